@@ -1,0 +1,95 @@
+"""One agent on its own: its body, where it may go, and its next decision."""
+
+from __future__ import annotations
+
+from itertools import pairwise
+from typing import NamedTuple
+
+from shield.arena import Arena, Direction, Tile, direction_between, neighbour
+from shield.errors import InvalidInput
+from shield.limits import MAX_LENGTH, require_whole
+
+
+class Agent(NamedTuple):
+    """A snake or a robot: its tiles, head first, and its next step if that is already fixed.
+
+    `move` is set on a decision tile once the agent has chosen, and for a robot in a corridor.
+    """
+
+    body: tuple[Tile, ...]
+    move: Direction | None = None
+
+    @property
+    def head(self) -> Tile:
+        return self.body[0]
+
+
+class NextDecision(NamedTuple):
+    """Where an agent chooses next, in how many rounds, and among which tasks."""
+
+    tile: Tile
+    rounds: int
+    tasks: tuple[Direction, ...]
+
+
+def ways(arena: Arena, agent: Agent) -> tuple[Direction, ...]:
+    """The directions that the agent's next step can take."""
+    body, move = agent
+    if move:
+        return (move,)
+    if arena.robots:
+        return arena.exits[body[0]]
+    back = direction_between(body[0], body[1])
+    return tuple([way for way in arena.exits[body[0]] if way != back])
+
+
+def must_decide(arena: Arena, agent: Agent) -> bool:
+    return agent.move is None and agent.body[0] in arena.decision_tiles
+
+
+def moved(arena: Arena, agent: Agent, direction: Direction) -> Agent:
+    head = neighbour(agent.body[0], direction)
+    keeps_going = arena.robots and head not in arena.decision_tiles
+    return Agent((head, *agent.body[:-1]), direction if keeps_going else None)
+
+
+def bites_itself(agent: Agent) -> bool:
+    return agent.body.count(agent.body[0]) > 1
+
+
+def way_to_decision(arena: Arena, agent: Agent) -> list[Agent]:
+    """The agent now and after each round, until it must decide."""
+    way = [agent]
+    while not must_decide(arena, way[-1]):
+        way.append(moved(arena, way[-1], ways(arena, way[-1])[0]))
+    return way
+
+
+def next_decision(arena: Arena, agent: Agent) -> NextDecision:
+    way = way_to_decision(arena, agent)
+    return NextDecision(way[-1].head, len(way) - 1, ways(arena, way[-1]))
+
+
+def require_agent(arena: Arena, agent: Agent, name: str) -> None:
+    """Raise InvalidInput, with `name` as the place, unless the agent can be in the arena."""
+    body, move = agent
+    if not isinstance(body, tuple) or not all(isinstance(tile, tuple) for tile in body):
+        raise InvalidInput(f"{name}: a body is a tuple of (x, y) tuples, not {body!r}")
+    require_whole(f"{name}: the length", len(body), 1, MAX_LENGTH)
+    if (len(body) == 1) != arena.robots:
+        raise InvalidInput(f"{name}: one game has snakes or robots (length 1), not both")
+    for tile in body:
+        if tile not in arena.exits:
+            where = "a dead end or cut-off floor" if tile in arena.removed else "a wall"
+            raise InvalidInput(f"{name}: tile {list(tile)} is in {where}")
+    for front, back in pairwise(body):
+        if direction_between(front, back) is None:
+            raise InvalidInput(f"{name}: there is a gap between {list(front)} and {list(back)}")
+    if len(set(body)) < len(body):
+        twice = next(tile for tile in body if body.count(tile) > 1)
+        raise InvalidInput(f"{name}: the body covers {list(twice)} twice")
+    possible = ways(arena, Agent(body))
+    if move is None and arena.robots and body[0] not in arena.decision_tiles:
+        raise InvalidInput(f"{name}: a robot in a corridor needs a move: {' or '.join(possible)}")
+    if move is not None and move not in possible:
+        raise InvalidInput(f"{name}: the move must be {' or '.join(possible)}, not {move}")

@@ -1,0 +1,68 @@
+"""The graph of one agent's bodies, built only as far as somebody looks, and remembered."""
+
+from __future__ import annotations
+
+from functools import lru_cache
+
+from shield.agent import Agent, bites_itself, moved, ways
+from shield.arena import Arena, Direction
+from shield.behaviour import Behaviour
+from shield.layer import OUT, Layer, Node, packed
+
+# Open rooms have endless bodies. Forgetting all at about this size keeps a game's memory flat.
+_MOST_BYTES = 60_000_000
+
+
+class Bodies:
+    def __init__(self, arena: Arena, behaviour: Behaviour) -> None:
+        self._arena = arena
+        self._behaviour = behaviour
+        self._nodes: dict[Agent, Node] = {}
+        self._layers: dict[tuple[Node, ...], Layer] = {}
+        self._bytes = 0
+
+    def forget_if_full(self) -> None:
+        """Only between unfoldings: within one, a body must stay one node."""
+        if self._bytes > _MOST_BYTES:
+            self._nodes, self._layers, self._bytes = {}, {}, 0
+
+    def start(self, agent: Agent) -> Node:
+        return self._nodes.get(agent) or self._new_node(agent, packed(*agent.body))
+
+    def expand(self, node: Node) -> tuple[Node, ...]:
+        if not node.successors:
+            assert node.agent is not None
+            steps = self._behaviour.distribution(node.agent.head, ways(self._arena, node.agent))
+            node.directions, node.chances = tuple(steps), tuple(steps.values())
+            node.successors = tuple([self._after(node, node.agent, way) for way in steps])
+        return node.successors
+
+    def following(self, layer: Layer) -> Layer:
+        """The layer of the next round. Starts that differ only in their tails soon share it."""
+        if layer.following is None:
+            successors = (node.successors or self.expand(node) for node in layer.nodes)
+            nodes = tuple({after: None for each in successors for after in each})
+            layer.following = self._layers.get(nodes) or self._new_layer(nodes)
+        return layer.following
+
+    def _after(self, node: Node, agent: Agent, direction: Direction) -> Node:
+        agent = moved(self._arena, agent, direction)
+        if bites_itself(agent):
+            return OUT
+        return self._nodes.get(agent) or self._new_node(agent, packed(agent.head) + node.tiles[:-4])
+
+    def _new_node(self, agent: Agent, tiles: bytes) -> Node:
+        self._nodes[agent] = node = Node(agent, tiles)
+        self._bytes += 600 + 3 * len(tiles)
+        return node
+
+    def _new_layer(self, nodes: tuple[Node, ...]) -> Layer:
+        layer = Layer(nodes)
+        self._bytes += 1000 + len(nodes) * (60 + len(nodes[-1].tiles))
+        self._layers[nodes] = layer
+        return layer
+
+
+@lru_cache(maxsize=12)
+def bodies_of(arena: Arena, behaviour: Behaviour) -> Bodies:
+    return Bodies(arena, behaviour)

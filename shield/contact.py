@@ -1,0 +1,91 @@
+"""The collision rule for whole layers of bodies at once, as masks [avatar, adversary].
+
+The masks are right for every pair of bodies that did not overlap before the move. That is
+enough, and it spares most of the work: a head gets into the side of a body only at a crossing.
+"""
+
+from __future__ import annotations
+
+import operator
+from functools import lru_cache, reduce
+
+import numpy as np
+from numpy.typing import NDArray
+
+from shield.arena import Arena
+from shield.layer import OUT, Layer, tile_number
+from shield.submdp import SubMdp
+
+Mask = NDArray[np.bool_]
+
+
+class _Track:
+    """Where one agent can be in each round."""
+
+    def __init__(self, layers: list[Layer]) -> None:
+        self.layers = layers
+        self._length = layers[0].body_length
+        # The body follows the head: its part i in round r is where the head was in round r - i.
+        start = layers[0].nodes[-1].agent
+        self._trail = [{tile_number(tile)} for tile in start.body[:0:-1]] if start else []
+        self._trail += [layer.heads for layer in layers]
+
+    def parts_on(self, tiles: set[int], round_: int) -> list[int]:
+        """The parts behind the head that can be on any of `tiles`."""
+        if not tiles or self.layers[round_].size == 1:
+            return []
+        trail, now, apart = self._trail, self._length - 1 + round_, tiles.isdisjoint
+        return [part for part in range(1, self._length) if not apart(trail[now - part])]
+
+
+class Contacts:
+    """Masks for each move of each round; None where the two agents cannot touch."""
+
+    def __init__(self, mdp: SubMdp) -> None:
+        self._avatar = mdp.avatar
+        self._tracks = [_Track(layers) for layers in (mdp.avatar, *mdp.adversaries)]
+        self._crossings = _crossings(mdp.situation.arena)
+
+    def avatar_can_crash(self, round_: int) -> bool:
+        heads = self._avatar[round_ + 1].heads
+        return any(
+            self._in_the_avatars_way(track, round_) or heads & track.layers[round_ + 1].heads
+            for track in self._tracks[1:]
+        ) or any(OUT in node.successors for node in self._avatar[round_].nodes[1:])
+
+    def avatar_hits(self, axis: int, round_: int) -> Mask | None:
+        """The avatar's head is on the adversary, which has not moved yet."""
+        adversary = self._tracks[axis]
+        parts = self._in_the_avatars_way(adversary, round_)
+        return _meet(self._avatar[round_ + 1], [0], adversary.layers[round_], parts)
+
+    def adversary_hits_head(self, axis: int, round_: int) -> Mask | None:
+        avatar, adversary = self._avatar[round_ + 1], self._tracks[axis].layers[round_ + 1]
+        return (
+            None if avatar.heads.isdisjoint(adversary.heads) else _meet(avatar, [0], adversary, [0])
+        )
+
+    def adversary_hits_body(self, axis: int, round_: int) -> Mask | None:
+        avatar, adversary = self._avatar[round_ + 1], self._tracks[axis].layers[round_ + 1]
+        parts = self._tracks[0].parts_on(adversary.heads & self._crossings, round_ + 1)
+        return _meet(avatar, parts, adversary, [0])
+
+    def _in_the_avatars_way(self, adversary: _Track, round_: int) -> list[int]:
+        heads = self._avatar[round_ + 1].heads
+        # Only at the start can the avatar be right behind a tail in a corridor.
+        parts = adversary.parts_on(heads & self._crossings if round_ else heads, round_)
+        return parts if heads.isdisjoint(adversary.layers[round_].heads) else [0, *parts]
+
+
+@lru_cache(maxsize=4)
+def _crossings(arena: Arena) -> frozenset[int]:
+    return frozenset(map(tile_number, arena.decision_tiles))
+
+
+def _meet(rows: Layer, row_parts: list[int], columns: Layer, parts: list[int]) -> Mask | None:
+    """Whether any of those parts of a row's body is on any of those parts of a column's body."""
+    if not (row_parts and parts):
+        return None
+    masks = (rows.tiles[i, :, None] == columns.tiles[j] for i in row_parts for j in parts)
+    mask: Mask = reduce(operator.ior, masks)
+    return mask

@@ -1,0 +1,58 @@
+"""The one interface of both engines: a situation goes in, a forecast comes out."""
+
+from __future__ import annotations
+
+import subprocess
+import sys
+from functools import cache
+from typing import Literal
+
+from shield import product
+from shield.agent import Agent
+from shield.arena import Arena
+from shield.errors import EngineFailure
+from shield.forecast import Forecast
+from shield.limits import MAX_STATES, game_states
+from shield.situation import Situation
+from shield.submdp import SubMdp, unfold
+
+EngineName = Literal["storm", "numpy"]
+ENGINES: tuple[EngineName, ...] = ("storm", "numpy")
+
+
+def model(engine: EngineName, situation: Situation, horizon: int, lower: bool) -> SubMdp:
+    max_states = game_states(engine, horizon) if lower else MAX_STATES[engine]
+    return unfold(situation, horizon, max_states, lower=lower)
+
+
+def solve(engine: EngineName, situation: Situation, horizon: int, lower: bool) -> Forecast:
+    try:
+        mdp = model(engine, situation, horizon, lower)
+        if engine == "numpy":
+            return product.solve(mdp)
+        from shield import storm  # only the worker may load Storm, which logs to standard output
+
+        return storm.solve(mdp)
+    except MemoryError:
+        raise EngineFailure("the shield ran out of memory; take a shorter horizon") from None
+
+
+def warm_up(engine: EngineName) -> None:
+    """Pay for imports and templates before the first real question."""
+    arena = Arena(["...", "..."], robots=True)
+    solve(engine, Situation(arena, Agent(((0, 0),)), (Agent(((2, 1),)),)), 2, lower=False)
+
+
+@cache
+def storm_problem() -> str | None:
+    """Why Storm cannot run here, and the remedy; None if it can."""
+    command = [sys.executable, "-P", "-c", "import stormpy.developer"]
+    probe = subprocess.run(command, capture_output=True, text=True, check=False)
+    if probe.returncode == 0:
+        return None
+    if "libatomic" in probe.stderr:
+        return "stormpy needs a system library: run `apt install libatomic1`"
+    return (
+        "stormpy cannot be imported: run `pip install 'stormpy>=2'` "
+        "(Linux and macOS on ARM; elsewhere use the Docker image)"
+    )

@@ -1,0 +1,116 @@
+"""Showing what is behind a risk: the likeliest way to the crash, and where adversaries may be."""
+
+from __future__ import annotations
+
+import heapq
+from collections import defaultdict
+from dataclasses import dataclass, replace
+from itertools import count
+
+from shield import product
+from shield.agent import ways
+from shield.arena import Direction, Tile
+from shield.limits import MAX_STATES_HELD
+from shield.situation import Round, Situation, possible_rounds
+from shield.submdp import SubMdp, unfold
+from shield.verdict import allowed_tasks
+
+Moves = tuple[Direction | None, ...]
+
+
+@dataclass(frozen=True)
+class CrashPath:
+    rounds: tuple[Moves, ...]
+    """The moves of each round, the avatar's first. An adversary that has left has None."""
+    probability: float
+
+
+def likeliest_crash(situation: Situation, horizon: int, task: Direction) -> CrashPath | None:
+    """The most probable crash when the avatar takes `task` and then does its best."""
+    mdp = unfold(situation, horizon, MAX_STATES_HELD)
+    risks = _Risks(mdp)
+    order = count()
+    # Probabilities only shrink along a path, so the first crash to leave the heap is the likeliest.
+    heap: list[tuple[float, int, tuple[Moves, ...], Situation | None]]
+    heap = [(-1.0, next(order), (), situation)]
+    seen = set()
+    while heap:
+        negated, _, past, now = heapq.heappop(heap)
+        if now is None:
+            return CrashPath(past, -negated)
+        round_ = len(past)
+        if (round_, now) in seen:
+            continue
+        seen.add((round_, now))
+        way = task if round_ == mdp.decision.rounds else risks.best_way(now, round_)
+        for each in possible_rounds(now, way):
+            if risks.may_crash(each, round_):
+                entry = negated * each.probability, next(order), (*past, each.moves), each.after
+                heapq.heappush(heap, entry)
+    return None
+
+
+class _Risks:
+    """The solved model's values in all rounds, by situation."""
+
+    def __init__(self, mdp: SubMdp) -> None:
+        self._decision = mdp.decision.rounds
+        self._values = {round_: values.copy() for round_, values in product.backwards(mdp)}
+        agents = [mdp.avatar, *mdp.adversaries]
+        self._positions = {
+            round_: [layers[round_].positions() for layers in agents] for round_ in self._values
+        }
+
+    def best_way(self, situation: Situation, round_: int) -> Direction:
+        possible = ways(situation.arena, situation.avatar)
+        if len(possible) == 1:
+            return possible[0]
+        risk = {
+            way: sum(
+                each.probability * self._after(each, round_)
+                for each in possible_rounds(situation, way)
+            )
+            for way in possible
+        }
+        return allowed_tasks(risk, possible, 1.0)[0]
+
+    def may_crash(self, played: Round, round_: int) -> bool:
+        # Before the decision a value depends on the task, so nothing is ruled out there.
+        if round_ < self._decision:
+            return played.after is None or any(played.after.adversaries)
+        return self._after(played, round_) > 0
+
+    def _after(self, played: Round, round_: int) -> float:
+        if played.after is None:
+            return 1.0
+        if round_ + 1 not in self._values:
+            return 0.0
+        agents = played.after.avatar, *played.after.adversaries
+        positions = self._positions[round_ + 1]
+        at = tuple(index[agent] for index, agent in zip(positions, agents, strict=True))
+        return float(self._values[round_ + 1][at])
+
+
+def whereabouts(situation: Situation, horizon: int) -> dict[Tile, float]:
+    """For each tile, the greatest chance in any round of the model that an adversary's head is on it.
+
+    Each adversary is followed alone, as if the avatar were not in its way.
+    """
+    chances: dict[Tile, float] = {}
+    for index, adversary in enumerate(situation.adversaries):
+        alone = replace(
+            situation, adversaries=(adversary,), behaviours=(situation.behaviour(index),)
+        )
+        (layers,) = unfold(alone, horizon, 100 * MAX_STATES_HELD, lower=True).adversaries
+        mass = {layers[0].nodes[-1]: 1.0}
+        for _ in layers[1:]:
+            before, mass = mass, defaultdict(float)
+            heads: dict[Tile, float] = defaultdict(float)
+            for node, weight in before.items():
+                for after, chance in zip(node.successors, node.chances, strict=True):
+                    if after.agent:
+                        mass[after] += weight * chance
+                        heads[after.agent.head] += weight * chance
+            for tile, chance in heads.items():
+                chances[tile] = max(chances.get(tile, 0.0), chance)
+    return chances

@@ -1,0 +1,113 @@
+"""The online shield: when to compute a forecast, and when to look the risks up in one."""
+
+from __future__ import annotations
+
+import time
+from functools import partial
+from typing import NamedTuple, Self
+
+from shield import engines
+from shield.agent import must_decide, next_decision
+from shield.arena import Direction
+from shield.engines import ENGINES, EngineName
+from shield.errors import EngineFailure, InvalidInput
+from shield.forecast import Forecast
+from shield.limits import require_shield_settings
+from shield.region import region_of
+from shield.situation import Situation, require_situation
+from shield.verdict import Verdict, allowed_tasks
+from shield.worker import Worker
+
+
+class _Answer(NamedTuple):
+    forecast: Forecast
+    asked_horizon: int
+    seconds: float
+
+
+class Shield:
+    """Judges the avatar's next decision. `horizon` and `delta` may be changed at any time.
+
+    With `forever`, tasks that leave the safe region are blocked first. With `lower_horizon`, a
+    model that is too large gets a shorter horizon instead of raising ModelTooLarge.
+    """
+
+    def __init__(
+        self,
+        horizon: int = 15,
+        delta: float = 1.0,
+        *,
+        engine: EngineName = "numpy",
+        forever: bool = False,
+        lower_horizon: bool = False,
+    ) -> None:
+        require_shield_settings(horizon, delta)
+        if engine not in ENGINES:
+            raise InvalidInput(f"engine must be {' or '.join(ENGINES)}, not {engine!r}")
+        if engine == "storm" and (problem := engines.storm_problem()):
+            raise EngineFailure(f"{problem}, or take the numpy engine")
+        self.horizon, self.delta = horizon, delta
+        self._engine, self._forever, self._lower = engine, forever, lower_horizon
+        self._worker = Worker(partial(engines.warm_up, engine))
+        self._uses_worker = engine == "storm"
+        self._answers: tuple[_Answer, ...] = ()
+
+    def verdict(self, situation: Situation) -> Verdict:
+        """A lookup if an earlier question foresaw this moment, otherwise a new model."""
+        require_shield_settings(self.horizon, self.delta)
+        require_situation(situation)
+        verdict = self._recall(situation)
+        if verdict is None:
+            self._compute(situation, self.horizon)
+            verdict = self._recall(situation)
+        assert verdict is not None
+        return verdict
+
+    def close(self) -> None:
+        """Stop the worker process, if there is one."""
+        self._worker.close()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def _compute(self, situation: Situation, horizon: int) -> None:
+        if self._forever:
+            region_of(situation)
+        if self._uses_worker:
+            self._worker.start()
+        solve = partial(engines.solve, self._engine, situation, horizon, self._lower)
+        started = time.perf_counter()
+        forecast = self._worker.call(solve) if self._uses_worker else solve()
+        if forecast.lookup(situation) is None:
+            raise EngineFailure(f"the {self._engine} engine left out the risk of a task")
+        # A few are kept, as a window asks about the moment it draws and the one it plays.
+        answer = _Answer(forecast, horizon, time.perf_counter() - started)
+        self._answers = (answer, *self._answers[:2])
+
+    def _recall(self, situation: Situation) -> Verdict | None:
+        """An answer is found by the whole moment and the horizon, so it cannot be stale."""
+        for answer in self._answers:
+            if self._may_serve(answer, situation) and (risk := answer.forecast.lookup(situation)):
+                return self._judge(situation, risk, answer)
+        return None
+
+    def _may_serve(self, answer: _Answer, situation: Situation) -> bool:
+        # A horizon that was lowered on the way may fit at the decision. Asking again there also
+        # keeps the verdict independent of when the first question came.
+        return answer.asked_horizon == self.horizon and (
+            answer.forecast.horizon == self.horizon
+            or answer.forecast.situation == situation
+            or not must_decide(situation.arena, situation.avatar)
+        )
+
+    def _judge(self, situation: Situation, risk: dict[Direction, float], by: _Answer) -> Verdict:
+        tile, rounds, tasks = next_decision(situation.arena, situation.avatar)
+        guaranteed = self._forever and region_of(situation).contains(situation)
+        if guaranteed and (staying := region_of(situation).staying_tasks(situation)):
+            tasks = tuple(task for task in tasks if task in staying)
+        allowed = allowed_tasks(risk, tasks, self.delta)
+        horizon, states = by.forecast.horizon, by.forecast.states
+        return Verdict(tile, rounds, risk, allowed, horizon, states, by.seconds, guaranteed)

@@ -1,0 +1,120 @@
+"""The Storm engine: the one file that imports stormpy. It runs in the worker process."""
+
+from __future__ import annotations
+
+import os
+import sys
+import tempfile
+from collections.abc import Iterator
+from typing import IO, Any
+
+import numpy as np
+import stormpy
+from stormpy import developer
+
+from shield import prism
+from shield.agent import Agent, moved, ways
+from shield.arena import DIRECTIONS
+from shield.forecast import Forecast, Values, forecast_of, moments, positions
+from shield.situation import Situation, possible_rounds
+from shield.submdp import SubMdp
+
+Bodies = tuple[Agent | None, ...]
+
+
+def solve(mdp: SubMdp) -> Forecast:
+    program = _parse(prism.render(mdp))
+    crash = stormpy.parse_property(prism.PROPERTY, program)
+    options = stormpy.BuilderOptions([crash])
+    builder = developer.make_explicit_model_builder[float](program, options)
+    model = builder.build()
+    result = stormpy.model_checking(model, crash, environment=_exact_on_acyclic_models())
+    states = _States(mdp, program, builder.export_explicit_state_lookup())
+    return forecast_of(mdp, list(_risks(mdp, states, result)), model.nr_states)
+
+
+def _parse(text: str) -> Any:
+    with _nameless_file() as file:
+        file.write(text)
+        file.seek(0)
+        return stormpy.parse_prism_program(f"/dev/fd/{file.fileno()}", simplify=False)
+
+
+def _nameless_file() -> IO[str]:
+    """Storm parses only from a file. One without a name is not left behind by a kill."""
+    if sys.platform == "linux" and hasattr(os, "memfd_create"):
+        return open(os.memfd_create("shield.prism"), "w+", encoding="utf-8")
+    return tempfile.TemporaryFile("w+", encoding="utf-8")
+
+
+def _exact_on_acyclic_models() -> Any:
+    """Time only runs forwards, so topological order needs one pass and no stopping criterion."""
+    environment = stormpy.Environment()
+    environment.solver().min_max().method = stormpy.environments.MinMaxMethod.TOPOLOGICAL
+    return environment
+
+
+class _States:
+    """Finds a moment among Storm's states. Asking it to keep all valuations would cost more."""
+
+    def __init__(self, mdp: SubMdp, program: Any, lookup: Any) -> None:
+        self._numbering = prism.Numbering(mdp.situation.arena)
+        self._lengths = [layers[0].body_length for layers in (mdp.avatar, *mdp.adversaries)]
+        self._manager = program.expression_manager
+        self._lookup = lookup
+        self._known: dict[tuple[int, Agent | None, int], dict[Any, Any]] = {}
+
+    def of_tasks(self, round_: int, bodies: Bodies, tasks: list[int]) -> Iterator[int | None]:
+        valuation = self._assign({"time": round_})
+        valuation[self._manager.get_variable("bumped")] = self._manager.boolean(False)
+        for index, agent in enumerate(bodies):
+            valuation |= self._agent(index, agent, round_)
+        for task in tasks:
+            yield self._lookup.lookup(valuation | self._assign({"task": task}))
+
+    def _agent(self, index: int, agent: Agent | None, round_: int) -> dict[Any, Any]:
+        if (key := (index, agent, round_)) not in self._known:
+            name = prism.AGENT_NAMES[index]
+            tiles = self._numbering.body(agent, self._lengths[index])
+            values = {f"{name}{part}": tile for part, tile in enumerate(tiles)}
+            values[f"{name}_heading"] = self._numbering.heading(agent, round_)
+            self._known[key] = self._assign(values)
+        return self._known[key]
+
+    def _assign(self, values: dict[str, int]) -> dict[Any, Any]:
+        manager = self._manager
+        return {manager.get_variable(name): manager.integer(n) for name, n in values.items()}
+
+
+def _risks(mdp: SubMdp, states: _States, result: Any) -> Iterator[Values]:
+    tasks = [DIRECTIONS.index(task) + 1 for task in mdp.decision.tasks]
+    for round_, reached in zip(moments(mdp), _reachable(mdp), strict=False):
+        indices = positions(mdp, round_)
+        risks = np.full([len(tasks), *map(len, indices)], np.nan)
+        for situation, bodies in reached.items():
+            at = [index[each] for index, each in zip(indices, situation.adversaries, strict=True)]
+            for row, state in enumerate(states.of_tasks(round_, bodies, tasks)):
+                if state is not None:
+                    risks[(row, *at)] = result.get_value(state)
+        risks[(slice(None), *[0] * len(indices))] = 0.0  # all have left: the game is won
+        yield risks
+
+
+def _reachable(mdp: SubMdp) -> Iterator[dict[Situation, Bodies]]:
+    """Each round's moments, with the bodies as the program holds them.
+
+    The program clears an adversary's tiles a round after it has left the board.
+    """
+    start, arena = mdp.situation, mdp.situation.arena
+    reached: dict[Situation, Bodies] = {start: (start.avatar, *start.adversaries)}
+    while True:
+        yield reached
+        before, reached = reached, {}
+        for situation in before:
+            agents = (situation.avatar, *situation.adversaries)
+            for _, moves, after in possible_rounds(situation, ways(arena, situation.avatar)[0]):
+                if after is not None and any(after.adversaries):
+                    reached[after] = tuple(
+                        moved(arena, agent, way) if agent and way else None
+                        for agent, way in zip(agents, moves, strict=True)
+                    )

@@ -1,0 +1,100 @@
+"""The sub-MDP in product form: each agent unfolded alone, round by round.
+
+Agents move independently until they collide, so the states of a round are all combinations of
+the agents' bodies. That gives the model's size before any engine builds it.
+"""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+from shield.agent import NextDecision, next_decision
+from shield.behaviour import UNIFORM
+from shield.bodies import Bodies, bodies_of
+from shield.layer import OUT, Layer
+from shield.errors import ModelTooLarge
+from shield.limits import MAX_BODIES_PER_ROUND, MAX_STATES_HELD
+from shield.situation import Situation
+
+
+@dataclass(frozen=True)
+class SubMdp:
+    situation: Situation
+    decision: NextDecision
+    horizon: int
+    avatar: list[Layer]
+    """Up to its decision the avatar has one copy for each task, bound to take that task."""
+    adversaries: list[list[Layer]]
+    states: int
+
+    @property
+    def rounds(self) -> int:
+        return self.decision.rounds + self.horizon
+
+
+def unfold(situation: Situation, horizon: int, max_states: int, *, lower: bool = False) -> SubMdp:
+    """The sub-MDP of a horizon. With `lower`, of the largest horizon up to it that fits."""
+    arena = situation.arena
+    decision = next_decision(arena, situation.avatar)
+    behaviours = [UNIFORM, *map(situation.behaviour, range(len(situation.adversaries)))]
+    graphs = [bodies_of(arena, behaviour) for behaviour in behaviours]
+    for graph in graphs:
+        graph.forget_if_full()
+    agents = [[_one_copy_per_task(graphs[0], situation, decision)]]
+    for graph, adversary in zip(graphs[1:], situation.adversaries, strict=True):
+        agents.append([Layer((OUT, graph.start(adversary)) if adversary else (OUT,))])
+
+    states = kept_for_lookup = 0
+    for round_ in range(1, decision.rounds + horizon + 1):
+        layers = [graph.following(past[-1]) for graph, past in zip(graphs, agents, strict=True)]
+        sizes = [layer.size for layer in layers]
+        size = math.prod(sizes)
+        too_large = (
+            states + size > max_states
+            or kept_for_lookup + size > MAX_STATES_HELD
+            or max(sizes) > MAX_BODIES_PER_ROUND
+        )
+        # One round always goes, so that a decision is never left without a verdict.
+        if too_large and round_ > 1:
+            fits = max(0, round_ - 1 - decision.rounds)
+            if not (lower and fits):
+                raise _too_large(horizon, fits, max_states)
+            horizon = fits
+            break
+        states += size
+        kept_for_lookup += size if round_ <= decision.rounds else 0
+        for past, layer in zip(agents, layers, strict=True):
+            past.append(layer)
+    return SubMdp(situation, decision, horizon, agents[0], agents[1:], states)
+
+
+def _one_copy_per_task(bodies: Bodies, situation: Situation, decision: NextDecision) -> Layer:
+    """The avatar's first layer, linked to the others up to its decision."""
+    way = [bodies.start(situation.avatar)]
+    while len(way) <= decision.rounds and bodies.expand(way[-1])[0] is not OUT:
+        way.append(way[-1].successors[0])
+    last = way.pop()
+    if len(way) == decision.rounds:
+        copies = list(map(last.leading_only_to, bodies.expand(last), decision.tasks))
+    else:
+        copies = [last.leading_only_to(OUT, last.directions[0]) for _ in decision.tasks]
+    layer = Layer((OUT, *copies))
+    for node in reversed(way):
+        copies = [node.leading_only_to(copy, node.directions[0]) for copy in copies]
+        following, layer = layer, Layer((OUT, *copies))
+        layer.following = following
+    return layer
+
+
+def _too_large(horizon: int, fits: int, max_states: int) -> ModelTooLarge:
+    remedy = (
+        f"the largest horizon that fits is {fits}"
+        if fits
+        else "no horizon fits this far from the avatar's decision"
+    )
+    return ModelTooLarge(
+        f"the model for horizon {horizon} is too large (the limits are {max_states:,} states, "
+        f"and {MAX_BODIES_PER_ROUND:,} bodies of one agent in a round); {remedy}",
+        fits,
+    )

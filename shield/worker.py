@@ -1,0 +1,164 @@
+"""A long-lived process that computes for us, and is replaced when it dies or stalls."""
+
+from __future__ import annotations
+
+import contextlib
+import os
+import pickle
+import subprocess
+import sys
+import threading
+import weakref
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+import psutil
+
+from shield.errors import EngineFailure, ShieldError
+
+Result = TypeVar("Result")
+
+ATTEMPTS = 3
+STALL_SECONDS = 3
+LEAST_CPU_SECONDS = 0.05
+"""A worker that gets less than this in STALL_SECONDS is frozen or starved."""
+DEADLINE_SECONDS = 180
+
+
+class Worker:
+    """Runs picklable calls, one at a time.
+
+    It is a plain subprocess: multiprocessing would run the user's main module again, and
+    refuses children to the daemons that vector environments are made of.
+    """
+
+    def __init__(self, warm_up: Callable[[], object] | None = None) -> None:
+        self._warm_up = warm_up
+        self._process: _Process | None = None
+        self._closed = False
+
+    @property
+    def pid(self) -> int | None:
+        return self._process.popen.pid if self._process else None
+
+    def start(self) -> None:
+        """Have a warm process ready."""
+        if not (self._process and self._process.is_usable()):
+            self.call(os.getpid)
+
+    def call(self, function: Callable[[], Result]) -> Result:
+        for _ in range(ATTEMPTS):
+            try:
+                result: Result = self._running().exchange(function)
+            except _Fault as fault:
+                reason = str(fault)
+                self._stop()
+            except KeyboardInterrupt:
+                self._stop()  # its answer would be taken for that of the next question
+                raise
+            else:
+                return result
+        raise EngineFailure(f"the shield's worker failed {ATTEMPTS} times; the last time {reason}")
+
+    def close(self) -> None:
+        self._closed = True
+        self._stop()
+
+    def _running(self) -> _Process:
+        process = self._process
+        if process is None or not process.is_usable():
+            if self._closed:
+                raise EngineFailure("the shield is closed")
+            process = self._process = _Process()
+            if self._warm_up:
+                process.exchange(self._warm_up)
+        return process
+
+    def _stop(self) -> None:
+        process, self._process = self._process, None
+        if process:
+            process.stop()
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Worker, (self._warm_up,)
+
+
+class _Fault(Exception):
+    """This process cannot be trusted any more. The text completes "the last time ..."."""
+
+
+class _Process:
+    def __init__(self) -> None:
+        environment = os.environ | {
+            "PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path)),
+            "OPENBLAS_NUM_THREADS": "1",
+        }
+        try:
+            self.popen = subprocess.Popen(
+                [sys.executable, "-P", "-m", "shield.worker_process"],
+                stdin=subprocess.PIPE,
+                stdout=subprocess.PIPE,
+                stderr=subprocess.DEVNULL,
+                env=environment,
+                start_new_session=True,  # Ctrl-C is for us; we then stop the worker
+            )
+        except OSError as error:
+            raise _Fault(f"it could not be started ({error.strerror})") from None
+        self._owner = os.getpid()
+        self.stop = weakref.finalize(self, _kill, self.popen, self._owner)
+
+    def is_usable(self) -> bool:
+        return self._owner == os.getpid() and self.popen.poll() is None
+
+    def exchange(self, function: Callable[[], object]) -> Any:
+        # A frozen worker can block the write as well as the read, so both get a thread.
+        question, replies = pickle.dumps(function), list[tuple[bool, Any]]()
+        thread = threading.Thread(target=self._ask, args=(question, replies), daemon=True)
+        thread.start()
+        self._watch(thread)
+        if not replies:
+            raise _Fault("it died")
+        succeeded, value = replies[0]
+        if succeeded:
+            return value
+        if isinstance(value, ShieldError) and not isinstance(value, EngineFailure):
+            raise value
+        raise _Fault(f"it said: {value}")
+
+    def _ask(self, question: bytes, replies: list[tuple[bool, Any]]) -> None:
+        assert self.popen.stdin and self.popen.stdout
+        with contextlib.suppress(OSError, EOFError, ValueError, pickle.UnpicklingError):
+            self.popen.stdin.write(question)
+            self.popen.stdin.flush()
+            replies.append(pickle.load(self.popen.stdout))
+
+    def _watch(self, thread: threading.Thread) -> None:
+        """Storm never lets a heartbeat through, so its CPU time is the sign of life."""
+        used = self._cpu_seconds()
+        for _ in range(int(DEADLINE_SECONDS / STALL_SECONDS)):
+            thread.join(STALL_SECONDS)
+            if not thread.is_alive():
+                return
+            before, used = used, self._cpu_seconds()
+            if used - before < LEAST_CPU_SECONDS:
+                raise _Fault("it was frozen or starved")
+        raise _Fault(f"it gave no answer in {DEADLINE_SECONDS} s")
+
+    def _cpu_seconds(self) -> float:
+        with contextlib.suppress(psutil.Error):
+            process = psutil.Process(self.popen.pid)
+            # On Windows a virtual environment's python is a launcher, and its child does the work.
+            family = [process, *(process.children() if os.name == "nt" else [])]
+            return sum(sum(member.cpu_times()[:2]) for member in family)
+        return 0.0
+
+
+def _kill(popen: subprocess.Popen[bytes], owner: int) -> None:
+    if owner != os.getpid():
+        return  # a forked copy of us has no say over the worker
+    popen.kill()
+    popen.wait()
+    for pipe in popen.stdin, popen.stdout:
+        with contextlib.suppress(OSError):
+            assert pipe
+            pipe.close()

@@ -1,0 +1,45 @@
+"""The worker's side: read a pickled call, answer (succeeded, value), until the pipe closes."""
+
+from __future__ import annotations
+
+import ctypes
+import os
+import pickle
+import signal
+import sys
+from typing import IO
+
+from shield.errors import ShieldError
+
+_PR_SET_PDEATHSIG = 1
+
+
+def serve() -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    if sys.platform == "linux":
+        # Busy in Storm or frozen, we would not notice that the game has been killed.
+        ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
+    answers = _take_standard_output()
+    while sys.stdin.buffer.peek(1):  # type: ignore[attr-defined]
+        pickle.dump(_answer(sys.stdin.buffer), answers)
+        answers.flush()
+
+
+def _take_standard_output() -> IO[bytes]:
+    """Storm logs to standard output, so the answers move to a descriptor of their own."""
+    answers = os.fdopen(os.dup(1), "wb")
+    os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
+    return answers
+
+
+def _answer(questions: IO[bytes]) -> tuple[bool, object]:
+    try:
+        return True, pickle.load(questions)()
+    except ShieldError as error:
+        return False, error
+    except Exception as error:
+        return False, f"{type(error).__name__}: {error}"
+
+
+if __name__ == "__main__":
+    serve()
