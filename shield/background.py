@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import threading
 from collections.abc import Callable, Hashable
 from typing import Generic, TypeVar
@@ -76,8 +77,8 @@ def _attempt(compute: Callable[[], Result]) -> tuple[Result | None, Exception | 
 class BackgroundShield(Shield):
     """A shield with a thread and a worker process of its own, whichever the engine."""
 
-    def __init__(self, horizon: int, delta: float, *, engine: EngineName, forever: bool) -> None:
-        super().__init__(horizon, delta, engine=engine, forever=forever, lower_horizon=True)
+    def __init__(self, *, engine: EngineName, forever: bool) -> None:
+        super().__init__(engine=engine, forever=forever, lower_horizon=True)
         self._uses_worker = True
         self._background = Background[None](first=self._worker.start)
         self._last: tuple[Hashable, Verdict | None] = None, None
@@ -93,10 +94,9 @@ class BackgroundShield(Shield):
         if self._last[0] != asked or self._last[1] is None:
             self._last = asked, self._recall(situation)
         if self._last[1] is None:
-            try:
+            # Too far from the decision, perhaps; nearer to it the model will fit.
+            with contextlib.suppress(ModelTooLarge):
                 self._background.poll(asked[:2], lambda: self._compute(situation, horizon))
-            except ModelTooLarge:
-                pass  # too far from the decision; nearer to it the model will fit
         return self._last[1]
 
     def retry(self) -> None:

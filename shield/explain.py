@@ -92,7 +92,7 @@ class _Risks:
 
 
 def whereabouts(situation: Situation, horizon: int) -> dict[Tile, float]:
-    """For each tile, the greatest chance in any round of the model that an adversary's head is on it.
+    """For each tile, the chance of an adversary's head on it, in the round when that is greatest.
 
     Each adversary is followed alone, as if the avatar were not in its way.
     """

@@ -53,6 +53,12 @@ class Forecast:
         return {task: min(value, 1.0) for task, value in zip(self.tasks, values, strict=True)}
 
 
+def mark_won(values: Values) -> None:
+    """Where all adversaries are at index 0, OUT, the game is won and nothing is at risk."""
+    all_out: list[slice | int] = [slice(None), *[0] * (values.ndim - 1)]
+    values[tuple(all_out)] = 0.0
+
+
 def moments(mdp: SubMdp) -> range:
     """The rounds up to the decision, without those after the avatar must have bitten itself."""
     return range(sum(layer.size > 1 for layer in mdp.avatar[: mdp.decision.rounds + 1]))

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from shield.contact import Contacts
-from shield.forecast import Forecast, Values, forecast_of, moments
+from shield.forecast import Forecast, Values, forecast_of, mark_won, moments
 from shield.layer import Layer
 from shield.submdp import SubMdp
 
@@ -54,7 +54,7 @@ def _undo_round(mdp: SubMdp, contacts: Contacts, round_: int, values: Values) ->
             np.copyto(values, 1.0, where=_spread(crashes, axis, values.ndim))
     values[0] = 1.0
     values = _best_choice(values, mdp.avatar[round_])
-    values[(slice(None), *[0] * len(mdp.adversaries))] = 0.0  # all have left: the game is won
+    mark_won(values)
     return values
 
 
@@ -69,7 +69,7 @@ def _expectation(values: Values, axis: int, layer: Layer) -> Values:
     indices = layer.successors
     if indices is None:
         return values
-    total = values.take(indices[0], axis)
+    total: Values = values.take(indices[0], axis)
     if len(indices) > 1:
         chances = layer.chances.reshape(len(indices), -1, *[1] * (values.ndim - 1 - axis))
         total *= chances[0]
@@ -84,7 +84,7 @@ def _best_choice(values: Values, layer: Layer) -> Values:
     indices = layer.successors
     if indices is None:
         return values
-    best = values.take(indices[0], 0)
+    best: Values = values.take(indices[0], 0)
     for others in indices[1:]:
         np.minimum(best, values.take(others, 0), out=best)
     return best

@@ -137,7 +137,7 @@ def _fixed_point(avatars: _AllBodies, adversaries: _AllBodies) -> bits.Bits:
     way_is_free = ~adversaries.covering(slice(None))[avatars.heads]
     way_is_free[avatars.count :] = 0
 
-    safe = np.full_like(way_is_free, 0xFF)
+    safe: bits.Bits = np.full_like(way_is_free, 0xFF)
     while True:
         after_adversary = bits.transpose(safe)
         after_adversary |= adversary_leaves

@@ -15,7 +15,7 @@ from stormpy import developer
 from shield import prism
 from shield.agent import Agent, moved, ways
 from shield.arena import DIRECTIONS
-from shield.forecast import Forecast, Values, forecast_of, moments, positions
+from shield.forecast import Forecast, Values, forecast_of, mark_won, moments, positions
 from shield.situation import Situation, possible_rounds
 from shield.submdp import SubMdp
 
@@ -96,7 +96,7 @@ def _risks(mdp: SubMdp, states: _States, result: Any) -> Iterator[Values]:
             for row, state in enumerate(states.of_tasks(round_, bodies, tasks)):
                 if state is not None:
                     risks[(row, *at)] = result.get_value(state)
-        risks[(slice(None), *[0] * len(indices))] = 0.0  # all have left: the game is won
+        mark_won(risks)
         yield risks
 
 

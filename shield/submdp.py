@@ -12,8 +12,8 @@ from dataclasses import dataclass
 from shield.agent import NextDecision, next_decision
 from shield.behaviour import UNIFORM
 from shield.bodies import Bodies, bodies_of
-from shield.layer import OUT, Layer
 from shield.errors import ModelTooLarge
+from shield.layer import OUT, Layer
 from shield.limits import MAX_BODIES_PER_ROUND, MAX_STATES_HELD
 from shield.situation import Situation
 

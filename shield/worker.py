@@ -126,7 +126,8 @@ class _Process:
         raise _Fault(f"it said: {value}")
 
     def _ask(self, question: bytes, replies: list[tuple[bool, Any]]) -> None:
-        assert self.popen.stdin and self.popen.stdout
+        assert self.popen.stdin
+        assert self.popen.stdout
         with contextlib.suppress(OSError, EOFError, ValueError, pickle.UnpicklingError):
             self.popen.stdin.write(question)
             self.popen.stdin.flush()

@@ -14,15 +14,21 @@ from shield.errors import ShieldError
 _PR_SET_PDEATHSIG = 1
 
 
-def serve() -> None:
+def follow_parent() -> None:
+    """Leave Ctrl-C to the parent process, and die when it does."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     if sys.platform == "linux":
-        # Busy in Storm or frozen, we would not notice that the game has been killed.
+        # Busy or frozen, we would not notice that the parent has been killed.
         ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
+
+
+def serve() -> None:
+    follow_parent()
     answers = _take_standard_output()
-    while sys.stdin.buffer.peek(1):  # type: ignore[attr-defined]
-        pickle.dump(_answer(sys.stdin.buffer), answers)
-        answers.flush()
+    with open(0, "rb") as questions:
+        while questions.peek(1):
+            pickle.dump(_answer(questions), answers)
+            answers.flush()
 
 
 def _take_standard_output() -> IO[bytes]:

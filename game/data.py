@@ -1,0 +1,11 @@
+"""Where the data folders are: inside the package in a wheel, beside it in a checkout."""
+
+from pathlib import Path
+
+_PACKAGE = Path(__file__).parent
+_ROOT = _PACKAGE if (_PACKAGE / "maps").is_dir() else _PACKAGE.parent
+
+MAPS = _ROOT / "maps"
+ASSETS = _ROOT / "assets"
+SCENARIOS = ASSETS / "scenarios"
+TRAINED_AGENT = ASSETS / "agent.json"

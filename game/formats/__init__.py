@@ -1,0 +1,1 @@
+"""The files that users bring and keep. docs/formats.md describes each."""

@@ -1,0 +1,150 @@
+"""Replays: a start and every move. Reading one plays it again by the rules, which checks it."""
+
+from __future__ import annotations
+
+import random
+from pathlib import Path
+from typing import Annotated
+
+from pydantic import Field, TypeAdapter
+
+from game import rules
+from game.formats.documents import Document, read_document, write_document
+from game.formats.scenarios import ScenarioDocument, document_of, scenario_of
+from game.formats.text import located
+from game.match import DRAW_AFTER_IN_WINDOW, Choice, Controls, PlayedRound, Record
+from game.rules import State
+from shield.agent import must_decide, ways
+from shield.arena import DIRECTIONS, Direction
+from shield.errors import InvalidInput
+from shield.limits import require_shield_settings
+
+_NO_MOVE = "-"
+_DIRECTION_OF = {direction[0]: direction for direction in DIRECTIONS}
+
+
+class _Change(Document):
+    round: int
+    shielded: list[int]
+    horizon: int
+    delta: float
+
+
+class _Blocked(Document):
+    round: int
+    seat: int
+    task: Direction
+
+
+class _ReplayDocument(Document):
+    seed: str
+    players: list[str]
+    forever: bool
+    ending: str | None = None
+    start: ScenarioDocument
+    controls: Annotated[list[_Change], Field(min_length=1)]
+    blocked: list[_Blocked]
+    moves: Annotated[list[str], Field(min_length=1, max_length=DRAW_AFTER_IN_WINDOW)]
+
+
+def save_replay(path: Path, record: Record) -> None:
+    rounds = record.rounds
+    first, ending = rounds[0].controls, rounds[-1].after.ending
+    document = _ReplayDocument(
+        seed=record.seed,
+        players=list(record.players),
+        forever=record.forever,
+        ending=ending.cause if ending else None,
+        start=document_of(record.start, first.horizon, first.delta),
+        controls=[
+            _Change(round=number, shielded=sorted(shielded), horizon=horizon, delta=delta)
+            for number, (shielded, horizon, delta) in enumerate(each.controls for each in rounds)
+            if number == 0 or rounds[number].controls != rounds[number - 1].controls
+        ],
+        blocked=[
+            _Blocked(round=number, seat=choice.seat, task=choice.blocked)
+            for number, played in enumerate(rounds)
+            for choice in played.choices
+            if choice.blocked
+        ],
+        moves=["".join(way[0] if way else _NO_MOVE for way in each.moves) for each in rounds],
+    )
+    write_document(path, "replay", document)
+
+
+def load_replay(path: Path) -> Record:
+    with located(path):
+        document = read_document(path, "replay", TypeAdapter(_ReplayDocument))
+        with located("start"):
+            scenario = scenario_of(document.start, path.parent)
+            if scenario.apples is None:
+                raise InvalidInput("avatar.apples: missing")
+        start = scenario.state(random.Random(0))
+        if len(document.players) != len(start.agents):
+            found = len(document.players)
+            raise InvalidInput(f"players: expected {len(start.agents)} names, not {found}")
+        record = Record(start, tuple(document.players), document.forever, document.seed)
+        record.rounds = _played_again(document, start)
+        return record
+
+
+def _played_again(document: _ReplayDocument, state: State) -> list[PlayedRound]:
+    changes = _changes(document, len(state.agents))
+    blocked = {(each.round, each.seat): each.task for each in document.blocked}
+    draw_after = len(document.moves) + (document.ending != "draw")
+    controls, rounds = changes[0], []
+    for number, letters in enumerate(document.moves):
+        controls = changes.get(number, controls)
+        with located(f"moves[{number}]"):
+            rounds.append(_round(state, letters, controls, blocked, draw_after))
+        state = rounds[-1].after
+    if blocked:
+        number, seat = next(iter(blocked))
+        raise InvalidInput(f"blocked: seat {seat} had no such task to block in round {number}")
+    if (cause := state.ending.cause if state.ending else None) != document.ending:
+        raise InvalidInput(f"ending: the moves give {cause or 'none'}, not {document.ending!r:.40}")
+    return rounds
+
+
+def _changes(document: _ReplayDocument, seats: int) -> dict[int, Controls]:
+    changes = {}
+    for index, change in enumerate(document.controls):
+        with located(f"controls[{index}]"):
+            require_shield_settings(change.horizon, change.delta)
+            if not all(0 <= seat < seats for seat in change.shielded):
+                raise InvalidInput(f"shielded: the seats are 0 to {seats - 1}")
+            if change.round in changes or not 0 <= change.round < len(document.moves):
+                raise InvalidInput(f"round {change.round} is listed twice or was never played")
+        changes[change.round] = Controls(frozenset(change.shielded), change.horizon, change.delta)
+    if 0 not in changes:
+        raise InvalidInput("controls: round 0 is missing")
+    return changes
+
+
+def _round(
+    state: State,
+    letters: str,
+    controls: Controls,
+    blocked: dict[tuple[int, int], Direction],
+    draw_after: int,
+) -> PlayedRound:
+    """The entries of `blocked` that belong to this round are taken out of it."""
+    if state.ending:
+        raise InvalidInput("the game is already over")
+    if len(letters) != len(state.agents):
+        raise InvalidInput(f"expected {len(state.agents)} letters, not {letters[:20]!r}")
+    choices = []
+    for seat, letter in enumerate(letters):
+        agent = None if state.ending else state.agents[seat]
+        possible = ways(state.arena, agent) if agent else ()
+        expected = [way[0] for way in possible] or [_NO_MOVE]
+        if letter not in expected:
+            raise InvalidInput(f"seat {seat}: expected {' or '.join(expected)}, not {letter!r}")
+        if agent:
+            if must_decide(state.arena, agent):
+                key = state.round, seat
+                wanted = blocked.pop(key) if blocked.get(key) in possible else None
+                choices.append(Choice(seat, _DIRECTION_OF[letter], wanted))
+            state = rules.move(state, seat, _DIRECTION_OF[letter])
+    moves = tuple(map(_DIRECTION_OF.get, letters))
+    return PlayedRound(moves, tuple(choices), controls, rules.end_round(state, draw_after))

@@ -1,0 +1,145 @@
+"""Scenarios: one moment at the start of a round."""
+
+from __future__ import annotations
+
+import random
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Annotated, Any
+
+from pydantic import Field, TypeAdapter
+
+from game.data import SCENARIOS
+from game.formats.behaviours import Weights, behaviour_of, weights_of
+from game.formats.documents import Document, read_document, write_document
+from game.formats.maps import load_arena
+from game.formats.text import located, plain_spaces
+from game.rules import APPLES, State
+from game.start import draw_apples
+from shield.agent import Agent, ways
+from shield.arena import Arena, Direction, Tile
+from shield.errors import InvalidInput
+from shield.limits import require_shield_settings
+from shield.situation import Situation, require_situation
+
+DEFAULT_HORIZON, DEFAULT_DELTA = 15, 1.0
+
+
+class AgentEntry(Document):
+    body: Annotated[list[Tile], Field(min_length=1)]
+    move: Direction | None = None
+    apples: Annotated[list[Tile], Field(min_length=1, max_length=APPLES)] | None = None
+
+
+class AdversaryEntry(AgentEntry):
+    behaviour: Weights | None = None
+
+
+class ScenarioDocument(Document):
+    map: Any  # rows or a name, told apart in _arena_of: a union's errors name both branches
+    avatar: AgentEntry
+    adversaries: list[AdversaryEntry]
+    horizon: int = DEFAULT_HORIZON
+    delta: float = DEFAULT_DELTA
+
+
+@dataclass(frozen=True)
+class Scenario:
+    situation: Situation
+    apples: tuple[frozenset[Tile], ...] | None
+    horizon: int
+    delta: float
+
+    def state(self, rng: random.Random) -> State:
+        """The start of a game. Apples are drawn if the scenario has none."""
+        now = self.situation
+        agents = (now.avatar, *filter(None, now.adversaries))
+        apples = self.apples or draw_apples(now.arena, agents, rng)
+        return State(now.arena, agents, apples, now.behaviours)
+
+
+def built_in_scenarios() -> list[str]:
+    return sorted(path.stem for path in SCENARIOS.glob("*.json"))
+
+
+def load_scenario(source: str | Path, other_map: str | None = None) -> Scenario:
+    """`source` is a path, or the name of a built-in scenario."""
+    path = Path(source)
+    if str(source) in built_in_scenarios() and not path.is_file():
+        path = SCENARIOS / f"{source}.json"
+    with located(source):
+        document = read_document(path, "scenario", TypeAdapter(ScenarioDocument))
+        if other_map:
+            document.map = other_map
+        return scenario_of(document, Path() if other_map else path.parent)
+
+
+def scenario_of(document: ScenarioDocument, folder: Path) -> Scenario:
+    require_shield_settings(document.horizon, document.delta)
+    with located("map"):
+        arena = _arena_of(document.map, len(document.avatar.body) == 1, folder)
+    entries = [document.avatar, *document.adversaries]
+    agents = [Agent(tuple(entry.body), entry.move) for entry in entries]
+    behaviours = []
+    for index, entry in enumerate(document.adversaries):
+        with located(f"adversaries[{index}].behaviour"):
+            behaviours.append(behaviour_of(entry.behaviour or {}, arena))
+    require_situation(Situation(arena, agents[0], tuple(agents[1:])))
+    avatar, *adversaries = [_without_forced_move(arena, agent) for agent in agents]
+    situation = Situation(arena, avatar, tuple(adversaries), tuple(behaviours))
+    return Scenario(situation, _apples_of(entries, arena), document.horizon, document.delta)
+
+
+def document_of(state: State, horizon: int, delta: float) -> ScenarioDocument:
+    def entry(seat: int) -> dict[str, Any]:
+        agent = state.agent(seat)
+        return {"body": list(agent.body), "move": agent.move, "apples": sorted(state.apples[seat])}
+
+    adversaries = [
+        AdversaryEntry(**entry(seat), behaviour=weights_of(behaviour, state.arena))
+        for seat, behaviour in enumerate(state.behaviours, start=1)
+        if state.agents[seat]
+    ]
+    return ScenarioDocument(
+        map=list(state.arena.rows),
+        avatar=AgentEntry(**entry(0)),
+        adversaries=adversaries,
+        horizon=horizon,
+        delta=delta,
+    )
+
+
+def save_scenario(path: Path, state: State, horizon: int, delta: float) -> None:
+    write_document(path, "scenario", document_of(state, horizon, delta))
+
+
+def _arena_of(source: object, robots: bool, folder: Path) -> Arena:
+    if isinstance(source, str):
+        return load_arena(source, robots=robots, folder=folder)
+    if not isinstance(source, list) or not all(isinstance(row, str) for row in source):
+        raise InvalidInput("expected a list of rows, a built-in map's name or a path")
+    return Arena([plain_spaces(row).rstrip() for row in source], robots=robots)
+
+
+def _without_forced_move(arena: Arena, agent: Agent) -> Agent:
+    """In a corridor a snake has one way, so naming it says nothing."""
+    return (
+        Agent(agent.body)
+        if len(ways(arena, Agent(agent.body))) == 1 and not arena.robots
+        else agent
+    )
+
+
+def _apples_of(entries: list[AgentEntry], arena: Arena) -> tuple[frozenset[Tile], ...] | None:
+    if all(entry.apples is None for entry in entries):
+        return None
+    for seat, entry in enumerate(entries):
+        with located(f"adversaries[{seat - 1}].apples" if seat else "avatar.apples"):
+            if entry.apples is None:
+                raise InvalidInput("missing; give apples to every agent or to none")
+            for apple in entry.apples:
+                if apple not in arena.exits:
+                    raise InvalidInput(f"tile {list(apple)} is in a wall")
+                if entry.apples.count(apple) > 1:
+                    raise InvalidInput(f"tile {list(apple)} is listed twice")
+    return tuple(frozenset(entry.apples or ()) for entry in entries)

@@ -1,0 +1,148 @@
+"""The one game loop, which the window, simulation and learning all drive."""
+
+from __future__ import annotations
+
+import random
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from game import rules
+from game.players import Decision, Player
+from game.rules import AVATAR, State
+from shield.agent import must_decide, ways
+from shield.arena import Direction
+from shield.background import BackgroundShield
+from shield.online import Shield
+from shield.situation import Situation
+from shield.verdict import Verdict
+
+DRAW_AFTER = 2_000
+DRAW_AFTER_IN_WINDOW = 20_000
+
+
+class Controls(NamedTuple):
+    """What may be changed in the middle of a game."""
+
+    shielded: frozenset[int]
+    """The seats whose shield is on."""
+    horizon: int
+    delta: float
+
+
+class Choice(NamedTuple):
+    seat: int
+    taken: Direction
+    blocked: Direction | None
+    """What the player wanted most, if the shield stepped in."""
+    verdict: Verdict | None = None
+
+
+class PlayedRound(NamedTuple):
+    moves: tuple[Direction | None, ...]
+    """By seat. None for who has left the board, or did not get to move."""
+    choices: tuple[Choice, ...]
+    controls: Controls
+    after: State
+
+
+@dataclass
+class Record:
+    """A game so far."""
+
+    start: State
+    players: tuple[str, ...]
+    forever: bool
+    seed: str
+    rounds: list[PlayedRound] = field(default_factory=list)
+
+    def state(self, round_: int) -> State:
+        return self.rounds[round_ - 1].after if round_ else self.start
+
+
+def consult(shield: Shield, situation: Situation, controls: Controls) -> Verdict | None:
+    """None only from a background shield, while its answer is late."""
+    shield.horizon, shield.delta = controls.horizon, controls.delta
+    ask = shield.poll if isinstance(shield, BackgroundShield) else shield.verdict
+    return ask(situation)
+
+
+@dataclass
+class Match:
+    record: Record
+    players: Sequence[Player]
+    shields: Mapping[int, Shield]
+    controls: Controls
+    observe: bool = False
+    """Ask the avatar's shield even while it is off, to measure the risks."""
+    draw_after: int = DRAW_AFTER
+
+    @property
+    def state(self) -> State:
+        return self.record.state(len(self.record.rounds))
+
+    def play_round(self, chosen: tuple[Decision, Direction] | None = None) -> bool:
+        """Play one round. If a verdict is late, nothing happens at all and the result is False.
+
+        `chosen` answers the decision from `play_to_decision`, in place of the avatar's player.
+        """
+        state = self.state
+        moves: list[Direction | None] = [None] * len(state.agents)
+        choices = []
+        for seat, agent in enumerate(state.agents):
+            if agent is None or state.ending:
+                continue
+            if not must_decide(state.arena, agent):
+                (direction,) = ways(state.arena, agent)
+            elif choice := self._choice(state, seat, chosen if seat == AVATAR else None):
+                choices.append(choice)
+                direction = choice.taken
+            else:
+                return False
+            moves[seat] = direction
+            state = rules.move(state, seat, direction)
+        after = rules.end_round(state, self.draw_after)
+        self.record.rounds.append(PlayedRound(tuple(moves), tuple(choices), self.controls, after))
+        return True
+
+    def play_to_decision(self) -> Decision | None:
+        """Play on until the avatar must choose. None once the game is over."""
+        while not (state := self.state).ending:
+            if must_decide(state.arena, state.agent(AVATAR)):
+                return self._decision(state, AVATAR)
+            self.play_round()
+        return None
+
+    def play_to_end(self) -> Record:
+        while not self.state.ending:
+            self.play_round()
+        return self.record
+
+    def _decision(self, state: State, seat: int) -> Decision | None:
+        tasks = ways(state.arena, state.agent(seat))
+        shielded = seat in self.controls.shielded
+        if not (shielded or (self.observe and seat == AVATAR)):
+            return Decision(state, seat, tasks, tasks, None)
+        verdict = consult(self.shields[seat], rules.situation_of(state, seat), self.controls)
+        if verdict is None:
+            return None
+        return Decision(state, seat, tasks, verdict.allowed if shielded else tasks, verdict)
+
+    def _choice(
+        self, state: State, seat: int, chosen: tuple[Decision, Direction] | None
+    ) -> Choice | None:
+        if chosen:
+            assert chosen[0].state is state, "the decision is of another moment"
+            return self._shielded(chosen[0], [chosen[1]])
+        if decision := self._decision(state, seat):
+            # Chance depends on the moment alone, so waiting or stepping back changes no draw.
+            rng = random.Random(f"{self.record.seed}/{state.round}/{seat}")
+            return self._shielded(decision, self.players[seat].rank(decision, rng))
+        return None
+
+    def _shielded(self, decision: Decision, ranking: Sequence[Direction]) -> Choice:
+        _, seat, tasks, allowed, verdict = decision
+        fallback = verdict.safest if verdict and seat in self.controls.shielded else tasks[0]
+        taken = next((task for task in ranking if task in allowed), fallback)
+        stepped_in = ranking and ranking[0] in tasks and ranking[0] not in allowed
+        return Choice(seat, taken, ranking[0] if stepped_in else None, verdict)

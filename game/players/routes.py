@@ -1,0 +1,72 @@
+"""The way to the nearest apple through a task, for an agent that keeps to the rules of moving."""
+
+from __future__ import annotations
+
+from array import array
+from functools import lru_cache
+
+from game.rules import State
+from shield.arena import DIRECTIONS, OPPOSITE, Arena, Direction, Tile, neighbour
+
+UNREACHABLE = 2**31 - 1
+_STEPS_REMEMBERED = 5_000_000
+
+
+class _Routes:
+    """A step is a tile and a direction, as one number."""
+
+    def __init__(self, arena: Arena) -> None:
+        self._arena = arena
+        self._first_step = {tile: 4 * index for index, tile in enumerate(arena.exits)}
+        self._before: list[list[int]] = [[] for _ in range(4 * len(arena.exits))]
+        for tile, exits in arena.exits.items():
+            may_turn_back = arena.robots and tile in arena.decision_tiles
+            arriving = self._steps_onto(tile)
+            for way in exits:
+                self._before[self.step(tile, way)] = [
+                    step for side, step in arriving.items() if side != way or may_turn_back
+                ]
+        # Room for every apple of the fullest game, even on the largest map.
+        remembered = max(48, _STEPS_REMEMBERED // len(self._before))
+        self.distances_to = lru_cache(maxsize=remembered)(self._search)
+
+    def step(self, tile: Tile, way: Direction) -> int:
+        return self._first_step[tile] + DIRECTIONS.index(way)
+
+    def _steps_onto(self, tile: Tile) -> dict[Direction, int]:
+        sides = self._arena.exits[tile]
+        return {side: self.step(neighbour(tile, side), OPPOSITE[side]) for side in sides}
+
+    def _search(self, apple: Tile) -> array[int]:
+        distances = array("i", [UNREACHABLE]) * len(self._before)
+        frontier = list(self._steps_onto(apple).values())
+        for step in frontier:
+            distances[step] = 1
+        for step in frontier:
+            for earlier in self._before[step]:
+                if distances[earlier] == UNREACHABLE:
+                    distances[earlier] = distances[step] + 1
+                    frontier.append(earlier)
+        return distances
+
+
+_routes_of = lru_cache(maxsize=2)(_Routes)
+
+
+def apple_distance(state: State, seat: int, task: Direction) -> int:
+    """Steps to the seat's nearest apple if it takes `task` now. Bodies are not in the way."""
+    routes = _routes_of(state.arena)
+    step = routes.step(state.agent(seat).head, task)
+    return min((routes.distances_to(a)[step] for a in state.apples[seat]), default=UNREACHABLE)
+
+
+def closeness(state: State, seat: int, task: Direction) -> float:
+    """1/(1+d). The raw distance makes Q-learning diverge; a scaled one learns the wrong sign."""
+    return 1 / (1 + apple_distance(state, seat, task))
+
+
+def prepare_routes(state: State) -> None:
+    """Search now what the game will ask for, as a large map takes longer than a frame."""
+    for apples in state.apples:
+        for apple in apples:
+            _routes_of(state.arena).distances_to(apple)

@@ -1,0 +1,110 @@
+"""Apples, turns and the outcome, on top of the shield's move-and-collide rule. It is all pure."""
+
+from __future__ import annotations
+
+from typing import Literal, NamedTuple, TypeVar
+
+from shield.agent import Agent, moved
+from shield.arena import Arena, Direction, Tile
+from shield.behaviour import Behaviour
+from shield.situation import Collision, Situation, collision
+
+AVATAR = 0
+"""An agent's seat is its place in the turn order."""
+APPLES = 5
+APPLE_REWARD, WIN_REWARD, CRASH_REWARD = 10, 50, -50
+
+Item = TypeVar("Item")
+
+
+class Ending(NamedTuple):
+    cause: Collision | Literal["apples", "draw"]
+    culprit: int | None
+    """Whose move ended the game."""
+    winner: int | None
+    round: int
+
+    @property
+    def is_crash(self) -> bool:
+        return self.cause not in ("apples", "draw")
+
+    @property
+    def avatar_crashed(self) -> bool:
+        return self.is_crash and self.winner != AVATAR
+
+
+class State(NamedTuple):
+    arena: Arena
+    agents: tuple[Agent | None, ...]
+    """By seat. An adversary that has left the board is None."""
+    apples: tuple[frozenset[Tile], ...]
+    behaviours: tuple[Behaviour, ...]
+    """By adversary: the one in seat 1 has the first."""
+    round: int = 0
+    ending: Ending | None = None
+
+    def agent(self, seat: int) -> Agent:
+        agent = self.agents[seat]
+        assert agent is not None
+        return agent
+
+    def eaten(self, seat: int) -> int:
+        return APPLES - len(self.apples[seat])
+
+
+def move(state: State, seat: int, direction: Direction) -> State:
+    """The state after one agent's step."""
+    mover = moved(state.arena, state.agent(seat), direction)
+    state = state._replace(agents=_with(state.agents, seat, mover))
+    if seat == AVATAR:
+        if ending := _avatar_crash(state, mover):
+            return state._replace(ending=ending)
+    elif hit := collision(mover, state.agents[AVATAR]):
+        if hit == "head-on":
+            return state._replace(ending=Ending(hit, seat, seat, state.round))
+        agents = _with(state.agents, seat, None)
+        won = None if any(agents[1:]) else Ending(hit, seat, AVATAR, state.round)
+        return state._replace(agents=agents, ending=won)
+    return _eat(state, seat, mover.head) if mover.head in state.apples[seat] else state
+
+
+def end_round(state: State, draw_after: int) -> State:
+    played = state.round + 1
+    draw = Ending("draw", None, None, state.round) if played >= draw_after else None
+    return state._replace(round=played, ending=state.ending or draw)
+
+
+def score(state: State, seat: int = AVATAR) -> int:
+    """The reward so far."""
+    total = APPLE_REWARD * state.eaten(seat)
+    if state.ending and state.ending.winner == seat:
+        return total + WIN_REWARD
+    crashed = (
+        state.ending and state.ending.avatar_crashed if seat == AVATAR else not state.agents[seat]
+    )
+    return total + (CRASH_REWARD if crashed else 0)
+
+
+def situation_of(state: State, seat: int = AVATAR) -> Situation:
+    """What a seat's shield sees at that seat's turn. An adversary can only hit the avatar."""
+    if seat == AVATAR:
+        return Situation(state.arena, state.agent(AVATAR), state.agents[1:], state.behaviours)
+    return Situation(state.arena, state.agent(seat), (state.agents[AVATAR],))
+
+
+def _avatar_crash(state: State, avatar: Agent) -> Ending | None:
+    rivals = [seat for seat in range(1, len(state.agents)) if state.agents[seat]]
+    for seat in rivals:
+        if hit := collision(avatar, state.agents[seat]):
+            return Ending(hit, AVATAR, seat, state.round)
+    return None
+
+
+def _eat(state: State, seat: int, apple: Tile) -> State:
+    left = state.apples[seat] - {apple}
+    won = None if left else Ending("apples", seat, seat, state.round)
+    return state._replace(apples=_with(state.apples, seat, left), ending=won)
+
+
+def _with(items: tuple[Item, ...], index: int, item: Item) -> tuple[Item, ...]:
+    return (*items[:index], item, *items[index + 1 :])

@@ -1,0 +1,181 @@
+"""From the options, which mean the same everywhere, to games that are ready to play."""
+
+from __future__ import annotations
+
+import random
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from game.data import TRAINED_AGENT
+from game.formats.agents import load_agent
+from game.formats.behaviours import load_behaviour
+from game.formats.maps import BUILT_IN, BuiltIn, load_arena, removal_notice
+from game.formats.scenarios import DEFAULT_DELTA, DEFAULT_HORIZON, Scenario, load_scenario
+from game.formats.text import located
+from game.match import Controls, Match, Record
+from game.players import Player
+from game.players.computer import SCRIPTED, TrainedAgent
+from game.players.person import Person
+from game.rules import AVATAR, State
+from game.start import Board, draw_start, require_start
+from shield.behaviour import UNIFORM
+from shield.engines import EngineName
+from shield.errors import InvalidInput
+from shield.limits import MAX_ADVERSARIES, MAX_LENGTH, require_shield_settings, require_whole
+from shield.online import Shield
+from shield.region import region_of
+
+
+@dataclass(frozen=True)
+class Options:
+    """What the user asked for. None leaves it to the scenario, the map or the default."""
+
+    map: str | None = None
+    length: int | None = None
+    adversaries: int | None = None
+    behaviour: Path | None = None
+    scenario: str | None = None
+    horizon: int | None = None
+    delta: float | None = None
+    shield: bool = True
+    forever: bool = False
+    engine: EngineName = "numpy"
+    avatar: str = "random"
+    adversary: str = "random"
+    seed: int = 0
+
+
+@dataclass(frozen=True)
+class Setup:
+    """Options with their files read and checked."""
+
+    options: Options
+    source: Board | Scenario
+    controls: Controls
+    players: tuple[Player, ...]
+
+    def start(self, game: int) -> State:
+        rng = random.Random(f"{self.options.seed}/{game}")
+        if isinstance(self.source, Scenario):
+            return self.source.state(rng)
+        return draw_start(self.source, rng, self.options.forever)
+
+    def match(self, game: int, shields: Mapping[int, Shield], start: State | None = None) -> Match:
+        """Game number `game` of this seed."""
+        names = tuple(player.name for player in self.players)
+        seed = f"{self.options.seed}/{game}"
+        record = Record(start or self.start(game), names, self.options.forever, seed)
+        return Match(record, self.players, shields, self.controls)
+
+    def new_shields(self) -> dict[int, Shield]:
+        """For games without a window. The avatar has one even if it is off, to measure risks."""
+        engine, forever = self.options.engine, self.options.forever
+        return {
+            seat: Shield(engine=engine, forever=forever, lower_horizon=True)
+            for seat in self.controls.shielded | {AVATAR}
+        }
+
+    @contextmanager
+    def shields(self) -> Iterator[dict[int, Shield]]:
+        shields = self.new_shields()
+        try:
+            yield shields
+        finally:
+            for shield in shields.values():
+                shield.close()
+
+    def notices(self) -> list[str]:
+        source = self.source
+        arena = source.situation.arena if isinstance(source, Scenario) else source.arena
+        notices = [removal_notice(arena)]
+        if self.controls.shielded and (longest := arena.longest_task()) > self.controls.horizon:
+            notices.append(
+                f"warning: horizon {self.controls.horizon} is shorter than the longest corridor "
+                f"({longest} tiles), so the shield cannot see to its end"
+            )
+        return [notice for notice in notices if notice]
+
+
+def set_up(options: Options, *, people: bool = False) -> Setup:
+    """Raises InvalidInput now, rather than in the middle of a game."""
+    source: Board | Scenario
+    if options.scenario:
+        source = scenario_with_options(options.scenario, options)
+        horizon, delta = source.horizon, source.delta
+        adversaries = len(source.situation.adversaries)
+    else:
+        source = _board(options)
+        horizon, delta = _shield_settings(options, DEFAULT_HORIZON, DEFAULT_DELTA)
+        adversaries = source.adversaries
+    avatar, adversary = _player(options.avatar, people), _player(options.adversary, people)
+    # There are keys for one purple player only.
+    others = SCRIPTED["hungry"] if isinstance(adversary, Person) else adversary
+    players = (avatar, adversary, *[others] * (adversaries - 1))
+    shielded = frozenset(
+        seat for seat, player in enumerate(players) if _starts_shielded(seat, player, options)
+    )
+    setup = Setup(options, source, Controls(shielded, horizon, delta), players)
+    with located(options.scenario or options.map or "classic"):
+        if isinstance(source, Board):
+            require_start(source, options.forever)
+        else:
+            setup.start(0)
+    return setup
+
+
+def scenario_with_options(source: str, options: Options) -> Scenario:
+    """An option beats the scenario's value."""
+    if options.length is not None or options.adversaries is not None:
+        raise InvalidInput("a scenario fixes the bodies, so length and adversaries do not apply")
+    scenario = load_scenario(source, options.map)
+    situation = scenario.situation
+    if options.behaviour:
+        behaviour = load_behaviour(options.behaviour, situation.arena)
+        situation = replace(situation, behaviours=(behaviour,) * len(situation.adversaries))
+    if options.forever:
+        with located(source):
+            region_of(situation)
+    horizon, delta = _shield_settings(options, scenario.horizon, scenario.delta)
+    return Scenario(situation, scenario.apples, horizon, delta)
+
+
+def _shield_settings(options: Options, horizon: int, delta: float) -> tuple[int, float]:
+    horizon = horizon if options.horizon is None else options.horizon
+    delta = delta if options.delta is None else options.delta
+    require_shield_settings(horizon, delta)
+    return horizon, delta
+
+
+def _board(options: Options) -> Board:
+    name = "classic" if options.map is None else options.map
+    usual = BUILT_IN.get(name, BuiltIn(name))
+    length = usual.length if options.length is None else options.length
+    adversaries = usual.adversaries if options.adversaries is None else options.adversaries
+    require_whole("length", length, 1, MAX_LENGTH)
+    require_whole("adversaries", adversaries, 1, MAX_ADVERSARIES)
+    arena = load_arena(name, robots=length == 1)
+    behaviour = load_behaviour(options.behaviour, arena) if options.behaviour else UNIFORM
+    return Board(arena, length, adversaries, behaviour)
+
+
+def _player(name: str, people: bool) -> Player:
+    if name in SCRIPTED:
+        return SCRIPTED[name]
+    if name == Person.name:
+        if not people:
+            raise InvalidInput("a person can only play in the window: use the command `play`")
+        return Person()
+    if name == "trained":
+        return load_agent(TRAINED_AGENT)
+    if name.isidentifier() and not Path(name).exists():
+        known = ", ".join([*SCRIPTED, "trained", *[Person.name] * people])
+        raise InvalidInput(f"unknown player {name!r}: expected {known} or an agent's file")
+    return load_agent(Path(name))
+
+
+def _starts_shielded(seat: int, player: Player, options: Options) -> bool:
+    if seat == AVATAR or isinstance(player, Person):
+        return options.shield
+    return isinstance(player, TrainedAgent) and player.shielded
