@@ -1,0 +1,1 @@
+"""The only place that imports pygame: it draws states and turns keys into choices."""

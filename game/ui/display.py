@@ -1,0 +1,42 @@
+"""Opening the window. Only video starts, so no sound device is needed."""
+
+from __future__ import annotations
+
+import os
+
+import pygame
+from pygame import Surface, Vector2
+
+from game.ui.board import draw_apple
+from game.ui.paint import DESIGN_SIZE
+from game.ui.theme import LOOKS
+from shield.errors import InvalidInput
+
+TITLE = "Shielded Snake"
+FRAMES_PER_SECOND = 60
+
+
+def require_display() -> None:
+    try:
+        pygame.display.init()
+        # Without a screen SDL quietly draws into memory, and the game would seem to hang.
+        unseen = pygame.display.get_driver() in ("offscreen", "dummy")
+    except pygame.error:
+        unseen = True
+    if unseen and not (os.environ.get("SDL_VIDEODRIVER") and pygame.display.get_init()):
+        raise InvalidInput(
+            "there is no display to open a window on. Set DISPLAY (over SSH: ssh -X), or play in "
+            "a browser with the Docker image. `simulate`, `risk` and `replay --gif` need none."
+        )
+
+
+def open_window() -> Surface:
+    require_display()
+    desktop = pygame.display.get_desktop_sizes()[0]
+    largest = min(desktop[0] / DESIGN_SIZE[0], desktop[1] / DESIGN_SIZE[1])
+    scale = min(largest, max(1.0, 0.85 * largest))
+    icon = Surface((64, 64), pygame.SRCALPHA)
+    draw_apple(icon, LOOKS[0].skin, Vector2(32), 64)
+    pygame.display.set_icon(icon)
+    pygame.display.set_caption(TITLE)
+    return pygame.display.set_mode(Vector2(DESIGN_SIZE) * scale, pygame.RESIZABLE)

@@ -1,0 +1,90 @@
+"""Where the game screen gets its games: dealt from a setup, or read from a replay."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+
+from game.formats.output import unused_path
+from game.formats.replays import save_replay
+from game.match import DRAW_AFTER_IN_WINDOW, Match, PlayedRound, Record
+from game.players import Player
+from game.players.routes import prepare_routes
+from game.rules import State
+from game.setup import Setup
+from game.ui.theme import LOOKS, Look
+from game.ui.timeline import Timeline
+from shield.background import Background
+from shield.engines import EngineName
+from shield.online import Shield
+
+DEFAULT_SPEED, TOP_SPEED = 6.0, 60.0
+
+
+@dataclass(frozen=True)
+class Presentation:
+    speed: float = DEFAULT_SPEED
+    looks: tuple[Look, Look] = LOOKS[0], LOOKS[1]
+    record_to: Path | None = None
+
+
+class Dealer:
+    """One new game after another. A start is drawn off the window's thread."""
+
+    def __init__(self, setup: Setup, presentation: Presentation) -> None:
+        self.engine: EngineName = setup.options.engine
+        self.forever = setup.options.forever
+        self.players: tuple[Player, ...] = setup.players
+        self.shielded_seats = setup.controls.shielded
+        self._setup, self._presentation = setup, presentation
+        self._starts = Background[State]()
+        self._saved: PlayedRound | None = None
+
+    def deal(self, number: int, shields: Mapping[int, Shield]) -> Timeline | None:
+        """None while it is being prepared."""
+        from_scenario = self._setup.options.scenario is not None
+        game = 0 if from_scenario else number
+        start = self._starts.poll(game, lambda: self._prepared(game))
+        if start is None:
+            return None
+        match: Match = self._setup.match(game, shields, start)
+        match.draw_after = DRAW_AFTER_IN_WINDOW
+        return Timeline(match.record, match, self._presentation.speed, paused=from_scenario)
+
+    def keep(self, record: Record) -> str | None:
+        """Save a replay and say where, if one is wanted and the game is not saved as it stands."""
+        folder = self._presentation.record_to
+        if folder is None or not record.rounds or record.rounds[-1] is self._saved:
+            return None
+        self._saved = record.rounds[-1]
+        save_replay(path := unused_path(folder, "game", ".json"), record)
+        return f"Recorded {path}."
+
+    def close(self) -> None:
+        self._starts.close()
+
+    def _prepared(self, game: int) -> State:
+        start = self._setup.start(game)
+        prepare_routes(start)
+        return start
+
+
+class Projector:
+    """The same recorded game, again and again."""
+
+    players: tuple[Player, ...] = ()
+    shielded_seats: frozenset[int] = frozenset()
+
+    def __init__(self, record: Record, engine: EngineName, speed: float) -> None:
+        self.engine, self.forever = engine, record.forever
+        self._record, self._speed = record, speed
+
+    def deal(self, number: int, shields: Mapping[int, Shield]) -> Timeline:
+        return Timeline(self._record, None, self._speed, paused=False)
+
+    def keep(self, record: Record) -> None:
+        """It is kept already."""
+
+    def close(self) -> None:
+        """It holds nothing."""

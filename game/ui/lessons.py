@@ -1,0 +1,54 @@
+"""Drawing the shield's explanations: the way to a crash, and where the adversary may be."""
+
+from __future__ import annotations
+
+from itertools import accumulate
+
+import pygame
+from pygame import Surface, Vector2
+
+from game.rules import AVATAR
+from game.ui import paint
+from game.ui.board import Grid
+from game.ui.scene import Explanation, Scene
+from game.ui.theme import FLOOR, INK, TEXT, mix
+from shield.arena import Tile, neighbour
+
+
+def draw_whereabouts(surface: Surface, grid: Grid, scene: Scene) -> None:
+    for tile, chance in scene.whereabouts.items():
+        # The root keeps unlikely tiles visible.
+        colour = mix(FLOOR, scene.looks[1].skin, 0.14 + 0.8 * min(chance, 1.0) ** 0.5)
+        pygame.draw.rect(surface, colour, grid.tile_rect(tile))
+
+
+def ways_to_crash(explanation: Explanation) -> list[list[Tile]]:
+    """The tiles that each agent's head passes, the shielded one's first."""
+    situation, rounds = explanation.situation, explanation.path.rounds
+    return [
+        list(
+            accumulate(
+                (way for moves in rounds for way in moves[index : index + 1] if way),
+                neighbour,
+                initial=agent.head,
+            )
+        )
+        if agent
+        else []
+        for index, agent in enumerate((situation.avatar, *situation.adversaries))
+    ]
+
+
+def draw_crash_path(surface: Surface, grid: Grid, scene: Scene, explanation: Explanation) -> None:
+    ways, size = ways_to_crash(explanation), grid.figure_size
+    seats = range(len(ways)) if explanation.seat == AVATAR else (explanation.seat, AVATAR)
+    for index, (seat, way) in enumerate(zip(seats, ways, strict=True)):
+        # Shifted apart, so that both show where they share a corridor.
+        shift = Vector2(size * (0.14 if index else -0.14))
+        points = [grid.centre(tile) + shift for tile in way]
+        colour = mix(scene.looks[seat].skin, TEXT, 0.25)
+        paint.lane(surface, INK, points, size * 0.36)
+        paint.lane(surface, colour, points, size * 0.2)
+        for start, end in zip(points[1::3], points[2::3], strict=False):
+            paint.arrow(surface, colour, end, (end - start).normalize(), size * 0.3)
+    paint.burst(surface, grid.centre(ways[0][-1]), size * 0.9)

@@ -1,0 +1,74 @@
+"""Pictures of a game that somebody else drives: an environment's episode, or a replay's GIF."""
+
+from __future__ import annotations
+
+import contextlib
+from collections.abc import Mapping
+
+import numpy as np
+import pygame
+from numpy.typing import NDArray
+from pygame import Surface
+
+from game.match import Controls, Match, Record, consult
+from game.ui.display import FRAMES_PER_SECOND, open_window
+from game.ui.picture import draw_picture
+from game.ui.scene import SEATS_WITH_OVERLAY, Overlay, Scene, shield_view
+from game.ui.theme import looks_by_seat
+from shield.engines import EngineName
+from shield.errors import ModelTooLarge
+from shield.online import Shield
+
+PICTURE_SIZE = 960, 540
+
+
+def scene_of(
+    record: Record, round_: int, controls: Controls, shields: Mapping[int, Shield], engine: str
+) -> Scene:
+    """The start of a round. It waits for the verdicts."""
+    scene = Scene(record, round_, 1.0, controls, looks_by_seat(len(record.players)), engine)
+    for seat in reversed(SEATS_WITH_OVERLAY):
+        if seat in controls.shielded and (view := shield_view(record, round_, seat)):
+            verdict = None
+            with contextlib.suppress(ModelTooLarge):  # still too far from the decision
+                scene.last_verdict = verdict = consult(shields[seat], view, controls)
+            scene.overlays[seat] = Overlay(view, verdict)
+    return scene
+
+
+class Spectator:
+    def __init__(self, engine: EngineName, speed: float) -> None:
+        self._engine, self._speed = engine, speed
+        self._window: Surface | None = None
+        self._clock = pygame.time.Clock()
+        self._shown: tuple[Record | None, int] = None, 0
+
+    def pixels(self, match: Match) -> NDArray[np.uint8]:
+        surface = Surface(PICTURE_SIZE)
+        scene = self._scene(match, len(match.record.rounds))
+        scene.last_verdict = None  # it holds a timing, and a seed should fix every pixel
+        draw_picture(surface, scene)
+        return np.ascontiguousarray(pygame.surfarray.array3d(surface).swapaxes(0, 1))
+
+    def show(self, match: Match) -> None:
+        """Glide through the rounds that were played since the last call."""
+        self._window = self._window or open_window()
+        record, played = match.record, len(match.record.rounds)
+        first = self._shown[1] + 1 if self._shown[0] is record else 0
+        frames = max(1, round(FRAMES_PER_SECOND / self._speed))
+        for round_ in range(first, played + 1):
+            scene = self._scene(match, round_)
+            for frame in range(1, frames + 1):
+                scene.progress = frame / frames
+                pygame.event.get()
+                draw_picture(self._window, scene)
+                pygame.display.flip()
+                self._clock.tick(FRAMES_PER_SECOND)
+        self._shown = record, played
+
+    def close(self) -> None:
+        if self._window:
+            pygame.display.quit()
+
+    def _scene(self, match: Match, round_: int) -> Scene:
+        return scene_of(match.record, round_, match.controls, match.shields, self._engine)

@@ -1,0 +1,67 @@
+"""Colours, and the words and colours of risk."""
+
+from __future__ import annotations
+
+from typing import Literal, NamedTuple
+
+Colour = tuple[int, int, int]
+
+BACKGROUND: Colour = (13, 16, 26)
+FLOOR: Colour = (20, 24, 37)
+WALL: Colour = (47, 57, 84)
+CARD: Colour = (28, 34, 51)
+CARD_LIT: Colour = (48, 60, 92)
+TEXT: Colour = (238, 242, 250)
+MUTED: Colour = (160, 171, 196)
+INK: Colour = (9, 11, 18)
+ACCENT: Colour = (120, 205, 255)
+ALERT: Colour = (255, 176, 120)
+
+# Each is darker than the one before, so the order survives a grey projector or colour blindness.
+GREEN: Colour = (168, 255, 196)
+YELLOW: Colour = (232, 196, 40)
+ORANGE: Colour = (232, 116, 24)
+RED: Colour = (200, 24, 44)
+UNKNOWN: Colour = (58, 62, 76)
+
+
+class Look(NamedTuple):
+    name: str
+    skin: Colour
+    marks: Colour
+    pattern: Literal["bands", "spots", "stripe", "diamonds", "beads", "fade"]
+
+
+LOOKS = (
+    Look("Green", (52, 190, 92), (22, 122, 62), "bands"),
+    Look("Purple", (170, 104, 246), (226, 198, 255), "spots"),
+    Look("Blue", (58, 146, 255), (190, 228, 255), "stripe"),
+    Look("Pink", (255, 118, 186), (150, 36, 104), "diamonds"),
+    Look("Silver", (212, 218, 232), (112, 122, 148), "beads"),
+    Look("Teal", (40, 214, 210), (16, 84, 140), "fade"),
+)
+
+
+def looks_by_seat(seats: int, first: Look = LOOKS[0], second: Look = LOOKS[1]) -> tuple[Look, ...]:
+    rivals = [second, *(look for look in LOOKS if look not in (first, second))]
+    rivals += [look._replace(name=f"{look.name} 2") for look in rivals]
+    return (first, *rivals)[:seats]
+
+
+def risk_colour(risk: float) -> Colour:
+    if risk == 0:
+        return GREEN
+    # The margin keeps a quarter or a half in its class, however an engine has rounded it.
+    return YELLOW if risk <= 0.25 + 1e-9 else ORANGE if risk <= 0.5 + 1e-9 else RED
+
+
+def percent(risk: float) -> str:
+    """Rounding never makes a risk look certain either way."""
+    if 0 < risk < 0.01:
+        return "<1%"
+    return ">99%" if 0.99 < risk < 1 - 1e-9 else f"{risk:.0%}"
+
+
+def mix(first: Colour, second: Colour, share: float) -> Colour:
+    red, green, blue = (round(a + (b - a) * share) for a, b in zip(first, second, strict=True))
+    return red, green, blue

@@ -1,0 +1,89 @@
+"""Time in the window: gliding, waiting for the shield, pausing, and stepping either way."""
+
+from __future__ import annotations
+
+from game.match import Controls, Match, Record
+from game.rules import State
+
+_LONGEST_FRAME = 0.1
+
+
+class Timeline:
+    """A cursor into a record. With a match the record grows; without one it is a replay."""
+
+    def __init__(self, record: Record, match: Match | None, speed: float, paused: bool) -> None:
+        self.record, self.match, self.speed, self.paused = record, match, speed, paused
+        self.controls: Controls = match.controls if match else record.rounds[0].controls
+        self.round = 0
+        self.progress = 1.0
+        self.waiting = False
+        self._get_ready = 1.0
+        self._step_wanted = False
+
+    @property
+    def state(self) -> State:
+        return self.record.state(self.round)
+
+    @property
+    def at_end(self) -> bool:
+        if self.match:
+            return self.state.ending is not None
+        return self.round == len(self.record.rounds)
+
+    def tick(self, seconds: float) -> range:
+        """Let time pass. Returns the rounds that were played in it."""
+        seconds, first = min(seconds, _LONGEST_FRAME), self.round
+        self._get_ready -= seconds
+        self.progress += seconds * self.speed
+        self.waiting = False
+        while self.progress >= 1 and self._wants_to_go_on():
+            self.waiting = not self._forward()
+            if self.waiting:
+                break
+            self.progress = 0.0 if self._step_wanted else self.progress - 1
+            self._step_wanted = False
+        self.progress = min(self.progress, 1.0)
+        return range(first, self.round)
+
+    def toggle_pause(self) -> None:
+        self.paused, self._get_ready = not self.paused, 0.0
+        if not self.paused:
+            self.forget_future()
+
+    def halt(self) -> None:
+        self.paused, self._step_wanted = True, False
+
+    def step_forward(self) -> None:
+        self.paused, self.progress, self._step_wanted = True, 1.0, not self.at_end
+
+    def step_back(self) -> None:
+        self.halt()
+        self.round, self.progress = max(0, self.round - 1), 1.0
+        self._follow_recorded_controls()
+
+    def forget_future(self) -> None:
+        """After stepping back, anything that the user does starts a new future."""
+        if self.match:
+            del self.record.rounds[self.round :]
+
+    def _wants_to_go_on(self) -> bool:
+        running = not self.paused and self._get_ready <= 0
+        return (running or self._step_wanted) and not self.at_end
+
+    def _forward(self) -> bool:
+        if self.match:
+            future = self.record.rounds[self.round : self.round + 1]
+            if not future or future[0].controls != self.controls:
+                self.forget_future()
+                self.match.controls = self.controls
+                if not self.match.play_round():
+                    return False
+        self.round += 1
+        self._follow_recorded_controls()
+        return True
+
+    def _follow_recorded_controls(self) -> None:
+        if not self.match:
+            self.controls = self.record.rounds[
+                min(self.round, len(self.record.rounds) - 1)
+            ].controls

@@ -1,0 +1,107 @@
+"""Answers the window's questions about the shield, in a process of its own."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from game.formats.output import unused_path, write_file
+from game.formats.scenarios import save_scenario
+from game.match import Controls
+from game.rules import State, situation_of
+from game.ui import wording
+from game.ui.scene import Explanation, Scene
+from shield import engines, explain, prism
+from shield.background import Background
+from shield.errors import ModelTooLarge, ShieldError
+from shield.worker import Worker
+
+SAVED_MOMENTS = Path("saved")
+
+
+class _Helper:
+    """The worker starts with the first question."""
+
+    def __init__(self) -> None:
+        self._worker, self._background = Worker(), Background[Any]()
+
+    def poll(self, function: Callable[..., Any], *arguments: object) -> Any:
+        job = partial(self._worker.call, partial(function, *arguments))
+        return self._background.poll(arguments, job)
+
+    def close(self) -> None:
+        self._background.close()
+        self._worker.close()
+
+
+class Tutor:
+    def __init__(self) -> None:
+        self._shows_whereabouts = False
+        self._paths, self._places = _Helper(), _Helper()
+        self._last_places: dict[tuple[int, int], float] = {}
+
+    def annotate(self, scene: Scene) -> None:
+        """Add what is asked for, as soon as it is there."""
+        try:
+            self._add_whereabouts(scene)
+            self._add_explanation(scene)
+        except ModelTooLarge:
+            scene.message = "The model is too large to explain. Try a shorter horizon."
+        except ShieldError as error:
+            scene.message = f"No explanation: {error}."
+
+    def toggle_whereabouts(self) -> None:
+        self._shows_whereabouts = not self._shows_whereabouts
+
+    def forget(self) -> None:
+        self._last_places = {}
+
+    def close(self) -> None:
+        self._paths.close()
+        self._places.close()
+
+    def _add_whereabouts(self, scene: Scene) -> None:
+        if not self._shows_whereabouts or scene.state.ending:
+            self.forget()
+            return
+        situation = situation_of(scene.state)
+        places = self._places.poll(explain.whereabouts, situation, scene.controls.horizon)
+        # The last shading stays for the few frames until the next is there, or it would flicker.
+        scene.whereabouts = self._last_places = places or self._last_places
+        scene.message = (
+            scene.message or "The brighter a tile, the likelier a rival's head gets there."
+        )
+
+    def _add_explanation(self, scene: Scene) -> None:
+        if not scene.selected:
+            return
+        seat, task = scene.selected
+        situation, verdict = scene.overlays[seat]
+        if verdict is None:
+            return
+        if verdict.risk[task] == 0:
+            scene.message = (
+                f"No crash within {verdict.horizon} rounds this way, with the best play."
+            )
+            if task not in verdict.allowed:
+                scene.message += " But it leaves the safe region."
+        elif path := self._paths.poll(explain.likeliest_crash, situation, verdict.horizon, task):
+            scene.explanation = Explanation(seat, situation, path)
+            scene.message = wording.crash_path(scene.explanation)
+
+
+def save_moment(state: State, controls: Controls) -> str:
+    """Write a scenario and its PRISM program, and say where."""
+    if state.ending:
+        return "The game is over. Step back to a moment to save it."
+    path = unused_path(SAVED_MOMENTS, "moment", ".json")
+    try:
+        model = engines.model("storm", situation_of(state), controls.horizon, lower=True)
+    except ModelTooLarge:
+        save_scenario(path, state, controls.horizon, controls.delta)
+        return f"Saved {path}. Its PRISM program would be too large."
+    save_scenario(path, state, model.horizon, controls.delta)
+    write_file(path.with_suffix(".prism"), prism.render(model))
+    return f"Saved {path} and {path.with_suffix('.prism')}."
