@@ -1,0 +1,113 @@
+"""The paper's experiments as commands. They import matplotlib late, as it is slow to load."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import click
+
+from game.cli.options import (
+    BOARD,
+    COUNT,
+    FOLDER,
+    engine_to_use,
+    notify,
+    options_of,
+    processes,
+    setup_of,
+    shared,
+)
+from game.formats.output import require_folder
+from shield.engines import EngineName
+from shield.limits import MAX_HORIZON, require_whole
+
+
+def _numbers(
+    _context: click.Context, _option: click.Parameter, text: str | None
+) -> list[int] | None:
+    if text is None:
+        return None
+    numbers: list[int] = []
+    for part in text.split(","):
+        found = re.fullmatch(r"\s*([0-9]{1,4})\s*(?:-\s*([0-9]{1,4})\s*)?", part)
+        span = range(int(found[1]), int(found[2] or found[1]) + 1) if found else ()
+        if not span:
+            raise click.BadParameter(f"expected numbers such as 10,15 or 10-29, not {text!r}")
+        numbers += span
+    return sorted(set(numbers))
+
+
+def _both_engines(asked: EngineName | None) -> list[EngineName]:
+    first = engine_to_use(asked, "storm")
+    return [first] if asked or first == "numpy" else [first, "numpy"]
+
+
+@click.command()
+@click.option("--out", type=FOLDER, default="results", show_default=True, help="For CSV and plots.")
+@click.option("--short", is_flag=True, help="20 moments at a few points: under a minute.")
+@click.option("--moments", type=COUNT, help="For each point.  [default: 200]")
+@click.option("--horizons", "--horizon", callback=_numbers, help="Such as 10,15.  [default: 10-29]")
+@click.option("--lengths", "--length", callback=_numbers, help="[default: 10,15,20]")
+@click.option("--offline/--no-offline", default=True, help="Also measure growing maps.")
+@shared("map", "adversaries", "behaviour", "engine", seed=0)
+def bench(
+    out: Path,
+    short: bool,
+    moments: int | None,
+    horizons: list[int] | None,
+    lengths: list[int] | None,
+    offline: bool,
+    **values: Any,
+) -> None:
+    """Time the shield as the paper does, on both engines unless --engine names one."""
+    from game.experiments import bench as benchmark
+    from game.experiments.report import timing_table
+
+    plan = benchmark.SHORT if short else benchmark.Plan()
+    plan = replace(
+        plan,
+        moments=moments or plan.moments,
+        horizons=horizons or plan.horizons,
+        lengths=lengths or plan.lengths,
+    )
+    if not offline:
+        plan = replace(plan, offline_maps=(), online_maps=())
+    for horizon in plan.horizons:
+        require_whole("horizon", horizon, 1, MAX_HORIZON)
+    engines = _both_engines(values["engine"])
+    require_folder(out)
+    click.echo(timing_table(benchmark.bench(options_of(values, "numpy"), engines, plan, out)))
+    notify(f"The tables and plots are in {out}.")
+
+
+@click.command()
+@click.option("--out", type=FOLDER, required=True, help="For CSV, plots and the report.")
+@click.option(
+    "--seeds", type=COUNT, default=5, show_default=True, help="Agents for each condition."
+)
+@click.option("--episodes", type=COUNT, default=800, show_default=True, help="For each agent.")
+@click.option("--games", type=COUNT, default=1000, show_default=True, help="For each win rate.")
+@click.option("--moments", type=COUNT, default=20, show_default=True, help="For each timing.")
+@shared(*BOARD, "horizon", "delta", "engine", seed=0, jobs=-1)
+def reproduce(
+    out: Path, seeds: int, episodes: int, games: int, moments: int, jobs: int, **values: Any
+) -> None:
+    """Run the paper's whole evaluation and write a report."""
+    from game.experiments import bench as benchmark
+    from game.experiments import report, study
+    from game.setup import Options
+
+    setup, engines = setup_of(values, "numpy"), _both_engines(None)
+    require_folder(out)
+    if "forever" not in study.possible_guards(setup.options):
+        notify("The runs with --forever are left out: this game has no safe region to use.")
+    results = study.run_study(setup.options, study.Plan(seeds, episodes, games), processes(jobs))
+    report.write_study(out, results)
+    # Timed alone, after the parallel work, and on the map of every benchmark.
+    plan = replace(benchmark.SHORT, moments=moments)
+    timings = benchmark.bench(Options(seed=setup.options.seed), engines, plan, out)
+    report.write_report(out / "report.md", setup, results, timings)
+    click.echo(out / "report.md")

@@ -1,0 +1,147 @@
+"""The commands that need no window: risk, simulate and train."""
+
+from __future__ import annotations
+
+import json as json_format
+from contextlib import closing
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+import click
+
+from game.cli.options import (
+    BOARD,
+    COUNT,
+    FILE,
+    FOLDER,
+    SHIELD,
+    notify,
+    options_of,
+    processes,
+    setup_of,
+    shared,
+)
+from game.experiments import simulation
+from game.experiments.running import progress
+from game.experiments.simulation import Tally
+from game.formats.agents import save_agent
+from game.formats.maps import removal_notice
+from game.formats.output import require_folder, unused_path, write_file
+from game.formats.replays import save_replay
+from game.formats.text import located
+from game.learning import qlearning
+from game.setup import scenario_with_options
+from shield import engines
+from shield.online import Shield
+from shield.prism import render
+from shield.verdict import Verdict
+
+
+@click.command()
+@click.argument("files", nargs=-1, required=True)
+@click.option("--prism", type=FOLDER, help="Save the PRISM programs in this folder.")
+@shared("map", "behaviour", *SHIELD, "json")
+def risk(files: tuple[str, ...], prism: Path | None, json: bool, **values: Any) -> None:
+    """The shield's verdict on scenario files, or on the built-in 'recalculation'."""
+    options = options_of(values, "storm")
+    names: list[str] = []
+    with Shield(engine=options.engine, forever=options.forever) as shield:
+        for file in files:
+            scenario = scenario_with_options(file, options)
+            if notice := removal_notice(scenario.situation.arena):
+                notify(f"{file}: {notice}")
+            shield.horizon, shield.delta = scenario.horizon, scenario.delta
+            with located(file):
+                # Sized here, so that a refusal does not wait for the worker to start.
+                model = engines.model(options.engine, scenario.situation, scenario.horizon, False)
+                verdict = shield.verdict(scenario.situation)
+            if prism:
+                names.append(stem := Path(file).stem)
+                suffix = f" ({names.count(stem)})" if names.count(stem) > 1 else ""
+                write_file(prism / f"{stem}{suffix}.prism", render(model))
+            click.echo(_as_json(verdict, options.forever) if json else _as_text(file, verdict))
+
+
+def _as_json(verdict: Verdict, forever: bool) -> str:
+    keys = ["tile", "rounds", "risk", "allowed", "states", "seconds", *["guaranteed"] * forever]
+    return json_format.dumps({key: getattr(verdict, key) for key in keys})
+
+
+def _as_text(file: str, verdict: Verdict) -> str:
+    when = f"in {verdict.rounds} round{'s' * (verdict.rounds > 1)}" if verdict.rounds else "now"
+    lines = [f"{click.format_filename(file)}: the avatar decides on {list(verdict.tile)} {when}"]
+    lines += [
+        f"  {task:<6}{risk:<12.6g}{'allowed' if task in verdict.allowed else 'blocked'}"
+        for task, risk in verdict.risk.items()
+    ]
+    lines += ["  inside the safe region"] * verdict.guaranteed
+    lines += [
+        f"  horizon {verdict.horizon}, {verdict.states:,} states, {verdict.seconds * 1000:.1f} ms"
+    ]
+    return "\n".join(lines)
+
+
+@click.command()
+@click.option("--games", type=COUNT, default=100, show_default=True, help="How many to play.")
+@shared(
+    *BOARD, *SHIELD, "shield", "record", "json", avatar="random", adversary="random", seed=0, jobs=1
+)
+def simulate(games: int, record: Path | None, json: bool, jobs: int, **values: Any) -> None:
+    """Play games without a window and count the outcomes."""
+    setup = setup_of(values, "numpy")
+    if record:
+        require_folder(record)
+    tally = Tally()
+    outcomes = simulation.simulate(setup, games, processes(jobs), keep_records=record is not None)
+    for outcome, played in progress(outcomes, "games", games):
+        tally += outcome
+        if record and played:
+            save_replay(unused_path(record, "game", ".json", tally.games), played)
+    _note_lowered(tally)
+    if json:
+        counts = asdict(tally) | {"mean_reward": tally.mean_reward}
+        click.echo(json_format.dumps({key: n for key, n in counts.items() if key != "reward"}))
+    else:
+        click.echo(_summary(tally))
+        click.echo(f"decisions    {tally.decisions:,} ({tally.risky_decisions:,} risky)")
+
+
+@click.command()
+@click.option("--episodes", type=COUNT, default=800, show_default=True, help="Games to learn from.")
+@click.option("--out", type=FILE, required=True, help="Where to save the agent.")
+@shared(*BOARD, *SHIELD, "shield", adversary="random", seed=0)
+def train(episodes: int, out: Path, **values: Any) -> None:
+    """Learn by approximate Q-learning. Ctrl-C keeps what was learned so far."""
+    setup = setup_of(values, "numpy")
+    require_folder(out.parent)
+    agent, tally = None, Tally()
+    try:
+        with closing(qlearning.train(setup, episodes)) as learning:
+            for learned, played in progress(learning, "episodes", episodes):
+                agent, tally = learned, tally + Tally.of(played)
+    finally:
+        if agent:
+            save_agent(out, agent)
+            notify(f"Saved {out} after {agent.episodes:,} episodes.")
+    _note_lowered(tally)
+    click.echo(_summary(tally))
+
+
+def _note_lowered(tally: Tally) -> None:
+    if tally.lowered_decisions:
+        notify(
+            f"The horizon was lowered for {tally.lowered_decisions:,} of {tally.decisions:,} "
+            "decisions, whose models were too large."
+        )
+
+
+def _summary(tally: Tally) -> str:
+    return (
+        f"games        {tally.games:,}\n"
+        f"wins         {tally.wins:,} ({tally.apple_wins:,} by apples, "
+        f"{tally.adversary_crashes:,} by the adversary's crash)\n"
+        f"losses       {tally.losses:,} ({tally.crashes:,} by a crash)\n"
+        f"draws        {tally.draws:,}\n"
+        f"mean reward  {tally.mean_reward:.1f}"
+    )

@@ -1,0 +1,118 @@
+"""The options that commands share, so that each means the same everywhere."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar
+
+import click
+
+from game.formats.maps import BUILT_IN
+from game.setup import Options, Setup, set_up
+from shield.engines import ENGINES, EngineName, storm_problem
+from shield.errors import InvalidInput
+
+Command = TypeVar("Command", bound=Callable[..., Any])
+
+COUNT = click.IntRange(1, 10**7)
+FILE = click.Path(dir_okay=False, path_type=Path)
+FOLDER = click.Path(file_okay=False, path_type=Path)
+_PLAYERS = "random, greedy, hungry, trained, an agent's file, or in the window person"
+
+_SHARED: dict[str, dict[str, Any]] = {
+    "--map": {"metavar": "MAP", "help": f"{', '.join(BUILT_IN)}, or a .txt, .lay or .map file."},
+    "--length": {
+        "type": int,
+        "help": "Tiles of a snake; 1 for robots.  [default: 10, or the map's]",
+    },
+    "--adversaries": {"type": int, "help": "How many.  [default: 1, or the map's]"},
+    "--behaviour": {
+        "type": FILE,
+        "help": "How adversaries choose, and the shield's model of them.",
+    },
+    "--scenario": {
+        "metavar": "FILE",
+        "help": "Start paused from a scenario, or from 'recalculation'.",
+    },
+    "--horizon": {"type": int, "help": "Rounds to look past the next decision.  [default: 15]"},
+    "--delta": {"type": float, "help": "From 0 (allow all) to 1 (only the safest).  [default: 1]"},
+    "--shield/--no-shield": {"default": True, "help": "Block risky tasks.  [default: shield]"},
+    "--forever": {"is_flag": True, "help": "Also block tasks that leave the safe region."},
+    "--engine": {"type": click.Choice(ENGINES), "help": "What computes the risks."},
+    "--avatar": {"metavar": "PLAYER", "show_default": True, "help": f"Green: {_PLAYERS}."},
+    "--adversary": {"metavar": "PLAYER", "show_default": True, "help": "Purple: any such player."},
+    "--seed": {"type": int, "show_default": True, "help": "Fixes starts, apples and chance."},
+    "--speed": {
+        "type": click.FloatRange(0.5, 60),
+        "default": 6.0,
+        "show_default": True,
+        "help": "Tiles a second.",
+    },
+    "--record": {"type": FOLDER, "help": "Save a replay of each game in this folder."},
+    "--jobs": {
+        "type": click.IntRange(-1, 256),
+        "show_default": True,
+        "help": "Processes; -1 for one a core.",
+    },
+    "--json": {"is_flag": True, "help": "Print JSON."},
+}
+BOARD = "map", "length", "adversaries", "behaviour"
+SHIELD = "horizon", "delta", "forever", "engine"
+
+
+def shared(*names: str, **defaults: object) -> Callable[[Command], Command]:
+    """Add the named options, and those given as keywords with that default."""
+
+    def decorate(command: Command) -> Command:
+        for flag, settings in reversed(_SHARED.items()):
+            name = flag.split("/")[0].removeprefix("--")
+            if name in defaults:
+                settings = settings | {"default": defaults[name]}
+            if name in names or name in defaults:
+                command = click.option(flag, callback=_no_nan, **settings)(command)
+        return command
+
+    return decorate
+
+
+def _no_nan(_context: click.Context, _option: click.Parameter, value: object) -> object:
+    if isinstance(value, float) and math.isnan(value):
+        raise click.BadParameter("nan is not a number")
+    return value
+
+
+def notify(message: str) -> None:
+    click.echo(message, err=True)
+
+
+def engine_to_use(asked: EngineName | None, default: EngineName) -> EngineName:
+    engine = asked or default
+    if engine == "storm" and (problem := storm_problem()):
+        if asked:
+            raise InvalidInput(f"{problem}, or pass --engine numpy")
+        notify(f"Using the numpy engine, which gives the same risks. For Storm: {problem}.")
+        return "numpy"
+    return engine
+
+
+def options_of(values: dict[str, Any], default_engine: EngineName) -> Options:
+    given = {name: value for name, value in values.items() if value is not None}
+    given["engine"] = engine_to_use(values.get("engine"), default_engine)
+    return Options(**given)
+
+
+def setup_of(values: dict[str, Any], default_engine: EngineName, *, people: bool = False) -> Setup:
+    setup = set_up(options_of(values, default_engine), people=people)
+    for notice in setup.notices():
+        notify(notice)
+    return setup
+
+
+def processes(jobs: int) -> int:
+    if jobs == 0:
+        raise InvalidInput("jobs must be 1 or more, or -1 for one a core")
+    from joblib import cpu_count
+
+    return int(cpu_count()) if jobs == -1 else jobs

@@ -1,0 +1,1 @@
+"""Many games or many models, measured."""

@@ -1,0 +1,140 @@
+"""The study's results as CSV files, plots and one page of Markdown."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from pathlib import Path
+
+from game.experiments import paper, plots
+from game.experiments.plots import GUARD_NAMES
+from game.experiments.simulation import Tally, total, wilson_interval
+from game.experiments.study import Study
+from game.experiments.timing import Timing
+from game.formats.output import write_csv, write_file
+from game.setup import Setup
+
+
+def write_study(out: Path, study: Study) -> None:
+    write_csv(
+        out / "rewards.csv",
+        [
+            {
+                "adversary": t.adversary,
+                "shield": t.guard,
+                "seed": t.seed,
+                "episode": episode,
+                "mean_reward": reward,
+            }
+            for t in study.trainings
+            for episode, reward in t.curve
+        ],
+    )
+    write_csv(
+        out / "training.csv",
+        [
+            {"adversary": t.adversary, "shield": t.guard, "seed": t.seed, "weight": t.agent.weight}
+            | _columns(t.tally)
+            for t in study.trainings
+        ],
+    )
+    write_csv(
+        out / "evaluation.csv",
+        [trial._asdict() | _columns(tally) for trial, tally in study.trials.items()],
+    )
+    plots.rewards(out / "rewards.png", study)
+    plots.sweeps(out / "sweeps.png", study)
+
+
+def write_report(path: Path, setup: Setup, study: Study, timings: Sequence[Timing]) -> None:
+    seeds = sorted({training.seed for training in study.trainings})
+    lowered = total([*study.trials.values(), *(t.tally for t in study.trainings)]).lowered_decisions
+    parts = [
+        "# Online shielding: the paper's evaluation, repeated",
+        f"Map {as_text(setup.options.map or 'classic')}, horizon {setup.controls.horizon}, delta "
+        f"{setup.controls.delta:g}, seeds {seeds[0]} to {seeds[-1]}, "
+        f"{study.trainings[0].agent.episodes} episodes each. {lowered:,} decisions had a lowered "
+        "horizon. The paper's figures are from another map and machine.",
+        "## Learning\n\n![Reward by episode](rewards.png)",
+        _training_table(study),
+        "## After training\n\nNo exploring. Intervals are Wilson's, at 95%.",
+        _trial_table(study),
+        "## Delta and horizon\n\n![Wins and crashes](sweeps.png)",
+        "## Time for one shield computation on the classic map\n\n![Seconds by horizon](timing.png)",
+        timing_table([row for row in timings if row.horizon in (15, 29)] or timings),
+    ]
+    write_file(path, "\n\n".join(parts) + "\n")
+
+
+def as_text(words: str) -> str:
+    """Words that no Markdown viewer takes for markup."""
+    return re.sub(r"[^\w .,/-]|_", lambda found: f"&#{ord(found[0])};", words)
+
+
+def timing_table(timings: Iterable[Timing]) -> str:
+    def published(seconds: Mapping[int, tuple[float, ...]], row: Timing) -> str:
+        known = dict(zip(paper.HORIZONS, seconds.get(row.length, ()), strict=False))
+        return f"{known[row.horizon] * 1000:,.0f}" if row.horizon in known else ""
+
+    return _table(
+        ("engine", "length", "horizon", "mean ms", "max ms", "paper, mean ms", "paper, max ms"),
+        [
+            (
+                *row[:3],
+                f"{row.mean_seconds * 1000:,.2f}",
+                f"{row.max_seconds * 1000:,.2f}",
+                published(paper.MEAN_SECONDS, row),
+                published(paper.MAX_SECONDS, row),
+            )
+            for row in timings
+        ],
+    )
+
+
+def _training_table(study: Study) -> str:
+    rows = []
+    for adversary, guard in dict.fromkeys(training[:2] for training in study.trainings):
+        runs = [training for training in study.trainings if training[:2] == (adversary, guard)]
+        tally, weights = total(run.tally for run in runs), [run.agent.weight for run in runs]
+        published = "none" if guard == "shield" else ""
+        spread, reward = f"{min(weights):.1f} to {max(weights):.1f}", f"{tally.mean_reward:.1f}"
+        rows.append(
+            (adversary, GUARD_NAMES[guard], tally.games, tally.crashes, published, reward, spread)
+        )
+    header = "adversary", "trained with", "games", "crashes", "paper", "mean reward", "weights"
+    return _table(header, rows)
+
+
+def _trial_table(study: Study) -> str:
+    rows = []
+    for trial, tally in study.trials.items():
+        if not trial.sweep:
+            low, high = wilson_interval(tally.wins, tally.games)
+            published = paper.WIN_RATE.get(trial.run) if trial.run == trial.trained else None
+            rows.append(
+                (
+                    trial.adversary,
+                    GUARD_NAMES[trial.trained],
+                    GUARD_NAMES[trial.run],
+                    tally.games,
+                    f"{tally.wins / tally.games:.1%} ({low:.1%} to {high:.1%})",
+                    f"{published:.0%}" if published else "",
+                    tally.apple_wins,
+                    tally.adversary_crashes,
+                    tally.crashes,
+                )
+            )
+    header = "adversary", "trained with", "run with", "games", "wins", "paper"
+    return _table((*header, "by apples", "by its crash", "own crashes"), rows)
+
+
+def _columns(tally: Tally) -> dict[str, object]:
+    low, high = wilson_interval(tally.wins, tally.games)
+    names = "games", "wins", "apple_wins", "adversary_crashes", "losses", "draws", "crashes"
+    counts = {name: getattr(tally, name) for name in (*names, "mean_reward", "lowered_decisions")}
+    return counts | {"win_rate_low": low, "win_rate_high": high}
+
+
+def _table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
+    lines = [header, ["---"] * len(header), *rows]
+    return "\n".join(f"| {' | '.join(map(str, line))} |" for line in lines)

@@ -1,0 +1,122 @@
+"""The paper's learning experiment, and the runs that put it in context."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Literal, NamedTuple
+
+from game.experiments.running import in_parallel, progress
+from game.experiments.simulation import Tally, play, total
+from game.learning.qlearning import train
+from game.players.computer import TrainedAgent
+from game.setup import Options, set_up
+from shield.errors import InvalidInput
+
+Guard = Literal["none", "shield", "forever"]
+
+ADVERSARIES = "random", "hungry"
+WINDOW = 50
+"""Episodes behind each point of a learning curve."""
+
+
+@dataclass(frozen=True)
+class Plan:
+    seeds: int = 5
+    episodes: int = 800
+    games: int = 1000
+    """For each row of results, shared among the seeds' agents."""
+    deltas: Sequence[float] = (0.0, 0.25, 0.5, 0.75, 1.0)
+    horizons: Sequence[int] = (1, 3, 5, 10, 15, 20, 25)
+
+
+class Training(NamedTuple):
+    adversary: str
+    guard: Guard
+    seed: int
+    agent: TrainedAgent
+    tally: Tally
+    curve: list[tuple[int, float]]
+    """The mean reward of the episodes up to each point."""
+
+
+class Trial(NamedTuple):
+    """Trained agents at play, without exploring."""
+
+    adversary: str
+    trained: Guard
+    run: Guard
+    sweep: Literal["", "delta", "horizon"] = ""
+    value: float | None = None
+
+
+class Study(NamedTuple):
+    trainings: list[Training]
+    trials: dict[Trial, Tally]
+
+
+def possible_guards(options: Options) -> list[Guard]:
+    set_up(options)
+    try:
+        set_up(replace(options, forever=True))
+    except InvalidInput:
+        return ["none", "shield"]
+    return ["none", "shield", "forever"]
+
+
+def run_study(options: Options, plan: Plan, processes: int) -> Study:
+    guards, seeds = possible_guards(options), range(options.seed, options.seed + plan.seeds)
+    learning = [
+        partial(_train, options, adversary, guard, seed, plan.episodes)
+        for adversary in ADVERSARIES
+        for guard in guards
+        for seed in seeds
+    ]
+    trainings = list(progress(in_parallel(learning, processes), "training", len(learning)))
+
+    trials = [Trial(adversary, guard, guard) for adversary in ADVERSARIES for guard in guards]
+    trials += [Trial(adversary, "shield", "none") for adversary in ADVERSARIES]
+    trials += [Trial("hungry", "shield", "shield", "delta", delta) for delta in plan.deltas]
+    trials += [Trial("hungry", "shield", "shield", "horizon", value) for value in plan.horizons]
+    # Numbered after the episodes, so that no agent is tried on a start that it learned from.
+    games = range(plan.episodes, plan.episodes + -(-plan.games // plan.seeds))
+    pairs = [
+        (trial, training)
+        for trial in trials
+        for training in trainings
+        if (training.adversary, training.guard) == (trial.adversary, trial.trained)
+    ]
+    playing = [partial(_try_out, options, trial, training, games) for trial, training in pairs]
+    tallies = dict.fromkeys(trials, Tally())
+    results = progress(in_parallel(playing, processes), "evaluating", len(playing))
+    for (trial, _), tally in zip(pairs, results, strict=True):
+        tallies[trial] += tally
+    return Study(trainings, tallies)
+
+
+def _guarded(options: Options, adversary: str, guard: Guard, seed: int) -> Options:
+    shield, forever = guard != "none", guard == "forever"
+    return replace(options, adversary=adversary, shield=shield, forever=forever, seed=seed)
+
+
+def _train(options: Options, adversary: str, guard: Guard, seed: int, episodes: int) -> Training:
+    setup = set_up(_guarded(options, adversary, guard, seed))
+    steps = [(agent, Tally.of(record)) for agent, record in train(setup, episodes)]
+    tallies = [tally for _, tally in steps]
+    curve = [
+        (min(first + WINDOW, episodes), total(tallies[first : first + WINDOW]).mean_reward)
+        for first in range(0, episodes, WINDOW)
+    ]
+    return Training(adversary, guard, seed, steps[-1][0], total(tallies), curve)
+
+
+def _try_out(options: Options, trial: Trial, training: Training, games: range) -> Tally:
+    options = _guarded(options, trial.adversary, trial.run, training.seed)
+    if trial.sweep == "delta":
+        options = replace(options, delta=trial.value)
+    elif trial.sweep == "horizon" and trial.value:
+        options = replace(options, horizon=int(trial.value))
+    setup = set_up(options)
+    setup = replace(setup, players=(training.agent, *setup.players[1:]))
+    return total(map(Tally.of, play(setup, games)))
