@@ -19,6 +19,11 @@ GAME_STATES = 200_000
 GAME_STATES_UP_TO_HORIZON = 20
 
 
+def max_bodies(max_states: int) -> int:
+    """Of one agent in one round. Listing a body costs about as much as a hundred states."""
+    return min(MAX_BODIES_PER_ROUND, max_states // 100)
+
+
 def game_states(engine: str, horizon: int) -> int:
     """The model size past which a game lowers its horizon."""
     return GAME_STATES if horizon <= GAME_STATES_UP_TO_HORIZON else MAX_STATES[engine]

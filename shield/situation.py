@@ -2,10 +2,8 @@
 
 from __future__ import annotations
 
-import itertools
-import math
 import random
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
@@ -54,7 +52,7 @@ class Situation:
 
 
 class Round(NamedTuple):
-    """One way that a round can go. `after` is None if the avatar crashes in it."""
+    """One way that a round can go. At a crash of the avatar `moves` stop, and `after` is None."""
 
     probability: float
     moves: tuple[Direction | None, ...]
@@ -63,38 +61,35 @@ class Round(NamedTuple):
 
 def possible_rounds(situation: Situation, direction: Direction) -> Iterator[Round]:
     """Every way that the round can go once the avatar steps in `direction`."""
-    arena, adversaries = situation.arena, situation.adversaries
-    avatar = moved(arena, situation.avatar, direction)
-    if any(collision(avatar, adversary) for adversary in adversaries):
-        yield Round(1.0, (direction,), None)
-        return
-    choices = [_choices(situation, index) for index in range(len(adversaries))]
-    for picks in itertools.product(*choices):
-        moves = tuple(way for way, _ in picks)
-        probability = math.prod(chance for _, chance in picks)
-        yield Round(probability, (direction, *moves), _adversaries_moved(situation, avatar, moves))
+    avatar = moved(situation.arena, situation.avatar, direction)
+    if any(collision(avatar, adversary) for adversary in situation.adversaries):
+        return iter([Round(1.0, (direction,), None)])
+    return _rest_of_round(situation, avatar, (), 1.0, (direction,))
 
 
-def _choices(situation: Situation, index: int) -> Sequence[tuple[Direction | None, float]]:
-    adversary = situation.adversaries[index]
-    if adversary is None:
-        return [(None, 1.0)]
-    possible = ways(situation.arena, adversary)
-    return list(situation.behaviour(index).distribution(adversary.head, possible).items())
-
-
-def _adversaries_moved(
-    situation: Situation, avatar: Agent, moves: Sequence[Direction | None]
-) -> Situation | None:
-    adversaries = list(situation.adversaries)
-    for index, (adversary, way) in enumerate(zip(adversaries, moves, strict=True)):
-        if adversary and way:
-            after = moved(situation.arena, adversary, way)
+def _rest_of_round(
+    before: Situation,
+    avatar: Agent,
+    done: tuple[Agent | None, ...],
+    probability: float,
+    moves: tuple[Direction | None, ...],
+) -> Iterator[Round]:
+    """`done` are the adversaries that have had their turn."""
+    arena, index = before.arena, len(done)
+    if index == len(before.adversaries):
+        yield Round(probability, moves, Situation(arena, avatar, done, before.behaviours))
+    elif (adversary := before.adversaries[index]) is None:
+        yield from _rest_of_round(before, avatar, (*done, None), probability, (*moves, None))
+    else:
+        chances = before.behaviour(index).distribution(adversary.head, ways(arena, adversary))
+        for way, chance in chances.items():
+            after = moved(arena, adversary, way)
             hit = collision(after, avatar)
             if hit == "head-on":
-                return None
-            adversaries[index] = None if hit else after
-    return Situation(situation.arena, avatar, tuple(adversaries), situation.behaviours)
+                yield Round(probability * chance, (*moves, way), None)
+            else:
+                left = (*done, None if hit else after)
+                yield from _rest_of_round(before, avatar, left, probability * chance, (*moves, way))
 
 
 def require_situation(situation: Situation) -> None:

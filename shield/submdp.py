@@ -14,7 +14,7 @@ from shield.behaviour import UNIFORM
 from shield.bodies import Bodies, bodies_of
 from shield.errors import ModelTooLarge
 from shield.layer import OUT, Layer
-from shield.limits import MAX_BODIES_PER_ROUND, MAX_STATES_HELD
+from shield.limits import MAX_STATES_HELD, max_bodies
 from shield.situation import Situation
 
 
@@ -53,7 +53,7 @@ def unfold(situation: Situation, horizon: int, max_states: int, *, lower: bool =
         too_large = (
             states + size > max_states
             or kept_for_lookup + size > MAX_STATES_HELD
-            or max(sizes) > MAX_BODIES_PER_ROUND
+            or max(sizes) > max_bodies(max_states)
         )
         # One round always goes, so that a decision is never left without a verdict.
         if too_large and round_ > 1:
@@ -95,6 +95,6 @@ def _too_large(horizon: int, fits: int, max_states: int) -> ModelTooLarge:
     )
     return ModelTooLarge(
         f"the model for horizon {horizon} is too large (the limits are {max_states:,} states, "
-        f"and {MAX_BODIES_PER_ROUND:,} bodies of one agent in a round); {remedy}",
+        f"and {max_bodies(max_states):,} bodies of one agent in a round); {remedy}",
         fits,
     )

@@ -60,7 +60,7 @@ def write_report(path: Path, setup: Setup, study: Study, timings: Sequence[Timin
         "## After training\n\nNo exploring. Intervals are Wilson's, at 95%.",
         _trial_table(study),
         "## Delta and horizon\n\n![Wins and crashes](sweeps.png)",
-        "## Time for one shield computation on the classic map\n\n![Seconds by horizon](timing.png)",
+        "## One shield computation on the classic map\n\n![Seconds by horizon](timing.png)",
         timing_table([row for row in timings if row.horizon in (15, 29)] or timings),
     ]
     write_file(path, "\n\n".join(parts) + "\n")

@@ -74,8 +74,13 @@ def draw_badges(
     for corridor in corridors:
         frame = scene.looks[corridor.seat].skin if len(scene.overlays) > 1 else None
         badge = _badge(corridor, frame, scale)
-        spots = _spots(grid, corridor, Vector2(badge.get_size()))
-        rect = min(spots, key=lambda s: (len(s.collidelistall(placed)), s.collidelist(taken) >= 0))
+        spots = list(_spots(grid, corridor, Vector2(badge.get_size())))
+        # Hiding something is bad, but a badge far from its corridor misleads.
+        costs = [
+            100 * len(spot.collidelistall(placed)) + 2.5 * (spot.collidelist(taken) >= 0) + rank
+            for rank, spot in enumerate(spots)
+        ]
+        rect = spots[costs.index(min(costs))]
         surface.blit(badge, rect)
         placed.append(rect)
     return placed

@@ -17,6 +17,7 @@ FRAMES_PER_SECOND = 60
 
 
 def require_display() -> None:
+    os.environ["SDL_VIDEO_X11_WMCLASS"] = "shielded-snake"  # else a task bar calls it main.py
     try:
         pygame.display.init()
         # Without a screen SDL quietly draws into memory, and the game would seem to hang.

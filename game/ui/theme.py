@@ -8,7 +8,7 @@ Colour = tuple[int, int, int]
 
 BACKGROUND: Colour = (13, 16, 26)
 FLOOR: Colour = (20, 24, 37)
-WALL: Colour = (47, 57, 84)
+WALL: Colour = (41, 51, 77)
 CARD: Colour = (28, 34, 51)
 CARD_LIT: Colour = (48, 60, 92)
 TEXT: Colour = (238, 242, 250)
@@ -18,10 +18,10 @@ ACCENT: Colour = (120, 205, 255)
 ALERT: Colour = (255, 176, 120)
 
 # Each is darker than the one before, so the order survives a grey projector or colour blindness.
-GREEN: Colour = (168, 255, 196)
-YELLOW: Colour = (232, 196, 40)
-ORANGE: Colour = (232, 116, 24)
-RED: Colour = (200, 24, 44)
+GREEN: Colour = (184, 255, 206)
+YELLOW: Colour = (240, 206, 44)
+ORANGE: Colour = (250, 136, 28)
+RED: Colour = (226, 40, 56)
 UNKNOWN: Colour = (58, 62, 76)
 
 

@@ -1,0 +1,42 @@
+import pytest
+from hypothesis import settings
+
+from game.cli import run
+from shield import Shield
+from tests.screen import virtual_display
+
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def storm_shield():
+    with Shield(engine="storm") as shield:
+        yield shield
+
+
+@pytest.fixture(params=["storm", "numpy"])
+def shield(request):
+    """Storm's worker is shared among the tests, as starting one takes a second."""
+    shield = request.getfixturevalue("storm_shield") if request.param == "storm" else Shield()
+    shield.horizon, shield.delta = 15, 1.0
+    return shield
+
+
+@pytest.fixture(scope="session")
+def display():
+    with virtual_display() as name:
+        yield name
+
+
+@pytest.fixture
+def cli(capsys, monkeypatch, tmp_path):
+    """Runs a command in this process, in an empty folder: (status, output, errors)."""
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr("signal.signal", lambda *_: None)
+
+    def call(*arguments):
+        status = run([str(argument) for argument in arguments])
+        return status, *capsys.readouterr()
+
+    return call

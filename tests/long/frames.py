@@ -1,0 +1,47 @@
+"""Frame times in a real window under Xvfb, with both shields on Storm at horizon 29."""
+
+import os
+import time
+
+import numpy as np
+import pygame
+
+from game.setup import Options, set_up
+from game.ui.display import FRAMES_PER_SECOND
+from game.ui.game_screen import GameScreen
+from game.ui.games import Dealer, Presentation
+from game.ui.window import Window
+from tests.screen import virtual_display
+
+SECONDS = 60
+
+
+def measure(size):
+    options = Options(engine="storm", horizon=29, length=15, avatar="trained", adversary="trained")
+    game = GameScreen(Dealer(set_up(options), Presentation()), Presentation().looks)
+    window, clock = Window(["storm"], game), pygame.time.Clock()
+    window.surface = pygame.display.set_mode(size)
+    times, waiting = [], 0
+    for _ in range(SECONDS * FRAMES_PER_SECOND):
+        seconds = clock.tick(FRAMES_PER_SECOND) / 1000
+        started = time.perf_counter()
+        window.frame(seconds)
+        times.append(1000 * (time.perf_counter() - started))
+        waiting += game.title == "waiting"
+    window.close()
+    median, slow, worst = np.percentile(times, [50, 99, 100])
+    print(
+        f"{size}: median {median:.1f} ms, 99th percentile {slow:.1f} ms, worst {worst:.1f} ms; "
+        f"the round waited in {waiting / len(times):.1%} of the frames"
+    )
+
+
+def main():
+    for size in (1280, 720), (1920, 1080):
+        with virtual_display("{}x{}".format(*size)) as display:
+            os.environ["DISPLAY"] = display
+            measure(size)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,109 @@
+"""The Gymnasium environment."""
+
+import pickle
+import random
+import warnings
+
+import gymnasium
+import numpy as np
+import pytest
+from gymnasium.utils.env_checker import check_env, data_equivalence
+
+NAME = "game:ShieldedSnake-v0"
+
+
+def episode(env, seed, policy=None):
+    rng = random.Random(seed)
+    observation, info = env.reset(seed=seed)
+    steps = [(observation, 0.0, False, False, info)]
+    while not any(steps[-1][2:4]):
+        steps.append(env.step(policy(steps[-1][0]) if policy else rng.randrange(4)))
+    return steps
+
+
+@pytest.mark.parametrize("options", [{}, {"engine": "storm"}, {"map": "factory", "shield": False}])
+def test_the_checker_has_no_complaint(options, display, monkeypatch):
+    monkeypatch.setenv("DISPLAY", display)
+    monkeypatch.setenv("SDL_VIDEODRIVER", "x11")
+    with gymnasium.make(NAME, **options) as env, warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        check_env(env.unwrapped)
+    assert [str(warning.message) for warning in caught] == []
+
+
+def test_a_seed_replays_a_whole_episode_on_either_engine():
+    with gymnasium.make(NAME) as env, gymnasium.make(NAME, engine="storm") as twin:
+        first = episode(env, 3)
+        assert data_equivalence(first, episode(env, 3), exact=True)
+        assert data_equivalence(first, episode(twin, 3))
+        assert not data_equivalence(first, episode(env, 4))
+
+
+def test_masks_corrections_and_rewards():
+    env, rng, blocked = gymnasium.make(NAME).unwrapped, random.Random(0), 0
+    for seed in range(8):
+        (_, info), over, rewards = env.reset(seed=seed), False, 0
+        while not over:
+            mask, action = env.action_masks(), rng.randrange(4)
+            assert mask.any()
+            assert np.array_equal(mask, info["action_mask"])
+            assert info["risks"][mask].max() == pytest.approx(info["risks"].min())
+            blocked += (info["risks"][~mask] < 1).any()
+            observation, reward, over, _, info = env.step(action)
+            rewards += reward
+            assert info["corrected"] == (not mask[action])
+        assert env.action_masks().any()
+        assert rewards == 10 * round(5 * observation[-2]) + 50 * (info["won"] - info["crashed"])
+    assert blocked
+
+
+def test_agents_that_know_no_masks_are_shielded_too():
+    def crashes(**options):
+        env = gymnasium.make(NAME, **options)
+        return sum(episode(env, seed)[-1][4]["crashed"] for seed in range(20))
+
+    assert crashes(forever=True) == 0 < 5 <= crashes(shield=False)
+
+
+def test_the_observation_is_enough_to_find_apples():
+    env = gymnasium.make(NAME)
+
+    def races_won(policy):
+        return sum(episode(env, seed, policy)[-1][0][-2] == 1 for seed in range(10))
+
+    assert races_won(None) <= 1 < 3 <= races_won(lambda seen: seen[2:24:6].argmax())
+
+
+def test_no_array_is_handed_out_twice():
+    env = gymnasium.make(NAME).unwrapped
+    arrays = [
+        a for seen, *_, info in episode(env, 0) for a in (seen, info["action_mask"], info["risks"])
+    ]
+    arrays += [env.action_masks(), env.action_masks()]
+    assert not any(np.shares_memory(a, b) for i, a in enumerate(arrays) for b in arrays[:i])
+
+
+@pytest.mark.parametrize("engine", ["numpy", "storm"])
+def test_a_pickled_environment_goes_on_like_the_original(engine):
+    with gymnasium.make(NAME, engine=engine, render_mode="rgb_array") as env:
+        env.reset(seed=1)
+        env.step(0)
+        assert env.render().shape == (540, 960, 3)
+        with pickle.loads(pickle.dumps(env)) as copy:
+            for action in 1, 2, 3:
+                assert data_equivalence(env.step(action), copy.step(action))
+            assert np.array_equal(env.render(), copy.render())
+
+
+@pytest.mark.parametrize(("engine", "context"), [("numpy", "spawn"), ("storm", "fork")])
+def test_subprocess_vector_environments(engine, context):
+    more = {"vector_kwargs": {"context": context}, "engine": engine}
+    together = gymnasium.make_vec(NAME, 2, "async", **more)
+    alone = gymnasium.make_vec(NAME, 2, "sync")
+    try:
+        assert data_equivalence(together.reset(seed=7), alone.reset(seed=7))
+        for action in range(4):
+            assert data_equivalence(together.step([action, 0]), alone.step([action, 0]))
+        assert all(mask.any() for mask in together.call("action_masks"))
+    finally:
+        together.close()
