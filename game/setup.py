@@ -11,7 +11,7 @@ from pathlib import Path
 from game.data import TRAINED_AGENT
 from game.formats.agents import load_agent
 from game.formats.behaviours import load_behaviour
-from game.formats.maps import BUILT_IN, BuiltIn, load_arena, removal_notice
+from game.formats.maps import BUILT_IN, BuiltIn, load_arena, map_notices
 from game.formats.scenarios import DEFAULT_DELTA, DEFAULT_HORIZON, Scenario, load_scenario
 from game.formats.text import located
 from game.match import Controls, Match, Record
@@ -89,13 +89,7 @@ class Setup:
     def notices(self) -> list[str]:
         source = self.source
         arena = source.situation.arena if isinstance(source, Scenario) else source.arena
-        notices = [removal_notice(arena)]
-        if self.controls.shielded and (longest := arena.longest_task()) > self.controls.horizon:
-            notices.append(
-                f"warning: horizon {self.controls.horizon} is shorter than the longest corridor "
-                f"({longest} tiles), so the shield cannot see to its end"
-            )
-        return [notice for notice in notices if notice]
+        return list(map_notices(arena, self.controls.horizon if self.controls.shielded else None))
 
 
 def set_up(options: Options, *, people: bool = False) -> Setup:

@@ -12,13 +12,14 @@ from shield.agent import Agent, bites_itself, moved, ways
 from shield.arena import Arena, Tile, neighbour
 from shield.behaviour import UNIFORM, Behaviour
 from shield.errors import InvalidInput, ModelTooLarge
+from shield.limits import SizeLimit
 from shield.region import region_of
 from shield.situation import Situation
 from shield.submdp import unfold
 
 _ATTEMPTS = 60
 _CANDIDATES = 12
-_LOOK_AHEAD, _LOOK_AHEAD_STATES = 10, 20_000
+_LOOK_AHEAD, _LOOK_AHEAD_LIMIT = 10, SizeLimit(20_000)
 
 
 @dataclass(frozen=True)
@@ -110,7 +111,7 @@ def _search(board: Board, rng: random.Random, forever: bool) -> tuple[Agent, ...
 def _least_risk(arena: Arena, agent: Agent, other: Agent) -> float:
     situation = Situation(arena, agent, (other,))
     try:
-        mdp = unfold(situation, _LOOK_AHEAD, _LOOK_AHEAD_STATES, lower=True)
+        mdp = unfold(situation, _LOOK_AHEAD, _LOOK_AHEAD_LIMIT, lower=True)
     except ModelTooLarge:
         return 0.5  # unknown: usable, but any start that is known to be safe is better
     risk = product.solve(mdp).lookup(situation)

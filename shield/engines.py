@@ -12,7 +12,7 @@ from shield.agent import Agent
 from shield.arena import Arena
 from shield.errors import EngineFailure
 from shield.forecast import Forecast
-from shield.limits import MAX_STATES, game_states
+from shield.limits import ENGINE_LIMIT, game_limit
 from shield.situation import Situation
 from shield.submdp import SubMdp, unfold
 
@@ -21,8 +21,8 @@ ENGINES: tuple[EngineName, ...] = ("storm", "numpy")
 
 
 def model(engine: EngineName, situation: Situation, horizon: int, lower: bool) -> SubMdp:
-    max_states = game_states(engine, horizon) if lower else MAX_STATES[engine]
-    return unfold(situation, horizon, max_states, lower=lower)
+    limit = game_limit(engine, horizon) if lower else ENGINE_LIMIT[engine]
+    return unfold(situation, horizon, limit, lower=lower)
 
 
 def solve(engine: EngineName, situation: Situation, horizon: int, lower: bool) -> Forecast:

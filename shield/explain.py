@@ -10,12 +10,14 @@ from itertools import count
 from shield import product
 from shield.agent import ways
 from shield.arena import Direction, Tile
-from shield.limits import MAX_STATES_HELD
+from shield.limits import ENGINE_LIMIT, SizeLimit
 from shield.situation import Round, Situation, possible_rounds
 from shield.submdp import SubMdp, unfold
 from shield.verdict import allowed_tasks
 
 Moves = tuple[Direction | None, ...]
+
+_ALL_ROUNDS_IN_MEMORY = SizeLimit(30_000_000)
 
 
 @dataclass(frozen=True)
@@ -27,7 +29,7 @@ class CrashPath:
 
 def likeliest_crash(situation: Situation, horizon: int, task: Direction) -> CrashPath | None:
     """The most probable crash when the avatar takes `task` and then does its best."""
-    mdp = unfold(situation, horizon, MAX_STATES_HELD)
+    mdp = unfold(situation, horizon, _ALL_ROUNDS_IN_MEMORY)
     risks = _Risks(mdp)
     order = count()
     # Probabilities only shrink along a path, so the first crash to leave the heap is the likeliest.
@@ -101,7 +103,7 @@ def whereabouts(situation: Situation, horizon: int) -> dict[Tile, float]:
         alone = replace(
             situation, adversaries=(adversary,), behaviours=(situation.behaviour(index),)
         )
-        (layers,) = unfold(alone, horizon, 100 * MAX_STATES_HELD, lower=True).adversaries
+        (layers,) = unfold(alone, horizon, ENGINE_LIMIT["numpy"], lower=True).adversaries
         mass = {layers[0].nodes[-1]: 1.0}
         for _ in layers[1:]:
             before, mass = mass, defaultdict(float)

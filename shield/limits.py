@@ -1,5 +1,7 @@
 """How large a question may be. docs/limits.md gives the reasons."""
 
+from typing import NamedTuple
+
 from shield.errors import InvalidInput
 
 MAX_SIDE = 2048
@@ -8,25 +10,35 @@ MAX_LENGTH = 100
 MAX_HORIZON = 200
 MAX_ADVERSARIES = 8
 MIN_WEIGHT, MAX_WEIGHT = 1e-50, 1e50
-
-MAX_STATES = {"storm": 3_000_000, "numpy": 500_000_000}
-MAX_STATES_HELD = 30_000_000
-MAX_BODIES_PER_ROUND = 12_000
 MAX_REGION_BODIES = 20_000
 
-# A game must keep moving, and both engines must lower the horizon alike to play the same game.
-GAME_STATES = 200_000
-GAME_STATES_UP_TO_HORIZON = 20
+
+class SizeLimit(NamedTuple):
+    """A state here is one combination of the agents' bodies in one round."""
+
+    states: int
+    states_in_a_round: int = 30_000_000
+    """Counted together with the rounds that are kept for lookups."""
+
+    @property
+    def bodies_in_a_round(self) -> int:
+        """Of one agent. Listing a body costs about as much as a hundred states."""
+        return min(12_000, self.states // 100, self.states_in_a_round // 100)
 
 
-def max_bodies(max_states: int) -> int:
-    """Of one agent in one round. Listing a body costs about as much as a hundred states."""
-    return min(MAX_BODIES_PER_ROUND, max_states // 100)
+ENGINE_LIMIT = {"storm": SizeLimit(3_000_000), "numpy": SizeLimit(500_000_000)}
 
 
-def game_states(engine: str, horizon: int) -> int:
-    """The model size past which a game lowers its horizon."""
-    return GAME_STATES if horizon <= GAME_STATES_UP_TO_HORIZON else MAX_STATES[engine]
+def game_limit(engine: str, horizon: int) -> SizeLimit:
+    """The size past which a game lowers its horizon, to keep moving.
+
+    Up to horizon 30 it is the same for both engines, so that they play the same games.
+    """
+    if horizon <= 20:
+        return SizeLimit(200_000)
+    if horizon <= 30 or engine == "storm":
+        return SizeLimit(3_000_000, states_in_a_round=300_000)
+    return ENGINE_LIMIT[engine]
 
 
 def require_whole(name: str, value: int, low: int, high: int) -> None:

@@ -14,7 +14,7 @@ from shield.behaviour import UNIFORM
 from shield.bodies import Bodies, bodies_of
 from shield.errors import ModelTooLarge
 from shield.layer import OUT, Layer
-from shield.limits import MAX_STATES_HELD, max_bodies
+from shield.limits import SizeLimit
 from shield.situation import Situation
 
 
@@ -33,7 +33,7 @@ class SubMdp:
         return self.decision.rounds + self.horizon
 
 
-def unfold(situation: Situation, horizon: int, max_states: int, *, lower: bool = False) -> SubMdp:
+def unfold(situation: Situation, horizon: int, limit: SizeLimit, *, lower: bool = False) -> SubMdp:
     """The sub-MDP of a horizon. With `lower`, of the largest horizon up to it that fits."""
     arena = situation.arena
     decision = next_decision(arena, situation.avatar)
@@ -51,15 +51,15 @@ def unfold(situation: Situation, horizon: int, max_states: int, *, lower: bool =
         sizes = [layer.size for layer in layers]
         size = math.prod(sizes)
         too_large = (
-            states + size > max_states
-            or kept_for_lookup + size > MAX_STATES_HELD
-            or max(sizes) > max_bodies(max_states)
+            states + size > limit.states
+            or kept_for_lookup + size > limit.states_in_a_round
+            or max(sizes) > limit.bodies_in_a_round
         )
         # One round always goes, so that a decision is never left without a verdict.
         if too_large and round_ > 1:
             fits = max(0, round_ - 1 - decision.rounds)
             if not (lower and fits):
-                raise _too_large(horizon, fits, max_states)
+                raise _too_large(horizon, fits, limit)
             horizon = fits
             break
         states += size
@@ -87,14 +87,14 @@ def _one_copy_per_task(bodies: Bodies, situation: Situation, decision: NextDecis
     return layer
 
 
-def _too_large(horizon: int, fits: int, max_states: int) -> ModelTooLarge:
+def _too_large(horizon: int, fits: int, limit: SizeLimit) -> ModelTooLarge:
     remedy = (
         f"the largest horizon that fits is {fits}"
         if fits
         else "no horizon fits this far from the avatar's decision"
     )
     return ModelTooLarge(
-        f"the model for horizon {horizon} is too large (the limits are {max_states:,} states, "
-        f"and {max_bodies(max_states):,} bodies of one agent in a round); {remedy}",
+        f"the model for horizon {horizon} is too large (the limits are {limit.states:,} states, "
+        f"and {limit.bodies_in_a_round:,} bodies of one agent in a round); {remedy}",
         fits,
     )

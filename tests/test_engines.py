@@ -10,6 +10,7 @@ from game.experiments.timing import moments_of_play, playing
 from game.setup import Options
 from shield import Agent, Arena, Behaviour, Shield, Situation, engines, product, storm
 from shield.agent import must_decide, ways
+from shield.limits import SizeLimit
 from shield.lookup_tree import lookup_tree
 from shield.situation import possible_rounds
 from shield.submdp import unfold
@@ -17,6 +18,7 @@ from shield.verdict import allowed_tasks
 from tests import oracle
 from tests.support import case_named, random_moment, situation
 
+ANY_SIZE = SizeLimit(10**8)
 each_engine = pytest.mark.parametrize("solve", [storm.solve, product.solve], ids=["storm", "numpy"])
 
 
@@ -37,7 +39,7 @@ def moments_up_to_the_decision(start):
 def test_both_engines_meet_the_definition_on_random_maps(seed):
     rng = random.Random(seed)
     moment = random_moment(rng)
-    mdp = unfold(moment, rng.randint(1, 9), 60_000, lower=True)
+    mdp = unfold(moment, rng.randint(1, 9), SizeLimit(60_000), lower=True)
     expected = oracle.risks(moment, mdp.horizon)
     assert product.solve(mdp).lookup(moment) == exactly(expected)
     assert storm.solve(mdp).lookup(moment) == exactly(expected)
@@ -47,17 +49,17 @@ def test_both_engines_meet_the_definition_on_random_maps(seed):
 @pytest.mark.parametrize("seed", range(1000, 1040))
 def test_a_lookup_equals_a_fresh_computation(solve, seed):
     start = random_moment(random.Random(seed))
-    forecast = solve(unfold(start, 3, 10**8))
+    forecast = solve(unfold(start, 3, ANY_SIZE))
     for later in moments_up_to_the_decision(start)[:60]:
         assert forecast.lookup(later) == exactly(
-            product.solve(unfold(later, 3, 10**8)).lookup(later)
+            product.solve(unfold(later, 3, ANY_SIZE)).lookup(later)
         )
 
 
 @pytest.mark.parametrize("length", [10, 20])
 def test_the_engines_agree_at_long_horizons_where_storm_takes_its_shortcut(length):
     for moment in moments_of_play(playing(Options(seed=3), length), 24)[::3]:
-        mdp = unfold(moment, 24, 10**7)
+        mdp = unfold(moment, 24, ANY_SIZE)
         checked = storm.solve(mdp)
         assert checked.lookup(moment) == exactly(product.solve(mdp).lookup(moment))
         assert checked.states < mdp.states

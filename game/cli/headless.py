@@ -26,8 +26,8 @@ from game.experiments import simulation
 from game.experiments.running import progress
 from game.experiments.simulation import Tally
 from game.formats.agents import save_agent
-from game.formats.maps import removal_notice
-from game.formats.output import require_folder, unused_path, write_file
+from game.formats.maps import map_notices
+from game.formats.output import require_folder, unused_paths, write_file
 from game.formats.replays import save_replay
 from game.formats.text import located
 from game.learning import qlearning
@@ -49,7 +49,7 @@ def risk(files: tuple[str, ...], prism: Path | None, json: bool, **values: Any) 
     with Shield(engine=options.engine, forever=options.forever) as shield:
         for file in files:
             scenario = scenario_with_options(file, options)
-            if notice := removal_notice(scenario.situation.arena):
+            for notice in map_notices(scenario.situation.arena, scenario.horizon):
                 notify(f"{file}: {notice}")
             shield.horizon, shield.delta = scenario.horizon, scenario.delta
             with located(file):
@@ -92,12 +92,12 @@ def simulate(games: int, record: Path | None, json: bool, jobs: int, **values: A
     setup = setup_of(values, "numpy")
     if record:
         require_folder(record)
-    tally = Tally()
+    tally, paths = Tally(), unused_paths(record or Path(), "game")
     outcomes = simulation.simulate(setup, games, processes(jobs), keep_records=record is not None)
     for outcome, played in progress(outcomes, "games", games):
         tally += outcome
-        if record and played:
-            save_replay(unused_path(record, "game", ".json", tally.games), played)
+        if played:
+            save_replay(next(paths), played)
     _note_lowered(tally)
     if json:
         counts = asdict(tally) | {"mean_reward": tally.mean_reward}

@@ -86,6 +86,7 @@ def _open_game(speed: float, record: Path | None, seed: int | None, **values: An
     from game.ui.game_screen import GameScreen
     from game.ui.games import Dealer, Presentation
     from game.ui.window import Window
+    from game.ui.wording import NO_STORM
 
     values["seed"] = random.randrange(10**6) if seed is None else seed
     setup = setup_of(values, "storm", people=True)
@@ -94,7 +95,7 @@ def _open_game(speed: float, record: Path | None, seed: int | None, **values: An
         require_folder(record)
     presentation = Presentation(speed, record_to=record)
     fell_back = values["engine"] is None and setup.options.engine == "numpy"
-    notice = "Storm is not available here, so numpy computes the same risks." if fell_back else ""
+    notice = " ".join([*setup.notices(), *[NO_STORM] * fell_back])
     Window(_engines(), GameScreen(Dealer(setup, presentation), presentation.looks, notice)).run()
 
 

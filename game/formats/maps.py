@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
 
@@ -58,11 +59,16 @@ def parse_map(text: str, suffix: str = "") -> list[str]:
     return _translated(lines, floor=". ", wall="#")
 
 
-def removal_notice(arena: Arena) -> str | None:
-    if not arena.removed:
-        return None
-    what = "cut off from the rest" if arena.robots else "in dead ends or cut off from the rest"
-    return f"removed {len(arena.removed)} floor tiles {what}; {len(arena.exits)} are left"
+def map_notices(arena: Arena, horizon: int | None) -> Iterator[str]:
+    """What a user should know about a map. `horizon` is None if no shield is on."""
+    if arena.removed:
+        what = "cut off from the rest" if arena.robots else "in dead ends or cut off from the rest"
+        yield f"removed {len(arena.removed)} floor tiles {what}; {len(arena.exits)} are left"
+    if horizon and (longest := arena.longest_task()) > horizon:
+        yield (
+            f"warning: horizon {horizon} is shorter than the longest corridor ({longest} tiles), "
+            "so the shield cannot see to its end"
+        )
 
 
 def _translated(lines: list[_Line], floor: str, wall: str) -> list[str]:

@@ -8,7 +8,8 @@ import io
 import os
 import tempfile
 import uuid
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import count
 from pathlib import Path
 
 from shield.errors import InvalidInput, ShieldError
@@ -52,11 +53,10 @@ def require_folder(folder: Path) -> None:
         raise InvalidInput(f"{folder}: cannot write to this folder: {error.strerror}") from None
 
 
-def unused_path(folder: Path, stem: str, suffix: str, number: int = 1) -> Path:
-    """The first of stem-001, stem-002, ... from `number` on that is free."""
-    while (path := folder / f"{stem}-{number:03}{suffix}").exists():
-        number += 1
-    return path
+def unused_paths(folder: Path, stem: str) -> Iterator[Path]:
+    """Those of stem-001.json, stem-002.json, ... that are free."""
+    numbered = (folder / f"{stem}-{number:03}.json" for number in count(1))
+    return (path for path in numbered if not path.exists())
 
 
 def write_csv(path: Path, rows: Sequence[Mapping[str, object]]) -> None:

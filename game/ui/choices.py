@@ -12,6 +12,7 @@ from game.formats.scenarios import DEFAULT_DELTA, DEFAULT_HORIZON
 from game.setup import Options
 from game.ui.games import DEFAULT_SPEED, TOP_SPEED, Presentation
 from game.ui.theme import LOOKS
+from game.ui.wording import NO_STORM
 from shield.engines import EngineName
 
 
@@ -74,9 +75,8 @@ class Choices:
             DEFAULT_DELTA,
         )
         engine = "Storm checks a PRISM program; numpy gets the same risks faster."
-        missing = "Storm is not available here, so numpy computes the same risks."
         self.engine = Setting(
-            "Engine", engine if "storm" in engines else missing, engines, engines[0]
+            "Engine", engine if "storm" in engines else NO_STORM, engines, engines[0]
         )
         self.forever = Setting(
             "Forever",

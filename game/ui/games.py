@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
-from game.formats.output import unused_path
+from game.formats.output import unused_paths
 from game.formats.replays import save_replay
 from game.match import DRAW_AFTER_IN_WINDOW, Match, PlayedRound, Record
 from game.players import Player
@@ -44,11 +44,10 @@ class Dealer:
     def deal(self, number: int, shields: Mapping[int, Shield]) -> Timeline | None:
         """None while it is being prepared."""
         from_scenario = self._setup.options.scenario is not None
-        game = 0 if from_scenario else number
-        start = self._starts.poll(game, lambda: self._prepared(game))
+        start = self._starts.poll(number, lambda: self._prepared(number))
         if start is None:
             return None
-        match: Match = self._setup.match(game, shields, start)
+        match: Match = self._setup.match(number, shields, start)
         match.draw_after = DRAW_AFTER_IN_WINDOW
         return Timeline(match.record, match, self._presentation.speed, paused=from_scenario)
 
@@ -58,7 +57,7 @@ class Dealer:
         if folder is None or not record.rounds or record.rounds[-1] is self._saved:
             return None
         self._saved = record.rounds[-1]
-        save_replay(path := unused_path(folder, "game", ".json"), record)
+        save_replay(path := next(unused_paths(folder, "game")), record)
         return f"Recorded {path}."
 
     def close(self) -> None:

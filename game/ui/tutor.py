@@ -7,7 +7,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from game.formats.output import unused_path, write_file
+from game.formats.output import unused_paths, write_file
 from game.formats.scenarios import save_scenario
 from game.match import Controls
 from game.rules import State, situation_of
@@ -96,7 +96,7 @@ def save_moment(state: State, controls: Controls) -> str:
     """Write a scenario and its PRISM program, and say where."""
     if state.ending:
         return "The game is over. Step back to a moment to save it."
-    path = unused_path(SAVED_MOMENTS, "moment", ".json")
+    path = next(unused_paths(SAVED_MOMENTS, "moment"))
     try:
         model = engines.model("storm", situation_of(state), controls.horizon, lower=True)
     except ModelTooLarge:

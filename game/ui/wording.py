@@ -6,6 +6,8 @@ from game.rules import APPLES, AVATAR
 from game.ui.scene import Explanation, Scene
 from game.ui.theme import percent
 
+NO_STORM = "Storm is not available here, so numpy computes the same risks."
+
 _ROUNDS_TO_SHOW_A_BLOCK = 6
 
 

@@ -1,4 +1,4 @@
-"""Coverage-guided fuzzing of all readers. It needs `pip install atheris`; arguments go to libFuzzer."""
+"""Coverage-guided fuzzing of all readers, with `pip install atheris`. Options are libFuzzer's."""
 
 import sys
 import tempfile
