@@ -61,8 +61,8 @@ def draw_tints(surface: Surface, grid: Grid, scene: Scene, corridors: list[Corri
             paint.lane(surface, corridor.colour, points, size * 0.36)
         if corridor.blocked:
             for point in points:
-                radius = size * (0.44 if corridor.seat == AVATAR else 0.2)
-                paint.cross(surface, corridor.ink, point, radius)
+                radius = size * (0.38 if corridor.seat == AVATAR else 0.2)
+                paint.cross(surface, INK, point, radius)
 
 
 def draw_badges(

@@ -31,7 +31,7 @@ def frames_per_round(rounds: int, speed: float) -> int:
 def pictures(
     record: Record, rounds: Iterable[int], per_round: int, engine: EngineName
 ) -> Iterator[Image.Image]:
-    surface = Surface(PICTURE_SIZE)
+    surface, verdict = Surface(PICTURE_SIZE), None
     with ExitStack() as stack:
         shields = {
             seat: stack.enter_context(
@@ -42,6 +42,7 @@ def pictures(
         for round_ in rounds:
             controls = record.rounds[min(round_, len(record.rounds) - 1)].controls
             scene = scene_of(record, round_, controls, shields, engine)
+            scene.last_verdict = verdict = scene.last_verdict or verdict
             for frame in range(1, per_round + 1):
                 scene.progress = frame / per_round
                 draw_picture(surface, scene)

@@ -1,0 +1,54 @@
+"""The manual's examples run, and what it points to is there."""
+
+import re
+import runpy
+
+import pytest
+
+import shield
+from game.cli import commands
+from shield import prism
+from shield.engines import model
+from tests.support import ROOT, case_named
+
+DOCS = ROOT / "docs"
+PAGES = [ROOT / "README.md", *sorted(DOCS.glob("*.md"))]
+
+
+def blocks(page, language):
+    return re.findall(rf"```{language}\n(.*?)```", (DOCS / page).read_text(), re.DOTALL)
+
+
+def test_the_library_example_shields_a_robot(tmp_path, capsys):
+    (script := tmp_path / "factory.py").write_text(blocks("library.md", "python")[0])
+    runpy.run_path(str(script))
+    lines = capsys.readouterr().out.splitlines()
+    assert len(lines) == 50
+    assert all(line.endswith("fine") for line in lines)
+    assert any(re.search(r"0\.\d*[1-9]|1\.0", line) for line in lines)
+
+
+def test_the_environment_example_plays_an_episode():
+    names = {}
+    exec(blocks("environment.md", "python")[0], names)
+    assert names["terminated"]
+
+
+def test_the_walk_through_quotes_the_real_program():
+    program = prism.render(model("storm", case_named("paper-gridworld-h4").situation, 4, False))
+    quoted = [line for block in blocks("walkthrough.md", "prism") for line in block.splitlines()]
+    assert quoted
+    assert [line for line in quoted if line not in program] == []
+
+
+def test_every_public_name_and_option_is_documented():
+    library, manual = (DOCS / "library.md").read_text(), (DOCS / "commands.md").read_text()
+    assert [name for name in shield.__all__ if f"`{name}" not in library] == []
+    flags = {p.opts[0] for command in commands.commands.values() for p in command.params}
+    assert [flag for flag in flags if flag.startswith("--") and flag not in manual] == []
+
+
+@pytest.mark.parametrize("page", PAGES, ids=[page.name for page in PAGES])
+def test_links_lead_somewhere(page):
+    targets = re.findall(r"\]\((?!http)([^)#]+)", page.read_text())
+    assert [target for target in targets if not (page.parent / target).exists()] == []
