@@ -24,6 +24,15 @@ class _Answer(NamedTuple):
     asked_horizon: int
     seconds: float
 
+    def serves(self, situation: Situation, horizon: int) -> bool:
+        # A horizon that was lowered on the way may fit at the decision. Asking again there also
+        # keeps the verdict independent of when the first question came.
+        return self.asked_horizon == horizon and (
+            self.forecast.horizon == horizon
+            or self.forecast.situation == situation
+            or not must_decide(situation.arena, situation.avatar)
+        )
+
 
 class Shield:
     """Judges the avatar's next decision. `horizon` and `delta` may be changed at any time.
@@ -56,10 +65,8 @@ class Shield:
         """A lookup if an earlier question foresaw this moment, otherwise a new model."""
         require_shield_settings(self.horizon, self.delta)
         require_situation(situation)
+        self._compute(situation, self.horizon)
         verdict = self._recall(situation)
-        if verdict is None:
-            self._compute(situation, self.horizon)
-            verdict = self._recall(situation)
         assert verdict is not None
         return verdict
 
@@ -74,6 +81,9 @@ class Shield:
         self.close()
 
     def _compute(self, situation: Situation, horizon: int) -> None:
+        """Make sure that there is an answer for this moment."""
+        if self._find(situation, horizon):
+            return
         if self._forever:
             region_of(situation)
         if self._uses_worker:
@@ -88,20 +98,17 @@ class Shield:
         self._answers = (answer, *self._answers[:2])
 
     def _recall(self, situation: Situation) -> Verdict | None:
+        found = self._find(situation, self.horizon)
+        return self._judge(situation, *found) if found else None
+
+    def _find(
+        self, situation: Situation, horizon: int
+    ) -> tuple[dict[Direction, float], _Answer] | None:
         """An answer is found by the whole moment and the horizon, so it cannot be stale."""
         for answer in self._answers:
-            if self._may_serve(answer, situation) and (risk := answer.forecast.lookup(situation)):
-                return self._judge(situation, risk, answer)
+            if answer.serves(situation, horizon) and (risk := answer.forecast.lookup(situation)):
+                return risk, answer
         return None
-
-    def _may_serve(self, answer: _Answer, situation: Situation) -> bool:
-        # A horizon that was lowered on the way may fit at the decision. Asking again there also
-        # keeps the verdict independent of when the first question came.
-        return answer.asked_horizon == self.horizon and (
-            answer.forecast.horizon == self.horizon
-            or answer.forecast.situation == situation
-            or not must_decide(situation.arena, situation.avatar)
-        )
 
     def _judge(self, situation: Situation, risk: dict[Direction, float], by: _Answer) -> Verdict:
         tile, rounds, tasks = next_decision(situation.arena, situation.avatar)

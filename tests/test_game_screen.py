@@ -15,6 +15,7 @@ from game.ui import theme, wording
 from game.ui.game_screen import GameScreen
 from game.ui.games import Dealer, Presentation, Projector
 from game.ui.picture import draw_picture
+from game.ui.start_screen import StartScreen
 from shield import Shield
 from tests.support import DATA, wait_for
 
@@ -183,6 +184,15 @@ def test_badges_stay_apart_and_on_the_screen(start, size):
         badges = [area for area, _ in draw_picture(surface, scene)[:count]]
         assert all(surface.get_rect().contains(badge) for badge in badges)
         assert not any(first.colliderect(second) for first, second in combinations(badges, 2))
+
+
+@pytest.mark.parametrize("size", [(1, 1), (40, 900), (2000, 30)])
+def test_a_window_of_any_size_can_be_drawn(start, size):
+    game, surface = start(scenario="gridworld"), pygame.Surface(size)
+    game.settled()
+    game.type("\to")
+    assert draw_picture(surface, game.until(lambda scene: scene.explanation and scene.whereabouts))
+    StartScreen(["numpy"]).draw(surface)
 
 
 def test_risk_colours_keep_their_order_in_grey():

@@ -2,6 +2,7 @@
 
 import os
 import pickle
+import random
 import signal
 import time
 from functools import partial
@@ -78,6 +79,21 @@ def test_an_old_answer_never_serves_a_new_question(background):
     assert wait_for(lambda: background.poll(left), "the verdict").allowed == ("right",)
     background.horizon = 1
     assert wait_for(lambda: background.poll(left), "the verdict").horizon == 1
+
+
+def test_a_question_that_waited_behind_its_own_answer_starts_no_new_model(background, monkeypatch):
+    start, other = (case_named(name).situation for name in ("recalculation-before", "small-1"))
+    wait_for(lambda: background.poll(other), "a warm worker")
+    calls, call = [], Worker.call
+    monkeypatch.setattr(Worker, "call", lambda *arguments: calls.append(1) or call(*arguments))
+    freeze(background.worker_pid)
+    wait_for(lambda: background.poll(start) or calls, "the first question to be under way")
+    later = start.step("left", random.Random(0))
+    assert background.poll(later) is None
+    os.kill(background.worker_pid, signal.SIGCONT)
+    wait_for(lambda: background.poll(later), "the lookup")
+    time.sleep(0.2)
+    assert len(calls) == 1
 
 
 def test_a_worker_that_keeps_dying_is_reported():

@@ -62,7 +62,7 @@ def bench(
     offline: bool,
     **values: Any,
 ) -> None:
-    """Time the shield as the paper does, on both engines unless --engine names one."""
+    """Time the shield as the paper does. Both engines run, unless --engine names one."""
     from game.experiments import bench as benchmark
     from game.experiments.report import timing_table
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 import json as json_format
 from contextlib import closing
 from dataclasses import asdict
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -43,7 +44,10 @@ from shield.verdict import Verdict
 @click.option("--prism", type=FOLDER, help="Save the PRISM programs in this folder.")
 @shared("map", "behaviour", *SHIELD, "json")
 def risk(files: tuple[str, ...], prism: Path | None, json: bool, **values: Any) -> None:
-    """The shield's verdict on scenario files, or on the built-in 'recalculation'."""
+    """The shield's verdict on scenario files.
+
+    The scenarios gridworld and recalculation are built in.
+    """
     options = options_of(values, "storm")
     names: list[str] = []
     with Shield(engine=options.engine, forever=options.forever) as shield:
@@ -52,14 +56,17 @@ def risk(files: tuple[str, ...], prism: Path | None, json: bool, **values: Any) 
             for notice in map_notices(scenario.situation.arena, scenario.horizon):
                 notify(f"{file}: {notice}")
             shield.horizon, shield.delta = scenario.horizon, scenario.delta
+            model = partial(
+                engines.model, options.engine, scenario.situation, scenario.horizon, False
+            )
             with located(file):
-                # Sized here, so that a refusal does not wait for the worker to start.
-                model = engines.model(options.engine, scenario.situation, scenario.horizon, False)
+                if options.engine == "storm":
+                    model()  # sized here, so that a refusal does not wait for the worker to start
                 verdict = shield.verdict(scenario.situation)
             if prism:
                 names.append(stem := Path(file).stem)
                 suffix = f" ({names.count(stem)})" if names.count(stem) > 1 else ""
-                write_file(prism / f"{stem}{suffix}.prism", render(model))
+                write_file(prism / f"{stem}{suffix}.prism", render(model()))
             click.echo(_as_json(verdict, options.forever) if json else _as_text(file, verdict))
 
 

@@ -34,7 +34,7 @@ _SHARED: dict[str, dict[str, Any]] = {
     },
     "--scenario": {
         "metavar": "FILE",
-        "help": "Start paused from a scenario, or from 'recalculation'.",
+        "help": "Start paused from a scenario: a file, gridworld or recalculation.",
     },
     "--horizon": {"type": int, "help": "Rounds to look past the next decision.  [default: 15]"},
     "--delta": {"type": float, "help": "From 0 (allow all) to 1 (only the safest).  [default: 1]"},

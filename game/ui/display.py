@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import sys
 
 import pygame
 from pygame import Surface, Vector2
@@ -16,15 +17,22 @@ TITLE = "Shielded Snake"
 FRAMES_PER_SECOND = 60
 
 
-def require_display() -> None:
-    os.environ["SDL_VIDEO_X11_WMCLASS"] = "shielded-snake"  # else a task bar calls it main.py
+def _has_display() -> bool:
+    chosen = os.environ.get("SDL_VIDEODRIVER")
+    screens = os.environ.get("DISPLAY"), os.environ.get("WAYLAND_DISPLAY")
+    if sys.platform == "linux" and not (chosen or any(screens)):
+        return False
     try:
         pygame.display.init()
-        # Without a screen SDL quietly draws into memory, and the game would seem to hang.
-        unseen = pygame.display.get_driver() in ("offscreen", "dummy")
     except pygame.error:
-        unseen = True
-    if unseen and not (os.environ.get("SDL_VIDEODRIVER") and pygame.display.get_init()):
+        return False
+    # Without a screen SDL quietly draws into memory, and the game would seem to hang.
+    return bool(chosen) or pygame.display.get_driver() not in ("offscreen", "dummy")
+
+
+def require_display() -> None:
+    os.environ["SDL_VIDEO_X11_WMCLASS"] = "shielded-snake"  # else a task bar calls it main.py
+    if not _has_display():
         raise InvalidInput(
             "there is no display to open a window on. Set DISPLAY (over SSH: ssh -X), or play in "
             "a browser with the Docker image. `simulate`, `risk` and `replay --gif` need none."

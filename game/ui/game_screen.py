@@ -65,7 +65,7 @@ class GameScreen:
         elif event.type == pygame.WINDOWLEAVE:
             self._mouse = None
         elif event.type == pygame.MOUSEBUTTONDOWN and event.button == pygame.BUTTON_LEFT:
-            self._selected = self._corridor_at(event.pos)
+            self._select(self._corridor_at(event.pos))
         elif event.type == pygame.KEYUP:
             self._steering.release(event.key)
         elif event.type == pygame.KEYDOWN:
@@ -165,8 +165,11 @@ class GameScreen:
         lit = corridors_of(self.scene) if self.scene else []
         order = [(c.seat, c.task) for c in sorted(lit, key=lambda c: (c.seat, -(c.risk or 0)))]
         following = order[order.index(self._selected) + 1 :] if self._selected in order else order
-        self._selected, self._mouse = next(iter(following), None), None
-        if self.timeline:
+        self._select(next(iter(following), None))
+
+    def _select(self, corridor: tuple[int, Direction] | None) -> None:
+        self._selected, self._mouse = corridor, None
+        if corridor and self.timeline:
             self.timeline.halt()
 
     def _corridor_at(self, point: tuple[int, int] | None) -> tuple[int, Direction] | None:
