@@ -96,8 +96,12 @@ class BackgroundShield(Shield):
         if self._last[1] is None:
             # Too far from the decision, perhaps; nearer to it the model will fit.
             with contextlib.suppress(ModelTooLarge):
-                self._background.poll(asked[:2], lambda: self._compute(situation, horizon))
+                self._background.poll(asked[:2], lambda: self._answer(situation, horizon))
         return self._last[1]
+
+    def _answer(self, situation: Situation, horizon: int) -> None:
+        self._compute(situation, horizon)
+        self._worker.start()  # if it is due to retire, now is when nobody waits for it
 
     def retry(self) -> None:
         self._background.forget()

@@ -23,6 +23,8 @@ STALL_SECONDS = 3
 LEAST_CPU_SECONDS = 0.05
 """A worker that gets less than this in STALL_SECONDS is frozen or starved."""
 DEADLINE_SECONDS = 180
+QUESTIONS_PER_PROCESS = 1000
+"""Storm's parser keeps about 18 kB of every program, so a process is retired after this many."""
 
 
 class Worker:
@@ -43,6 +45,8 @@ class Worker:
 
     def start(self) -> None:
         """Have a warm process ready."""
+        if self._process and self._process.questions >= QUESTIONS_PER_PROCESS:
+            self._stop()
         if not (self._process and self._process.is_usable()):
             self.call(os.getpid)
 
@@ -104,6 +108,7 @@ class _Process:
             )
         except OSError as error:
             raise _Fault(f"it could not be started ({error.strerror})") from None
+        self.questions = 0
         self._owner = os.getpid()
         self.stop = weakref.finalize(self, _kill, self.popen, self._owner)
 
@@ -111,6 +116,7 @@ class _Process:
         return self._owner == os.getpid() and self.popen.poll() is None
 
     def exchange(self, function: Callable[[], object]) -> Any:
+        self.questions += 1
         # A frozen worker can block the write as well as the read, so both get a thread.
         question, replies = pickle.dumps(function), list[tuple[bool, Any]]()
         thread = threading.Thread(target=self._ask, args=(question, replies), daemon=True)

@@ -108,6 +108,16 @@ def test_what_the_worker_prints_does_not_reach_us_or_its_answers(capfd):
     helper.close()
 
 
+def test_a_worker_is_retired_before_storms_leak_adds_up(background, monkeypatch):
+    monkeypatch.setattr(worker, "QUESTIONS_PER_PROCESS", 4)
+    pids = set()
+    for number in range(1, 6):
+        moment = case_named(f"classic-{number}").situation
+        wait_for(partial(background.poll, moment), "the verdict")
+        pids.add(wait_for(lambda: background.worker_pid, "a worker"))
+    assert 1 < len(pids) < 5
+
+
 def test_closing_stops_the_worker_for_good():
     helper = Worker()
     process = psutil.Process(helper.call(os.getpid))
