@@ -3,15 +3,19 @@
 from __future__ import annotations
 
 import contextlib
+import os
+import sys
 import threading
 from collections.abc import Callable, Hashable
+from functools import partial
 from typing import Generic, TypeVar
 
-from shield.engines import EngineName
+from shield.engines import EngineName, warm_up
 from shield.errors import EngineFailure, ModelTooLarge, ShieldError
 from shield.online import Shield
 from shield.situation import Situation
 from shield.verdict import Verdict
+from shield.worker import Worker
 
 Result = TypeVar("Result")
 
@@ -74,12 +78,18 @@ def _attempt(compute: Callable[[], Result]) -> tuple[Result | None, Exception | 
         return None, EngineFailure(f"{type(error).__name__}: {error}")
 
 
+def _warm_up_politely(engine: EngineName) -> None:
+    if sys.platform != "win32":
+        os.nice(10)  # with few cores, the next frame comes before the next model
+    warm_up(engine)
+
+
 class BackgroundShield(Shield):
     """A shield with a thread and a worker process of its own, whichever the engine."""
 
     def __init__(self, *, engine: EngineName, forever: bool) -> None:
         super().__init__(engine=engine, forever=forever, lower_horizon=True)
-        self._uses_worker = True
+        self._worker, self._uses_worker = Worker(partial(_warm_up_politely, engine)), True
         self._background = Background[None](first=self._worker.start)
         self._last: tuple[Hashable, Verdict | None] = None, None
 

@@ -104,7 +104,9 @@ class _Process:
                 stdout=subprocess.PIPE,
                 stderr=subprocess.DEVNULL,
                 env=environment,
-                start_new_session=True,  # Ctrl-C is for us; we then stop the worker
+                process_group=None
+                if os.name == "nt"
+                else 0,  # Ctrl-C is for us; we then stop the worker
             )
         except OSError as error:
             raise _Fault(f"it could not be started ({error.strerror})") from None

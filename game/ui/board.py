@@ -27,7 +27,8 @@ class Grid:
         """On a huge map, snakes and apples are drawn larger than their tiles."""
 
     def centre(self, tile: Tile) -> Vector2:
-        return Vector2(tile[0] + 0.5, tile[1] + 0.5) * self.size + self.rect.topleft
+        size, rect = self.size, self.rect
+        return Vector2(rect.x + (tile[0] + 0.5) * size, rect.y + (tile[1] + 0.5) * size)
 
     def tile_rect(self, tile: Tile) -> Rect:
         side = math.ceil(self.size)

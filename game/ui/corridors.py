@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
+from functools import lru_cache
 from typing import NamedTuple
 
 import pygame
@@ -21,7 +23,7 @@ class Corridor(NamedTuple):
     seat: int
     task: Direction
     start: Tile
-    tiles: list[Tile]
+    tiles: tuple[Tile, ...]
     """Without the crossing at the far end, which two corridors may share."""
     risk: float | None
     blocked: bool
@@ -40,7 +42,7 @@ def corridors_of(scene: Scene) -> list[Corridor]:
     for seat, (situation, verdict) in sorted(scene.overlays.items()):
         tile, _, tasks = next_decision(situation.arena, situation.avatar)
         for task in tasks:
-            tiles = situation.arena.task(tile, task)
+            tiles = tuple(situation.arena.task(tile, task))
             risk = verdict.risk[task] if verdict else None
             blocked = verdict is not None and task not in verdict.allowed
             corridors.append(Corridor(seat, task, tile, tiles[:-1] or tiles, risk, blocked))
@@ -74,18 +76,25 @@ def draw_badges(
     for corridor in corridors:
         frame = scene.looks[corridor.seat].skin if len(scene.overlays) > 1 else None
         badge = _badge(corridor, frame, scale)
-        spots = list(_spots(grid, corridor, Vector2(badge.get_size())))
-        # Hiding something is bad, but a badge far from its corridor misleads.
-        costs = [
-            100 * len(spot.collidelistall(placed)) + 2.5 * (spot.collidelist(taken) >= 0) + rank
-            for rank, spot in enumerate(spots)
-        ]
-        rect = spots[costs.index(min(costs))]
+        rect = _best_spot(_spots(grid, corridor, Vector2(badge.get_size())), placed, taken)
         surface.blit(badge, rect)
         placed.append(rect)
     return placed
 
 
+def _best_spot(spots: Iterator[Rect], badges: list[Rect], taken: list[Rect]) -> Rect:
+    """Hiding something is bad, but a badge far from its corridor misleads."""
+    best, least = Rect(), math.inf
+    for rank, spot in enumerate(spots):
+        if rank >= least:
+            break
+        cost = rank + 100 * len(spot.collidelistall(badges)) + 2.5 * (spot.collidelist(taken) >= 0)
+        if cost < least:
+            best, least = spot, cost
+    return best
+
+
+@lru_cache(maxsize=32)
 def _badge(corridor: Corridor, frame: Colour | None, scale: float) -> Surface:
     """The task as an arrow, its risk, and a cross if it is blocked."""
     words = "..." if corridor.risk is None else percent(corridor.risk)

@@ -32,6 +32,11 @@ def _has_display() -> bool:
 
 def require_display() -> None:
     os.environ["SDL_VIDEO_X11_WMCLASS"] = "shielded-snake"  # else a task bar calls it main.py
+    if sys.platform == "linux":
+        # We draw in memory. SDL would copy that through OpenGL, which is slow without a GPU.
+        os.environ.setdefault(
+            "SDL_FRAMEBUFFER_ACCELERATION", "0" if os.environ.get("DISPLAY") else "1"
+        )
     if not _has_display():
         raise InvalidInput(
             "there is no display to open a window on. Set DISPLAY (over SSH: ssh -X), or play in "

@@ -2,62 +2,74 @@
 
 from __future__ import annotations
 
+from functools import lru_cache
+
+import numpy as np
 import pygame
+from numpy.typing import NDArray
 from pygame import Rect, Surface, Vector2
 
-from game.ui.paint import disc, polygon
-from game.ui.theme import INK, TEXT, Look, mix
+from game.ui.paint import disc, disc_image
+from game.ui.theme import INK, TEXT, Colour, Look, mix
 
-_DOTS_PER_TILE = 8
+Floats = NDArray[np.float64]
 
 
 def draw_snake(surface: Surface, look: Look, path: list[Vector2], lag: float, size: float) -> None:
     """`path` has one point more than the body; the head is `lag` tiles short of the first."""
-    length = len(path) - 2
-    per_tile = _DOTS_PER_TILE if size >= 14 and length < 30 else _DOTS_PER_TILE // 2
-    dots = []
+    behind, images, corners = _beads(look, len(path) - 2, size)
+    # Three samples cut the corners a little, so that bends are curves.
+    along = lag + behind
+    reach = np.minimum(0.3, np.minimum(along, len(path) - 1 - along))
+    samples = np.stack([along - reach, along, along + reach])
+    axes = [np.interp(samples, range(len(path)), axis).mean(0) for axis in zip(*path, strict=True)]
+    centres = np.stack(axes, axis=1)
+    surface.fblits(zip(images, np.rint(centres - corners).tolist(), strict=True))
+
+    head = _on(path, lag)
+    forward = head - _on(path, lag + 0.4)
+    _draw_head(surface, look, head, forward.normalize() if forward else Vector2(1, 0), size)
+
+
+@lru_cache(maxsize=32)
+def _beads(look: Look, length: int, size: float) -> tuple[Floats, list[Surface], Floats]:
+    """A body's images in drawing order: how far behind the head, the image, and half its size."""
+    per_tile = 8 if size > 28 else 4
+    outline, skin, marks = [], [], []
     for index in range(length * per_tile, -1, -1):
         behind = index / per_tile
-        taper = min(1.0, 0.4 + (length - behind) / min(length, 4) * 0.6)
-        dots.append((behind, _rounded(path, lag + behind), size * 0.41 * taper))
-    for _, centre, radius in dots:
-        disc(surface, INK, centre, radius + size * 0.08)
-    for behind, centre, radius in dots:
-        disc(surface, _skin(look, behind, length), centre, radius)
-    for behind, centre, radius in dots:
-        if behind > 0.6:
-            _draw_mark(surface, look, behind, centre, radius)
-    forward = dots[-1][1] - _rounded(path, lag + 0.4)
-    _draw_head(surface, look, dots[-1][1], forward.normalize() if forward else Vector2(1, 0), size)
-
-
-def _rounded(path: list[Vector2], along: float) -> Vector2:
-    """Three samples cut the corners a little, so that bends are curves."""
-    reach = min(0.3, along, len(path) - 1 - along)
-    return (_on(path, along - reach) + _on(path, along) + _on(path, along + reach)) / 3
+        radius = size * 0.41 * min(1.0, 0.4 + (length - behind) / min(length, 4) * 0.6)
+        outline.append((behind, disc_image(INK, radius + size * 0.08)))
+        skin.append((behind, disc_image(_skin(look, behind, length), radius)))
+        if behind > 0.6 and (mark := _mark(look, behind, radius)):
+            marks.append((behind, mark))
+    places, images = zip(*outline, *skin, *marks, strict=True)
+    return np.array(places), list(images), np.array([image.get_size() for image in images]) / 2
 
 
 def _on(path: list[Vector2], along: float) -> Vector2:
-    index = min(max(int(along), 0), len(path) - 2)
+    index = min(int(along), len(path) - 2)
     return path[index] + (path[index + 1] - path[index]) * (along - index)
 
 
-def _skin(look: Look, behind: float, length: int) -> tuple[int, int, int]:
+def _skin(look: Look, behind: float, length: int) -> Colour:
     if look.pattern == "bands" and behind > 0.5 and behind % 1 >= 0.7:
         return look.marks
     if look.pattern == "fade":
-        return mix(look.skin, look.marks, round(behind / length * 16) / 16)
+        return mix(look.skin, look.marks, behind / length)
     return look.skin
 
 
-def _draw_mark(surface: Surface, look: Look, behind: float, centre: Vector2, radius: float) -> None:
+def _mark(look: Look, behind: float, radius: float) -> Surface | None:
     if look.pattern == "stripe" or (look.pattern == "beads" and behind % 0.5 == 0):
-        disc(surface, look.marks, centre, radius * 0.3)
-    elif look.pattern == "spots" and behind % 1 == 0:
-        disc(surface, look.marks, centre, radius * 0.46)
-    elif look.pattern == "diamonds" and behind % 1 == 0:
-        corners = [centre + Vector2(radius * 0.75, 0).rotate(90 * n) for n in range(4)]
-        polygon(surface, look.marks, corners)
+        return disc_image(look.marks, radius * 0.3)
+    if look.pattern == "spots" and behind % 1 == 0:
+        return disc_image(look.marks, radius * 0.46)
+    if look.pattern == "diamonds" and behind % 1 == 0:
+        square = Surface((radius + 1, radius + 1), pygame.SRCALPHA)
+        square.fill(look.marks)
+        return pygame.transform.rotozoom(square, 45, 1)
+    return None
 
 
 def _draw_head(

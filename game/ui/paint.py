@@ -70,10 +70,13 @@ def _disc(colour: Colour, diameter: int) -> Surface:
     return pygame.transform.smoothscale(large, (diameter, diameter))
 
 
+def disc_image(colour: Colour, radius: float) -> Surface:
+    return _disc(colour, max(1, round(2 * radius)))
+
+
 def disc(surface: Surface, colour: Colour, centre: Vector2, radius: float) -> None:
-    diameter = max(1, round(2 * radius))
-    corner = round(centre.x - diameter / 2), round(centre.y - diameter / 2)
-    surface.blit(_disc(colour, diameter), corner)
+    image = disc_image(colour, radius)
+    surface.blit(image, round(centre - Vector2(image.get_size()) / 2))
 
 
 def lane(surface: Surface, colour: Colour, points: list[Vector2], width: float) -> None:

@@ -4,6 +4,7 @@ import os
 import time
 
 import numpy as np
+import psutil
 import pygame
 
 from game.setup import Options, set_up
@@ -22,6 +23,7 @@ def measure(size):
     window, clock = Window(["storm"], game), pygame.time.Clock()
     window.surface = pygame.display.set_mode(size)
     times, waiting = [], 0
+    psutil.cpu_times_percent()
     for _ in range(SECONDS * FRAMES_PER_SECOND):
         seconds = clock.tick(FRAMES_PER_SECOND) / 1000
         started = time.perf_counter()
@@ -32,7 +34,8 @@ def measure(size):
     median, slow, worst = np.percentile(times, [50, 99, 100])
     print(
         f"{size}: median {median:.1f} ms, 99th percentile {slow:.1f} ms, worst {worst:.1f} ms; "
-        f"the round waited in {waiting / len(times):.1%} of the frames"
+        f"the round waited in {waiting / len(times):.1%} of the frames; "
+        f"a virtual machine's host took {psutil.cpu_times_percent().steal:.0f}% of the CPU time"
     )
 
 
