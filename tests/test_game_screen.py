@@ -1,5 +1,6 @@
 """What the game screen shows, frame by frame, with real workers and a picture in memory."""
 
+import math
 import os
 import signal
 import sys
@@ -15,6 +16,7 @@ from game.ui import theme, wording
 from game.ui.game_screen import GameScreen
 from game.ui.games import Dealer, Presentation, Projector
 from game.ui.picture import draw_picture
+from game.ui.spectator import scene_of
 from game.ui.start_screen import StartScreen
 from shield import Shield
 from tests.support import DATA, wait_for
@@ -176,14 +178,19 @@ def test_a_replay_shows_its_toggles_and_its_result(start):
 
 
 @pytest.mark.parametrize("size", [(1280, 720), (1920, 1080), (800, 900)])
-def test_badges_stay_apart_and_on_the_screen(start, size):
-    game, surface = start(adversary="trained", map="city", seed=3), pygame.Surface(size)
-    for round_ in range(0, 16, 3):
-        scene = game.step_to(round_)
-        count = sum(len(each.verdict.risk) for each in scene.overlays.values())
-        badges = [area for area, _ in draw_picture(surface, scene)[:count]]
-        assert all(surface.get_rect().contains(badge) for badge in badges)
-        assert not any(first.colliderect(second) for first, second in combinations(badges, 2))
+def test_badges_stay_apart_and_on_the_screen_when_the_snakes_are_close(size):
+    setup, surface, crowded = set_up(Options(adversary="trained")), pygame.Surface(size), 0
+    with setup.shields() as shields:
+        for game in (setup.match(number, shields).play_to_end() for number in range(14)):
+            for round_ in range(len(game.rounds)):
+                if math.dist(*(agent.head for agent in game.state(round_).agents)) < 7:
+                    scene = scene_of(game, round_, setup.controls, shields, "numpy")
+                    count = sum(len(each.verdict.risk) for each in scene.overlays.values())
+                    badges = [area for area, _ in draw_picture(surface, scene)[:count]]
+                    assert all(surface.get_rect().contains(badge) for badge in badges)
+                    assert not any(one.colliderect(other) for one, other in combinations(badges, 2))
+                    crowded += 1
+    assert crowded > 30
 
 
 @pytest.mark.parametrize("size", [(1, 1), (40, 900), (2000, 30)])

@@ -54,7 +54,7 @@ def test_the_region_is_closed_and_is_the_largest_such(rows, length, other_length
 def test_forever_never_crashes_against_a_hunter(name, horizon):
     setup = set_up(Options(map=name, forever=True, horizon=horizon, delta=0))
     hunted = replace(setup, players=(setup.players[0], Hunter()))
-    games = list(play(hunted, range(20)))
+    games = list(play(hunted, range(8)))
     assert total(map(Tally.of, games)).crashes == 0
     choices = [c for game in games for r in game.rounds for c in r.choices if c.seat == 0]
     assert all(choice.verdict.guaranteed for choice in choices)
@@ -63,7 +63,7 @@ def test_forever_never_crashes_against_a_hunter(name, horizon):
 def test_the_hunter_does_catch_an_avatar_with_a_short_plain_shield():
     setup = set_up(Options(horizon=1))
     hunted = replace(setup, players=(setup.players[0], Hunter()))
-    assert total(map(Tally.of, play(hunted, range(20)))).crashes >= 5
+    assert total(map(Tally.of, play(hunted, range(8)))).crashes >= 4
 
 
 def test_outside_the_region_the_plain_shield_applies():

@@ -14,7 +14,7 @@ from game.rules import AVATAR
 from game.ui import paint
 from game.ui.board import Grid
 from game.ui.scene import Scene
-from game.ui.theme import INK, RED, TEXT, UNKNOWN, Colour, percent, risk_colour
+from game.ui.theme import INK, RED, TEXT, UNKNOWN, Colour, mix, percent, risk_colour
 from shield.agent import next_decision
 from shield.arena import OFFSET, Direction, Tile
 
@@ -57,7 +57,9 @@ def draw_tints(surface: Surface, grid: Grid, scene: Scene, corridors: list[Corri
         if scene.selected == (corridor.seat, corridor.task):
             paint.lane(surface, TEXT, points, size * (1.16 if corridor.seat == AVATAR else 0.8))
         if corridor.seat == AVATAR:
-            paint.lane(surface, corridor.colour, points, size * 0.94)
+            # A light rim keeps red, the darkest, apart from the walls in greyscale.
+            paint.lane(surface, mix(corridor.colour, TEXT, 0.5), points, size * 0.98)
+            paint.lane(surface, corridor.colour, points, size * 0.82)
         else:
             paint.lane(surface, scene.looks[corridor.seat].skin, points, size * 0.56)
             paint.lane(surface, corridor.colour, points, size * 0.36)
@@ -68,29 +70,34 @@ def draw_tints(surface: Surface, grid: Grid, scene: Scene, corridors: list[Corri
 
 
 def draw_badges(
-    surface: Surface, grid: Grid, scene: Scene, corridors: list[Corridor], taken: list[Rect]
+    surface: Surface, grid: Grid, scene: Scene, corridors: list[Corridor], sights: list[Tile]
 ) -> list[Rect]:
-    """Each goes where it covers no other badge, and if it can nothing in `taken`."""
-    scale = paint.scale_of(surface)
-    placed: list[Rect] = []
+    """Each goes where it covers no other badge, and if it can no agent and none of `sights`."""
+    scale, placed = paint.scale_of(surface), list[Rect]()
+    bodies = [tile for agent in scene.state.agents if agent for tile in agent.body]
+    heads = [agent.head for agent in scene.state.agents if agent]
+    costs = [(1000, placed)] + [
+        (cost, [grid.tile_rect(tile).inflate(-grid.size / 4, -grid.size / 4) for tile in tiles])
+        for cost, tiles in ((60, heads), (8, bodies), (3, sights))
+    ]
     for corridor in corridors:
         frame = scene.looks[corridor.seat].skin if len(scene.overlays) > 1 else None
         badge = _badge(corridor, frame, scale)
-        rect = _best_spot(_spots(grid, corridor, Vector2(badge.get_size())), placed, taken)
+        rect = _best_spot(_spots(grid, corridor, Vector2(badge.get_size())), costs)
         surface.blit(badge, rect)
         placed.append(rect)
     return placed
 
 
-def _best_spot(spots: Iterator[Rect], badges: list[Rect], taken: list[Rect]) -> Rect:
-    """Hiding something is bad, but a badge far from its corridor misleads."""
+def _best_spot(spots: Iterator[Rect], costs: list[tuple[int, list[Rect]]]) -> Rect:
+    """Hiding something has its cost, and so has every step away from the corridor."""
     best, least = Rect(), math.inf
     for rank, spot in enumerate(spots):
         if rank >= least:
             break
-        cost = rank + 100 * len(spot.collidelistall(badges)) + 2.5 * (spot.collidelist(taken) >= 0)
-        if cost < least:
-            best, least = spot, cost
+        total = rank + sum(cost for cost, areas in costs if spot.collidelist(areas) >= 0)
+        if total < least:
+            best, least = spot, total
     return best
 
 
@@ -120,9 +127,15 @@ def _spots(grid: Grid, corridor: Corridor, size: Vector2) -> Iterator[Rect]:
     side = forward.rotate(90)
     along, across = abs(forward.dot(size)), abs(side.dot(size))
     beside = (across + grid.size) / 2
-    for further in 0, 0.6 * size.y, 1.2 * size.y, 2.4 * size.y:
-        for aside in beside, -beside, 0, beside + size.y, -beside - size.y:
-            ahead = along / 2 + grid.size * 0.55 + further
-            rect = Rect((0, 0), size)
-            rect.center = grid.centre(corridor.start) + forward * ahead + side * aside
-            yield rect.clamp(grid.rect.inflate(size.y * 0.4, size.y * 0.4))
+    near = [(aside, 0.6 * step) for step in range(3) for aside in (beside, -beside, 0)]
+    far = [
+        (sign * (beside + across * out), step)
+        for out in (0.5, 1, 2, 3)
+        for step in (0, 1, -1, 2, 3)
+        for sign in (1, -1)
+    ]
+    for aside, step in near + far:
+        ahead = along / 2 + grid.size * 0.55 + step * size.y
+        rect = Rect((0, 0), size)
+        rect.center = grid.centre(corridor.start) + forward * ahead + side * aside
+        yield rect.clamp(grid.rect.inflate(size.y * 0.4, size.y * 0.4))

@@ -33,7 +33,7 @@ def draw_picture(surface: Surface, scene: Scene) -> list[tuple[Rect, corridors.C
     _draw_agents(surface, grid, scene)
     if scene.explanation:
         lessons.draw_crash_path(surface, grid, scene, scene.explanation)
-    badges = corridors.draw_badges(surface, grid, scene, lit, _busy_areas(grid, scene, lit))
+    badges = corridors.draw_badges(surface, grid, scene, lit, _sights(scene, lit))
     for seat, (tile, way) in scene.wishes.items():
         forward = Vector2(OFFSET[way])
         centre = grid.centre(tile) + forward * grid.size * 0.2
@@ -64,13 +64,12 @@ def _draw_agents(surface: Surface, grid: Grid, scene: Scene) -> None:
         draw(surface, scene.looks[seat], list(map(grid.centre, tiles)), lag, grid.figure_size)
 
 
-def _busy_areas(grid: Grid, scene: Scene, lit: list[corridors.Corridor]) -> list[Rect]:
-    tiles = [tile for agent in scene.state.agents if agent for tile in agent.body]
-    tiles += [apple for apples in scene.state.apples for apple in apples]
+def _sights(scene: Scene, lit: list[corridors.Corridor]) -> list[Tile]:
+    tiles = [apple for apples in scene.state.apples for apple in apples]
     tiles += [tile for corridor in lit for tile in corridor.tiles]
     if scene.explanation:
         tiles += [tile for way in lessons.ways_to_crash(scene.explanation) for tile in way]
-    return [grid.tile_rect(tile).inflate(-4, -4) for tile in tiles]
+    return tiles
 
 
 def _draw_block(surface: Surface, grid: Grid, scene: Scene) -> None:
