@@ -11,7 +11,7 @@ from pygame import Rect, Surface
 from pygame.event import Event
 
 from game.formats.output import WriteFailure
-from game.match import consult
+from game.match import Controls, consult
 from game.ui import keys
 from game.ui.corridors import Corridor, corridors_of
 from game.ui.games import Dealer, Projector
@@ -28,7 +28,7 @@ from shield.errors import EngineFailure
 from shield.limits import MAX_HORIZON
 from shield.verdict import Verdict
 
-_NOTICE_SECONDS, _RESULT_SECONDS = 6.0, 4.0
+_NOTICE_SECONDS, _RESULT_SECONDS, _RESULT_ROUNDS = 6.0, 4.0, 48
 
 
 class GameScreen:
@@ -44,7 +44,7 @@ class GameScreen:
         }
         self._games, self._looks, self._number = games, looks, 0
         self._steering, self._tutor = Steering(games.players), Tutor()
-        self._previous: Timeline | None = None
+        self._last_controls: Controls | None = None
         self._last_verdict: Verdict | None = None
         self._selected: tuple[int, Direction] | None = None
         self._mouse: tuple[int, int] | None = None
@@ -90,10 +90,8 @@ class GameScreen:
         self._over_for = self._over_for + seconds if timeline.at_end else 0.0
         if timeline.at_end:
             self._keep(timeline)
-            if self._plays_on(timeline) and self._over_for > _RESULT_SECONDS * min(
-                1, 12 / timeline.speed
-            ):
-                self._restart()
+            if self._next_game_is_due(timeline):
+                self._restart(timeline)
 
     def draw(self, surface: Surface) -> None:
         if self.scene:
@@ -113,7 +111,7 @@ class GameScreen:
             "first shield": partial(self._toggle_shield, timeline, 0),
             "second shield": partial(self._toggle_shield, timeline, 1),
             "pause": partial(self._toggle_pause, timeline),
-            "restart": self._restart,
+            "restart": partial(self._restart, timeline),
             "step back": partial(self._step_back, timeline),
             "step forward": timeline.step_forward,
             "shorter horizon": partial(self._adjust, timeline, -1, 0),
@@ -127,14 +125,13 @@ class GameScreen:
 
     def _deal(self) -> Timeline | None:
         timeline = self._games.deal(self._number, self.shields)
-        if timeline and timeline.match and self._previous:
-            timeline.controls = self._previous.controls
+        if timeline and timeline.match and self._last_controls:
+            timeline.controls = self._last_controls
         return timeline
 
-    def _restart(self) -> None:
-        if self.timeline:
-            self._keep(self.timeline)
-        self._previous, self.timeline, self._number = self.timeline, None, self._number + 1
+    def _restart(self, timeline: Timeline) -> None:
+        self._keep(timeline)
+        self._last_controls, self.timeline, self._number = timeline.controls, None, self._number + 1
         self.scene = self._selected = self._last_verdict = None
         self._steering.forget_taps()
         self._tutor.forget()
@@ -209,8 +206,10 @@ class GameScreen:
         scene.next_step = "R plays again, Esc goes back"
         return scene
 
-    def _plays_on(self, timeline: Timeline) -> bool:
-        return bool(timeline.match) and not (timeline.paused or self._steering.has_people)
+    def _next_game_is_due(self, timeline: Timeline) -> bool:
+        """Computers play on by themselves. The faster they go, the shorter a result stays."""
+        watching = timeline.match is not None and not (timeline.paused or self._steering.has_people)
+        return watching and self._over_for > min(_RESULT_SECONDS, _RESULT_ROUNDS / timeline.speed)
 
     def _halt(self, timeline: Timeline, error: EngineFailure) -> None:
         timeline.halt()
