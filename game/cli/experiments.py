@@ -47,7 +47,7 @@ def _both_engines(asked: EngineName | None) -> list[EngineName]:
 
 @click.command()
 @click.option("--out", type=FOLDER, default="results", show_default=True, help="For CSV and plots.")
-@click.option("--short", is_flag=True, help="20 moments at a few points: under a minute.")
+@click.option("--short", is_flag=True, help="20 moments at a few points.")
 @click.option("--moments", type=COUNT, help="For each point.  [default: 200]")
 @click.option("--horizons", "--horizon", callback=_numbers, help="Such as 10,15.  [default: 10-29]")
 @click.option("--lengths", "--length", callback=_numbers, help="[default: 10,15,20]")

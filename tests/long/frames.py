@@ -26,17 +26,16 @@ def measure(size):
     psutil.cpu_times_percent()
     for _ in range(SECONDS * FRAMES_PER_SECOND):
         seconds = clock.tick(FRAMES_PER_SECOND) / 1000
-        started = time.perf_counter()
+        started = time.perf_counter(), time.thread_time()
         window.frame(seconds)
-        times.append(1000 * (time.perf_counter() - started))
+        times.append((time.perf_counter() - started[0], time.thread_time() - started[1]))
         waiting += game.title == "waiting"
     window.close()
-    median, slow, worst = np.percentile(times, [50, 99, 100])
-    print(
-        f"{size}: median {median:.1f} ms, 99th percentile {slow:.1f} ms, worst {worst:.1f} ms; "
-        f"the round waited in {waiting / len(times):.1%} of the frames; "
-        f"a virtual machine's host took {psutil.cpu_times_percent().steal:.0f}% of the CPU time"
-    )
+    print(f"{size}: the round waited in {waiting / len(times):.1%} of the frames")
+    for name, column in zip(("wall clock", "CPU time"), 1000 * np.array(times).T, strict=True):
+        median, slow = np.percentile(column, [50, 99])
+        print(f"  {name}: median {median:.1f} ms, 99th percentile {slow:.1f} ms")
+    print(f"  a virtual machine's host took {psutil.cpu_times_percent().steal:.0f}% of the time")
 
 
 def main():
