@@ -59,6 +59,10 @@ class Record:
     def state(self, round_: int) -> State:
         return self.rounds[round_ - 1].after if round_ else self.start
 
+    def controls(self, round_: int) -> Controls:
+        """Those that a round was played with. After the last round, that one's."""
+        return self.rounds[min(round_, len(self.rounds) - 1)].controls
+
 
 def consult(shield: Shield, situation: Situation, controls: Controls) -> Verdict | None:
     """None only from a background shield, while its answer is late."""

@@ -57,7 +57,7 @@ class Setup:
     players: tuple[Player, ...]
 
     def start(self, game: int) -> State:
-        rng = random.Random(f"{self.options.seed}/{game}")
+        rng = random.Random(self._seed_of(game))
         if isinstance(self.source, Scenario):
             return self.source.state(rng)
         return draw_start(self.source, rng, self.options.forever)
@@ -65,8 +65,7 @@ class Setup:
     def match(self, game: int, shields: Mapping[int, Shield], start: State | None = None) -> Match:
         """Game number `game` of this seed."""
         names = tuple(player.name for player in self.players)
-        seed = f"{self.options.seed}/{game}"
-        record = Record(start or self.start(game), names, self.options.forever, seed)
+        record = Record(start or self.start(game), names, self.options.forever, self._seed_of(game))
         return Match(record, self.players, shields, self.controls)
 
     def new_shields(self) -> dict[int, Shield]:
@@ -90,6 +89,9 @@ class Setup:
         source = self.source
         arena = source.situation.arena if isinstance(source, Scenario) else source.arena
         return list(map_notices(arena, self.controls.horizon if self.controls.shielded else None))
+
+    def _seed_of(self, game: int) -> str:
+        return f"{self.options.seed}/{game}"
 
 
 def set_up(options: Options, *, people: bool = False) -> Setup:

@@ -9,7 +9,7 @@ from functools import lru_cache
 from game.rules import APPLES, State
 from shield import product
 from shield.agent import Agent, bites_itself, moved, ways
-from shield.arena import Arena, Tile, neighbour
+from shield.arena import Arena, Tile, neighbour, rows_of
 from shield.behaviour import UNIFORM, Behaviour
 from shield.errors import InvalidInput, ModelTooLarge
 from shield.limits import SizeLimit
@@ -74,12 +74,9 @@ def _what_fits(board: Board) -> str:
             return f"length {length} would fit"
         length -= 1 + length // 8
     floor = arena.removed.union(arena.exits)
-    rows = [
-        "".join("." if (x, y) in floor else "#" for x in range(arena.width))
-        for y in range(arena.height)
-    ]
+    for_robots = Arena(rows_of(floor, arena.width, arena.height), robots=True)
     for adversaries in range(board.adversaries, 0, -1):
-        if _search(Board(Arena(rows, robots=True), 1, adversaries), random.Random(0), False):
+        if _search(Board(for_robots, 1, adversaries), random.Random(0), False):
             return f"{adversaries + 1} robots (length 1) would fit"
     return f"even two robots need {2 * (1 + APPLES)} tiles and room to pass"
 

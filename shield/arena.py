@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Container, Iterable, Sequence
 from functools import lru_cache
 from typing import Literal
 
@@ -33,6 +33,12 @@ def direction_between(start: Tile, end: Tile) -> Direction | None:
     return _DIRECTION_OF.get((end[0] - start[0], end[1] - start[1]))
 
 
+def rows_of(floor: Container[Tile], width: int, height: int) -> tuple[str, ...]:
+    return tuple(
+        "".join("." if (x, y) in floor else "#" for x in range(width)) for y in range(height)
+    )
+
+
 class Arena:
     """A grid of corridors, for snakes or for robots.
 
@@ -50,10 +56,7 @@ class Arena:
         self.removed = frozenset(drawn - exits.keys())
         self.width, self.height = max(map(len, rows)), len(rows)
         self.decision_tiles = frozenset(t for t, ways in exits.items() if _is_choice(ways, robots))
-        self.rows = tuple(
-            "".join("." if (x, y) in exits else "#" for x in range(self.width))
-            for y in range(self.height)
-        )
+        self.rows = rows_of(exits, self.width, self.height)
         self._hash = hash((self.rows, robots))
         _require_decisions(self)
 

@@ -21,6 +21,7 @@ from game.cli.options import (
     shared,
 )
 from game.formats.output import require_folder
+from game.setup import Options
 from shield.engines import EngineName
 from shield.limits import MAX_HORIZON, require_whole
 
@@ -98,7 +99,6 @@ def reproduce(
     """Run the paper's whole evaluation and write a report."""
     from game.experiments import bench as benchmark
     from game.experiments import report, study
-    from game.setup import Options
 
     setup, engines = setup_of(values, "numpy"), _both_engines(None)
     require_folder(out)

@@ -8,9 +8,11 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 import click
+from joblib import cpu_count
 
 from game.formats.maps import BUILT_IN
 from game.setup import Options, Setup, set_up
+from game.ui.games import DEFAULT_SPEED, TOP_SPEED
 from shield.engines import ENGINES, EngineName, storm_problem
 from shield.errors import InvalidInput
 
@@ -45,8 +47,8 @@ _SHARED: dict[str, dict[str, Any]] = {
     "--adversary": {"metavar": "PLAYER", "show_default": True, "help": "Purple: any such player."},
     "--seed": {"type": int, "show_default": True, "help": "Fixes starts, apples and chance."},
     "--speed": {
-        "type": click.FloatRange(0.5, 60),
-        "default": 6.0,
+        "type": click.FloatRange(0.5, TOP_SPEED),
+        "default": DEFAULT_SPEED,
         "show_default": True,
         "help": "Tiles a second.",
     },
@@ -113,6 +115,4 @@ def setup_of(values: dict[str, Any], default_engine: EngineName, *, people: bool
 def processes(jobs: int) -> int:
     if jobs == 0:
         raise InvalidInput("jobs must be 1 or more, or -1 for one a core")
-    from joblib import cpu_count
-
     return int(cpu_count()) if jobs == -1 else jobs

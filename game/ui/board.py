@@ -34,10 +34,6 @@ class Grid:
         side = math.ceil(self.size)
         return Rect(self.centre(tile) - Vector2(self.size / 2), (side, side))
 
-    def tile_at(self, point: tuple[int, int]) -> Tile:
-        x, y = (Vector2(point) - self.rect.topleft) / self.size
-        return math.floor(x), math.floor(y)
-
     def draw(self, surface: Surface) -> None:
         surface.blit(_walls(self.arena, self.rect.size), self.rect)
 

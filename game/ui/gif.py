@@ -40,8 +40,7 @@ def pictures(
             for seat in SEATS_WITH_OVERLAY
         }
         for round_ in rounds:
-            controls = record.rounds[min(round_, len(record.rounds) - 1)].controls
-            scene = scene_of(record, round_, controls, shields, engine)
+            scene = scene_of(record, round_, record.controls(round_), shields, engine)
             scene.last_verdict = verdict = scene.last_verdict or verdict
             for frame in range(1, per_round + 1):
                 scene.progress = frame / per_round

@@ -13,7 +13,7 @@ class Timeline:
 
     def __init__(self, record: Record, match: Match | None, speed: float, paused: bool) -> None:
         self.record, self.match, self.speed, self.paused = record, match, speed, paused
-        self.controls: Controls = match.controls if match else record.rounds[0].controls
+        self.controls: Controls = match.controls if match else record.controls(0)
         self.round = 0
         self.progress = 1.0
         self.waiting = False
@@ -84,6 +84,4 @@ class Timeline:
 
     def _follow_recorded_controls(self) -> None:
         if not self.match:
-            self.controls = self.record.rounds[
-                min(self.round, len(self.record.rounds) - 1)
-            ].controls
+            self.controls = self.record.controls(self.round)
