@@ -12,10 +12,10 @@ from game.players import Decision, Player
 from game.rules import AVATAR, State
 from shield.agent import must_decide, ways
 from shield.arena import Direction
-from shield.background import BackgroundShield
 from shield.online import Shield
 from shield.situation import Situation
 from shield.verdict import Verdict
+from shield.worker.background import BackgroundShield
 
 DRAW_AFTER = 2_000
 DRAW_AFTER_IN_WINDOW = 20_000

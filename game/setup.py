@@ -23,9 +23,9 @@ from game.start import Board, draw_start, require_start
 from shield.behaviour import UNIFORM
 from shield.engines import EngineName
 from shield.errors import InvalidInput
+from shield.forever.region import region_of
 from shield.limits import MAX_ADVERSARIES, MAX_LENGTH, require_shield_settings, require_whole
 from shield.online import Shield
-from shield.region import region_of
 
 
 @dataclass(frozen=True)

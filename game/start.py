@@ -7,15 +7,15 @@ from dataclasses import dataclass, replace
 from functools import lru_cache
 
 from game.rules import APPLES, State
-from shield import product
 from shield.agent import Agent, bites_itself, moved, ways
 from shield.arena import Arena, Tile, neighbour, rows_of
 from shield.behaviour import UNIFORM, Behaviour
+from shield.engines.numpy import product
 from shield.errors import InvalidInput, ModelTooLarge
+from shield.forever.region import region_of
 from shield.limits import SizeLimit
-from shield.region import region_of
 from shield.situation import Situation
-from shield.submdp import unfold
+from shield.submdp.unfolding import unfold
 
 _ATTEMPTS = 60
 _CANDIDATES = 12

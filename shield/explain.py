@@ -7,12 +7,12 @@ from collections import defaultdict
 from dataclasses import dataclass, replace
 from itertools import count
 
-from shield import product
 from shield.agent import ways
 from shield.arena import Direction, Tile
+from shield.engines.numpy import product
 from shield.limits import ENGINE_LIMIT, SizeLimit
 from shield.situation import Round, Situation, possible_rounds
-from shield.submdp import SubMdp, unfold
+from shield.submdp.unfolding import SubMdp, unfold
 from shield.verdict import allowed_tasks
 
 Moves = tuple[Direction | None, ...]

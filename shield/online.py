@@ -11,12 +11,12 @@ from shield.agent import must_decide, next_decision
 from shield.arena import Direction
 from shield.engines import ENGINES, EngineName
 from shield.errors import EngineFailure, InvalidInput
-from shield.forecast import Forecast
+from shield.forever.region import region_of
 from shield.limits import require_shield_settings
-from shield.region import region_of
 from shield.situation import Situation, require_situation
+from shield.submdp.forecast import Forecast
 from shield.verdict import Verdict, allowed_tasks
-from shield.worker import Worker
+from shield.worker.supervisor import Worker
 
 
 class _Answer(NamedTuple):

@@ -91,7 +91,7 @@ def _command_of(process):
 
 def workers_of(process):
     children = process.children(recursive=True)
-    return [child for child in children if "shield.worker_process" in _command_of(child)]
+    return [child for child in children if "shield.worker.process" in _command_of(child)]
 
 
 def all_dead(processes):

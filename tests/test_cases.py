@@ -3,8 +3,8 @@
 import pytest
 import stormpy
 
-from shield import prism
 from shield.engines import model
+from shield.engines.storm import prism_program
 from tests.support import CASES, scenario_of_case
 
 each_case = pytest.mark.parametrize("case", CASES, ids=[case["name"] for case in CASES])
@@ -27,9 +27,11 @@ def test_verdict(case, shield):
 @each_case
 def test_the_saved_program_alone_gives_the_risks_with_exploration_checks_on(case, tmp_path):
     scenario, path = scenario_of_case(case), tmp_path / "case.prism"
-    path.write_text(prism.render(model("storm", scenario.situation, scenario.horizon, False)))
+    path.write_text(
+        prism_program.render(model("storm", scenario.situation, scenario.horizon, False))
+    )
     program = stormpy.parse_prism_program(path, simplify=False)
-    crash = stormpy.parse_property(prism.PROPERTY, program)
+    crash = stormpy.parse_property(prism_program.PROPERTY, program)
     options = stormpy.BuilderOptions([crash])
     options.set_exploration_checks()
     options.set_build_all_labels()

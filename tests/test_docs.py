@@ -7,8 +7,8 @@ import pytest
 
 import shield
 from game.cli import commands
-from shield import prism
 from shield.engines import model
+from shield.engines.storm import prism_program
 from tests.support import ROOT, case_named
 
 DOCS = ROOT / "docs"
@@ -35,7 +35,9 @@ def test_the_environment_example_plays_an_episode():
 
 
 def test_the_walk_through_quotes_the_real_program():
-    program = prism.render(model("storm", case_named("paper-gridworld-h4").situation, 4, False))
+    program = prism_program.render(
+        model("storm", case_named("paper-gridworld-h4").situation, 4, False)
+    )
     quoted = [line for block in blocks("walkthrough.md", "prism") for line in block.splitlines()]
     assert quoted
     assert [line for line in quoted if line not in program] == []

@@ -8,18 +8,22 @@ import pytest
 
 from game.experiments.timing import moments_of_play, playing
 from game.setup import Options
-from shield import Agent, Arena, Behaviour, Shield, Situation, engines, product, storm
+from shield import Agent, Arena, Behaviour, Shield, Situation, engines
 from shield.agent import must_decide, ways
+from shield.engines.numpy import product
+from shield.engines.storm import solver
+from shield.engines.storm.lookup_tree import lookup_tree
 from shield.limits import SizeLimit
-from shield.lookup_tree import lookup_tree
 from shield.situation import possible_rounds
-from shield.submdp import unfold
+from shield.submdp.unfolding import unfold
 from shield.verdict import allowed_tasks
 from tests import oracle
 from tests.support import case_named, random_moment, situation
 
 ANY_SIZE = SizeLimit(10**8)
-each_engine = pytest.mark.parametrize("solve", [storm.solve, product.solve], ids=["storm", "numpy"])
+each_engine = pytest.mark.parametrize(
+    "solve", [solver.solve, product.solve], ids=["storm", "numpy"]
+)
 
 
 def exactly(risks):
@@ -42,7 +46,7 @@ def test_both_engines_meet_the_definition_on_random_maps(seed):
     mdp = unfold(moment, rng.randint(1, 9), SizeLimit(60_000), lower=True)
     expected = oracle.risks(moment, mdp.horizon)
     assert product.solve(mdp).lookup(moment) == exactly(expected)
-    assert storm.solve(mdp).lookup(moment) == exactly(expected)
+    assert solver.solve(mdp).lookup(moment) == exactly(expected)
 
 
 @each_engine
@@ -60,7 +64,7 @@ def test_a_lookup_equals_a_fresh_computation(solve, seed):
 def test_the_engines_agree_at_long_horizons_where_storm_takes_its_shortcut(length):
     for moment in moments_of_play(playing(Options(seed=3), length), 24)[::3]:
         mdp = unfold(moment, 24, ANY_SIZE)
-        checked = storm.solve(mdp)
+        checked = solver.solve(mdp)
         assert checked.lookup(moment) == exactly(product.solve(mdp).lookup(moment))
         assert checked.states < mdp.states
 

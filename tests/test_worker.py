@@ -11,16 +11,17 @@ import psutil
 import pytest
 
 from game.setup import Options, set_up
-from shield import EngineFailure, Shield, worker
-from shield.background import BackgroundShield
-from shield.worker import Worker
+from shield import EngineFailure, Shield
+from shield.worker import supervisor
+from shield.worker.background import BackgroundShield
+from shield.worker.supervisor import Worker
 from tests.screen import all_dead
 from tests.support import case_named, wait_for
 
 
 @pytest.fixture(autouse=True)
 def impatient(monkeypatch):
-    monkeypatch.setattr(worker, "STALL_SECONDS", 1)
+    monkeypatch.setattr(supervisor, "STALL_SECONDS", 1)
 
 
 @pytest.fixture
@@ -60,7 +61,7 @@ def test_a_game_goes_on_unchanged_after_a_fault(fault, background):
 
 
 def test_no_move_is_made_while_the_answer_is_missing(background, monkeypatch):
-    monkeypatch.setattr(worker, "STALL_SECONDS", 30)
+    monkeypatch.setattr(supervisor, "STALL_SECONDS", 30)
     wait_for(lambda: background.poll(case_named("small-1").situation), "a warm worker")
     freeze(background.worker_pid)
     match = set_up(Options(scenario="gridworld")).match(0, {0: background})
@@ -109,7 +110,7 @@ def test_what_the_worker_prints_does_not_reach_us_or_its_answers(capfd):
 
 
 def test_a_worker_is_retired_before_storms_leak_adds_up(background, monkeypatch):
-    monkeypatch.setattr(worker, "QUESTIONS_PER_PROCESS", 4)
+    monkeypatch.setattr(supervisor, "QUESTIONS_PER_PROCESS", 4)
     pids = set()
     for number in range(1, 6):
         moment = case_named(f"classic-{number}").situation

@@ -34,8 +34,8 @@ from game.formats.text import located
 from game.learning import qlearning
 from game.setup import scenario_with_options
 from shield import engines
+from shield.engines.storm.prism_program import render
 from shield.online import Shield
-from shield.prism import render
 from shield.verdict import Verdict
 
 

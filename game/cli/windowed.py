@@ -17,7 +17,7 @@ from game.match import Record
 from game.rules import situation_of
 from shield.engines import ENGINES, EngineName, storm_problem
 from shield.errors import InvalidInput
-from shield.region import region_of
+from shield.forever.region import region_of
 
 _GAME = *BOARD, *SHIELD, "shield", "scenario", "seed", "speed", "record"
 

@@ -13,16 +13,17 @@ from typing import NamedTuple
 from game.experiments.timing import moments_of_play, playing, time_point
 from game.setup import Options
 from game.start import Board
-from shield import engines, product
+from shield import engines
 from shield.agent import NextDecision
 from shield.arena import Arena
 from shield.behaviour import UNIFORM
-from shield.bodies import Bodies, bodies_of
-from shield.forecast import Values
-from shield.layer import OUT, Layer
-from shield.region import all_agents
+from shield.engines.numpy import product
+from shield.forever.region import all_agents
 from shield.situation import Situation
-from shield.submdp import SubMdp
+from shield.submdp.bodies import Bodies, bodies_of
+from shield.submdp.forecast import Values
+from shield.submdp.layer import OUT, Layer
+from shield.submdp.unfolding import SubMdp
 
 LENGTH, HORIZON = 10, 15
 _CORRIDOR = 5

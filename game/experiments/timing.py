@@ -16,11 +16,11 @@ from game.experiments.simulation import play
 from game.rules import AVATAR, situation_of
 from game.setup import Options, Setup, set_up
 from shield import engines
-from shield.bodies import bodies_of
 from shield.engines import EngineName
-from shield.forecast import Forecast
 from shield.situation import Situation
-from shield.worker import Worker
+from shield.submdp.bodies import bodies_of
+from shield.submdp.forecast import Forecast
+from shield.worker.supervisor import Worker
 
 
 class Timing(NamedTuple):

@@ -23,10 +23,10 @@ from game.ui.theme import BACKGROUND, MUTED, Look, looks_by_seat
 from game.ui.timeline import Timeline
 from game.ui.tutor import Tutor, save_moment
 from shield.arena import Direction
-from shield.background import BackgroundShield
 from shield.errors import EngineFailure
 from shield.limits import MAX_HORIZON
 from shield.verdict import Verdict
+from shield.worker.background import BackgroundShield
 
 _NOTICE_SECONDS, _RESULT_SECONDS, _RESULT_ROUNDS = 6.0, 4.0, 48
 

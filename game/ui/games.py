@@ -15,9 +15,9 @@ from game.rules import State
 from game.setup import Setup
 from game.ui.theme import LOOKS, Look
 from game.ui.timeline import Timeline
-from shield.background import Background
 from shield.engines import EngineName
 from shield.online import Shield
+from shield.worker.background import Background
 
 DEFAULT_SPEED, TOP_SPEED = 6.0, 60.0
 

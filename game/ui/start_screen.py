@@ -19,9 +19,9 @@ from game.ui.game_screen import GameScreen
 from game.ui.games import Dealer
 from game.ui.paint import DESIGN_SIZE, Pen
 from game.ui.theme import ACCENT, ALERT, BACKGROUND, CARD, CARD_LIT, MUTED, TEXT, Look
-from shield.background import Background
 from shield.engines import EngineName
 from shield.errors import ShieldError
+from shield.worker.background import Background
 
 _LEFT, _WIDTH, _GAP = 50, 1180, 12
 _ROW_STEPS = {pygame.K_UP: -1, pygame.K_w: -1, pygame.K_DOWN: 1, pygame.K_s: 1, pygame.K_TAB: 1}

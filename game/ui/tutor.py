@@ -13,10 +13,11 @@ from game.match import Controls
 from game.rules import State, situation_of
 from game.ui import wording
 from game.ui.scene import Explanation, Scene
-from shield import engines, explain, prism
-from shield.background import Background
+from shield import engines, explain
+from shield.engines.storm import prism_program
 from shield.errors import ModelTooLarge, ShieldError
-from shield.worker import Worker
+from shield.worker.background import Background
+from shield.worker.supervisor import Worker
 
 SAVED_MOMENTS = Path("saved")
 
@@ -103,5 +104,5 @@ def save_moment(state: State, controls: Controls) -> str:
         save_scenario(path, state, controls.horizon, controls.delta)
         return f"Saved {path}. Its PRISM program would be too large."
     save_scenario(path, state, model.horizon, controls.delta)
-    write_file(path.with_suffix(".prism"), prism.render(model))
+    write_file(path.with_suffix(".prism"), prism_program.render(model))
     return f"Saved {path} and {path.with_suffix('.prism')}."

@@ -9,7 +9,7 @@ from game.experiments.simulation import Tally, play, total
 from game.formats.maps import load_arena
 from game.players.computer import SCRIPTED
 from game.setup import Options, set_up
-from shield.region import SafeRegion
+from shield.forever.region import SafeRegion
 from tests.hunter import Hunter
 
 OPPONENTS = SCRIPTED["random"], SCRIPTED["hungry"], Hunter()

@@ -99,7 +99,7 @@ class _Process:
         }
         try:
             self.popen = subprocess.Popen(
-                [sys.executable, "-P", "-m", "shield.worker_process"],
+                [sys.executable, "-P", "-m", "shield.worker.process"],
                 stdin=subprocess.PIPE,
                 stdout=subprocess.PIPE,
                 stderr=subprocess.DEVNULL,

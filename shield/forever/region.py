@@ -12,10 +12,10 @@ from itertools import zip_longest
 
 import numpy as np
 
-from shield import bits
 from shield.agent import Agent, moved, must_decide, ways
 from shield.arena import Arena, Direction, neighbour
 from shield.errors import InvalidInput
+from shield.forever import bits
 from shield.limits import MAX_REGION_BODIES
 from shield.situation import Situation, possible_rounds
 

@@ -7,7 +7,7 @@ from functools import lru_cache
 from shield.agent import Agent, bites_itself, moved, ways
 from shield.arena import Arena, Direction
 from shield.behaviour import Behaviour
-from shield.layer import OUT, Layer, Node, packed
+from shield.submdp.layer import OUT, Layer, Node, packed
 
 # Open rooms have endless bodies. Forgetting all at about this size keeps a game's memory flat.
 _MOST_BYTES = 60_000_000

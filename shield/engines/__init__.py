@@ -7,14 +7,14 @@ import sys
 from functools import cache
 from typing import Literal
 
-from shield import product
 from shield.agent import Agent
 from shield.arena import Arena
+from shield.engines.numpy import product
 from shield.errors import EngineFailure
-from shield.forecast import Forecast
 from shield.limits import ENGINE_LIMIT, game_limit
 from shield.situation import Situation
-from shield.submdp import SubMdp, unfold
+from shield.submdp.forecast import Forecast
+from shield.submdp.unfolding import SubMdp, unfold
 
 EngineName = Literal["storm", "numpy"]
 ENGINES: tuple[EngineName, ...] = ("storm", "numpy")
@@ -30,9 +30,10 @@ def solve(engine: EngineName, situation: Situation, horizon: int, lower: bool) -
         mdp = model(engine, situation, horizon, lower)
         if engine == "numpy":
             return product.solve(mdp)
-        from shield import storm  # only the worker may load Storm, which logs to standard output
+        # Only the worker may load Storm, which logs to standard output.
+        from shield.engines.storm import solver
 
-        return storm.solve(mdp)
+        return solver.solve(mdp)
     except MemoryError:
         raise EngineFailure("the shield ran out of memory; take a shorter horizon") from None
 

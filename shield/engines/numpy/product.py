@@ -11,10 +11,10 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import NDArray
 
-from shield.contact import Contacts
-from shield.forecast import Forecast, Values, forecast_of, mark_won, moments
-from shield.layer import Layer
-from shield.submdp import SubMdp
+from shield.engines.numpy.contact import Contacts
+from shield.submdp.forecast import Forecast, Values, forecast_of, mark_won, moments
+from shield.submdp.layer import Layer
+from shield.submdp.unfolding import SubMdp
 
 
 def solve(mdp: SubMdp) -> Forecast:

@@ -13,9 +13,9 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined, Template
 from shield.agent import Agent, ways
 from shield.arena import DIRECTIONS, Arena, Direction, Tile, direction_between, neighbour
 from shield.behaviour import Behaviour
-from shield.layer import OUT, Layer, Node
-from shield.lookup_tree import lookup_tree
-from shield.submdp import SubMdp
+from shield.engines.storm.lookup_tree import lookup_tree
+from shield.submdp.layer import OUT, Layer, Node
+from shield.submdp.unfolding import SubMdp
 
 PROPERTY = 'Pmin=? [ F "crashed" ]'
 AGENT_NAMES = "abcdefghi"
@@ -179,7 +179,7 @@ def _literal(chance: Fraction) -> str:
 @cache
 def _template() -> Template:
     # A wheel carries the templates inside the package; a checkout has them beside it.
-    package = Path(__file__).parent
+    package = Path(__file__).parents[2]
     loader = FileSystemLoader([package / "prism_templates", package.parent / "prism_templates"])
     environment = Environment(
         loader=loader, undefined=StrictUndefined, trim_blocks=True, keep_trailing_newline=True

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from shield.agent import Agent
 from shield.arena import Direction
 from shield.situation import Situation
-from shield.submdp import SubMdp
+from shield.submdp.unfolding import SubMdp
 
 Values = NDArray[np.float64]
 

@@ -15,7 +15,7 @@ from shield.errors import EngineFailure, ModelTooLarge, ShieldError
 from shield.online import Shield
 from shield.situation import Situation
 from shield.verdict import Verdict
-from shield.worker import Worker
+from shield.worker.supervisor import Worker
 
 Result = TypeVar("Result")
 

@@ -11,11 +11,11 @@ from dataclasses import dataclass
 
 from shield.agent import NextDecision, next_decision
 from shield.behaviour import UNIFORM
-from shield.bodies import Bodies, bodies_of
 from shield.errors import ModelTooLarge
-from shield.layer import OUT, Layer
 from shield.limits import SizeLimit
 from shield.situation import Situation
+from shield.submdp.bodies import Bodies, bodies_of
+from shield.submdp.layer import OUT, Layer
 
 
 @dataclass(frozen=True)

@@ -12,19 +12,19 @@ import numpy as np
 import stormpy
 from stormpy import developer
 
-from shield import prism
 from shield.agent import Agent, moved, ways
 from shield.arena import DIRECTIONS
-from shield.forecast import Forecast, Values, forecast_of, mark_won, moments, positions
+from shield.engines.storm import prism_program
 from shield.situation import Situation, possible_rounds
-from shield.submdp import SubMdp
+from shield.submdp.forecast import Forecast, Values, forecast_of, mark_won, moments, positions
+from shield.submdp.unfolding import SubMdp
 
 Bodies = tuple[Agent | None, ...]
 
 
 def solve(mdp: SubMdp) -> Forecast:
-    program = _parse(prism.render(mdp))
-    crash = stormpy.parse_property(prism.PROPERTY, program)
+    program = _parse(prism_program.render(mdp))
+    crash = stormpy.parse_property(prism_program.PROPERTY, program)
     options = stormpy.BuilderOptions([crash])
     builder = developer.make_explicit_model_builder[float](program, options)
     model = builder.build()
@@ -43,7 +43,7 @@ def _parse(text: str) -> Any:
 def _nameless_file() -> IO[str]:
     """Storm parses only from a file. One without a name is not left behind by a kill."""
     if sys.platform == "linux" and hasattr(os, "memfd_create"):
-        return open(os.memfd_create("shield.prism"), "w+", encoding="utf-8")
+        return open(os.memfd_create("shield.engines.storm.prism_program"), "w+", encoding="utf-8")
     return tempfile.TemporaryFile("w+", encoding="utf-8")
 
 
@@ -58,7 +58,7 @@ class _States:
     """Finds a moment among Storm's states. Asking it to keep all valuations would cost more."""
 
     def __init__(self, mdp: SubMdp, program: Any, lookup: Any) -> None:
-        self._numbering = prism.Numbering(mdp.situation.arena)
+        self._numbering = prism_program.Numbering(mdp.situation.arena)
         self._lengths = [layers[0].body_length for layers in (mdp.avatar, *mdp.adversaries)]
         self._manager = program.expression_manager
         self._lookup = lookup
@@ -74,7 +74,7 @@ class _States:
 
     def _agent(self, index: int, agent: Agent | None, round_: int) -> dict[Any, Any]:
         if (key := (index, agent, round_)) not in self._known:
-            name = prism.AGENT_NAMES[index]
+            name = prism_program.AGENT_NAMES[index]
             tiles = self._numbering.body(agent, self._lengths[index])
             values = {f"{name}{part}": tile for part, tile in enumerate(tiles)}
             values[f"{name}_heading"] = self._numbering.heading(agent, round_)

@@ -13,8 +13,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from shield.arena import Arena
-from shield.layer import OUT, Layer, tile_number
-from shield.submdp import SubMdp
+from shield.submdp.layer import OUT, Layer, tile_number
+from shield.submdp.unfolding import SubMdp
 
 Mask = NDArray[np.bool_]
 

@@ -1,0 +1,1 @@
+"""Safe for ever: the region from which no adversary can force a crash."""
