@@ -15,11 +15,11 @@ from game.formats.maps import BUILT_IN, BuiltIn, load_arena, map_notices
 from game.formats.scenarios import DEFAULT_DELTA, DEFAULT_HORIZON, Scenario, load_scenario
 from game.formats.text import located
 from game.match import Controls, Match, Record
+from game.placement import Board, draw_start, require_start
 from game.players import Player
 from game.players.computer import SCRIPTED, TrainedAgent
 from game.players.person import Person
 from game.rules import AVATAR, State
-from game.start import Board, draw_start, require_start
 from shield.behaviour import UNIFORM
 from shield.engines import EngineName
 from shield.errors import InvalidInput

@@ -12,12 +12,12 @@ from pygame.event import Event
 
 from game.formats.replays import load_replay
 from game.setup import Options, set_up
-from game.ui import theme, wording
-from game.ui.game_screen import GameScreen
-from game.ui.games import Dealer, Presentation, Projector
-from game.ui.picture import draw_picture
+from game.ui.drawing import theme, wording
+from game.ui.drawing.game_view import draw_game
+from game.ui.playback.game_sources import Dealer, Presentation, Projector
+from game.ui.screens.game_screen import GameScreen
+from game.ui.screens.start_screen import StartScreen
 from game.ui.spectator import scene_of
-from game.ui.start_screen import StartScreen
 from shield import Shield
 from tests.support import DATA, wait_for
 
@@ -186,7 +186,7 @@ def test_badges_stay_apart_and_on_the_screen_when_the_snakes_are_close(size):
                 if math.dist(*(agent.head for agent in game.state(round_).agents)) < 7:
                     scene = scene_of(game, round_, setup.controls, shields, "numpy")
                     count = sum(len(each.verdict.risk) for each in scene.overlays.values())
-                    badges = [area for area, _ in draw_picture(surface, scene)[:count]]
+                    badges = [area for area, _ in draw_game(surface, scene)[:count]]
                     assert all(surface.get_rect().contains(badge) for badge in badges)
                     assert not any(one.colliderect(other) for one, other in combinations(badges, 2))
                     crowded += 1
@@ -198,7 +198,7 @@ def test_a_window_of_any_size_can_be_drawn(start, size):
     game, surface = start(scenario="gridworld"), pygame.Surface(size)
     game.settled()
     game.type("\to")
-    assert draw_picture(surface, game.until(lambda scene: scene.explanation and scene.whereabouts))
+    assert draw_game(surface, game.until(lambda scene: scene.explanation and scene.whereabouts))
     StartScreen(["numpy"]).draw(surface)
 
 

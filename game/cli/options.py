@@ -12,7 +12,7 @@ from joblib import cpu_count
 
 from game.formats.maps import BUILT_IN
 from game.setup import Options, Setup, set_up
-from game.ui.games import DEFAULT_SPEED, TOP_SPEED
+from game.ui.playback.game_sources import DEFAULT_SPEED, TOP_SPEED
 from shield.engines import ENGINES, EngineName, storm_problem
 from shield.errors import InvalidInput
 

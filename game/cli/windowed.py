@@ -23,8 +23,8 @@ _GAME = *BOARD, *SHIELD, "shield", "scenario", "seed", "speed", "record"
 
 
 def start_screen() -> None:
-    from game.ui.display import require_display
-    from game.ui.window import Window
+    from game.ui.main_loop import Window
+    from game.ui.os_window import require_display
 
     require_display()
     engine_to_use(None, "storm")
@@ -71,10 +71,10 @@ def replay(
         return
     if first or last is not None:
         raise InvalidInput("--first and --last go with --gif; in the window, step with , and .")
-    from game.ui.display import require_display
-    from game.ui.game_screen import GameScreen
-    from game.ui.games import Presentation, Projector
-    from game.ui.window import Window
+    from game.ui.main_loop import Window
+    from game.ui.os_window import require_display
+    from game.ui.playback.game_sources import Presentation, Projector
+    from game.ui.screens.game_screen import GameScreen
 
     require_display()
     projector = Projector(record, engine_to_use(engine, "storm"), speed)
@@ -82,11 +82,11 @@ def replay(
 
 
 def _open_game(speed: float, record: Path | None, seed: int | None, **values: Any) -> None:
-    from game.ui.display import require_display
-    from game.ui.game_screen import GameScreen
-    from game.ui.games import Dealer, Presentation
-    from game.ui.window import Window
-    from game.ui.wording import NO_STORM
+    from game.ui.drawing.wording import NO_STORM
+    from game.ui.main_loop import Window
+    from game.ui.os_window import require_display
+    from game.ui.playback.game_sources import Dealer, Presentation
+    from game.ui.screens.game_screen import GameScreen
 
     values["seed"] = random.randrange(10**6) if seed is None else seed
     setup = setup_of(values, "storm", people=True)

@@ -11,8 +11,8 @@ from itertools import islice
 from typing import NamedTuple
 
 from game.experiments.timing import moments_of_play, playing, time_point
+from game.placement import Board
 from game.setup import Options
-from game.start import Board
 from shield import engines
 from shield.agent import NextDecision
 from shield.arena import Arena

@@ -14,8 +14,8 @@ from game.formats.behaviours import Weights, behaviour_of, weights_of
 from game.formats.documents import Document, read_document, write_document
 from game.formats.maps import load_arena
 from game.formats.text import located, plain_spaces
+from game.placement import draw_apples
 from game.rules import APPLES, State
-from game.start import draw_apples
 from shield.agent import Agent, ways
 from shield.arena import Arena, Direction, Tile
 from shield.errors import InvalidInput

@@ -11,9 +11,9 @@ from PIL import Image
 from pygame import Surface
 
 from game.match import Record
-from game.ui import theme
-from game.ui.picture import draw_picture
-from game.ui.scene import SEATS_WITH_OVERLAY
+from game.ui.drawing import theme
+from game.ui.drawing.game_scene import SEATS_WITH_OVERLAY
+from game.ui.drawing.game_view import draw_game
 from game.ui.spectator import PICTURE_SIZE, scene_of
 from shield.engines import EngineName
 from shield.online import Shield
@@ -44,7 +44,7 @@ def pictures(
             scene.last_verdict = verdict = scene.last_verdict or verdict
             for frame in range(1, per_round + 1):
                 scene.progress = frame / per_round
-                draw_picture(surface, scene)
+                draw_game(surface, scene)
                 yield Image.frombytes("RGB", PICTURE_SIZE, pygame.image.tobytes(surface, "RGB"))
 
 

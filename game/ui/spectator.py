@@ -11,10 +11,10 @@ from numpy.typing import NDArray
 from pygame import Surface
 
 from game.match import Controls, Match, Record, consult
-from game.ui.display import FRAMES_PER_SECOND, open_window
-from game.ui.picture import draw_picture
-from game.ui.scene import SEATS_WITH_OVERLAY, Overlay, Scene, shield_view
-from game.ui.theme import looks_by_seat
+from game.ui.drawing.game_scene import SEATS_WITH_OVERLAY, Overlay, Scene, shield_view
+from game.ui.drawing.game_view import draw_game
+from game.ui.drawing.theme import looks_by_seat
+from game.ui.os_window import FRAMES_PER_SECOND, open_window
 from shield.engines import EngineName
 from shield.errors import ModelTooLarge
 from shield.online import Shield
@@ -47,7 +47,7 @@ class Spectator:
         surface = Surface(PICTURE_SIZE)
         scene = self._scene(match, len(match.record.rounds))
         scene.last_verdict = None  # it holds a timing, and a seed should fix every pixel
-        draw_picture(surface, scene)
+        draw_game(surface, scene)
         return np.ascontiguousarray(pygame.surfarray.array3d(surface).swapaxes(0, 1))
 
     def show(self, match: Match) -> None:
@@ -61,7 +61,7 @@ class Spectator:
             for frame in range(1, frames + 1):
                 scene.progress = frame / frames
                 pygame.event.get()
-                draw_picture(self._window, scene)
+                draw_game(self._window, scene)
                 pygame.display.flip()
                 self._clock.tick(FRAMES_PER_SECOND)
         self._shown = record, played

@@ -8,10 +8,10 @@ import psutil
 import pygame
 
 from game.setup import Options, set_up
-from game.ui.display import FRAMES_PER_SECOND
-from game.ui.game_screen import GameScreen
-from game.ui.games import Dealer, Presentation
-from game.ui.window import Window
+from game.ui.main_loop import Window
+from game.ui.os_window import FRAMES_PER_SECOND
+from game.ui.playback.game_sources import Dealer, Presentation
+from game.ui.screens.game_screen import GameScreen
 from tests.screen import virtual_display
 
 SECONDS = 60

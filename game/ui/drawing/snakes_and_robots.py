@@ -9,8 +9,8 @@ import pygame
 from numpy.typing import NDArray
 from pygame import Rect, Surface, Vector2
 
-from game.ui.paint import disc, disc_image
-from game.ui.theme import INK, TEXT, Colour, Look, mix
+from game.ui.drawing.shapes import disc, disc_image
+from game.ui.drawing.theme import INK, TEXT, Colour, Look, mix
 
 Floats = NDArray[np.float64]
 

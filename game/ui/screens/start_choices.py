@@ -10,9 +10,9 @@ from typing import Any, NamedTuple
 from game.formats.maps import BUILT_IN
 from game.formats.scenarios import DEFAULT_DELTA, DEFAULT_HORIZON
 from game.setup import Options
-from game.ui.games import DEFAULT_SPEED, TOP_SPEED, Presentation
-from game.ui.theme import LOOKS
-from game.ui.wording import NO_STORM
+from game.ui.drawing.theme import LOOKS
+from game.ui.drawing.wording import NO_STORM
+from game.ui.playback.game_sources import DEFAULT_SPEED, TOP_SPEED, Presentation
 from shield.engines import EngineName
 
 

@@ -7,7 +7,7 @@ from functools import lru_cache
 import pygame
 from pygame import Rect, Surface, Vector2
 
-from game.ui.theme import INK, Colour
+from game.ui.drawing.theme import INK, Colour
 
 DESIGN_SIZE = 1280, 720
 """Sizes in the window's code are for this window, and scale with the real one."""

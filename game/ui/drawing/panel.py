@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 from game.rules import APPLES, score
-from game.ui import wording
-from game.ui.board import draw_apple
-from game.ui.paint import Pen
-from game.ui.scene import Scene
-from game.ui.theme import (
+from game.ui.drawing import wording
+from game.ui.drawing.board import draw_apple
+from game.ui.drawing.game_scene import Scene
+from game.ui.drawing.shapes import Pen
+from game.ui.drawing.theme import (
     ACCENT,
     ALERT,
     CARD,

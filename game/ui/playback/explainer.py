@@ -11,8 +11,8 @@ from game.formats.output import unused_paths, write_file
 from game.formats.scenarios import save_scenario
 from game.match import Controls
 from game.rules import State, situation_of
-from game.ui import wording
-from game.ui.scene import Explanation, Scene
+from game.ui.drawing import wording
+from game.ui.drawing.game_scene import Explanation, Scene
 from shield import engines, explain
 from shield.engines.storm import prism_program
 from shield.errors import ModelTooLarge, ShieldError
@@ -37,7 +37,7 @@ class _Helper:
         self._worker.close()
 
 
-class Tutor:
+class Explainer:
     def __init__(self) -> None:
         self._shows_whereabouts = False
         self._paths, self._places = _Helper(), _Helper()

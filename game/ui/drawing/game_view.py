@@ -4,20 +4,20 @@ from __future__ import annotations
 
 from pygame import Rect, Surface, Vector2
 
-from game.ui import corridors, lessons, paint, panel, wording
-from game.ui.board import Grid, draw_apple
-from game.ui.figures import draw_robot, draw_snake
-from game.ui.paint import DESIGN_SIZE, Pen
-from game.ui.scene import Scene
-from game.ui.theme import ACCENT, BACKGROUND, CARD, MUTED, TEXT
+from game.ui.drawing import corridors, explanations, panel, shapes, wording
+from game.ui.drawing.board import Grid, draw_apple
+from game.ui.drawing.game_scene import Scene
+from game.ui.drawing.shapes import DESIGN_SIZE, Pen
+from game.ui.drawing.snakes_and_robots import draw_robot, draw_snake
+from game.ui.drawing.theme import ACCENT, BACKGROUND, CARD, MUTED, TEXT
 from shield.arena import OFFSET, Direction, Tile, neighbour
 
 _MARGIN = 16
 
 
-def draw_picture(surface: Surface, scene: Scene) -> list[tuple[Rect, corridors.Corridor]]:
+def draw_game(surface: Surface, scene: Scene) -> list[tuple[Rect, corridors.Corridor]]:
     """Returns the parts of the screen that stand for each corridor, for the mouse."""
-    scale, (width, height) = paint.scale_of(surface), surface.get_size()
+    scale, (width, height) = shapes.scale_of(surface), surface.get_size()
     panel_left = width - (panel.WIDTH + _MARGIN) * scale
     area = Rect(0, 0, panel_left, height).inflate(-2 * _MARGIN * scale, -_MARGIN * scale)
     grid = Grid(scene.state.arena, area)
@@ -25,19 +25,19 @@ def draw_picture(surface: Surface, scene: Scene) -> list[tuple[Rect, corridors.C
 
     surface.fill(BACKGROUND)
     grid.draw(surface)
-    lessons.draw_whereabouts(surface, grid, scene)
+    explanations.draw_whereabouts(surface, grid, scene)
     corridors.draw_tints(surface, grid, scene, lit)
     for look, apples in zip(scene.looks, scene.shown.apples, strict=True):
         for apple in apples:
             draw_apple(surface, look.skin, grid.centre(apple), grid.figure_size * 1.05)
     _draw_agents(surface, grid, scene)
     if scene.explanation:
-        lessons.draw_crash_path(surface, grid, scene, scene.explanation)
+        explanations.draw_crash_path(surface, grid, scene, scene.explanation)
     badges = corridors.draw_badges(surface, grid, scene, lit, _sights(scene, lit))
     for seat, (tile, way) in scene.wishes.items():
         forward = Vector2(OFFSET[way])
         centre = grid.centre(tile) + forward * grid.size * 0.2
-        paint.arrow(surface, scene.looks[seat].skin, centre, forward, grid.figure_size * 0.62)
+        shapes.arrow(surface, scene.looks[seat].skin, centre, forward, grid.figure_size * 0.62)
     _draw_block(surface, grid, scene)
     if scene.progress >= 1:
         _draw_result(surface, grid, scene)
@@ -68,7 +68,7 @@ def _sights(scene: Scene, lit: list[corridors.Corridor]) -> list[Tile]:
     tiles = [apple for apples in scene.state.apples for apple in apples]
     tiles += [tile for corridor in lit for tile in corridor.tiles]
     if scene.explanation:
-        tiles += [tile for way in lessons.ways_to_crash(scene.explanation) for tile in way]
+        tiles += [tile for way in explanations.ways_to_crash(scene.explanation) for tile in way]
     return tiles
 
 
@@ -83,19 +83,19 @@ def _draw_block(surface: Surface, grid: Grid, scene: Scene) -> None:
 def _draw_bar(surface: Surface, grid: Grid, tile: Tile, way: Direction) -> None:
     forward, size = Vector2(OFFSET[way]), grid.figure_size
     centre, half = grid.centre(tile) + forward * size * 0.85, forward.rotate(90) * size * 0.7
-    paint.lane(surface, ACCENT, [centre - half, centre + half], size * 0.55)
-    paint.lane(surface, TEXT, [centre - half, centre + half], size * 0.22)
+    shapes.lane(surface, ACCENT, [centre - half, centre + half], size * 0.55)
+    shapes.lane(surface, TEXT, [centre - half, centre + half], size * 0.22)
 
 
 def _draw_result(surface: Surface, grid: Grid, scene: Scene) -> None:
-    ending, scale = scene.state.ending, paint.scale_of(surface)
+    ending, scale = scene.state.ending, shapes.scale_of(surface)
     if not (ending and scene.played):
         return
     spot = Vector2(grid.rect.center)
     if ending.culprit is not None and (way := scene.played.moves[ending.culprit]):
         spot = grid.centre(scene.before.agent(ending.culprit).head)
         if ending.is_crash:
-            paint.burst(
+            shapes.burst(
                 surface, spot + Vector2(OFFSET[way]) * grid.size * 0.7, grid.figure_size * 0.7
             )
     # In the other half of the board, so that the ending stays in view.

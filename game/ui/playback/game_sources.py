@@ -13,8 +13,8 @@ from game.players import Player
 from game.players.routes import prepare_routes
 from game.rules import State
 from game.setup import Setup
-from game.ui.theme import LOOKS, Look
-from game.ui.timeline import Timeline
+from game.ui.drawing.theme import LOOKS, Look
+from game.ui.playback.timeline import Timeline
 from shield.engines import EngineName
 from shield.online import Shield
 from shield.worker.background import Background

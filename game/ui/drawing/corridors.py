@@ -11,10 +11,10 @@ import pygame
 from pygame import Rect, Surface, Vector2
 
 from game.rules import AVATAR
-from game.ui import paint
-from game.ui.board import Grid
-from game.ui.scene import Scene
-from game.ui.theme import INK, RED, TEXT, UNKNOWN, Colour, mix, percent, risk_colour
+from game.ui.drawing import shapes
+from game.ui.drawing.board import Grid
+from game.ui.drawing.game_scene import Scene
+from game.ui.drawing.theme import INK, RED, TEXT, UNKNOWN, Colour, mix, percent, risk_colour
 from shield.agent import next_decision
 from shield.arena import OFFSET, Direction, Tile
 
@@ -55,25 +55,25 @@ def draw_tints(surface: Surface, grid: Grid, scene: Scene, corridors: list[Corri
     for corridor in corridors:
         points = [grid.centre(tile) for tile in corridor.tiles]
         if scene.selected == (corridor.seat, corridor.task):
-            paint.lane(surface, TEXT, points, size * (1.16 if corridor.seat == AVATAR else 0.8))
+            shapes.lane(surface, TEXT, points, size * (1.16 if corridor.seat == AVATAR else 0.8))
         if corridor.seat == AVATAR:
             # A light rim keeps red, the darkest, apart from the walls in greyscale.
-            paint.lane(surface, mix(corridor.colour, TEXT, 0.5), points, size * 0.98)
-            paint.lane(surface, corridor.colour, points, size * 0.82)
+            shapes.lane(surface, mix(corridor.colour, TEXT, 0.5), points, size * 0.98)
+            shapes.lane(surface, corridor.colour, points, size * 0.82)
         else:
-            paint.lane(surface, scene.looks[corridor.seat].skin, points, size * 0.56)
-            paint.lane(surface, corridor.colour, points, size * 0.36)
+            shapes.lane(surface, scene.looks[corridor.seat].skin, points, size * 0.56)
+            shapes.lane(surface, corridor.colour, points, size * 0.36)
         if corridor.blocked:
             for point in points:
                 radius = size * (0.38 if corridor.seat == AVATAR else 0.2)
-                paint.cross(surface, INK, point, radius)
+                shapes.cross(surface, INK, point, radius)
 
 
 def draw_badges(
     surface: Surface, grid: Grid, scene: Scene, corridors: list[Corridor], sights: list[Tile]
 ) -> list[Rect]:
     """Each goes where it covers no other badge, and if it can no agent and none of `sights`."""
-    scale, placed = paint.scale_of(surface), list[Rect]()
+    scale, placed = shapes.scale_of(surface), list[Rect]()
     bodies = [tile for agent in scene.state.agents if agent for tile in agent.body]
     heads = [agent.head for agent in scene.state.agents if agent]
     costs = [(1000, placed)] + [
@@ -105,7 +105,7 @@ def _best_spot(spots: Iterator[Rect], costs: list[tuple[int, list[Rect]]]) -> Re
 def _badge(corridor: Corridor, frame: Colour | None, scale: float) -> Surface:
     """The task as an arrow, its risk, and a cross if it is blocked."""
     words = "..." if corridor.risk is None else percent(corridor.risk)
-    text = paint.label(words, round(21 * scale), corridor.ink)
+    text = shapes.label(words, round(21 * scale), corridor.ink)
     width = text.get_width() + (40 + 20 * corridor.blocked) * scale
     badge = Surface((width, 38 * scale), pygame.SRCALPHA)
     for colour, inset in (frame, 0), (INK, 3 if frame else 2), (corridor.colour, 4.5):
@@ -114,10 +114,10 @@ def _badge(corridor: Corridor, frame: Colour | None, scale: float) -> Surface:
             pygame.draw.rect(badge, colour, area, border_radius=round((12 - inset) * scale))
     middle, forward = badge.get_height() / 2, Vector2(OFFSET[corridor.task]) * 6.5 * scale
     corners = forward, forward.rotate(130) * 1.2, forward.rotate(-130) * 1.2
-    paint.polygon(badge, corridor.ink, [Vector2(18 * scale, middle) + each for each in corners])
+    shapes.polygon(badge, corridor.ink, [Vector2(18 * scale, middle) + each for each in corners])
     badge.blit(text, text.get_rect(midleft=(29 * scale, middle + scale)))
     if corridor.blocked:
-        paint.cross(badge, corridor.ink, Vector2(width - 18 * scale, middle), 8 * scale)
+        shapes.cross(badge, corridor.ink, Vector2(width - 18 * scale, middle), 8 * scale)
     return badge
 
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from game import rules
 from game.match import Controls, PlayedRound, Record
 from game.rules import AVATAR, State
-from game.ui.theme import Look
+from game.ui.drawing.theme import Look
 from shield.agent import must_decide, ways
 from shield.arena import Direction, Tile
 from shield.explain import CrashPath

@@ -12,16 +12,16 @@ from pygame.event import Event
 
 from game.formats.output import WriteFailure
 from game.match import Controls, consult
-from game.ui import keys
-from game.ui.corridors import Corridor, corridors_of
-from game.ui.games import Dealer, Projector
-from game.ui.paint import Pen
-from game.ui.picture import draw_picture
-from game.ui.scene import SEATS_WITH_OVERLAY, Overlay, Scene, shield_view
-from game.ui.steering import Steering
-from game.ui.theme import BACKGROUND, MUTED, Look, looks_by_seat
-from game.ui.timeline import Timeline
-from game.ui.tutor import Tutor, save_moment
+from game.ui.drawing.corridors import Corridor, corridors_of
+from game.ui.drawing.game_scene import SEATS_WITH_OVERLAY, Overlay, Scene, shield_view
+from game.ui.drawing.game_view import draw_game
+from game.ui.drawing.shapes import Pen
+from game.ui.drawing.theme import BACKGROUND, MUTED, Look, looks_by_seat
+from game.ui.input import keys
+from game.ui.input.steering import Steering
+from game.ui.playback.explainer import Explainer, save_moment
+from game.ui.playback.game_sources import Dealer, Projector
+from game.ui.playback.timeline import Timeline
 from shield.arena import Direction
 from shield.errors import EngineFailure
 from shield.limits import MAX_HORIZON
@@ -43,7 +43,7 @@ class GameScreen:
             for seat in games.shielded_seats.union(SEATS_WITH_OVERLAY)
         }
         self._games, self._looks, self._number = games, looks, 0
-        self._steering, self._tutor = Steering(games.players), Tutor()
+        self._steering, self._explainer = Steering(games.players), Explainer()
         self._last_controls: Controls | None = None
         self._last_verdict: Verdict | None = None
         self._selected: tuple[int, Direction] | None = None
@@ -95,7 +95,7 @@ class GameScreen:
 
     def draw(self, surface: Surface) -> None:
         if self.scene:
-            self._targets = draw_picture(surface, self.scene)
+            self._targets = draw_game(surface, self.scene)
         else:
             surface.fill(BACKGROUND)
             Pen(surface, surface.get_rect().center).text("Preparing...", 0, 0, 32, MUTED, "center")
@@ -103,7 +103,7 @@ class GameScreen:
     def close(self) -> None:
         if self.timeline:
             self._keep(self.timeline)
-        for part in (*self.shields.values(), self._tutor, self._games):
+        for part in (*self.shields.values(), self._explainer, self._games):
             part.close()
 
     def _commands(self, timeline: Timeline) -> dict[keys.Command, Callable[[], None]]:
@@ -119,7 +119,7 @@ class GameScreen:
             "lower delta": partial(self._adjust, timeline, 0, -0.1),
             "higher delta": partial(self._adjust, timeline, 0, 0.1),
             "why": self._select_next,
-            "whereabouts": self._tutor.toggle_whereabouts,
+            "whereabouts": self._explainer.toggle_whereabouts,
             "save": lambda: self._report(partial(save_moment, timeline.state, timeline.controls)),
         }
 
@@ -134,7 +134,7 @@ class GameScreen:
         self._last_controls, self.timeline, self._number = timeline.controls, None, self._number + 1
         self.scene = self._selected = self._last_verdict = None
         self._steering.forget_taps()
-        self._tutor.forget()
+        self._explainer.forget()
         self._clear_fault()
 
     def _toggle_shield(self, timeline: Timeline, seat: int) -> None:
@@ -193,7 +193,7 @@ class GameScreen:
         pointed = self._corridor_at(self._mouse) or self._selected
         if pointed in [(corridor.seat, corridor.task) for corridor in corridors_of(scene)]:
             scene.selected = pointed
-        self._tutor.annotate(scene)
+        self._explainer.annotate(scene)
         scene.message = self._fault or (self._notice_left > 0 and self._notice) or scene.message
         scene.status = f"paused, round {timeline.round}" if timeline.paused else ""
         if (

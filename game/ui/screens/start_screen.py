@@ -11,14 +11,14 @@ from pygame.event import Event
 
 from game.formats.maps import BUILT_IN, load_arena
 from game.setup import Options, Setup, set_up
-from game.ui import paint
-from game.ui.board import Grid
-from game.ui.choices import MODES, Choices, Setting
-from game.ui.figures import draw_snake
-from game.ui.game_screen import GameScreen
-from game.ui.games import Dealer
-from game.ui.paint import DESIGN_SIZE, Pen
-from game.ui.theme import ACCENT, ALERT, BACKGROUND, CARD, CARD_LIT, MUTED, TEXT, Look
+from game.ui.drawing import shapes
+from game.ui.drawing.board import Grid
+from game.ui.drawing.shapes import DESIGN_SIZE, Pen
+from game.ui.drawing.snakes_and_robots import draw_snake
+from game.ui.drawing.theme import ACCENT, ALERT, BACKGROUND, CARD, CARD_LIT, MUTED, TEXT, Look
+from game.ui.playback.game_sources import Dealer
+from game.ui.screens.game_screen import GameScreen
+from game.ui.screens.start_choices import MODES, Choices, Setting
 from shield.engines import EngineName
 from shield.errors import ShieldError
 from shield.worker.background import Background
@@ -73,7 +73,7 @@ class StartScreen:
 
     def draw(self, surface: Surface) -> None:
         surface.fill(BACKGROUND)
-        spare = Vector2(surface.get_size()) - Vector2(DESIGN_SIZE) * paint.scale_of(surface)
+        spare = Vector2(surface.get_size()) - Vector2(DESIGN_SIZE) * shapes.scale_of(surface)
         pen = Pen(surface, (spare.x / 2, spare.y / 2))
         self._buttons = []
         pen.text("Shielded Snake", 640, 52, 56, TEXT, "center")
@@ -137,7 +137,7 @@ class StartScreen:
             words = f"{value:g}" if isinstance(value, float) else str(value)
             pen.text(words, x + 395, y + 24, 22, TEXT, "center")
         for steps, middle, left in (-1, x + 240, x), (1, x + 550, x + 395):
-            paint.arrow(
+            shapes.arrow(
                 pen.surface, ACCENT, pen.point(middle, y + 23), Vector2(steps, 0), 12 * pen.scale
             )
             half = pen.rect(left, y, 395 if steps < 0 else 189, 46)

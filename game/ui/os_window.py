@@ -8,9 +8,9 @@ import sys
 import pygame
 from pygame import Surface, Vector2
 
-from game.ui.board import draw_apple
-from game.ui.paint import DESIGN_SIZE
-from game.ui.theme import LOOKS
+from game.ui.drawing.board import draw_apple
+from game.ui.drawing.shapes import DESIGN_SIZE
+from game.ui.drawing.theme import LOOKS
 from shield.errors import InvalidInput
 
 TITLE = "Shielded Snake"

@@ -9,8 +9,8 @@ import numpy as np
 import pygame
 from pygame import Rect, Surface, Vector2
 
-from game.ui import paint
-from game.ui.theme import FLOOR, INK, TEXT, WALL, Colour, mix
+from game.ui.drawing import shapes
+from game.ui.drawing.theme import FLOOR, INK, TEXT, WALL, Colour, mix
 from shield.arena import Arena, Tile
 
 
@@ -53,7 +53,7 @@ def _walls(arena: Arena, size: tuple[int, int]) -> Surface:
             if (x, y + 1) not in arena.exits:
                 image.fill(light, Rect(x * tile, (y + 1) * tile, math.ceil(tile), thickness))
         for x, y in arena.decision_tiles:
-            paint.disc(image, WALL, Vector2(x + 0.5, y + 0.5) * tile, tile * 0.1)
+            shapes.disc(image, WALL, Vector2(x + 0.5, y + 0.5) * tile, tile * 0.1)
     return image
 
 

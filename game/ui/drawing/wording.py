@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from game.rules import APPLES, AVATAR
-from game.ui.scene import Explanation, Scene
-from game.ui.theme import percent
+from game.ui.drawing.game_scene import Explanation, Scene
+from game.ui.drawing.theme import percent
 
 NO_STORM = "Storm is not available here, so numpy computes the same risks."
 

@@ -10,7 +10,7 @@ from game.match import PlayedRound
 from game.players import Player
 from game.players.person import Person
 from game.rules import State
-from game.ui.theme import Look
+from game.ui.drawing.theme import Look
 from shield.agent import next_decision
 from shield.arena import DIRECTIONS, Direction, Tile
 

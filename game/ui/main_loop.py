@@ -7,10 +7,10 @@ from collections.abc import Sequence
 import pygame
 from pygame.event import Event
 
-from game.ui import keys
-from game.ui.display import FRAMES_PER_SECOND, TITLE, open_window
-from game.ui.game_screen import GameScreen
-from game.ui.start_screen import StartScreen
+from game.ui.input import keys
+from game.ui.os_window import FRAMES_PER_SECOND, TITLE, open_window
+from game.ui.screens.game_screen import GameScreen
+from game.ui.screens.start_screen import StartScreen
 from shield.engines import EngineName
 
 

@@ -8,10 +8,10 @@ import pygame
 from pygame import Surface, Vector2
 
 from game.rules import AVATAR
-from game.ui import paint
-from game.ui.board import Grid
-from game.ui.scene import Explanation, Scene
-from game.ui.theme import FLOOR, INK, TEXT, mix
+from game.ui.drawing import shapes
+from game.ui.drawing.board import Grid
+from game.ui.drawing.game_scene import Explanation, Scene
+from game.ui.drawing.theme import FLOOR, INK, TEXT, mix
 from shield.arena import Tile, neighbour
 
 
@@ -47,8 +47,8 @@ def draw_crash_path(surface: Surface, grid: Grid, scene: Scene, explanation: Exp
         shift = Vector2(size * (0.14 if index else -0.14))
         points = [grid.centre(tile) + shift for tile in way]
         colour = mix(scene.looks[seat].skin, TEXT, 0.25)
-        paint.lane(surface, INK, points, size * 0.36)
-        paint.lane(surface, colour, points, size * 0.2)
+        shapes.lane(surface, INK, points, size * 0.36)
+        shapes.lane(surface, colour, points, size * 0.2)
         for start, end in zip(points[1::3], points[2::3], strict=False):
-            paint.arrow(surface, colour, end, (end - start).normalize(), size * 0.3)
-    paint.burst(surface, grid.centre(ways[0][-1]), size * 0.9)
+            shapes.arrow(surface, colour, end, (end - start).normalize(), size * 0.3)
+    shapes.burst(surface, grid.centre(ways[0][-1]), size * 0.9)
