@@ -7,8 +7,8 @@ from pathlib import Path
 import atheris
 
 with atheris.instrument_imports(include=["game", "shield"]):
-    from tests.test_formats import READERS, SAMPLES
-    from tests.test_readers_property import check_reader
+    from tests.game.formats.test_formats import READERS, SAMPLES
+    from tests.game.formats.test_readers_property import check_reader
 
 NAMES = list(READERS)
 

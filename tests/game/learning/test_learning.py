@@ -14,8 +14,8 @@ from game.players.computer import SCRIPTED, TrainedAgent
 from game.setup import Options, set_up
 from shield import Arena, Shield, Situation
 from shield.agent import must_decide
+from tests.game.test_match import JUNCTION, match_from
 from tests.support import situation, state_of
-from tests.test_match import JUNCTION, match_from
 
 
 @pytest.fixture(scope="module")

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 from game.formats.scenarios import Scenario
 from shield import InvalidInput, Shield
-from tests.test_formats import READERS, SAMPLES
+from tests.game.formats.test_formats import READERS, SAMPLES
 
 ANY_JSON = st.recursive(
     st.none() | st.booleans() | st.integers() | st.integers(-1, 15) | st.floats() | st.text(),
