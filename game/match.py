@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import random
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
-from typing import NamedTuple
+from dataclasses import dataclass
 
 from game import rules
 from game.players import Decision, Player
+from game.record import Choice, Controls, PlayedRound, Record
 from game.rules import AVATAR, State
 from shield.agent import must_decide, ways
 from shield.arena import Direction
@@ -19,49 +19,6 @@ from shield.worker.background import BackgroundShield
 
 DRAW_AFTER = 2_000
 DRAW_AFTER_IN_WINDOW = 20_000
-
-
-class Controls(NamedTuple):
-    """What may be changed in the middle of a game."""
-
-    shielded: frozenset[int]
-    """The seats whose shield is on."""
-    horizon: int
-    delta: float
-
-
-class Choice(NamedTuple):
-    seat: int
-    taken: Direction
-    blocked: Direction | None
-    """What the player wanted most, if the shield stepped in."""
-    verdict: Verdict | None = None
-
-
-class PlayedRound(NamedTuple):
-    moves: tuple[Direction | None, ...]
-    """By seat. None for who has left the board, or did not get to move."""
-    choices: tuple[Choice, ...]
-    controls: Controls
-    after: State
-
-
-@dataclass
-class Record:
-    """A game so far."""
-
-    start: State
-    players: tuple[str, ...]
-    forever: bool
-    seed: str
-    rounds: list[PlayedRound] = field(default_factory=list)
-
-    def state(self, round_: int) -> State:
-        return self.rounds[round_ - 1].after if round_ else self.start
-
-    def controls(self, round_: int) -> Controls:
-        """Those that a round was played with. After the last round, that one's."""
-        return self.rounds[min(round_, len(self.rounds) - 1)].controls
 
 
 def consult(shield: Shield, situation: Situation, controls: Controls) -> Verdict | None:

@@ -14,11 +14,12 @@ from game.formats.behaviours import load_behaviour
 from game.formats.maps import BUILT_IN, BuiltIn, load_arena, map_notices
 from game.formats.scenarios import DEFAULT_DELTA, DEFAULT_HORIZON, Scenario, load_scenario
 from game.formats.text import located
-from game.match import Controls, Match, Record
+from game.match import Match
 from game.placement import Board, draw_start, require_start
 from game.players import Player
 from game.players.computer import SCRIPTED, TrainedAgent
 from game.players.person import Person
+from game.record import Controls, Record
 from game.rules import AVATAR, State
 from shield.behaviour import UNIFORM
 from shield.engines import EngineName

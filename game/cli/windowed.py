@@ -13,7 +13,7 @@ from game.experiments.running import progress
 from game.formats.output import require_folder, write_file
 from game.formats.replays import load_replay
 from game.formats.text import located
-from game.match import Record
+from game.record import Record
 from game.rules import situation_of
 from shield.engines import ENGINES, EngineName, storm_problem
 from shield.errors import InvalidInput

@@ -9,7 +9,7 @@ from functools import partial
 from itertools import chain
 
 from game.experiments.running import in_parallel
-from game.match import Record
+from game.record import Record
 from game.rules import AVATAR, score
 from game.setup import Setup
 

@@ -12,7 +12,8 @@ from game import rules
 from game.formats.documents import Document, read_document, write_document
 from game.formats.scenarios import ScenarioDocument, document_of, scenario_of
 from game.formats.text import located
-from game.match import DRAW_AFTER_IN_WINDOW, Choice, Controls, PlayedRound, Record
+from game.match import DRAW_AFTER_IN_WINDOW
+from game.record import Choice, Controls, PlayedRound, Record
 from game.rules import State
 from shield.agent import must_decide, ways
 from shield.arena import DIRECTIONS, Direction

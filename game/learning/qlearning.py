@@ -6,9 +6,10 @@ import random
 from collections.abc import Generator
 from dataclasses import replace
 
-from game.match import Match, Record
+from game.match import Match
 from game.players.computer import TrainedAgent
 from game.players.routes import closeness
+from game.record import Record
 from game.rules import AVATAR, score
 from game.setup import Setup
 

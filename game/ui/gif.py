@@ -10,10 +10,10 @@ import pygame
 from PIL import Image
 from pygame import Surface
 
-from game.match import Record
-from game.ui.drawing import theme
-from game.ui.drawing.game_scene import SEATS_WITH_OVERLAY
+from game.record import Record
+from game.ui.drawing import risk_colours, theme
 from game.ui.drawing.game_view import draw_game
+from game.ui.playback.overlays import SEATS_WITH_OVERLAY
 from game.ui.spectator import PICTURE_SIZE, scene_of
 from shield.engines import EngineName
 from shield.online import Shield
@@ -61,9 +61,16 @@ def encode(images: Iterable[Image.Image], frames_per_second: float) -> bytes:
 
 def _palette() -> Image.Image:
     """One for all frames: the theme's colours, and their blends into the dark for smooth edges."""
-    dark = theme.BACKGROUND, theme.FLOOR, theme.WALL, theme.CARD, theme.CARD_LIT, theme.UNKNOWN
+    dark = (
+        theme.BACKGROUND,
+        theme.FLOOR,
+        theme.WALL,
+        theme.CARD,
+        theme.CARD_LIT,
+        risk_colours.UNKNOWN,
+    )
     bright = [theme.TEXT, theme.MUTED, theme.ACCENT, theme.ALERT]
-    bright += [theme.GREEN, theme.YELLOW, theme.ORANGE, theme.RED]
+    bright += [risk_colours.GREEN, risk_colours.YELLOW, risk_colours.ORANGE, risk_colours.RED]
     bright += [colour for look in theme.LOOKS for colour in (look.skin, look.marks)]
     blends = [theme.mix(colour, theme.INK, step / 8) for colour in bright for step in range(8)]
     blends += [theme.mix(colour, theme.TEXT, step / 3) for colour in bright for step in (1, 2)]

@@ -9,7 +9,7 @@ import pygame
 from pygame import Surface, Vector2
 
 from game.ui.drawing.board import draw_apple
-from game.ui.drawing.shapes import DESIGN_SIZE
+from game.ui.drawing.pen import DESIGN_SIZE
 from game.ui.drawing.theme import LOOKS
 from shield.errors import InvalidInput
 

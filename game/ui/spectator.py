@@ -10,11 +10,13 @@ import pygame
 from numpy.typing import NDArray
 from pygame import Surface
 
-from game.match import Controls, Match, Record, consult
-from game.ui.drawing.game_scene import SEATS_WITH_OVERLAY, Overlay, Scene, shield_view
+from game.match import Match, consult
+from game.record import Controls, Record
+from game.ui.drawing.game_scene import Overlay, Scene
 from game.ui.drawing.game_view import draw_game
 from game.ui.drawing.theme import looks_by_seat
 from game.ui.os_window import FRAMES_PER_SECOND, open_window
+from game.ui.playback.overlays import SEATS_WITH_OVERLAY, shield_view
 from shield.engines import EngineName
 from shield.errors import ModelTooLarge
 from shield.online import Shield

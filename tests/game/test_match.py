@@ -10,12 +10,13 @@ import pytest
 from game import rules
 from game.experiments.simulation import Tally, play, total
 from game.formats.maps import BUILT_IN, load_arena
-from game.match import Controls, Match, Record
+from game.match import Match
 from game.placement import Board, require_start
 from game.players import Decision
 from game.players.computer import SCRIPTED
 from game.players.person import Person
 from game.players.routes import apple_distance
+from game.record import Controls, Record
 from game.setup import Options, set_up
 from shield import Arena, Behaviour, InvalidInput, Shield
 from shield.agent import next_decision

@@ -14,7 +14,9 @@ from game.rules import AVATAR
 from game.ui.drawing import shapes
 from game.ui.drawing.board import Grid
 from game.ui.drawing.game_scene import Scene
-from game.ui.drawing.theme import INK, RED, TEXT, UNKNOWN, Colour, mix, percent, risk_colour
+from game.ui.drawing.pen import label, scale_of
+from game.ui.drawing.risk_colours import RED, UNKNOWN, percent, risk_colour
+from game.ui.drawing.theme import INK, TEXT, Colour, mix
 from shield.agent import next_decision
 from shield.arena import OFFSET, Direction, Tile
 
@@ -73,7 +75,7 @@ def draw_badges(
     surface: Surface, grid: Grid, scene: Scene, corridors: list[Corridor], sights: list[Tile]
 ) -> list[Rect]:
     """Each goes where it covers no other badge, and if it can no agent and none of `sights`."""
-    scale, placed = shapes.scale_of(surface), list[Rect]()
+    scale, placed = scale_of(surface), list[Rect]()
     bodies = [tile for agent in scene.state.agents if agent for tile in agent.body]
     heads = [agent.head for agent in scene.state.agents if agent]
     costs = [(1000, placed)] + [
@@ -105,7 +107,7 @@ def _best_spot(spots: Iterator[Rect], costs: list[tuple[int, list[Rect]]]) -> Re
 def _badge(corridor: Corridor, frame: Colour | None, scale: float) -> Surface:
     """The task as an arrow, its risk, and a cross if it is blocked."""
     words = "..." if corridor.risk is None else percent(corridor.risk)
-    text = shapes.label(words, round(21 * scale), corridor.ink)
+    text = label(words, round(21 * scale), corridor.ink)
     width = text.get_width() + (40 + 20 * corridor.blocked) * scale
     badge = Surface((width, 38 * scale), pygame.SRCALPHA)
     for colour, inset in (frame, 0), (INK, 3 if frame else 2), (corridor.colour, 4.5):

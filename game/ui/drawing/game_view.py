@@ -7,7 +7,7 @@ from pygame import Rect, Surface, Vector2
 from game.ui.drawing import corridors, explanations, panel, shapes, wording
 from game.ui.drawing.board import Grid, draw_apple
 from game.ui.drawing.game_scene import Scene
-from game.ui.drawing.shapes import DESIGN_SIZE, Pen
+from game.ui.drawing.pen import DESIGN_SIZE, Pen, scale_of
 from game.ui.drawing.snakes_and_robots import draw_robot, draw_snake
 from game.ui.drawing.theme import ACCENT, BACKGROUND, CARD, MUTED, TEXT
 from shield.arena import OFFSET, Direction, Tile, neighbour
@@ -17,7 +17,7 @@ _MARGIN = 16
 
 def draw_game(surface: Surface, scene: Scene) -> list[tuple[Rect, corridors.Corridor]]:
     """Returns the parts of the screen that stand for each corridor, for the mouse."""
-    scale, (width, height) = shapes.scale_of(surface), surface.get_size()
+    scale, (width, height) = scale_of(surface), surface.get_size()
     panel_left = width - (panel.WIDTH + _MARGIN) * scale
     area = Rect(0, 0, panel_left, height).inflate(-2 * _MARGIN * scale, -_MARGIN * scale)
     grid = Grid(scene.state.arena, area)
@@ -88,7 +88,7 @@ def _draw_bar(surface: Surface, grid: Grid, tile: Tile, way: Direction) -> None:
 
 
 def _draw_result(surface: Surface, grid: Grid, scene: Scene) -> None:
-    ending, scale = scene.state.ending, shapes.scale_of(surface)
+    ending, scale = scene.state.ending, scale_of(surface)
     if not (ending and scene.played):
         return
     spot = Vector2(grid.rect.center)

@@ -6,20 +6,9 @@ from game.rules import APPLES, score
 from game.ui.drawing import wording
 from game.ui.drawing.board import draw_apple
 from game.ui.drawing.game_scene import Scene
-from game.ui.drawing.shapes import Pen
-from game.ui.drawing.theme import (
-    ACCENT,
-    ALERT,
-    CARD,
-    CARD_LIT,
-    GREEN,
-    INK,
-    MUTED,
-    ORANGE,
-    RED,
-    TEXT,
-    YELLOW,
-)
+from game.ui.drawing.pen import Pen
+from game.ui.drawing.risk_colours import GREEN, ORANGE, RED, YELLOW
+from game.ui.drawing.theme import ACCENT, ALERT, CARD, CARD_LIT, INK, MUTED, TEXT
 
 WIDTH = 400
 _LEGEND = ("0%", GREEN), ("to 25%", YELLOW), ("to 50%", ORANGE), ("more", RED)

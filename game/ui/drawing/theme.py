@@ -1,4 +1,4 @@
-"""Colours, and the words and colours of risk."""
+"""The colours of the window and the looks of the snakes."""
 
 from __future__ import annotations
 
@@ -16,13 +16,6 @@ MUTED: Colour = (160, 171, 196)
 INK: Colour = (9, 11, 18)
 ACCENT: Colour = (120, 205, 255)
 ALERT: Colour = (255, 176, 120)
-
-# Each is darker than the one before, so the order survives a grey projector or colour blindness.
-GREEN: Colour = (184, 255, 206)
-YELLOW: Colour = (240, 206, 44)
-ORANGE: Colour = (250, 136, 28)
-RED: Colour = (226, 40, 56)
-UNKNOWN: Colour = (58, 62, 76)
 
 
 class Look(NamedTuple):
@@ -46,20 +39,6 @@ def looks_by_seat(seats: int, first: Look = LOOKS[0], second: Look = LOOKS[1]) -
     rivals = [second, *(look for look in LOOKS if look not in (first, second))]
     rivals += [look._replace(name=f"{look.name} 2") for look in rivals]
     return (first, *rivals)[:seats]
-
-
-def risk_colour(risk: float) -> Colour:
-    if risk == 0:
-        return GREEN
-    # The margin keeps a quarter or a half in its class, however an engine has rounded it.
-    return YELLOW if risk <= 0.25 + 1e-9 else ORANGE if risk <= 0.5 + 1e-9 else RED
-
-
-def percent(risk: float) -> str:
-    """Rounding never makes a risk look certain either way."""
-    if 0 < risk < 0.01:
-        return "<1%"
-    return ">99%" if 0.99 < risk < 1 - 1e-9 else f"{risk:.0%}"
 
 
 def mix(first: Colour, second: Colour, share: float) -> Colour:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from game.rules import APPLES, AVATAR
 from game.ui.drawing.game_scene import Explanation, Scene
-from game.ui.drawing.theme import percent
+from game.ui.drawing.risk_colours import percent
 
 NO_STORM = "Storm is not available here, so numpy computes the same risks."
 

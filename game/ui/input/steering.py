@@ -6,9 +6,9 @@ from collections.abc import Sequence
 
 import pygame
 
-from game.match import PlayedRound
 from game.players import Player
 from game.players.person import Person
+from game.record import PlayedRound
 from game.rules import State
 from game.ui.drawing.theme import Look
 from shield.agent import next_decision

@@ -4,22 +4,16 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from functools import partial
-from pathlib import Path
 from typing import Any
 
-from game.formats.output import unused_paths, write_file
-from game.formats.scenarios import save_scenario
-from game.match import Controls
-from game.rules import State, situation_of
+from game.rules import situation_of
 from game.ui.drawing import wording
 from game.ui.drawing.game_scene import Explanation, Scene
-from shield import engines, explain
-from shield.engines.storm import prism_program
 from shield.errors import ModelTooLarge, ShieldError
+from shield.explain.crash_path import likeliest_crash
+from shield.explain.whereabouts import whereabouts
 from shield.worker.background import Background
 from shield.worker.supervisor import Worker
-
-SAVED_MOMENTS = Path("saved")
 
 
 class _Helper:
@@ -68,7 +62,7 @@ class Explainer:
             self.forget()
             return
         situation = situation_of(scene.state)
-        places = self._places.poll(explain.whereabouts, situation, scene.controls.horizon)
+        places = self._places.poll(whereabouts, situation, scene.controls.horizon)
         # The last shading stays for the few frames until the next is there, or it would flicker.
         scene.whereabouts = self._last_places = places or self._last_places
         scene.message = (
@@ -88,21 +82,6 @@ class Explainer:
             )
             if task not in verdict.allowed:
                 scene.message += " But it leaves the safe region."
-        elif path := self._paths.poll(explain.likeliest_crash, situation, verdict.horizon, task):
+        elif path := self._paths.poll(likeliest_crash, situation, verdict.horizon, task):
             scene.explanation = Explanation(seat, situation, path)
             scene.message = wording.crash_path(scene.explanation)
-
-
-def save_moment(state: State, controls: Controls) -> str:
-    """Write a scenario and its PRISM program, and say where."""
-    if state.ending:
-        return "The game is over. Step back to a moment to save it."
-    path = next(unused_paths(SAVED_MOMENTS, "moment"))
-    try:
-        model = engines.model("storm", situation_of(state), controls.horizon, lower=True)
-    except ModelTooLarge:
-        save_scenario(path, state, controls.horizon, controls.delta)
-        return f"Saved {path}. Its PRISM program would be too large."
-    save_scenario(path, state, model.horizon, controls.delta)
-    write_file(path.with_suffix(".prism"), prism_program.render(model))
-    return f"Saved {path} and {path.with_suffix('.prism')}."

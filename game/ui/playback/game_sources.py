@@ -8,9 +8,10 @@ from pathlib import Path
 
 from game.formats.output import unused_paths
 from game.formats.replays import save_replay
-from game.match import DRAW_AFTER_IN_WINDOW, Match, PlayedRound, Record
+from game.match import DRAW_AFTER_IN_WINDOW, Match
 from game.players import Player
 from game.players.routes import prepare_routes
+from game.record import PlayedRound, Record
 from game.rules import State
 from game.setup import Setup
 from game.ui.drawing.theme import LOOKS, Look

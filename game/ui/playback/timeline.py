@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from game.match import Controls, Match, Record
+from game.match import Match
+from game.record import Controls, Record
 from game.rules import State
 
 _LONGEST_FRAME = 0.1

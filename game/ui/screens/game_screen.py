@@ -11,16 +11,19 @@ from pygame import Rect, Surface
 from pygame.event import Event
 
 from game.formats.output import WriteFailure
-from game.match import Controls, consult
+from game.match import consult
+from game.record import Controls
 from game.ui.drawing.corridors import Corridor, corridors_of
-from game.ui.drawing.game_scene import SEATS_WITH_OVERLAY, Overlay, Scene, shield_view
+from game.ui.drawing.game_scene import Overlay, Scene
 from game.ui.drawing.game_view import draw_game
-from game.ui.drawing.shapes import Pen
+from game.ui.drawing.pen import Pen
 from game.ui.drawing.theme import BACKGROUND, MUTED, Look, looks_by_seat
 from game.ui.input import keys
 from game.ui.input.steering import Steering
-from game.ui.playback.explainer import Explainer, save_moment
+from game.ui.playback.explainer import Explainer
 from game.ui.playback.game_sources import Dealer, Projector
+from game.ui.playback.overlays import SEATS_WITH_OVERLAY, shield_view
+from game.ui.playback.saving import save_moment
 from game.ui.playback.timeline import Timeline
 from shield.arena import Direction
 from shield.errors import EngineFailure

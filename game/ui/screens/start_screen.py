@@ -13,7 +13,7 @@ from game.formats.maps import BUILT_IN, load_arena
 from game.setup import Options, Setup, set_up
 from game.ui.drawing import shapes
 from game.ui.drawing.board import Grid
-from game.ui.drawing.shapes import DESIGN_SIZE, Pen
+from game.ui.drawing.pen import DESIGN_SIZE, Pen, scale_of
 from game.ui.drawing.snakes_and_robots import draw_snake
 from game.ui.drawing.theme import ACCENT, ALERT, BACKGROUND, CARD, CARD_LIT, MUTED, TEXT, Look
 from game.ui.playback.game_sources import Dealer
@@ -73,7 +73,7 @@ class StartScreen:
 
     def draw(self, surface: Surface) -> None:
         surface.fill(BACKGROUND)
-        spare = Vector2(surface.get_size()) - Vector2(DESIGN_SIZE) * shapes.scale_of(surface)
+        spare = Vector2(surface.get_size()) - Vector2(DESIGN_SIZE) * scale_of(surface)
         pen = Pen(surface, (spare.x / 2, spare.y / 2))
         self._buttons = []
         pen.text("Shielded Snake", 640, 52, 56, TEXT, "center")

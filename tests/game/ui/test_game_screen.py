@@ -12,7 +12,7 @@ from pygame.event import Event
 
 from game.formats.replays import load_replay
 from game.setup import Options, set_up
-from game.ui.drawing import theme, wording
+from game.ui.drawing import risk_colours, theme, wording
 from game.ui.drawing.game_view import draw_game
 from game.ui.playback.game_sources import Dealer, Presentation, Projector
 from game.ui.screens.game_screen import GameScreen
@@ -75,7 +75,7 @@ def test_both_ways_are_risky_until_purple_chooses_and_stepping_back_undoes_it(st
     game = start(scenario="recalculation", engine="storm")
     before = game.step_to(1)
     assert risks(before) == {"right": 0.5, "down": 0.5}
-    assert game.surface.get_at((428, 260))[:3] == theme.ORANGE
+    assert game.surface.get_at((428, 260))[:3] == risk_colours.ORANGE
     after = game.step_to(2)
     assert sorted(risks(after).values()) == [0, 1]
     assert after.last_verdict.seconds == before.last_verdict.seconds
@@ -203,12 +203,17 @@ def test_a_window_of_any_size_can_be_drawn(start, size):
 
 
 def test_risk_colours_keep_their_order_in_grey():
-    colours = [theme.risk_colour(risk) for risk in (0, 1e-12, 0.25, 0.26, 0.5, 0.51)]
-    assert colours == [theme.GREEN, *[theme.YELLOW] * 2, *[theme.ORANGE] * 2, theme.RED]
+    colours = [risk_colours.risk_colour(risk) for risk in (0, 1e-12, 0.25, 0.26, 0.5, 0.51)]
+    assert colours == [
+        risk_colours.GREEN,
+        *[risk_colours.YELLOW] * 2,
+        *[risk_colours.ORANGE] * 2,
+        risk_colours.RED,
+    ]
     greys = [pygame.Color(colour).grayscale().r for colour in (*dict.fromkeys(colours), theme.WALL)]
     assert all(lighter - darker >= 25 for lighter, darker in pairwise(greys))
 
 
 def test_percentages_never_round_to_certainty():
-    shown = [theme.percent(risk) for risk in (0, 1e-12, 1 / 6, 0.999, 1)]
+    shown = [risk_colours.percent(risk) for risk in (0, 1e-12, 1 / 6, 0.999, 1)]
     assert shown == ["0%", "<1%", "17%", ">99%", "100%"]

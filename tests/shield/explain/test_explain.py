@@ -4,7 +4,8 @@ import pytest
 
 from game import rules
 from shield.agent import next_decision, ways
-from shield.explain import likeliest_crash, whereabouts
+from shield.explain.crash_path import likeliest_crash
+from shield.explain.whereabouts import whereabouts
 from tests.support import CASES, case_named, scenario_of_case, state_of
 
 

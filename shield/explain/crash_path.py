@@ -1,16 +1,15 @@
-"""Showing what is behind a risk: the likeliest way to the crash, and where adversaries may be."""
+"""Why is this red? The likeliest way to a crash."""
 
 from __future__ import annotations
 
 import heapq
-from collections import defaultdict
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import count
 
 from shield.agent import ways
-from shield.arena import Direction, Tile
+from shield.arena import Direction
 from shield.engines.numpy import product
-from shield.limits import ENGINE_LIMIT, SizeLimit
+from shield.limits import SizeLimit
 from shield.situation import Round, Situation, possible_rounds
 from shield.submdp.unfolding import SubMdp, unfold
 from shield.verdict import allowed_tasks
@@ -91,28 +90,3 @@ class _Risks:
         positions = self._positions[round_ + 1]
         at = tuple(index[agent] for index, agent in zip(positions, agents, strict=True))
         return float(self._values[round_ + 1][at])
-
-
-def whereabouts(situation: Situation, horizon: int) -> dict[Tile, float]:
-    """For each tile, the chance of an adversary's head on it, in the round when that is greatest.
-
-    Each adversary is followed alone, as if the avatar were not in its way.
-    """
-    chances: dict[Tile, float] = {}
-    for index, adversary in enumerate(situation.adversaries):
-        alone = replace(
-            situation, adversaries=(adversary,), behaviours=(situation.behaviour(index),)
-        )
-        (layers,) = unfold(alone, horizon, ENGINE_LIMIT["numpy"], lower=True).adversaries
-        mass = {layers[0].nodes[-1]: 1.0}
-        for _ in layers[1:]:
-            before, mass = mass, defaultdict(float)
-            heads: dict[Tile, float] = defaultdict(float)
-            for node, weight in before.items():
-                for after, chance in zip(node.successors, node.chances, strict=True):
-                    if after.agent:
-                        mass[after] += weight * chance
-                        heads[after.agent.head] += weight * chance
-            for tile, chance in heads.items():
-                chances[tile] = max(chances.get(tile, 0.0), chance)
-    return chances

@@ -1,0 +1,36 @@
+"""What each seat's shield says at the start of a round."""
+
+from __future__ import annotations
+
+from game import rules
+from game.record import Record
+from game.rules import AVATAR
+from shield.agent import must_decide, ways
+from shield.situation import Situation
+
+SEATS_WITH_OVERLAY = (0, 1)
+
+
+def shield_view(record: Record, round_: int, seat: int) -> Situation | None:
+    """The latest moment that a seat's shield can judge, at the start of a round."""
+    state = record.state(round_)
+    if state.ending or state.agents[seat] is None:
+        return None
+    if seat == AVATAR:
+        return rules.situation_of(state)
+    possible = ways(state.arena, state.agent(AVATAR))
+    if not must_decide(state.arena, state.agent(AVATAR)):
+        state = rules.move(state, AVATAR, possible[0])
+        return None if state.ending else rules.situation_of(state, seat)
+    if round_ == 0:
+        return None
+    # The avatar's choice is not known yet, so this is the seat's turn in the round before.
+    moves = record.rounds[round_ - 1].moves
+    way = moves[AVATAR]
+    assert way
+    earlier = rules.situation_of(rules.move(record.state(round_ - 1), AVATAR, way), seat)
+    if must_decide(state.arena, earlier.avatar):
+        return Situation(
+            state.arena, earlier.avatar._replace(move=moves[seat]), earlier.adversaries
+        )
+    return earlier
