@@ -8,7 +8,7 @@ from functools import lru_cache
 
 from game.rules import APPLES, State
 from shield.agent import Agent, bites_itself, moved, ways
-from shield.arena import Arena, Tile, neighbour, rows_of
+from shield.arena import Arena, Tile, neighbour
 from shield.behaviour import UNIFORM, Behaviour
 from shield.engines.numpy import product
 from shield.errors import InvalidInput, ModelTooLarge
@@ -73,8 +73,7 @@ def _what_fits(board: Board) -> str:
         if _search(replace(board, length=length), random.Random(0), False):
             return f"length {length} would fit"
         length -= 1 + length // 8
-    floor = arena.removed.union(arena.exits)
-    for_robots = Arena(rows_of(floor, arena.width, arena.height), robots=True)
+    for_robots = Arena(arena.drawn_rows, robots=True)
     for adversaries in range(board.adversaries, 0, -1):
         if _search(Board(for_robots, 1, adversaries), random.Random(0), False):
             return f"{adversaries + 1} robots (length 1) would fit"

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import random
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -21,12 +21,15 @@ from game.players.computer import SCRIPTED, TrainedAgent
 from game.players.person import Person
 from game.record import Controls, Record
 from game.rules import AVATAR, State
-from shield.behaviour import UNIFORM
+from shield.arena import Arena
+from shield.behaviour import UNIFORM, Behaviour, behaviour_warnings
 from shield.engines import EngineName
 from shield.errors import InvalidInput
 from shield.forever.region import region_of
-from shield.limits import MAX_ADVERSARIES, MAX_LENGTH, require_shield_settings, require_whole
+from shield.limits import MAX_ADVERSARIES, MAX_LENGTH
 from shield.online import Shield
+from shield.settings import Settings
+from shield.values import whole
 
 
 @dataclass(frozen=True)
@@ -88,8 +91,10 @@ class Setup:
 
     def notices(self) -> list[str]:
         source = self.source
-        arena = source.situation.arena if isinstance(source, Scenario) else source.arena
-        return list(map_notices(arena, self.controls.horizon if self.controls.shielded else None))
+        horizon = self.controls.horizon if self.controls.shielded else None
+        if isinstance(source, Scenario):
+            return notices_of(source.situation.arena, source.situation.behaviours, horizon)
+        return notices_of(source.arena, [source.behaviour], horizon)
 
     def _seed_of(self, game: int) -> str:
         return f"{self.options.seed}/{game}"
@@ -122,6 +127,12 @@ def set_up(options: Options, *, people: bool = False) -> Setup:
     return setup
 
 
+def notices_of(arena: Arena, behaviours: Iterable[Behaviour], horizon: int | None) -> list[str]:
+    """What a user should know before a game. `horizon` is None if no shield is on."""
+    idle = [f"warning: {warning}" for warning in behaviour_warnings(arena, behaviours)]
+    return [*map_notices(arena, horizon), *idle]
+
+
 def scenario_with_options(source: str, options: Options) -> Scenario:
     """An option beats the scenario's value."""
     if options.length is not None or options.adversaries is not None:
@@ -141,7 +152,7 @@ def scenario_with_options(source: str, options: Options) -> Scenario:
 def _shield_settings(options: Options, horizon: int, delta: float) -> tuple[int, float]:
     horizon = horizon if options.horizon is None else options.horizon
     delta = delta if options.delta is None else options.delta
-    require_shield_settings(horizon, delta)
+    Settings.checked(horizon, delta)
     return horizon, delta
 
 
@@ -150,8 +161,8 @@ def _board(options: Options) -> Board:
     usual = BUILT_IN.get(name, BuiltIn(name))
     length = usual.length if options.length is None else options.length
     adversaries = usual.adversaries if options.adversaries is None else options.adversaries
-    require_whole("length", length, 1, MAX_LENGTH)
-    require_whole("adversaries", adversaries, 1, MAX_ADVERSARIES)
+    whole("length", length, 1, MAX_LENGTH)
+    whole("adversaries", adversaries, 1, MAX_ADVERSARIES)
     arena = load_arena(name, robots=length == 1)
     behaviour = load_behaviour(options.behaviour, arena) if options.behaviour else UNIFORM
     return Board(arena, length, adversaries, behaviour)

@@ -2,22 +2,37 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from itertools import pairwise
-from typing import NamedTuple
+from typing import Any, NamedTuple, Self
 
-from shield.arena import Arena, Direction, Tile, direction_between, neighbour
+from shield.arena import DIRECTIONS, Arena, Direction, Tile, direction_between, neighbour
 from shield.errors import InvalidInput
-from shield.limits import MAX_LENGTH, require_whole
+from shield.limits import MAX_LENGTH
+from shield.values import in_order, one_of, tile_of, whole
 
 
-class Agent(NamedTuple):
+class _Fields(NamedTuple):
+    body: tuple[Tile, ...]
+    move: Direction | None = None
+
+
+class Agent(_Fields):
     """A snake or a robot: its tiles, head first, and its next step if that is already fixed.
 
     `move` is set on a decision tile once the agent has chosen, and for a robot in a corridor.
     """
 
-    body: tuple[Tile, ...]
-    move: Direction | None = None
+    __slots__ = ()
+
+    def __new__(cls, body: Iterable[Any], move: str | None = None) -> Self:
+        tiles = tuple(map(tile_of, in_order("a body is a list of (x, y) tiles", body)))
+        way = None if move is None else one_of("a move", move, DIRECTIONS)
+        return tuple.__new__(cls, (tiles, way))
+
+    @classmethod
+    def _make(cls, fields: Iterable[Any]) -> Self:  # type: ignore[override]
+        return cls(*fields)  # `_replace` comes through here, and must not skip the conversion
 
     @property
     def head(self) -> Tile:
@@ -50,7 +65,8 @@ def must_decide(arena: Arena, agent: Agent) -> bool:
 def moved(arena: Arena, agent: Agent, direction: Direction) -> Agent:
     head = neighbour(agent.body[0], direction)
     keeps_going = arena.robots and head not in arena.decision_tiles
-    return Agent((head, *agent.body[:-1]), direction if keeps_going else None)
+    # The values are plain already, and this is the hottest line of a game.
+    return tuple.__new__(Agent, ((head, *agent.body[:-1]), direction if keeps_going else None))
 
 
 def bites_itself(agent: Agent) -> bool:
@@ -73,9 +89,7 @@ def next_decision(arena: Arena, agent: Agent) -> NextDecision:
 def require_agent(arena: Arena, agent: Agent, name: str) -> None:
     """Raise InvalidInput, with `name` as the place, unless the agent can be in the arena."""
     body, move = agent
-    if not isinstance(body, tuple) or not all(isinstance(tile, tuple) for tile in body):
-        raise InvalidInput(f"{name}: a body is a tuple of (x, y) tuples, not {body!r}")
-    require_whole(f"{name}: the length", len(body), 1, MAX_LENGTH)
+    whole(f"{name}: the length", len(body), 1, MAX_LENGTH)
     if (len(body) == 1) != arena.robots:
         raise InvalidInput(f"{name}: one game has snakes or robots (length 1), not both")
     for tile in body:

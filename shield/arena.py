@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Container, Iterable, Sequence
-from functools import lru_cache
-from typing import Literal
+from collections.abc import Container, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+from typing import Any, Literal
 
 from shield.errors import InvalidInput
 from shield.limits import MAX_SIDE, MAX_TILES
+from shield.values import FrozenDict, as_int, flag, in_order, shown
 
 Tile = tuple[int, int]
 Direction = Literal["up", "right", "down", "left"]
@@ -39,26 +41,48 @@ def rows_of(floor: Container[Tile], width: int, height: int) -> tuple[str, ...]:
     )
 
 
+@dataclass(frozen=True, init=False, eq=False, repr=False)
 class Arena:
     """A grid of corridors, for snakes or for robots.
 
-    `rows` hold `#` for wall and `.` or a space for floor. Only the largest connected floor is
-    kept, and for snakes dead ends are walled up; `removed` holds the tiles lost that way.
+    `rows` hold `#` for wall and `.` or a space for floor, or they are an occupancy grid with true
+    for wall. Only the largest connected floor is kept, and for snakes dead ends are walled up;
+    `removed` holds the tiles lost that way.
     """
 
-    def __init__(self, rows: Sequence[str], *, robots: bool = False) -> None:
-        drawn = _floor_of(rows)
+    rows: tuple[str, ...]
+    robots: bool
+    width: int
+    height: int
+    exits: Mapping[Tile, tuple[Direction, ...]]
+    decision_tiles: frozenset[Tile]
+    removed: frozenset[Tile]
+    _hash: int
+
+    def __init__(self, rows: Iterable[Any], *, robots: bool = False) -> None:
+        text, robots = text_rows(rows), flag("robots", robots)
+        drawn = _floor_of(text)
         exits = _exits_of(_largest_connected(drawn))
         if not robots:
             _wall_up_dead_ends(exits)
-        self.robots = robots
-        self.exits = exits
-        self.removed = frozenset(drawn - exits.keys())
-        self.width, self.height = max(map(len, rows)), len(rows)
-        self.decision_tiles = frozenset(t for t, ways in exits.items() if _is_choice(ways, robots))
-        self.rows = rows_of(exits, self.width, self.height)
-        self._hash = hash((self.rows, robots))
+        width, height = max(map(len, text)), len(text)
+        kept = rows_of(exits, width, height)
+        vars(self).update(
+            rows=kept,
+            robots=robots,
+            width=width,
+            height=height,
+            exits=FrozenDict(exits),
+            decision_tiles=frozenset(t for t, ways in exits.items() if _is_choice(ways, robots)),
+            removed=frozenset(drawn - exits.keys()),
+            _hash=hash((kept, robots)),
+        )
         _require_decisions(self)
+
+    @cached_property
+    def drawn_rows(self) -> tuple[str, ...]:
+        """The map with the floor that was removed."""
+        return rows_of(self.removed.union(self.exits), self.width, self.height)
 
     def task(self, start: Tile, direction: Direction) -> list[Tile]:
         """The tiles after `start`, up to and with the next decision tile."""
@@ -83,7 +107,7 @@ class Arena:
         return self._hash
 
     def __reduce__(self) -> tuple[object, ...]:
-        return _unpickled, (self.rows, self.robots)
+        return _unpickled, (self.drawn_rows, self.robots)
 
     def __repr__(self) -> str:
         return f"<Arena {self.width}x{self.height} for {'robots' if self.robots else 'snakes'}>"
@@ -95,12 +119,30 @@ def _unpickled(rows: tuple[str, ...], robots: bool) -> Arena:
     return Arena(rows, robots=robots)
 
 
-def _floor_of(rows: Sequence[str]) -> set[Tile]:
+def text_rows(rows: object) -> tuple[str, ...]:
+    """A map as strings, whether it came as strings, as characters or as an occupancy grid."""
     if isinstance(rows, str):
         raise InvalidInput("a map is a list of rows, not one string")
-    width = max(map(len, rows), default=0)
-    if max(width, len(rows)) > MAX_SIDE:
-        raise InvalidInput(f"the map is {width}x{len(rows)}; the limit is {MAX_SIDE} tiles a side")
+    what = "a map's row is a string, or a list with true for each wall"
+    cells = [
+        str(row) if isinstance(row, str) else in_order(what, row)
+        for row in in_order("a map is a list of rows", rows)
+    ]
+    width = max(map(len, cells), default=0)
+    if max(width, len(cells)) > MAX_SIDE:
+        raise InvalidInput(f"the map is {width}x{len(cells)}; the limit is {MAX_SIDE} tiles a side")
+    return tuple(row if isinstance(row, str) else "".join(map(_character, row)) for row in cells)
+
+
+def _character(cell: object) -> str:
+    if isinstance(cell, str) and len(cell) == 1:
+        return cell
+    if (number := as_int(cell)) in (0, 1):
+        return "#" if number else "."
+    raise InvalidInput(f"a map's cell is 1 for wall or 0 for floor, not {shown(cell)}")
+
+
+def _floor_of(rows: Sequence[str]) -> set[Tile]:
     for y, row in enumerate(rows):
         if unknown := set(row) - set("#. "):
             x = min(map(row.index, unknown))

@@ -2,25 +2,34 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Any
 
-from shield.arena import DIRECTIONS, Direction, Tile
+from shield.arena import DIRECTIONS, Arena, Direction, Tile
 from shield.errors import InvalidInput
 from shield.limits import MAX_WEIGHT, MIN_WEIGHT
+from shield.values import FrozenDict, as_float, one_of, shown, tile_of
 
 
+@dataclass(frozen=True, init=False, eq=False, repr=False)
 class Behaviour:
     """Weights of directions, for each decision tile. What is not listed is uniform."""
 
-    def __init__(self, weights: Mapping[Tile, Mapping[Direction, float]] | None = None) -> None:
-        self.weights = {tile: dict(ways) for tile, ways in (weights or {}).items()}
-        for tile, ways in self.weights.items():
-            _require_weights(tile, ways)
-        self._key = frozenset(
-            (tile, way, weight)
-            for tile, ways in self.weights.items()
-            for way, weight in ways.items()
-        )
+    weights: Mapping[Tile, Mapping[Direction, float]]
+    _key: frozenset[tuple[Tile, Direction, float]]
+
+    def __init__(self, weights: Mapping[Any, Mapping[Any, Any]] | None = None) -> None:
+        if not isinstance(weights, Mapping | None):
+            raise InvalidInput(f"a behaviour maps tiles to weights, and {shown(weights)} does not")
+        by_tile: dict[Tile, Mapping[Direction, float]] = {}
+        for key, ways in (weights or {}).items():
+            if (tile := tile_of(key)) in by_tile:
+                raise InvalidInput(f"tile {list(tile)} is listed twice")
+            by_tile[tile] = _weights_at(tile, ways)
+        key = frozenset((t, *weight) for t, ways in by_tile.items() for weight in ways.items())
+        vars(self).update(weights=FrozenDict(by_tile), _key=key)
 
     def weights_of(self, tile: Tile, ways: Sequence[Direction]) -> dict[Direction, float]:
         """The weights of the open `ways`, without those that are never taken."""
@@ -39,19 +48,70 @@ class Behaviour:
     def __hash__(self) -> int:
         return hash(self._key)
 
+    def __reduce__(self) -> tuple[object, ...]:
+        return Behaviour, (self.weights,)
+
     def __repr__(self) -> str:
         return f"Behaviour({self.weights})"
 
 
-def _require_weights(tile: Tile, ways: Mapping[Direction, float]) -> None:
-    if not isinstance(tile, tuple) or len(tile) != 2:
-        raise InvalidInput(f"a behaviour's tile is a pair such as (1, 3), not {tile!r}")
-    for way, weight in ways.items():
-        if way not in DIRECTIONS:
-            raise InvalidInput(f"tile {list(tile)}: {way!r} is none of {', '.join(DIRECTIONS)}")
+def _weights_at(tile: Tile, ways: object) -> Mapping[Direction, float]:
+    place = f"tile {list(tile)}"
+    if not isinstance(ways, Mapping):
+        raise InvalidInput(f"{place}: expected weights such as {{'up': 1}}, not {shown(ways)}")
+    weights: dict[Direction, float] = {}
+    for key, value in ways.items():
+        way, weight = one_of(f"{place}: a direction", key, DIRECTIONS), as_float(value)
+        if weight is None:
+            raise InvalidInput(f"{place}: the weight of {way} is {shown(value)}, and no number")
         if weight != 0 and not MIN_WEIGHT <= weight <= MAX_WEIGHT:
             fault = "negative" if weight < 0 else f"outside {MIN_WEIGHT} to {MAX_WEIGHT}"
-            raise InvalidInput(f"tile {list(tile)}: the weight {weight} of {way} is {fault}")
+            raise InvalidInput(f"{place}: the weight {weight} of {way} is {fault}")
+        weights[way] = weight
+    return FrozenDict(weights)
+
+
+def as_behaviour(value: Any) -> Behaviour:
+    """A plain mapping is one too, and None is the uniform one."""
+    return value if isinstance(value, Behaviour) else Behaviour(value)
+
+
+def behaviour_warnings(arena: Arena, behaviours: Iterable[Behaviour]) -> list[str]:
+    """One for each behaviour that has entries which can have no effect in the arena."""
+    listing = dict.fromkeys(each for each in behaviours if each.weights)
+    return list(filter(None, (_idle_entries(each, arena) for each in listing)))
+
+
+@lru_cache(maxsize=16)
+def _idle_entries(behaviour: Behaviour, arena: Arena) -> str | None:
+    faults = [
+        (tile, fault)
+        for tile, ways in behaviour.weights.items()
+        if (fault := _why_idle(tile, ways, arena))
+    ]
+    if not faults:
+        return None
+    (tile, fault), more = faults[0], len(faults) - 1
+    others = f" ({more} more have none either)" if more else ""
+    return (
+        f"the behaviour's entry for {list(tile)} has no effect: {fault}"
+        f"{others}{swap_hint(tile, arena)}"
+    )
+
+
+def swap_hint(tile: Tile, arena: Arena) -> str:
+    swapped = tile[::-1] in arena.decision_tiles and tile not in arena.decision_tiles
+    return f"; tiles are [x, y], so did you mean {list(tile[::-1])}?" if swapped else ""
+
+
+def _why_idle(tile: Tile, ways: Mapping[Direction, float], arena: Arena) -> str | None:
+    if tile not in arena.exits:
+        return "that tile was removed" if tile in arena.removed else "that tile is a wall"
+    if tile not in arena.decision_tiles:
+        return "nobody decides in a corridor"
+    if any(ways.values()) and not any(map(ways.get, arena.exits[tile])):
+        return "each of its directions leads into a wall"
+    return None
 
 
 UNIFORM = Behaviour()

@@ -2,8 +2,6 @@
 
 from typing import NamedTuple
 
-from shield.errors import InvalidInput
-
 MAX_SIDE = 2048
 MAX_TILES = 300_000
 MAX_LENGTH = 100
@@ -39,14 +37,3 @@ def game_limit(engine: str, horizon: int) -> SizeLimit:
     if horizon <= 30 or engine == "storm":
         return SizeLimit(3_000_000, states_in_a_round=300_000)
     return ENGINE_LIMIT[engine]
-
-
-def require_whole(name: str, value: int, low: int, high: int) -> None:
-    if isinstance(value, bool) or not hasattr(value, "__index__") or not low <= value <= high:
-        raise InvalidInput(f"{name} must be a whole number from {low} to {high}, not {value!r}")
-
-
-def require_shield_settings(horizon: int, delta: float) -> None:
-    require_whole("horizon", horizon, 1, MAX_HORIZON)
-    if not isinstance(delta, int | float) or not 0 <= delta <= 1:
-        raise InvalidInput(f"delta must be a number from 0 to 1, not {delta!r}")

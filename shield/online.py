@@ -10,12 +10,13 @@ from shield import engines
 from shield.agent import must_decide, next_decision
 from shield.arena import Direction
 from shield.engines import ENGINES, EngineName
-from shield.errors import EngineFailure, InvalidInput
+from shield.errors import EngineFailure
 from shield.forever.region import region_of
-from shield.limits import require_shield_settings
-from shield.situation import Situation, require_situation
+from shield.settings import Settings
+from shield.situation import Situation, admit
 from shield.submdp.forecast import Forecast
-from shield.verdict import Verdict, allowed_tasks
+from shield.values import flag, one_of
+from shield.verdict import Verdict
 from shield.worker.supervisor import Worker
 
 
@@ -50,9 +51,8 @@ class Shield:
         forever: bool = False,
         lower_horizon: bool = False,
     ) -> None:
-        require_shield_settings(horizon, delta)
-        if engine not in ENGINES:
-            raise InvalidInput(f"engine must be {' or '.join(ENGINES)}, not {engine!r}")
+        Settings.checked(horizon, delta)
+        engine, forever = one_of("engine", engine, ENGINES), flag("forever", forever)
         if engine == "storm" and (problem := engines.storm_problem()):
             raise EngineFailure(f"{problem}, or take the numpy engine")
         self.horizon, self.delta = horizon, delta
@@ -63,8 +63,8 @@ class Shield:
 
     def verdict(self, situation: Situation) -> Verdict:
         """A lookup if an earlier question foresaw this moment, otherwise a new model."""
-        require_shield_settings(self.horizon, self.delta)
-        require_situation(situation)
+        self.horizon, self.delta, _ = Settings.checked(self.horizon, self.delta)
+        admit(situation)
         self._compute(situation, self.horizon)
         verdict = self._recall(situation)
         assert verdict is not None
@@ -115,6 +115,6 @@ class Shield:
         guaranteed = self._forever and region_of(situation).contains(situation)
         if guaranteed and (staying := region_of(situation).staying_tasks(situation)):
             tasks = tuple(task for task in tasks if task in staying)
-        allowed = allowed_tasks(risk, tasks, self.delta)
+        allowed = Settings(delta=self.delta).allowed(risk, tasks)
         horizon, states = by.forecast.horizon, by.forecast.states
         return Verdict(tile, rounds, risk, allowed, horizon, states, by.seconds, guaranteed)

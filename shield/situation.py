@@ -2,18 +2,25 @@
 
 from __future__ import annotations
 
-import random
+import warnings
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple, Protocol
 
 from shield.agent import Agent, bites_itself, moved, require_agent, ways
 from shield.arena import Arena, Direction
-from shield.behaviour import UNIFORM, Behaviour
+from shield.behaviour import UNIFORM, Behaviour, as_behaviour, behaviour_warnings
 from shield.errors import InvalidInput
-from shield.limits import MAX_ADVERSARIES, require_whole
+from shield.limits import MAX_ADVERSARIES
+from shield.values import as_float, in_order, one_of, shown, whole
 
 Collision = Literal["head-on", "body", "itself"]
+
+
+class Chance(Protocol):
+    """A `random.Random` or a numpy `Generator`."""
+
+    def random(self) -> float: ...
 
 
 def collision(mover: Agent, other: Agent | None) -> Collision | None:
@@ -33,22 +40,111 @@ class Situation:
 
     arena: Arena
     avatar: Agent
-    adversaries: tuple[Agent | None, ...]
+    adversaries: tuple[Agent | None, ...] = ()
     behaviours: tuple[Behaviour, ...] = ()
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.arena, Arena):
+            raise InvalidInput(f"the arena must be an Arena, not {shown(self.arena)}")
+        adversaries = _listed("the adversaries are a list of agents", self.adversaries)
+        for agent in self.avatar, *(each for each in adversaries if each is not None):
+            if not isinstance(agent, Agent):
+                raise InvalidInput(f"expected an Agent, not {shown(agent)}")
+        behaviours = _listed("the behaviours are a list, one for each adversary", self.behaviours)
+        object.__setattr__(self, "adversaries", adversaries)
+        object.__setattr__(self, "behaviours", tuple(map(as_behaviour, behaviours)))
+
+    @property
+    def won(self) -> bool:
+        """The last adversary has left. An avatar that never had one plays on alone."""
+        return bool(self.adversaries) and not any(self.adversaries)
 
     def behaviour(self, adversary: int) -> Behaviour:
         return self.behaviours[adversary] if self.behaviours else UNIFORM
 
-    def step(self, task: Direction, rng: random.Random) -> Situation | None:
+    def step(self, task: Direction | None, rng: Chance) -> Situation | None:
         """The situation a round later, or None if the avatar crashes.
 
         The avatar takes `task` if it must decide; the adversaries follow their behaviours.
         """
+        admit(self)
         possible = ways(self.arena, self.avatar)
-        if task not in possible and len(possible) > 1:
-            raise InvalidInput(f"the task must be {' or '.join(possible)}, not {task}")
-        rounds = list(possible_rounds(self, task if task in possible else possible[0]))
-        return rng.choices(rounds, [each.probability for each in rounds])[0].after
+        way = one_of("the task", task, possible) if len(possible) > 1 else possible[0]
+        lottery = _Lottery(rng)
+        avatar, adversaries = moved(self.arena, self.avatar, way), []
+        if _avatar_crashes(avatar, self):
+            return None
+        for index in range(len(self.adversaries)):
+            turn = lottery.draw(_turns(self, index, avatar))
+            if turn.head_on:
+                return None
+            adversaries.append(turn.after)
+        return Situation(self.arena, avatar, tuple(adversaries), self.behaviours)
+
+
+def _listed(what: str, value: object) -> tuple[Any, ...]:
+    if isinstance(value, Agent):
+        raise InvalidInput(f"{what}, even if there is only one")
+    return () if value is None else in_order(what, value)
+
+
+class _Turn(NamedTuple):
+    """One way that an adversary's turn can go."""
+
+    chance: float
+    move: Direction | None
+    after: Agent | None
+    head_on: bool
+
+
+def _turns(before: Situation, index: int, avatar: Agent) -> list[_Turn]:
+    """`avatar` has moved already."""
+    arena, adversary = before.arena, before.adversaries[index]
+    if adversary is None:
+        return [_Turn(1.0, None, None, False)]
+    turns = []
+    chances = before.behaviour(index).distribution(adversary.head, ways(arena, adversary))
+    for way, chance in chances.items():
+        after = moved(arena, adversary, way)
+        hit = collision(after, avatar)
+        turns.append(_Turn(chance, way, None if hit else after, hit == "head-on"))
+    return turns
+
+
+def _avatar_crashes(avatar: Agent, before: Situation) -> bool:
+    return any(collision(avatar, other) for other in before.adversaries or (None,))
+
+
+class _Lottery:
+    """Draws the turns of a round from one random number, by narrowing its interval.
+
+    A seed so picks the round that it would pick from the list of all rounds.
+    """
+
+    _DRAWS_PER_NUMBER = 8  # each uses up some of the number's 53 bits
+
+    def __init__(self, rng: Chance) -> None:
+        self._rng, self._draws = rng, 0
+        self._point = self._number()
+
+    def draw(self, turns: list[_Turn]) -> _Turn:
+        if self._draws == self._DRAWS_PER_NUMBER:
+            self._point, self._draws = self._number(), 0
+        self._draws += 1
+        for turn in turns:
+            if self._point < turn.chance or turn is turns[-1]:
+                break
+            self._point -= turn.chance
+        self._point /= turn.chance
+        return turn
+
+    def _number(self) -> float:
+        usable = callable(getattr(self._rng, "random", None)) and not isinstance(self._rng, type)
+        number = as_float(self._rng.random()) if usable else None
+        if number is None or not 0 <= number < 1:
+            what = "rng must be a random.Random or a numpy Generator"
+            raise InvalidInput(f"{what}, not {shown(self._rng)}")
+        return number
 
 
 class Round(NamedTuple):
@@ -62,7 +158,7 @@ class Round(NamedTuple):
 def possible_rounds(situation: Situation, direction: Direction) -> Iterator[Round]:
     """Every way that the round can go once the avatar steps in `direction`."""
     avatar = moved(situation.arena, situation.avatar, direction)
-    if any(collision(avatar, adversary) for adversary in situation.adversaries):
+    if _avatar_crashes(avatar, situation):
         return iter([Round(1.0, (direction,), None)])
     return _rest_of_round(situation, avatar, (), 1.0, (direction,))
 
@@ -75,27 +171,23 @@ def _rest_of_round(
     moves: tuple[Direction | None, ...],
 ) -> Iterator[Round]:
     """`done` are the adversaries that have had their turn."""
-    arena, index = before.arena, len(done)
-    if index == len(before.adversaries):
-        yield Round(probability, moves, Situation(arena, avatar, done, before.behaviours))
-    elif (adversary := before.adversaries[index]) is None:
-        yield from _rest_of_round(before, avatar, (*done, None), probability, (*moves, None))
-    else:
-        chances = before.behaviour(index).distribution(adversary.head, ways(arena, adversary))
-        for way, chance in chances.items():
-            after = moved(arena, adversary, way)
-            hit = collision(after, avatar)
-            if hit == "head-on":
-                yield Round(probability * chance, (*moves, way), None)
-            else:
-                left = (*done, None if hit else after)
-                yield from _rest_of_round(before, avatar, left, probability * chance, (*moves, way))
+    if len(done) == len(before.adversaries):
+        yield Round(probability, moves, Situation(before.arena, avatar, done, before.behaviours))
+        return
+    for chance, way, after, head_on in _turns(before, len(done), avatar):
+        so_far = probability * chance, (*moves, way)
+        if head_on:
+            yield Round(*so_far, None)
+        else:
+            yield from _rest_of_round(before, avatar, (*done, after), *so_far)
 
 
 def require_situation(situation: Situation) -> None:
     """Raise InvalidInput unless the rules allow this moment."""
+    if not isinstance(situation, Situation):
+        raise InvalidInput(f"expected a Situation, not {shown(situation)}")
     adversaries = situation.adversaries
-    require_whole("the number of adversaries", len(adversaries), 1, MAX_ADVERSARIES)
+    whole("the number of adversaries", len(adversaries), 0, MAX_ADVERSARIES)
     if len(situation.behaviours) not in (0, len(adversaries)):
         raise InvalidInput(
             f"expected {len(adversaries)} behaviours or none, not {len(situation.behaviours)}"
@@ -107,3 +199,10 @@ def require_situation(situation: Situation) -> None:
             # Adversaries pass through each other, so only the avatar's tiles are taken.
             if shared := set(adversary.body) & set(situation.avatar.body):
                 raise InvalidInput(f"adversaries[{index}]: overlaps the avatar at {[*min(shared)]}")
+
+
+def admit(situation: Situation) -> None:
+    """What the public methods do with a caller's moment: check it, and warn the caller."""
+    require_situation(situation)
+    for warning in behaviour_warnings(situation.arena, situation.behaviours):
+        warnings.warn(warning, stacklevel=3)

@@ -1,14 +1,11 @@
-"""From risks and delta to the tasks that the shield allows."""
+"""The shield's answer."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
 from shield.arena import Direction, Tile
-
-# Relative only: engines round differently, but a risk of 1e-12 is not 0.
-_TOLERANCE = 1e-9
+from shield.settings import safest
 
 
 @dataclass(frozen=True)
@@ -32,13 +29,4 @@ class Verdict:
 
     @property
     def safest(self) -> Direction:
-        return allowed_tasks(self.risk, self.allowed, 1.0)[0]
-
-
-def allowed_tasks(
-    risk: Mapping[Direction, float], candidates: Iterable[Direction], delta: float
-) -> tuple[Direction, ...]:
-    """The paper's rule: a task passes if delta times its risk is at most the least risk."""
-    tasks = tuple(candidates)
-    least = min(risk[task] for task in tasks)
-    return tuple(task for task in tasks if delta * risk[task] <= least * (1 + _TOLERANCE))
+        return safest(self.risk, self.allowed)

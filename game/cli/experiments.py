@@ -23,7 +23,8 @@ from game.cli.options import (
 from game.formats.output import require_folder
 from game.setup import Options
 from shield.engines import EngineName
-from shield.limits import MAX_HORIZON, require_whole
+from shield.limits import MAX_HORIZON
+from shield.values import whole
 
 
 def _numbers(
@@ -77,7 +78,7 @@ def bench(
     if not offline:
         plan = replace(plan, offline_maps=(), online_maps=())
     for horizon in plan.horizons:
-        require_whole("horizon", horizon, 1, MAX_HORIZON)
+        whole("horizon", horizon, 1, MAX_HORIZON)
     engines = _both_engines(values["engine"])
     require_folder(out)
     click.echo(timing_table(benchmark.bench(options_of(values, "numpy"), engines, plan, out)))

@@ -27,12 +27,11 @@ from game.experiments import simulation
 from game.experiments.running import progress
 from game.experiments.simulation import Tally
 from game.formats.agents import save_agent
-from game.formats.maps import map_notices
 from game.formats.output import require_folder, unused_paths, write_file
 from game.formats.replays import save_replay
 from game.formats.text import located
 from game.learning import qlearning
-from game.setup import scenario_with_options
+from game.setup import notices_of, scenario_with_options
 from shield import engines
 from shield.engines.storm.prism_program import render
 from shield.online import Shield
@@ -53,7 +52,8 @@ def risk(files: tuple[str, ...], prism: Path | None, json: bool, **values: Any) 
     with Shield(engine=options.engine, forever=options.forever) as shield:
         for file in files:
             scenario = scenario_with_options(file, options)
-            for notice in map_notices(scenario.situation.arena, scenario.horizon):
+            now = scenario.situation
+            for notice in notices_of(now.arena, now.behaviours, scenario.horizon):
                 notify(f"{file}: {notice}")
             shield.horizon, shield.delta = scenario.horizon, scenario.delta
             model = partial(

@@ -10,7 +10,7 @@ from pydantic import TypeAdapter
 from game.formats.documents import read_document
 from game.formats.text import located
 from shield.arena import Arena, Direction, Tile
-from shield.behaviour import Behaviour
+from shield.behaviour import Behaviour, swap_hint
 from shield.errors import InvalidInput
 
 Weights = dict[str, dict[Direction, float]]
@@ -31,7 +31,7 @@ def behaviour_of(weights: Weights, arena: Arena) -> Behaviour:
         if tile in by_tile:
             raise InvalidInput(f"tile {list(tile)} is listed twice")
         if tile not in arena.exits and tile not in arena.removed:
-            raise InvalidInput(f"tile {list(tile)} is in a wall")
+            raise InvalidInput(f"tile {list(tile)} is in a wall{swap_hint(tile, arena)}")
         by_tile[tile] = ways
     return Behaviour(by_tile)
 
@@ -39,6 +39,8 @@ def behaviour_of(weights: Weights, arena: Arena) -> Behaviour:
 def weights_of(behaviour: Behaviour, arena: Arena) -> Weights | None:
     """Without removed tiles: a saved map has walls there."""
     listed = {
-        f"{x},{y}": ways for (x, y), ways in behaviour.weights.items() if (x, y) in arena.exits
+        f"{x},{y}": dict(ways)
+        for (x, y), ways in behaviour.weights.items()
+        if (x, y) in arena.exits
     }
     return listed or None

@@ -18,7 +18,7 @@ from game.rules import State
 from shield.agent import must_decide, ways
 from shield.arena import DIRECTIONS, Direction
 from shield.errors import InvalidInput
-from shield.limits import require_shield_settings
+from shield.settings import Settings
 
 _NO_MOVE = "-"
 _DIRECTION_OF = {direction[0]: direction for direction in DIRECTIONS}
@@ -111,7 +111,7 @@ def _changes(document: _ReplayDocument, seats: int) -> dict[int, Controls]:
     changes = {}
     for index, change in enumerate(document.controls):
         with located(f"controls[{index}]"):
-            require_shield_settings(change.horizon, change.delta)
+            Settings.checked(change.horizon, change.delta)
             if not all(0 <= seat < seats for seat in change.shielded):
                 raise InvalidInput(f"shielded: the seats are 0 to {seats - 1}")
             if change.round in changes or not 0 <= change.round < len(document.moves):

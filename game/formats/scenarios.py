@@ -19,8 +19,10 @@ from game.rules import APPLES, State
 from shield.agent import Agent, ways
 from shield.arena import Arena, Direction, Tile
 from shield.errors import InvalidInput
-from shield.limits import require_shield_settings
+from shield.limits import MAX_ADVERSARIES
+from shield.settings import Settings
 from shield.situation import Situation, require_situation
+from shield.values import whole
 
 DEFAULT_HORIZON, DEFAULT_DELTA = 15, 1.0
 
@@ -75,9 +77,10 @@ def load_scenario(source: str | Path, other_map: str | None = None) -> Scenario:
 
 
 def scenario_of(document: ScenarioDocument, folder: Path) -> Scenario:
-    require_shield_settings(document.horizon, document.delta)
+    Settings.checked(document.horizon, document.delta)
     with located("map"):
         arena = _arena_of(document.map, len(document.avatar.body) == 1, folder)
+    whole("the number of adversaries", len(document.adversaries), 1, MAX_ADVERSARIES)
     entries = [document.avatar, *document.adversaries]
     agents = [Agent(tuple(entry.body), entry.move) for entry in entries]
     behaviours = []

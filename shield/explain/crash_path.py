@@ -10,9 +10,9 @@ from shield.agent import ways
 from shield.arena import Direction
 from shield.engines.numpy import product
 from shield.limits import SizeLimit
+from shield.settings import safest
 from shield.situation import Round, Situation, possible_rounds
 from shield.submdp.unfolding import SubMdp, unfold
-from shield.verdict import allowed_tasks
 
 Moves = tuple[Direction | None, ...]
 
@@ -73,12 +73,12 @@ class _Risks:
             )
             for way in possible
         }
-        return allowed_tasks(risk, possible, 1.0)[0]
+        return safest(risk, possible)
 
     def may_crash(self, played: Round, round_: int) -> bool:
         # Before the decision a value depends on the task, so nothing is ruled out there.
         if round_ < self._decision:
-            return played.after is None or any(played.after.adversaries)
+            return played.after is None or not played.after.won
         return self._after(played, round_) > 0
 
     def _after(self, played: Round, round_: int) -> float:

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import os
+import threading
 from functools import lru_cache
 
 from shield.agent import Agent, bites_itself, moved, ways
@@ -11,6 +13,14 @@ from shield.submdp.layer import OUT, Layer, Node, packed
 
 # Open rooms have endless bodies. Forgetting all at about this size keeps a game's memory flat.
 _MOST_BYTES = 60_000_000
+
+GROWING = threading.Lock()
+"""All threads share the graphs. Hold this from `forget_if_full` to the end of an unfolding."""
+if hasattr(os, "register_at_fork"):
+    # A child must not start with a graph that another thread was changing.
+    os.register_at_fork(
+        before=GROWING.acquire, after_in_parent=GROWING.release, after_in_child=GROWING.release
+    )
 
 
 class Bodies:

@@ -55,8 +55,9 @@ class Forecast:
 
 def mark_won(values: Values) -> None:
     """Where all adversaries are at index 0, OUT, the game is won and nothing is at risk."""
-    all_out: list[slice | int] = [slice(None), *[0] * (values.ndim - 1)]
-    values[tuple(all_out)] = 0.0
+    if adversaries := values.ndim - 1:
+        all_out: list[slice | int] = [slice(None), *[0] * adversaries]
+        values[tuple(all_out)] = 0.0
 
 
 def moments(mdp: SubMdp) -> range:

@@ -14,7 +14,7 @@ from shield.behaviour import UNIFORM
 from shield.errors import ModelTooLarge
 from shield.limits import SizeLimit
 from shield.situation import Situation
-from shield.submdp.bodies import Bodies, bodies_of
+from shield.submdp.bodies import GROWING, Bodies, bodies_of
 from shield.submdp.layer import OUT, Layer
 
 
@@ -35,6 +35,11 @@ class SubMdp:
 
 def unfold(situation: Situation, horizon: int, limit: SizeLimit, *, lower: bool = False) -> SubMdp:
     """The sub-MDP of a horizon. With `lower`, of the largest horizon up to it that fits."""
+    with GROWING:
+        return _unfold(situation, horizon, limit, lower)
+
+
+def _unfold(situation: Situation, horizon: int, limit: SizeLimit, lower: bool) -> SubMdp:
     arena = situation.arena
     decision = next_decision(arena, situation.avatar)
     behaviours = [UNIFORM, *map(situation.behaviour, range(len(situation.adversaries)))]

@@ -113,7 +113,7 @@ def _reachable(mdp: SubMdp) -> Iterator[dict[Situation, Bodies]]:
         for situation in before:
             agents = (situation.avatar, *situation.adversaries)
             for _, moves, after in possible_rounds(situation, ways(arena, situation.avatar)[0]):
-                if after is not None and any(after.adversaries):
+                if after is not None and not after.won:
                     reached[after] = tuple(
                         moved(arena, agent, way) if agent and way else None
                         for agent, way in zip(agents, moves, strict=True)

@@ -14,9 +14,9 @@ from shield.engines.numpy import product
 from shield.engines.storm import solver
 from shield.engines.storm.lookup_tree import lookup_tree
 from shield.limits import SizeLimit
+from shield.settings import Settings
 from shield.situation import possible_rounds
 from shield.submdp.unfolding import unfold
-from shield.verdict import allowed_tasks
 from tests import oracle
 from tests.support import case_named, random_moment, situation
 
@@ -160,12 +160,12 @@ def test_the_model_does_not_grow_with_the_map_out_of_reach():
 )
 def test_the_delta_rule(delta, allowed):
     risk = {"up": 0.1, "left": 0.2, "down": 0.4}
-    assert allowed_tasks(risk, risk, delta) == allowed
+    assert Settings(delta=delta).allowed(risk, risk) == allowed
 
 
 def test_rounding_does_not_break_a_tie():
     risk = {"up": 0.1 + 0.2, "left": 0.3}
-    assert allowed_tasks(risk, risk, 1) == ("up", "left")
+    assert Settings().allowed(risk, risk) == ("up", "left")
 
 
 def test_a_lookup_tree_shares_leaves():
