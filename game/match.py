@@ -12,27 +12,17 @@ from game.record import Choice, Controls, PlayedRound, Record
 from game.rules import AVATAR, State
 from shield.agent import must_decide, ways
 from shield.arena import Direction
-from shield.online import Shield
-from shield.situation import Situation
-from shield.verdict import Verdict
-from shield.worker.background import BackgroundShield
+from shield.asking import AnyShield
 
 DRAW_AFTER = 2_000
 DRAW_AFTER_IN_WINDOW = 20_000
-
-
-def consult(shield: Shield, situation: Situation, controls: Controls) -> Verdict | None:
-    """None only from a background shield, while its answer is late."""
-    shield.horizon, shield.delta = controls.horizon, controls.delta
-    ask = shield.poll if isinstance(shield, BackgroundShield) else shield.verdict
-    return ask(situation)
 
 
 @dataclass
 class Match:
     record: Record
     players: Sequence[Player]
-    shields: Mapping[int, Shield]
+    shields: Mapping[int, AnyShield]
     controls: Controls
     observe: bool = False
     """Ask the avatar's shield even while it is off, to measure the risks."""
@@ -84,7 +74,7 @@ class Match:
         shielded = seat in self.controls.shielded
         if not (shielded or (self.observe and seat == AVATAR)):
             return Decision(state, seat, tasks, tasks, None)
-        verdict = consult(self.shields[seat], rules.situation_of(state, seat), self.controls)
+        verdict = self.shields[seat].ask(rules.situation_of(state, seat), self.controls.settings)
         if verdict is None:
             return None
         return Decision(state, seat, tasks, verdict.allowed if shielded else tasks, verdict)

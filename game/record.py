@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from game.rules import State
 from shield.arena import Direction
+from shield.settings import Settings
 from shield.verdict import Verdict
 
 
@@ -15,8 +16,7 @@ class Controls(NamedTuple):
 
     shielded: frozenset[int]
     """The seats whose shield is on."""
-    horizon: int
-    delta: float
+    settings: Settings
 
 
 class Choice(NamedTuple):

@@ -12,7 +12,7 @@ from game.data import TRAINED_AGENT
 from game.formats.agents import load_agent
 from game.formats.behaviours import load_behaviour
 from game.formats.maps import BUILT_IN, BuiltIn, load_arena, map_notices
-from game.formats.scenarios import DEFAULT_DELTA, DEFAULT_HORIZON, Scenario, load_scenario
+from game.formats.scenarios import Scenario, load_scenario
 from game.formats.text import located
 from game.match import Match
 from game.placement import Board, draw_start, require_start
@@ -22,12 +22,13 @@ from game.players.person import Person
 from game.record import Controls, Record
 from game.rules import AVATAR, State
 from shield.arena import Arena
+from shield.asking import AnyShield
+from shield.asking.waiting import WaitingShield
 from shield.behaviour import UNIFORM, Behaviour, behaviour_warnings
 from shield.engines import EngineName
 from shield.errors import InvalidInput
 from shield.forever.region import region_of
 from shield.limits import MAX_ADVERSARIES, MAX_LENGTH
-from shield.online import Shield
 from shield.settings import Settings
 from shield.values import whole
 
@@ -43,6 +44,7 @@ class Options:
     scenario: str | None = None
     horizon: int | None = None
     delta: float | None = None
+    threshold: float | None = None
     shield: bool = True
     forever: bool = False
     engine: EngineName = "numpy"
@@ -66,22 +68,24 @@ class Setup:
             return self.source.state(rng)
         return draw_start(self.source, rng, self.options.forever)
 
-    def match(self, game: int, shields: Mapping[int, Shield], start: State | None = None) -> Match:
+    def match(
+        self, game: int, shields: Mapping[int, AnyShield], start: State | None = None
+    ) -> Match:
         """Game number `game` of this seed."""
         names = tuple(player.name for player in self.players)
         record = Record(start or self.start(game), names, self.options.forever, self._seed_of(game))
         return Match(record, self.players, shields, self.controls)
 
-    def new_shields(self) -> dict[int, Shield]:
+    def new_shields(self) -> dict[int, WaitingShield]:
         """For games without a window. The avatar has one even if it is off, to measure risks."""
         engine, forever = self.options.engine, self.options.forever
         return {
-            seat: Shield(engine=engine, forever=forever, lower_horizon=True)
+            seat: WaitingShield(engine, forever=forever)
             for seat in self.controls.shielded | {AVATAR}
         }
 
     @contextmanager
-    def shields(self) -> Iterator[dict[int, Shield]]:
+    def shields(self) -> Iterator[dict[int, WaitingShield]]:
         shields = self.new_shields()
         try:
             yield shields
@@ -91,7 +95,7 @@ class Setup:
 
     def notices(self) -> list[str]:
         source = self.source
-        horizon = self.controls.horizon if self.controls.shielded else None
+        horizon = self.controls.settings.horizon if self.controls.shielded else None
         if isinstance(source, Scenario):
             return notices_of(source.situation.arena, source.situation.behaviours, horizon)
         return notices_of(source.arena, [source.behaviour], horizon)
@@ -105,11 +109,11 @@ def set_up(options: Options, *, people: bool = False) -> Setup:
     source: Board | Scenario
     if options.scenario:
         source = scenario_with_options(options.scenario, options)
-        horizon, delta = source.horizon, source.delta
+        settings = source.settings
         adversaries = len(source.situation.adversaries)
     else:
         source = _board(options)
-        horizon, delta = _shield_settings(options, DEFAULT_HORIZON, DEFAULT_DELTA)
+        settings = _settings(options, Settings())
         adversaries = source.adversaries
     avatar, adversary = _player(options.avatar, people), _player(options.adversary, people)
     # There are keys for one purple player only.
@@ -118,7 +122,7 @@ def set_up(options: Options, *, people: bool = False) -> Setup:
     shielded = frozenset(
         seat for seat, player in enumerate(players) if _starts_shielded(seat, player, options)
     )
-    setup = Setup(options, source, Controls(shielded, horizon, delta), players)
+    setup = Setup(options, source, Controls(shielded, settings), players)
     with located(options.scenario or options.map or "classic"):
         if isinstance(source, Board):
             require_start(source, options.forever)
@@ -145,15 +149,13 @@ def scenario_with_options(source: str, options: Options) -> Scenario:
     if options.forever:
         with located(source):
             region_of(situation)
-    horizon, delta = _shield_settings(options, scenario.horizon, scenario.delta)
-    return Scenario(situation, scenario.apples, horizon, delta)
+    return Scenario(situation, scenario.apples, _settings(options, scenario.settings))
 
 
-def _shield_settings(options: Options, horizon: int, delta: float) -> tuple[int, float]:
-    horizon = horizon if options.horizon is None else options.horizon
-    delta = delta if options.delta is None else options.delta
-    Settings.checked(horizon, delta)
-    return horizon, delta
+def _settings(options: Options, usual: Settings) -> Settings:
+    asked = options.horizon, options.delta, options.threshold
+    horizon, delta, threshold = (b if a is None else a for a, b in zip(asked, usual, strict=True))
+    return Settings.checked(horizon, delta, threshold)
 
 
 def _board(options: Options) -> Board:

@@ -19,7 +19,7 @@ def storm_shield():
 def shield(request):
     """Storm's worker is shared among the tests, as starting one takes a second."""
     shield = request.getfixturevalue("storm_shield") if request.param == "storm" else Shield()
-    shield.horizon, shield.delta = 15, 1.0
+    shield.horizon, shield.delta, shield.threshold = 15, 1.0, 0.0
     return shield
 
 

@@ -93,7 +93,7 @@ def bench(
 @click.option("--episodes", type=COUNT, default=800, show_default=True, help="For each agent.")
 @click.option("--games", type=COUNT, default=1000, show_default=True, help="For each win rate.")
 @click.option("--moments", type=COUNT, default=20, show_default=True, help="For each timing.")
-@shared(*BOARD, "horizon", "delta", "engine", seed=0, jobs=-1)
+@shared(*BOARD, "horizon", "delta", "threshold", "engine", seed=0, jobs=-1)
 def reproduce(
     out: Path, seeds: int, episodes: int, games: int, moments: int, jobs: int, **values: Any
 ) -> None:

@@ -33,8 +33,8 @@ from game.formats.text import located
 from game.learning import qlearning
 from game.setup import notices_of, scenario_with_options
 from shield import engines
+from shield.asking.waiting import WaitingShield
 from shield.engines.storm.prism_program import render
-from shield.online import Shield
 from shield.verdict import Verdict
 
 
@@ -49,20 +49,20 @@ def risk(files: tuple[str, ...], prism: Path | None, json: bool, **values: Any) 
     """
     options = options_of(values, "storm")
     names: list[str] = []
-    with Shield(engine=options.engine, forever=options.forever) as shield:
+    shield = WaitingShield(options.engine, forever=options.forever, lower_horizon=False)
+    with closing(shield):
         for file in files:
             scenario = scenario_with_options(file, options)
             now = scenario.situation
-            for notice in notices_of(now.arena, now.behaviours, scenario.horizon):
+            for notice in notices_of(now.arena, now.behaviours, scenario.settings.horizon):
                 notify(f"{file}: {notice}")
-            shield.horizon, shield.delta = scenario.horizon, scenario.delta
             model = partial(
-                engines.model, options.engine, scenario.situation, scenario.horizon, False
+                engines.model, options.engine, scenario.situation, scenario.settings.horizon, False
             )
             with located(file):
                 if options.engine == "storm":
                     model()  # sized here, so that a refusal does not wait for the worker to start
-                verdict = shield.verdict(scenario.situation)
+                verdict = shield.ask(now, scenario.settings)
             if prism:
                 names.append(stem := Path(file).stem)
                 suffix = f" ({names.count(stem)})" if names.count(stem) > 1 else ""

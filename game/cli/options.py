@@ -40,6 +40,7 @@ _SHARED: dict[str, dict[str, Any]] = {
     },
     "--horizon": {"type": int, "help": "Rounds to look past the next decision.  [default: 15]"},
     "--delta": {"type": float, "help": "From 0 (allow all) to 1 (only the safest).  [default: 1]"},
+    "--threshold": {"type": float, "help": "Also allow every risk up to this.  [default: 0]"},
     "--shield/--no-shield": {"default": True, "help": "Block risky tasks.  [default: shield]"},
     "--forever": {"is_flag": True, "help": "Also block tasks that leave the safe region."},
     "--engine": {"type": click.Choice(ENGINES), "help": "What computes the risks."},
@@ -61,7 +62,7 @@ _SHARED: dict[str, dict[str, Any]] = {
     "--json": {"is_flag": True, "help": "Print JSON."},
 }
 BOARD = "map", "length", "adversaries", "behaviour"
-SHIELD = "horizon", "delta", "forever", "engine"
+SHIELD = "horizon", "delta", "threshold", "forever", "engine"
 
 
 def shared(*names: str, **defaults: object) -> Callable[[Command], Command]:

@@ -49,10 +49,11 @@ def write_study(out: Path, study: Study) -> None:
 def write_report(path: Path, setup: Setup, study: Study, timings: Sequence[Timing]) -> None:
     seeds = sorted({training.seed for training in study.trainings})
     lowered = total([*study.trials.values(), *(t.tally for t in study.trainings)]).lowered_decisions
+    horizon, delta, threshold = setup.controls.settings
     parts = [
         "# Online shielding: the paper's evaluation, repeated",
-        f"Map {as_text(setup.options.map or 'classic')}, horizon {setup.controls.horizon}, delta "
-        f"{setup.controls.delta:g}, seeds {seeds[0]} to {seeds[-1]}, "
+        f"Map {as_text(setup.options.map or 'classic')}, horizon {horizon}, delta {delta:g}, "
+        f"threshold {threshold:g}, seeds {seeds[0]} to {seeds[-1]}, "
         f"{study.trainings[0].agent.episodes} episodes each. {lowered:,} decisions had a lowered "
         "horizon. The paper's figures are from another map and machine.",
         "## Learning\n\n![Reward by episode](rewards.png)",

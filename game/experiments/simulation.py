@@ -47,7 +47,9 @@ class Tally:
             reward=score(end),
             decisions=len(choices),
             risky_decisions=sum(min(verdict.risk.values()) > 0 for verdict in verdicts),
-            lowered_decisions=sum(v.horizon < record.rounds[0].controls.horizon for v in verdicts),
+            lowered_decisions=sum(
+                v.horizon < record.rounds[0].controls.settings.horizon for v in verdicts
+            ),
         )
 
     def __add__(self, other: Tally) -> Tally:

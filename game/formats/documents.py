@@ -14,7 +14,7 @@ from game.formats.output import write_file
 from game.formats.text import plain_spaces, read_text
 from shield.errors import InvalidInput
 
-VERSION = 1
+NEWEST_VERSION = {"scenario": 2, "replay": 2, "behaviour": 1, "agent": 1}
 
 Content = TypeVar("Content")
 
@@ -24,6 +24,10 @@ _STRING_OR_REST = re.compile(r'("(?:[^"\\]|\\.)*+"?)|[^"]+', re.DOTALL)
 class Document(BaseModel):
     model_config = ConfigDict(extra="forbid", strict=True, allow_inf_nan=False)
 
+    def version(self) -> int:
+        """The oldest that holds this content, so that older releases open all that they can."""
+        return 1
+
 
 def read_document(path: Path, kind: str, schema: TypeAdapter[Content]) -> Content:
     data = _parse(read_text(path))
@@ -32,12 +36,12 @@ def read_document(path: Path, kind: str, schema: TypeAdapter[Content]) -> Conten
     version = data.pop("version", 1)
     if type(version) is not int or version < 1:
         raise InvalidInput(f"version: expected a whole number from 1, not {_short(version)}")
-    if version > VERSION:
-        raise InvalidInput(
-            f"version: {version} is newer than this program reads ({VERSION}); update the program"
-        )
     if (found := data.pop("kind", kind)) != kind:
         raise InvalidInput(f"kind: expected {_short(kind)}, not {_short(found)}")
+    if version > (newest := NEWEST_VERSION[kind]):
+        raise InvalidInput(
+            f"version: {version} is newer than this program reads ({newest}); update the program"
+        )
     try:
         # Through JSON again, where strict validation takes a list for a tuple.
         return schema.validate_json(json.dumps(data), strict=True)
@@ -47,7 +51,8 @@ def read_document(path: Path, kind: str, schema: TypeAdapter[Content]) -> Conten
 
 
 def write_document(path: Path, kind: str, content: Document) -> None:
-    fields = {"kind": kind, "version": VERSION} | content.model_dump(mode="json", exclude_none=True)
+    fields = {"kind": kind, "version": content.version()}
+    fields |= content.model_dump(mode="json", exclude_none=True)
     lines = [f" {json.dumps(key)}: {_laid_out(key, value)}" for key, value in fields.items()]
     write_file(path, "{\n" + ",\n".join(lines) + "\n}\n")
 

@@ -29,6 +29,18 @@ class _Change(Document):
     shielded: list[int]
     horizon: int
     delta: float
+    threshold: float | None = None
+
+    @classmethod
+    def of(cls, round_: int, controls: Controls) -> _Change:
+        horizon, delta, threshold = controls.settings
+        return cls(
+            round=round_,
+            shielded=sorted(controls.shielded),
+            horizon=horizon,
+            delta=delta,
+            threshold=threshold or None,
+        )
 
 
 class _Blocked(Document):
@@ -47,6 +59,9 @@ class _ReplayDocument(Document):
     blocked: list[_Blocked]
     moves: Annotated[list[str], Field(min_length=1, max_length=DRAW_AFTER_IN_WINDOW)]
 
+    def version(self) -> int:
+        return 2 if any(change.threshold for change in self.controls) else self.start.version()
+
 
 def save_replay(path: Path, record: Record) -> None:
     rounds = record.rounds
@@ -56,11 +71,11 @@ def save_replay(path: Path, record: Record) -> None:
         players=list(record.players),
         forever=record.forever,
         ending=ending.cause if ending else None,
-        start=document_of(record.start, first.horizon, first.delta),
+        start=document_of(record.start, first.settings),
         controls=[
-            _Change(round=number, shielded=sorted(shielded), horizon=horizon, delta=delta)
-            for number, (shielded, horizon, delta) in enumerate(each.controls for each in rounds)
-            if number == 0 or rounds[number].controls != rounds[number - 1].controls
+            _Change.of(number, played.controls)
+            for number, played in enumerate(rounds)
+            if number == 0 or played.controls != rounds[number - 1].controls
         ],
         blocked=[
             _Blocked(round=number, seat=choice.seat, task=choice.blocked)
@@ -111,12 +126,12 @@ def _changes(document: _ReplayDocument, seats: int) -> dict[int, Controls]:
     changes = {}
     for index, change in enumerate(document.controls):
         with located(f"controls[{index}]"):
-            Settings.checked(change.horizon, change.delta)
+            settings = Settings.checked(change.horizon, change.delta, change.threshold or 0)
             if not all(0 <= seat < seats for seat in change.shielded):
                 raise InvalidInput(f"shielded: the seats are 0 to {seats - 1}")
             if change.round in changes or not 0 <= change.round < len(document.moves):
                 raise InvalidInput(f"round {change.round} is listed twice or was never played")
-        changes[change.round] = Controls(frozenset(change.shielded), change.horizon, change.delta)
+        changes[change.round] = Controls(frozenset(change.shielded), settings)
     if 0 not in changes:
         raise InvalidInput("controls: round 0 is missing")
     return changes

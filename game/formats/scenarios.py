@@ -24,8 +24,6 @@ from shield.settings import Settings
 from shield.situation import Situation, require_situation
 from shield.values import whole
 
-DEFAULT_HORIZON, DEFAULT_DELTA = 15, 1.0
-
 
 class AgentEntry(Document):
     body: Annotated[list[Tile], Field(min_length=1)]
@@ -41,16 +39,19 @@ class ScenarioDocument(Document):
     map: Any  # rows or a name, told apart in _arena_of: a union's errors name both branches
     avatar: AgentEntry
     adversaries: list[AdversaryEntry]
-    horizon: int = DEFAULT_HORIZON
-    delta: float = DEFAULT_DELTA
+    horizon: int = Settings().horizon
+    delta: float = Settings().delta
+    threshold: float | None = None
+
+    def version(self) -> int:
+        return 2 if self.threshold or len(self.adversaries) > 8 else 1
 
 
 @dataclass(frozen=True)
 class Scenario:
     situation: Situation
     apples: tuple[frozenset[Tile], ...] | None
-    horizon: int
-    delta: float
+    settings: Settings
 
     def state(self, rng: random.Random) -> State:
         """The start of a game. Apples are drawn if the scenario has none."""
@@ -77,7 +78,7 @@ def load_scenario(source: str | Path, other_map: str | None = None) -> Scenario:
 
 
 def scenario_of(document: ScenarioDocument, folder: Path) -> Scenario:
-    Settings.checked(document.horizon, document.delta)
+    settings = Settings.checked(document.horizon, document.delta, document.threshold or 0)
     with located("map"):
         arena = _arena_of(document.map, len(document.avatar.body) == 1, folder)
     whole("the number of adversaries", len(document.adversaries), 1, MAX_ADVERSARIES)
@@ -90,10 +91,10 @@ def scenario_of(document: ScenarioDocument, folder: Path) -> Scenario:
     require_situation(Situation(arena, agents[0], tuple(agents[1:])))
     avatar, *adversaries = [_without_forced_move(arena, agent) for agent in agents]
     situation = Situation(arena, avatar, tuple(adversaries), tuple(behaviours))
-    return Scenario(situation, _apples_of(entries, arena), document.horizon, document.delta)
+    return Scenario(situation, _apples_of(entries, arena), settings)
 
 
-def document_of(state: State, horizon: int, delta: float) -> ScenarioDocument:
+def document_of(state: State, settings: Settings) -> ScenarioDocument:
     def entry(seat: int) -> dict[str, Any]:
         agent = state.agent(seat)
         return {"body": list(agent.body), "move": agent.move, "apples": sorted(state.apples[seat])}
@@ -107,13 +108,14 @@ def document_of(state: State, horizon: int, delta: float) -> ScenarioDocument:
         map=list(state.arena.rows),
         avatar=AgentEntry(**entry(0)),
         adversaries=adversaries,
-        horizon=horizon,
-        delta=delta,
+        horizon=settings.horizon,
+        delta=settings.delta,
+        threshold=settings.threshold or None,
     )
 
 
-def save_scenario(path: Path, state: State, horizon: int, delta: float) -> None:
-    write_document(path, "scenario", document_of(state, horizon, delta))
+def save_scenario(path: Path, state: State, settings: Settings) -> None:
+    write_document(path, "scenario", document_of(state, settings))
 
 
 def _arena_of(source: object, robots: bool, folder: Path) -> Arena:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import io
 from collections.abc import Iterable, Iterator
-from contextlib import ExitStack
+from contextlib import ExitStack, closing
 
 import pygame
 from PIL import Image
@@ -15,8 +15,8 @@ from game.ui.drawing import risk_colours, theme
 from game.ui.drawing.game_view import draw_game
 from game.ui.playback.overlays import SEATS_WITH_OVERLAY
 from game.ui.spectator import PICTURE_SIZE, scene_of
+from shield.asking.waiting import WaitingShield
 from shield.engines import EngineName
-from shield.online import Shield
 
 MAX_ROUNDS = 2_001
 _FRAMES_PER_SECOND, _MOST_FRAMES = 25, 900
@@ -34,9 +34,7 @@ def pictures(
     surface, verdict = Surface(PICTURE_SIZE), None
     with ExitStack() as stack:
         shields = {
-            seat: stack.enter_context(
-                Shield(engine=engine, forever=record.forever, lower_horizon=True)
-            )
+            seat: stack.enter_context(closing(WaitingShield(engine, forever=record.forever)))
             for seat in SEATS_WITH_OVERLAY
         }
         for round_ in rounds:

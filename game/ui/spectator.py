@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import contextlib
 from collections.abc import Mapping
 
 import numpy as np
@@ -10,31 +9,26 @@ import pygame
 from numpy.typing import NDArray
 from pygame import Surface
 
-from game.match import Match, consult
+from game.match import Match
 from game.record import Controls, Record
-from game.ui.drawing.game_scene import Overlay, Scene
+from game.ui.drawing.game_scene import Scene
 from game.ui.drawing.game_view import draw_game
 from game.ui.drawing.theme import looks_by_seat
 from game.ui.os_window import FRAMES_PER_SECOND, open_window
-from game.ui.playback.overlays import SEATS_WITH_OVERLAY, shield_view
+from game.ui.playback.overlays import overlays_of
+from shield.asking import AnyShield
 from shield.engines import EngineName
-from shield.errors import ModelTooLarge
-from shield.online import Shield
 
 PICTURE_SIZE = 960, 540
 
 
 def scene_of(
-    record: Record, round_: int, controls: Controls, shields: Mapping[int, Shield], engine: str
+    record: Record, round_: int, controls: Controls, shields: Mapping[int, AnyShield], engine: str
 ) -> Scene:
     """The start of a round. It waits for the verdicts."""
     scene = Scene(record, round_, 1.0, controls, looks_by_seat(len(record.players)), engine)
-    for seat in reversed(SEATS_WITH_OVERLAY):
-        if seat in controls.shielded and (view := shield_view(record, round_, seat)):
-            verdict = None
-            with contextlib.suppress(ModelTooLarge):  # still too far from the decision
-                scene.last_verdict = verdict = consult(shields[seat], view, controls)
-            scene.overlays[seat] = Overlay(view, verdict)
+    scene.overlays = overlays_of(record, round_, controls, shields)
+    scene.last_verdict = scene.verdict
     return scene
 
 

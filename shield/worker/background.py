@@ -1,21 +1,12 @@
-"""Asking without waiting, for callers that must keep drawing."""
+"""A thread that computes for callers who must keep drawing."""
 
 from __future__ import annotations
 
-import contextlib
-import os
-import sys
 import threading
 from collections.abc import Callable, Hashable
-from functools import partial
 from typing import Generic, TypeVar
 
-from shield.engines import EngineName, warm_up
-from shield.errors import EngineFailure, ModelTooLarge, ShieldError
-from shield.online import Shield
-from shield.situation import Situation
-from shield.verdict import Verdict
-from shield.worker.supervisor import Worker
+from shield.errors import EngineFailure, ShieldError
 
 Result = TypeVar("Result")
 
@@ -76,46 +67,3 @@ def _attempt(compute: Callable[[], Result]) -> tuple[Result | None, Exception | 
     except Exception as error:
         # A dead thread would leave the caller waiting for ever.
         return None, EngineFailure(f"{type(error).__name__}: {error}")
-
-
-def _warm_up_politely(engine: EngineName) -> None:
-    if sys.platform != "win32":
-        os.nice(10)  # with few cores, the next frame comes before the next model
-    warm_up(engine)
-
-
-class BackgroundShield(Shield):
-    """A shield with a thread and a worker process of its own, whichever the engine."""
-
-    def __init__(self, *, engine: EngineName, forever: bool) -> None:
-        super().__init__(engine=engine, forever=forever, lower_horizon=True)
-        self._worker, self._uses_worker = Worker(partial(_warm_up_politely, engine)), True
-        self._background = Background[None](first=self._worker.start)
-        self._last: tuple[Hashable, Verdict | None] = None, None
-
-    @property
-    def worker_pid(self) -> int | None:
-        return self._worker.pid
-
-    def poll(self, situation: Situation) -> Verdict | None:
-        """The verdict, or None while it is being computed. Raises EngineFailure until `retry`."""
-        horizon = self.horizon
-        asked = situation, horizon, self.delta
-        if self._last[0] != asked or self._last[1] is None:
-            self._last = asked, self._recall(situation)
-        if self._last[1] is None:
-            # Too far from the decision, perhaps; nearer to it the model will fit.
-            with contextlib.suppress(ModelTooLarge):
-                self._background.poll(asked[:2], lambda: self._answer(situation, horizon))
-        return self._last[1]
-
-    def _answer(self, situation: Situation, horizon: int) -> None:
-        self._compute(situation, horizon)
-        self._worker.start()  # if it is due to retire, now is when nobody waits for it
-
-    def retry(self) -> None:
-        self._background.forget()
-
-    def close(self) -> None:
-        self._background.close()
-        super().close()

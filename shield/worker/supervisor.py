@@ -10,6 +10,7 @@ import sys
 import threading
 import weakref
 from collections.abc import Callable
+from concurrent.futures import Future
 from typing import Any, TypeVar
 
 import psutil
@@ -27,8 +28,21 @@ QUESTIONS_PER_PROCESS = 1000
 """Storm's parser keeps about 18 kB of every program, so a process is retired after this many."""
 
 
+class InProcess:
+    """A worker's interface, for calls that need no process of their own."""
+
+    def start(self) -> None:
+        """There is nothing to start."""
+
+    def call(self, function: Callable[[], Result]) -> Result:
+        return function()
+
+    def close(self) -> None:
+        """There is nothing to stop."""
+
+
 class Worker:
-    """Runs picklable calls, one at a time.
+    """Runs picklable calls, one at a time, from any thread.
 
     It is a plain subprocess: multiprocessing would run the user's main module again, and
     refuses children to the daemons that vector environments are made of.
@@ -38,19 +52,36 @@ class Worker:
         self._warm_up = warm_up
         self._process: _Process | None = None
         self._closed = False
+        self._turns: dict[int, threading.RLock] = {}
 
     @property
     def pid(self) -> int | None:
-        return self._process.popen.pid if self._process else None
+        process = self._process
+        return process.popen.pid if process else None
 
     def start(self) -> None:
         """Have a warm process ready."""
-        if self._process and self._process.questions >= QUESTIONS_PER_PROCESS:
-            self._stop()
-        if not (self._process and self._process.is_usable()):
-            self.call(os.getpid)
+        with self._turn():
+            process = self._process
+            if process and process.questions >= QUESTIONS_PER_PROCESS:
+                self._stop()
+            if not (process and process.is_usable()):
+                self.call(os.getpid)
 
     def call(self, function: Callable[[], Result]) -> Result:
+        with self._turn():
+            return self._attempts(function)
+
+    def close(self) -> None:
+        """It does not wait for its turn: a call that is under way fails."""
+        self._closed = True
+        self._stop()
+
+    def _turn(self) -> threading.RLock:
+        # One lock for each process id, as a fork may copy a lock that another thread holds.
+        return self._turns.setdefault(os.getpid(), threading.RLock())
+
+    def _attempts(self, function: Callable[[], Result]) -> Result:
         for _ in range(ATTEMPTS):
             try:
                 result: Result = self._running().exchange(function)
@@ -64,19 +95,20 @@ class Worker:
                 return result
         raise EngineFailure(f"the shield's worker failed {ATTEMPTS} times; the last time {reason}")
 
-    def close(self) -> None:
-        self._closed = True
-        self._stop()
-
     def _running(self) -> _Process:
         process = self._process
         if process is None or not process.is_usable():
-            if self._closed:
-                raise EngineFailure("the shield is closed")
+            self._refuse_if_closed()
             process = self._process = _Process()
+            self._refuse_if_closed()  # by another thread, while the process was starting
             if self._warm_up:
                 process.exchange(self._warm_up)
         return process
+
+    def _refuse_if_closed(self) -> None:
+        if self._closed:
+            self._stop()
+            raise EngineFailure("the shield is closed")
 
     def _stop(self) -> None:
         process, self._process = self._process, None
@@ -93,21 +125,8 @@ class _Fault(Exception):
 
 class _Process:
     def __init__(self) -> None:
-        environment = os.environ | {
-            "PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path)),
-            "OPENBLAS_NUM_THREADS": "1",
-        }
         try:
-            self.popen = subprocess.Popen(
-                [sys.executable, "-P", "-m", "shield.worker.process"],
-                stdin=subprocess.PIPE,
-                stdout=subprocess.PIPE,
-                stderr=subprocess.DEVNULL,
-                env=environment,
-                process_group=None
-                if os.name == "nt"
-                else 0,  # Ctrl-C is for us; we then stop the worker
-            )
+            self.popen = _launch()
         except OSError as error:
             raise _Fault(f"it could not be started ({error.strerror})") from None
         self.questions = 0
@@ -160,6 +179,38 @@ class _Process:
             family = [process, *(process.children() if os.name == "nt" else [])]
             return sum(sum(member.cpu_times()[:2]) for member in family)
         return 0.0
+
+
+def _launch() -> subprocess.Popen[bytes]:
+    """Linux ends a worker with the thread that started it, so that thread waits for the worker."""
+    launched = Future[subprocess.Popen[bytes]]()
+
+    def launch_and_wait() -> None:
+        try:
+            launched.set_result(popen := _spawn())
+        except Exception as error:
+            launched.set_exception(error)
+        else:
+            popen.wait()
+
+    threading.Thread(target=launch_and_wait, daemon=True).start()
+    return launched.result()
+
+
+def _spawn() -> subprocess.Popen[bytes]:
+    environment = os.environ | {
+        "PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path)),
+        "OPENBLAS_NUM_THREADS": "1",
+    }
+    return subprocess.Popen(
+        [sys.executable, "-P", "-m", "shield.worker.process"],
+        stdin=subprocess.PIPE,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.DEVNULL,
+        env=environment,
+        # Ctrl-C is for us; we then stop the worker.
+        process_group=None if os.name == "nt" else 0,
+    )
 
 
 def _kill(popen: subprocess.Popen[bytes], owner: int) -> None:

@@ -20,6 +20,8 @@ from game.record import Controls, Record
 from game.setup import Options, set_up
 from shield import Arena, Behaviour, InvalidInput, Shield
 from shield.agent import next_decision
+from shield.asking.waiting import WaitingShield
+from shield.settings import Settings
 from shield.situation import require_situation
 from tests.support import case_named, situation, state_of
 
@@ -29,8 +31,8 @@ JUNCTION = "....aA..... .####.####. bB........."
 def match_from(state, avatar, shielded=(), seed="0", horizon=15):
     players = [avatar, *[SCRIPTED["random"]] * (len(state.agents) - 1)]
     record = Record(state, tuple(player.name for player in players), False, seed)
-    shields = {0: Shield(), 1: Shield()}
-    return Match(record, players, shields, Controls(frozenset(shielded), horizon, 1.0))
+    shields = {0: WaitingShield(), 1: WaitingShield()}
+    return Match(record, players, shields, Controls(frozenset(shielded), Settings(horizon)))
 
 
 def moves_of(options, games=3):
@@ -48,9 +50,10 @@ def moves_of(options, games=3):
 )
 def test_the_crash_frequency_in_the_game_matches_the_risk(name, task):
     scenario, games = case_named(name), 1500
-    risk = Shield(scenario.horizon).verdict(scenario.situation).risk[task]
+    risk = Shield(scenario.settings.horizon).verdict(scenario.situation).risk[task]
     end = (
-        next_decision(scenario.situation.arena, scenario.situation.avatar).rounds + scenario.horizon
+        next_decision(scenario.situation.arena, scenario.situation.avatar).rounds
+        + scenario.settings.horizon
     )
     best_play = {}
     crashes = 0

@@ -48,6 +48,11 @@ class Scene:
     """What the result card offers."""
 
     @property
+    def verdict(self) -> Verdict | None:
+        """That of the first seat which has one."""
+        return next((each.verdict for each in self.overlays.values() if each.verdict), None)
+
+    @property
     def state(self) -> State:
         return self.record.state(self.round)
 

@@ -56,12 +56,12 @@ def _draw_other_players(pen: Pen, scene: Scene, y: int) -> None:
 
 
 def _draw_facts(pen: Pen, scene: Scene, top: int) -> None:
-    horizon, verdict = scene.controls.horizon, scene.last_verdict
+    horizon, verdict = scene.controls.settings.horizon, scene.last_verdict
     used = [each.verdict.horizon for each in scene.overlays.values() if each.verdict]
     lowered = min(used, default=horizon) < horizon
     facts = (
         ("Horizon", f"{min(used)}, lowered from {horizon}" if lowered else str(horizon)),
-        ("Delta", f"{scene.controls.delta:g}"),
+        ("Delta", f"{scene.controls.settings.delta:g}"),
         ("Last model", f"{verdict.states:,} states" if verdict else "none yet"),
         (scene.engine.capitalize(), f"{verdict.seconds * 1000:,.1f} ms" if verdict else ""),
     )

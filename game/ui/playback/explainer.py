@@ -62,7 +62,7 @@ class Explainer:
             self.forget()
             return
         situation = situation_of(scene.state)
-        places = self._places.poll(whereabouts, situation, scene.controls.horizon)
+        places = self._places.poll(whereabouts, situation, scene.controls.settings.horizon)
         # The last shading stays for the few frames until the next is there, or it would flicker.
         scene.whereabouts = self._last_places = places or self._last_places
         scene.message = (

@@ -16,8 +16,8 @@ from game.rules import State
 from game.setup import Setup
 from game.ui.drawing.theme import LOOKS, Look
 from game.ui.playback.timeline import Timeline
+from shield.asking import AnyShield
 from shield.engines import EngineName
-from shield.online import Shield
 from shield.worker.background import Background
 
 DEFAULT_SPEED, TOP_SPEED = 6.0, 60.0
@@ -42,7 +42,7 @@ class Dealer:
         self._starts = Background[State]()
         self._saved: PlayedRound | None = None
 
-    def deal(self, number: int, shields: Mapping[int, Shield]) -> Timeline | None:
+    def deal(self, number: int, shields: Mapping[int, AnyShield]) -> Timeline | None:
         """None while it is being prepared."""
         from_scenario = self._setup.options.scenario is not None
         start = self._starts.poll(number, lambda: self._prepared(number))
@@ -80,7 +80,7 @@ class Projector:
         self.engine, self.forever = engine, record.forever
         self._record, self._speed = record, speed
 
-    def deal(self, number: int, shields: Mapping[int, Shield]) -> Timeline:
+    def deal(self, number: int, shields: Mapping[int, AnyShield]) -> Timeline:
         return Timeline(self._record, None, self._speed, paused=False)
 
     def keep(self, record: Record) -> None:

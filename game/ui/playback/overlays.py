@@ -2,13 +2,42 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable, Mapping
+
 from game import rules
-from game.record import Record
+from game.record import Controls, Record
 from game.rules import AVATAR
+from game.ui.drawing.game_scene import Overlay
 from shield.agent import must_decide, ways
+from shield.asking import AnyShield
+from shield.errors import EngineFailure, ModelTooLarge
 from shield.situation import Situation
 
 SEATS_WITH_OVERLAY = (0, 1)
+
+
+def overlays_of(
+    record: Record,
+    round_: int,
+    controls: Controls,
+    shields: Mapping[int, AnyShield],
+    on_failure: Callable[[EngineFailure], None] | None = None,
+) -> dict[int, Overlay]:
+    """A failure is raised, unless `on_failure` takes it; then that seat has no verdict."""
+    overlays = {}
+    for seat in SEATS_WITH_OVERLAY:
+        if seat in controls.shielded and (view := shield_view(record, round_, seat)):
+            try:
+                verdict = shields[seat].ask(view, controls.settings)
+            except ModelTooLarge:  # still too far from the decision
+                verdict = None
+            except EngineFailure as error:
+                if on_failure is None:
+                    raise
+                on_failure(error)
+                verdict = None
+            overlays[seat] = Overlay(view, verdict)
+    return overlays
 
 
 def shield_view(record: Record, round_: int, seat: int) -> Situation | None:

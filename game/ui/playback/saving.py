@@ -21,10 +21,10 @@ def save_moment(state: State, controls: Controls) -> str:
         return "The game is over. Step back to a moment to save it."
     path = next(unused_paths(SAVED_MOMENTS, "moment"))
     try:
-        model = engines.model("storm", situation_of(state), controls.horizon, lower=True)
+        model = engines.model("storm", situation_of(state), controls.settings.horizon, lower=True)
     except ModelTooLarge:
-        save_scenario(path, state, controls.horizon, controls.delta)
+        save_scenario(path, state, controls.settings)
         return f"Saved {path}. Its PRISM program would be too large."
-    save_scenario(path, state, model.horizon, controls.delta)
+    save_scenario(path, state, controls.settings._replace(horizon=model.horizon))
     write_file(path.with_suffix(".prism"), prism_program.render(model))
     return f"Saved {path} and {path.with_suffix('.prism')}."

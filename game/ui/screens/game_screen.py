@@ -11,10 +11,9 @@ from pygame import Rect, Surface
 from pygame.event import Event
 
 from game.formats.output import WriteFailure
-from game.match import consult
 from game.record import Controls
 from game.ui.drawing.corridors import Corridor, corridors_of
-from game.ui.drawing.game_scene import Overlay, Scene
+from game.ui.drawing.game_scene import Scene
 from game.ui.drawing.game_view import draw_game
 from game.ui.drawing.pen import Pen
 from game.ui.drawing.theme import BACKGROUND, MUTED, Look, looks_by_seat
@@ -22,14 +21,15 @@ from game.ui.input import keys
 from game.ui.input.steering import Steering
 from game.ui.playback.explainer import Explainer
 from game.ui.playback.game_sources import Dealer, Projector
-from game.ui.playback.overlays import SEATS_WITH_OVERLAY, shield_view
+from game.ui.playback.overlays import SEATS_WITH_OVERLAY, overlays_of
 from game.ui.playback.saving import save_moment
 from game.ui.playback.timeline import Timeline
 from shield.arena import Direction
+from shield.asking.background import BackgroundShield
 from shield.errors import EngineFailure
 from shield.limits import MAX_HORIZON
+from shield.settings import Settings
 from shield.verdict import Verdict
-from shield.worker.background import BackgroundShield
 
 _NOTICE_SECONDS, _RESULT_SECONDS, _RESULT_ROUNDS = 6.0, 4.0, 48
 
@@ -42,7 +42,7 @@ class GameScreen:
         self.timeline: Timeline | None = None
         self.scene: Scene | None = None
         self.shields = {
-            seat: BackgroundShield(engine=games.engine, forever=games.forever)
+            seat: BackgroundShield(games.engine, forever=games.forever)
             for seat in games.shielded_seats.union(SEATS_WITH_OVERLAY)
         }
         self._games, self._looks, self._number = games, looks, 0
@@ -155,10 +155,10 @@ class GameScreen:
         self._steering.forget_taps()
 
     def _adjust(self, timeline: Timeline, rounds: int, share: float) -> None:
-        _, horizon, delta = timeline.controls
+        horizon, delta, threshold = timeline.controls.settings
         horizon = min(max(horizon + rounds, 1), MAX_HORIZON)
         delta = min(max(round(delta + share, 9), 0.0), 1.0)
-        timeline.controls = timeline.controls._replace(horizon=horizon, delta=delta)
+        timeline.controls = timeline.controls._replace(settings=Settings(horizon, delta, threshold))
 
     def _select_next(self) -> None:
         """Riskiest first, and after the last one none."""
@@ -182,16 +182,9 @@ class GameScreen:
         scene = Scene(
             record, timeline.round, timeline.progress, controls, looks, self._games.engine
         )
-        for seat in reversed(SEATS_WITH_OVERLAY):
-            if seat in controls.shielded and (view := shield_view(record, timeline.round, seat)):
-                try:
-                    verdict = consult(self.shields[seat], view, controls)
-                except EngineFailure as error:
-                    self._halt(timeline, error)
-                    verdict = None
-                scene.overlays[seat] = Overlay(view, verdict)
-                self._last_verdict = verdict or self._last_verdict
-        scene.last_verdict = self._last_verdict
+        halt = partial(self._halt, timeline)
+        scene.overlays = overlays_of(record, timeline.round, controls, self.shields, halt)
+        scene.last_verdict = self._last_verdict = scene.verdict or self._last_verdict
         scene.wishes = self._steering.wishes(timeline.state)
         pointed = self._corridor_at(self._mouse) or self._selected
         if pointed in [(corridor.seat, corridor.task) for corridor in corridors_of(scene)]:

@@ -8,12 +8,12 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from game.formats.maps import BUILT_IN
-from game.formats.scenarios import DEFAULT_DELTA, DEFAULT_HORIZON
 from game.setup import Options
 from game.ui.drawing.theme import LOOKS
 from game.ui.drawing.wording import NO_STORM
 from game.ui.playback.game_sources import DEFAULT_SPEED, TOP_SPEED, Presentation
 from shield.engines import EngineName
+from shield.settings import Settings
 
 
 class Mode(NamedTuple):
@@ -66,13 +66,13 @@ class Choices:
             "Horizon",
             "How many rounds past the next crossing the shield looks.",
             range(1, 61),
-            DEFAULT_HORIZON,
+            Settings().horizon,
         )
         self.delta = Setting(
             "Delta",
             "At 1 the shield allows only the safest corridors; at 0 it allows all.",
             [tenths / 10 for tenths in range(11)],
-            DEFAULT_DELTA,
+            Settings().delta,
         )
         engine = "Storm checks a PRISM program; numpy gets the same risks faster."
         self.engine = Setting(

@@ -19,6 +19,7 @@ from game.formats.replays import load_replay, save_replay
 from game.formats.scenarios import load_scenario, save_scenario
 from game.setup import Options, set_up
 from shield import InvalidInput
+from shield.settings import Settings
 from tests.support import DATA
 
 SAMPLES = DATA / "version-1"
@@ -100,7 +101,7 @@ def edited(name, tmp_path, place, value):
     [
         ("scenario.json", "horizn", 3, "horizn: unknown key"),
         ("scenario.json", "avatar.behaviour", {}, "avatar.behaviour: unknown key"),
-        ("scenario.json", "version", 2, "version: 2 is newer"),
+        ("scenario.json", "version", 3, "version: 3 is newer"),
         ("scenario.json", "kind", "replay", 'expected "scenario", not "replay"'),
         ("scenario.json", "horizon", 0, "horizon must be a whole number from 1 to 200, not 0"),
         ("scenario.json", "horizon", "15", "horizon: expected a valid integer"),
@@ -170,7 +171,11 @@ def test_files_of_version_1_open_whole():
     scenario = load_scenario(SAMPLES / "scenario.json")
     assert scenario.situation.avatar.body == ((3, 1), (2, 1), (1, 1), (1, 2))
     assert scenario.situation.behaviour(0).weights == {(7, 5): {"up": 3, "left": 0.5}}
-    assert (scenario.horizon, scenario.delta, len(scenario.apples[1])) == (12, 0.5, 5)
+    assert (scenario.settings.horizon, scenario.settings.delta, len(scenario.apples[1])) == (
+        12,
+        0.5,
+        5,
+    )
     assert load_agent(SAMPLES / "agent.json").weight == 42.5
     replay = load_replay(SAMPLES / "replay.json")
     assert [each.controls.shielded for each in replay.rounds[5:7]] == [{0}, {1}]
@@ -179,7 +184,7 @@ def test_files_of_version_1_open_whole():
 
 
 @pytest.mark.parametrize(
-    "options", [Options(), Options(map="factory"), Options(adversaries=3, horizon=5)]
+    "options", [Options(), Options(map="factory"), Options(adversaries=3, horizon=5, threshold=0.2)]
 )
 def test_what_is_saved_comes_back(options, tmp_path):
     (game,) = play(set_up(options), range(1))
@@ -188,7 +193,8 @@ def test_what_is_saved_comes_back(options, tmp_path):
     assert [(r.moves, r.after, r.controls) for r in again.rounds] == [
         (r.moves, r.after, r.controls) for r in game.rounds
     ]
-    save_scenario(tmp_path / "moment.json", game.state(3), 7, 0.25)
+    save_scenario(tmp_path / "moment.json", game.state(3), Settings(7, 0.25, 0.1))
+    assert load_scenario(tmp_path / "moment.json").settings == (7, 0.25, 0.1)
     assert load_scenario(tmp_path / "moment.json").state(None) == game.state(3)._replace(round=0)
 
 
@@ -214,3 +220,11 @@ def test_text_from_users_stays_text(tmp_path):
     write_csv(tmp_path / "a.csv", [{"map": '=1+1,"x"', "reward": -5.0}])
     assert (tmp_path / "a.csv").read_text() == 'map,reward\n"\'=1+1,""x""",-5\n'
     assert as_text("<b>|[é](x)\n") == "&#60;b&#62;&#124;&#91;é&#93;&#40;x&#41;&#10;"
+
+
+@pytest.mark.parametrize(("threshold", "version"), [(0, 1), (0.1, 2)])
+def test_a_file_has_the_oldest_version_that_holds_it(threshold, version, tmp_path):
+    (game,) = play(set_up(Options(map="fork", threshold=threshold)), range(1))
+    save_replay(tmp_path / "game.json", game)
+    text = (tmp_path / "game.json").read_text()
+    assert (json.loads(text)["version"], "threshold" in text) == (version, version == 2)

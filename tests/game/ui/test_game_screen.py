@@ -91,7 +91,7 @@ def test_the_colours_follow_horizon_and_delta_while_paused(start):
     assert risks(game.settled()) == {"down": 0, "left": 0}
     game.type("+" + "[" * 12)
     scene = game.settled()
-    assert (risks(scene)["left"], scene.controls.delta) == (pytest.approx(1 / 6), 0)
+    assert (risks(scene)["left"], scene.controls.settings.delta) == (pytest.approx(1 / 6), 0)
     assert scene.overlays[0].verdict.allowed == ("down", "left")
 
 

@@ -49,7 +49,7 @@ def test_the_start_screen_by_keyboard(display, tmp_path):
         wait_for((tmp_path / "saved/moment-001.prism").exists, "the saved moment")
         assert game.quit()[0] == 0
     saved = load_scenario(tmp_path / "saved/moment-001.json")
-    assert (saved.situation.arena.width, saved.horizon) == (27, 13)
+    assert (saved.situation.arena.width, saved.settings.horizon) == (27, 13)
 
 
 def test_the_start_screen_by_mouse(display, tmp_path):
@@ -61,7 +61,7 @@ def test_the_start_screen_by_mouse(display, tmp_path):
         game.press("space", "p")
         wait_for((tmp_path / "saved/moment-001.prism").exists, "the saved moment")
     saved = load_scenario(tmp_path / "saved/moment-001.json")
-    assert (len(saved.situation.adversaries), saved.delta) == (2, 0.9)
+    assert (len(saved.situation.adversaries), saved.settings.delta) == (2, 0.9)
 
 
 @pytest.mark.parametrize("ending", [signal.SIGKILL, signal.SIGTERM, signal.SIGINT])

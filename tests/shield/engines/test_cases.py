@@ -17,7 +17,7 @@ def test_all_cases_are_there():
 @each_case
 def test_verdict(case, shield):
     scenario, expected = scenario_of_case(case), case["expected"]
-    shield.horizon, shield.delta = scenario.horizon, scenario.delta
+    shield.horizon, shield.delta = scenario.settings.horizon, scenario.settings.delta
     verdict = shield.verdict(scenario.situation)
     assert (list(verdict.tile), verdict.rounds) == (expected["tile"], expected["rounds"])
     assert verdict.risk == pytest.approx(expected["risk"], rel=1e-12, abs=0)
@@ -28,7 +28,7 @@ def test_verdict(case, shield):
 def test_the_saved_program_alone_gives_the_risks_with_exploration_checks_on(case, tmp_path):
     scenario, path = scenario_of_case(case), tmp_path / "case.prism"
     path.write_text(
-        prism_program.render(model("storm", scenario.situation, scenario.horizon, False))
+        prism_program.render(model("storm", scenario.situation, scenario.settings.horizon, False))
     )
     program = stormpy.parse_prism_program(path, simplify=False)
     crash = stormpy.parse_property(prism_program.PROPERTY, program)

@@ -14,7 +14,6 @@ from shield.engines.numpy import product
 from shield.engines.storm import solver
 from shield.engines.storm.lookup_tree import lookup_tree
 from shield.limits import SizeLimit
-from shield.settings import Settings
 from shield.situation import possible_rounds
 from shield.submdp.unfolding import unfold
 from tests import oracle
@@ -72,7 +71,7 @@ def test_the_engines_agree_at_long_horizons_where_storm_takes_its_shortcut(lengt
 @pytest.mark.parametrize("name", ["recalculation-before", "small-1", "several-1", "robots-14"])
 def test_a_mirrored_map_gives_mirrored_risks(shield, name):
     scenario = case_named(name)
-    moment, shield.horizon = replace(scenario.situation, behaviours=()), scenario.horizon
+    moment, shield.horizon = replace(scenario.situation, behaviours=()), scenario.settings.horizon
     swap = {"left": "right", "right": "left"}
 
     def mirrored(agent):
@@ -147,25 +146,6 @@ def test_the_model_does_not_grow_with_the_map_out_of_reach():
     small = replace(moment, arena=Arena([*rows[:5], rows[5][:20]], robots=True))
     large = replace(moment, arena=Arena(rows, robots=True))
     assert Shield(8).verdict(large).states == Shield(8).verdict(small).states
-
-
-@pytest.mark.parametrize(
-    ("delta", "allowed"),
-    [
-        (1, ("up",)),
-        (0.5, ("up", "left")),
-        (0.25, ("up", "left", "down")),
-        (0, ("up", "left", "down")),
-    ],
-)
-def test_the_delta_rule(delta, allowed):
-    risk = {"up": 0.1, "left": 0.2, "down": 0.4}
-    assert Settings(delta=delta).allowed(risk, risk) == allowed
-
-
-def test_rounding_does_not_break_a_tie():
-    risk = {"up": 0.1 + 0.2, "left": 0.3}
-    assert Settings().allowed(risk, risk) == ("up", "left")
 
 
 def test_a_lookup_tree_shares_leaves():

@@ -15,7 +15,7 @@ def test_the_likeliest_crash_replays_to_a_crash_under_the_games_rules(case):
     moment = scenario.situation
     decision = next_decision(moment.arena, moment.avatar)
     for task, risk in case["expected"]["risk"].items():
-        path = likeliest_crash(moment, scenario.horizon, task)
+        path = likeliest_crash(moment, scenario.settings.horizon, task)
         if risk == 0:
             assert path is None
             continue
@@ -32,7 +32,7 @@ def test_the_likeliest_crash_replays_to_a_crash_under_the_games_rules(case):
                         ]
                     state = rules.move(state, seat, move)
         assert state.ending.avatar_crashed
-        assert len(path.rounds) <= decision.rounds + scenario.horizon
+        assert len(path.rounds) <= decision.rounds + scenario.settings.horizon
         assert all(moves[0] == task for moves in path.rounds[decision.rounds :][:1])
         assert path.probability == pytest.approx(probability)
         assert path.probability <= risk * (1 + 1e-9)

@@ -5,6 +5,7 @@ import pickle
 import random
 import signal
 import time
+from contextlib import closing
 from functools import partial
 
 import psutil
@@ -12,8 +13,9 @@ import pytest
 
 from game.setup import Options, set_up
 from shield import EngineFailure, Shield
+from shield.asking.background import BackgroundShield
+from shield.settings import Settings
 from shield.worker import supervisor
-from shield.worker.background import BackgroundShield
 from shield.worker.supervisor import Worker
 from tests.screen import all_dead
 from tests.support import case_named, wait_for
@@ -26,7 +28,7 @@ def impatient(monkeypatch):
 
 @pytest.fixture
 def background():
-    with BackgroundShield(engine="storm", forever=False) as shield:
+    with closing(BackgroundShield("storm")) as shield:
         yield shield
 
 
@@ -62,7 +64,7 @@ def test_a_game_goes_on_unchanged_after_a_fault(fault, background):
 
 def test_no_move_is_made_while_the_answer_is_missing(background, monkeypatch):
     monkeypatch.setattr(supervisor, "STALL_SECONDS", 30)
-    wait_for(lambda: background.poll(case_named("small-1").situation), "a warm worker")
+    wait_for(lambda: background.ask(case_named("small-1").situation, Settings()), "a warm worker")
     freeze(background.worker_pid)
     match = set_up(Options(scenario="gridworld")).match(0, {0: background})
     for _ in range(20):
@@ -76,23 +78,24 @@ def test_no_move_is_made_while_the_answer_is_missing(background, monkeypatch):
 
 def test_an_old_answer_never_serves_a_new_question(background):
     up, left = (case_named(f"recalculation-after-{way}").situation for way in ("up", "left"))
-    assert background.poll(up) is None
-    assert wait_for(lambda: background.poll(left), "the verdict").allowed == ("right",)
-    background.horizon = 1
-    assert wait_for(lambda: background.poll(left), "the verdict").horizon == 1
+    assert background.ask(up, Settings()) is None
+    assert wait_for(lambda: background.ask(left, Settings()), "the verdict").allowed == ("right",)
+    assert wait_for(lambda: background.ask(left, Settings(1)), "the verdict").horizon == 1
 
 
 def test_a_question_that_waited_behind_its_own_answer_starts_no_new_model(background, monkeypatch):
     start, other = (case_named(name).situation for name in ("recalculation-before", "small-1"))
-    wait_for(lambda: background.poll(other), "a warm worker")
+    wait_for(lambda: background.ask(other, Settings()), "a warm worker")
     calls, call = [], Worker.call
     monkeypatch.setattr(Worker, "call", lambda *arguments: calls.append(1) or call(*arguments))
     freeze(background.worker_pid)
-    wait_for(lambda: background.poll(start) or calls, "the first question to be under way")
+    wait_for(
+        lambda: background.ask(start, Settings()) or calls, "the first question to be under way"
+    )
     later = start.step("left", random.Random(0))
-    assert background.poll(later) is None
+    assert background.ask(later, Settings()) is None
     os.kill(background.worker_pid, signal.SIGCONT)
-    wait_for(lambda: background.poll(later), "the lookup")
+    wait_for(lambda: background.ask(later, Settings()), "the lookup")
     time.sleep(0.2)
     assert len(calls) == 1
 
@@ -114,7 +117,7 @@ def test_a_worker_is_retired_before_storms_leak_adds_up(background, monkeypatch)
     pids = set()
     for number in range(1, 6):
         moment = case_named(f"classic-{number}").situation
-        wait_for(partial(background.poll, moment), "the verdict")
+        wait_for(partial(background.ask, moment, Settings()), "the verdict")
         pids.add(wait_for(lambda: background.worker_pid, "a worker"))
     assert 1 < len(pids) < 5
 
