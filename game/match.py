@@ -12,7 +12,7 @@ from game.record import Choice, Controls, PlayedRound, Record
 from game.rules import AVATAR, State
 from shield.agent import must_decide, ways
 from shield.arena import Direction
-from shield.asking import AnyShield
+from shield.toolkit import AnyShield
 
 DRAW_AFTER = 2_000
 DRAW_AFTER_IN_WINDOW = 20_000

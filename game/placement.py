@@ -7,15 +7,12 @@ from dataclasses import dataclass, replace
 from functools import lru_cache
 
 from game.rules import APPLES, State
+from shield import Behaviour, InvalidInput, ModelTooLarge
 from shield.agent import Agent, bites_itself, moved, ways
 from shield.arena import Arena, Tile, neighbour
-from shield.behaviour import UNIFORM, Behaviour
-from shield.engines.numpy import product
-from shield.errors import InvalidInput, ModelTooLarge
-from shield.forever.region import region_of
 from shield.limits import SizeLimit
 from shield.situation import Situation
-from shield.submdp.unfolding import unfold
+from shield.toolkit import UNIFORM, least_risk, region_of
 
 _ATTEMPTS = 60
 _CANDIDATES = 12
@@ -105,13 +102,10 @@ def _search(board: Board, rng: random.Random, forever: bool) -> tuple[Agent, ...
 
 
 def _least_risk(arena: Arena, agent: Agent, other: Agent) -> float:
-    situation = Situation(arena, agent, (other,))
     try:
-        mdp = unfold(situation, _LOOK_AHEAD, _LOOK_AHEAD_LIMIT, lower=True)
+        return least_risk(Situation(arena, agent, (other,)), _LOOK_AHEAD, _LOOK_AHEAD_LIMIT)
     except ModelTooLarge:
         return 0.5  # unknown: usable, but any start that is known to be safe is better
-    risk = product.solve(mdp).lookup(situation)
-    return min(risk.values()) if risk else 1.0
 
 
 def _spread_out(board: Board, rng: random.Random) -> tuple[Agent, ...] | None:

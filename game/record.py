@@ -6,9 +6,9 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from game.rules import State
+from shield import Verdict
 from shield.arena import Direction
 from shield.settings import Settings
-from shield.verdict import Verdict
 
 
 class Controls(NamedTuple):

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from typing import Literal, NamedTuple, TypeVar
 
+from shield import Behaviour
 from shield.agent import Agent, moved
 from shield.arena import Arena, Direction, Tile
-from shield.behaviour import Behaviour
 from shield.situation import Collision, Situation, collision
 
 AVATAR = 0

@@ -21,15 +21,18 @@ from game.players.computer import SCRIPTED, TrainedAgent
 from game.players.person import Person
 from game.record import Controls, Record
 from game.rules import AVATAR, State
+from shield import Behaviour, InvalidInput
 from shield.arena import Arena
-from shield.asking import AnyShield
-from shield.asking.waiting import WaitingShield
-from shield.behaviour import UNIFORM, Behaviour, behaviour_warnings
-from shield.engines import EngineName
-from shield.errors import InvalidInput
-from shield.forever.region import region_of
 from shield.limits import MAX_ADVERSARIES, MAX_LENGTH
 from shield.settings import Settings
+from shield.toolkit import (
+    UNIFORM,
+    AnyShield,
+    EngineName,
+    WaitingShield,
+    behaviour_warnings,
+    region_of,
+)
 from shield.values import whole
 
 

@@ -11,7 +11,7 @@ from collections.abc import Sequence
 import click
 
 from game.cli import experiments, headless, windowed
-from shield.errors import InvalidInput, ModelTooLarge, ShieldError
+from shield import InvalidInput, ModelTooLarge, ShieldError
 
 
 @click.group(invoke_without_command=True, context_settings={"help_option_names": ["-h", "--help"]})

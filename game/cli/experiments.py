@@ -22,8 +22,8 @@ from game.cli.options import (
 )
 from game.formats.output import require_folder
 from game.setup import Options
-from shield.engines import EngineName
 from shield.limits import MAX_HORIZON
+from shield.toolkit import EngineName
 from shield.values import whole
 
 

@@ -5,7 +5,6 @@ from __future__ import annotations
 import json as json_format
 from contextlib import closing
 from dataclasses import asdict
-from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -32,10 +31,8 @@ from game.formats.replays import save_replay
 from game.formats.text import located
 from game.learning import qlearning
 from game.setup import notices_of, scenario_with_options
-from shield import engines
-from shield.asking.waiting import WaitingShield
-from shield.engines.storm.prism_program import render
-from shield.verdict import Verdict
+from shield import Verdict
+from shield.toolkit import WaitingShield, model, program_of
 
 
 @click.command()
@@ -56,17 +53,15 @@ def risk(files: tuple[str, ...], prism: Path | None, json: bool, **values: Any) 
             now = scenario.situation
             for notice in notices_of(now.arena, now.behaviours, scenario.settings.horizon):
                 notify(f"{file}: {notice}")
-            model = partial(
-                engines.model, options.engine, scenario.situation, scenario.settings.horizon, False
-            )
+            question = options.engine, now, scenario.settings.horizon, False
             with located(file):
                 if options.engine == "storm":
-                    model()  # sized here, so that a refusal does not wait for the worker to start
+                    model(*question)  # sized here, so that a refusal does not wait for the worker
                 verdict = shield.ask(now, scenario.settings)
             if prism:
                 names.append(stem := Path(file).stem)
                 suffix = f" ({names.count(stem)})" if names.count(stem) > 1 else ""
-                write_file(prism / f"{stem}{suffix}.prism", render(model()))
+                write_file(prism / f"{stem}{suffix}.prism", program_of(*question).text)
             click.echo(_as_json(verdict, options.forever) if json else _as_text(file, verdict))
 
 

@@ -13,8 +13,8 @@ from joblib import cpu_count
 from game.formats.maps import BUILT_IN
 from game.setup import Options, Setup, set_up
 from game.ui.playback.game_sources import DEFAULT_SPEED, TOP_SPEED
-from shield.engines import ENGINES, EngineName, storm_problem
-from shield.errors import InvalidInput
+from shield import InvalidInput
+from shield.toolkit import ENGINES, EngineName, storm_problem
 
 Command = TypeVar("Command", bound=Callable[..., Any])
 

@@ -15,9 +15,8 @@ from game.formats.replays import load_replay
 from game.formats.text import located
 from game.record import Record
 from game.rules import situation_of
-from shield.engines import ENGINES, EngineName, storm_problem
-from shield.errors import InvalidInput
-from shield.forever.region import region_of
+from shield import InvalidInput
+from shield.toolkit import ENGINES, EngineName, region_of, storm_problem
 
 _GAME = *BOARD, *SHIELD, "shield", "scenario", "seed", "speed", "record"
 

@@ -11,7 +11,7 @@ from game.experiments.running import progress
 from game.experiments.timing import Timing, playing, timings
 from game.formats.output import write_csv
 from game.setup import Options
-from shield.engines import EngineName
+from shield.toolkit import EngineName
 
 
 @dataclass(frozen=True)

@@ -7,23 +7,13 @@ import tracemalloc
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
-from itertools import islice
 from typing import NamedTuple
 
 from game.experiments.timing import moments_of_play, playing, time_point
 from game.placement import Board
 from game.setup import Options
-from shield import engines
-from shield.agent import NextDecision
 from shield.arena import Arena
-from shield.behaviour import UNIFORM
-from shield.engines.numpy import product
-from shield.forever.region import all_agents
-from shield.situation import Situation
-from shield.submdp.bodies import Bodies, bodies_of
-from shield.submdp.forecast import Values
-from shield.submdp.layer import OUT, Layer
-from shield.submdp.unfolding import SubMdp
+from shield.toolkit import all_agents, forget_bodies, offline_table, solve_with
 
 LENGTH, HORIZON = 10, 15
 _CORRIDOR = 5
@@ -51,23 +41,6 @@ def lattice(crossings: int) -> list[str]:
     return ["".join("#" if x % _CORRIDOR and y % _CORRIDOR else "." for x in side) for y in side]
 
 
-def offline_table(arena: Arena, length: int, horizon: int) -> tuple[Layer, Values]:
-    """The least risk within the horizon for every pair of bodies, by the engine's own step."""
-    bodies, agents = Bodies(arena, UNIFORM), all_agents(arena, length)
-    everything = Layer((OUT, *map(bodies.start, agents)))
-    for node in everything.nodes:
-        bodies.expand(node)
-    everything.following = everything
-    # The engine takes the first rounds for a start with one body each, so those are left unsolved.
-    layers = [everything] * (length + horizon + 1)
-    situation = Situation(arena, agents[0], (agents[0],))
-    mdp = SubMdp(
-        situation, NextDecision(agents[0].head, 0, ()), length + horizon, layers, [layers], 0
-    )
-    ((_, values),) = islice(product.backwards(mdp), horizon - 1, horizon)
-    return everything, values
-
-
 def growth(offline: Sequence[int], online_only: Sequence[int], count: int) -> Iterator[Growth]:
     for crossings in (*offline, *online_only):
         arena = Arena(lattice(crossings))
@@ -76,8 +49,8 @@ def growth(offline: Sequence[int], online_only: Sequence[int], count: int) -> It
         online = time_point("numpy", HORIZON, moments[:count], moments[count:]).mean_seconds
         online_peak = 0.0
         for moment in moments[:count]:
-            bodies_of.cache_clear()
-            solve = partial(engines.solve, "numpy", moment, HORIZON, False)
+            forget_bodies()
+            solve = partial(solve_with, "numpy", moment, HORIZON, False)
             online_peak = max(online_peak, _cost(solve)[1])
         bodies = seconds = peak = None
         if crossings in offline:

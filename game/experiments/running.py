@@ -12,7 +12,7 @@ from typing import TypeVar
 from joblib import Parallel, delayed
 from tqdm import tqdm
 
-from shield.worker.process import follow_parent
+from shield.toolkit import follow_parent
 
 Item = TypeVar("Item")
 

@@ -12,7 +12,7 @@ from game.experiments.simulation import Tally, play, total
 from game.learning.qlearning import train
 from game.players.computer import TrainedAgent
 from game.setup import Options, set_up
-from shield.errors import InvalidInput
+from shield import InvalidInput
 
 Guard = Literal["none", "shield", "forever"]
 

@@ -15,12 +15,8 @@ from typing import NamedTuple
 from game.experiments.simulation import play
 from game.rules import AVATAR, situation_of
 from game.setup import Options, Setup, set_up
-from shield import engines
-from shield.engines import EngineName
 from shield.situation import Situation
-from shield.submdp.bodies import bodies_of
-from shield.submdp.forecast import Forecast
-from shield.worker.supervisor import Worker
+from shield.toolkit import EngineName, Forecast, Worker, forget_bodies, solve_with, warm_engine_up
 
 
 class Timing(NamedTuple):
@@ -74,11 +70,11 @@ def time_point(
     """Each point starts afresh: Storm in a new worker, numpy with nothing remembered."""
     cold = peak = None
     if engine == "numpy":
-        bodies_of.cache_clear()
+        forget_bodies()
         cold = fmean(_timed(lambda solve: solve(), engine, horizon, warm_up)[0])
         seconds, states = _timed(lambda solve: solve(), engine, horizon, moments)
     else:
-        worker = Worker(partial(engines.warm_up, engine))
+        worker = Worker(partial(warm_engine_up, engine))
         try:
             worker.start()
             seconds, states = _timed(worker.call, engine, horizon, moments)
@@ -100,7 +96,7 @@ def _timed(
     seconds, states = [], []
     for moment in moments:
         started = time.perf_counter()
-        forecast = call(partial(engines.solve, engine, moment, horizon, False))
+        forecast = call(partial(solve_with, engine, moment, horizon, False))
         forecast.lookup(moment)
         seconds.append(time.perf_counter() - started)
         states.append(forecast.states)

@@ -9,9 +9,9 @@ from pydantic import TypeAdapter
 
 from game.formats.documents import read_document
 from game.formats.text import located
+from shield import Behaviour, InvalidInput
 from shield.arena import Arena, Direction, Tile
-from shield.behaviour import Behaviour, swap_hint
-from shield.errors import InvalidInput
+from shield.toolkit import swap_hint
 
 Weights = dict[str, dict[Direction, float]]
 

@@ -12,7 +12,7 @@ from pydantic_core import ErrorDetails
 
 from game.formats.output import write_file
 from game.formats.text import plain_spaces, read_text
-from shield.errors import InvalidInput
+from shield import InvalidInput
 
 NEWEST_VERSION = {"scenario": 2, "replay": 2, "behaviour": 1, "agent": 1}
 

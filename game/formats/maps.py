@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 from game.data import MAPS
 from game.formats.text import located, plain_spaces, read_text
+from shield import InvalidInput
 from shield.arena import Arena
-from shield.errors import InvalidInput
 
 
 class BuiltIn(NamedTuple):

@@ -12,7 +12,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from itertools import count
 from pathlib import Path
 
-from shield.errors import InvalidInput, ShieldError
+from shield import InvalidInput, ShieldError
 
 
 class WriteFailure(ShieldError):

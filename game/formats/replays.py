@@ -15,9 +15,9 @@ from game.formats.text import located
 from game.match import DRAW_AFTER_IN_WINDOW
 from game.record import Choice, Controls, PlayedRound, Record
 from game.rules import State
+from shield import InvalidInput
 from shield.agent import must_decide, ways
 from shield.arena import DIRECTIONS, Direction
-from shield.errors import InvalidInput
 from shield.settings import Settings
 
 _NO_MOVE = "-"

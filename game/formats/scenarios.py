@@ -16,9 +16,9 @@ from game.formats.maps import load_arena
 from game.formats.text import located, plain_spaces
 from game.placement import draw_apples
 from game.rules import APPLES, State
+from shield import InvalidInput
 from shield.agent import Agent, ways
 from shield.arena import Arena, Direction, Tile
-from shield.errors import InvalidInput
 from shield.limits import MAX_ADVERSARIES
 from shield.settings import Settings
 from shield.situation import Situation, require_situation

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from shield.errors import InvalidInput, ModelTooLarge
+from shield import InvalidInput, ModelTooLarge
 
 MAX_FILE_BYTES = 16 * 2**20
 

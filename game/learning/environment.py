@@ -15,9 +15,9 @@ from game.match import Match
 from game.players import Decision
 from game.rules import score
 from game.setup import Options, set_up
+from shield import InvalidInput
 from shield.arena import DIRECTIONS
-from shield.engines import EngineName
-from shield.errors import InvalidInput
+from shield.toolkit import EngineName
 
 if TYPE_CHECKING:
     from game.ui.spectator import Spectator

@@ -7,8 +7,8 @@ from collections.abc import Sequence
 from typing import NamedTuple, Protocol
 
 from game.rules import State
+from shield import Verdict
 from shield.arena import Direction
-from shield.verdict import Verdict
 
 
 class Decision(NamedTuple):

@@ -10,7 +10,7 @@ from game.players import Decision, Player
 from game.players.routes import apple_distance, closeness
 from game.rules import AVATAR
 from shield.arena import Direction
-from shield.behaviour import UNIFORM
+from shield.toolkit import UNIFORM
 
 
 class RandomPlayer:

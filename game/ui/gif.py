@@ -15,8 +15,7 @@ from game.ui.drawing import risk_colours, theme
 from game.ui.drawing.game_view import draw_game
 from game.ui.playback.overlays import SEATS_WITH_OVERLAY
 from game.ui.spectator import PICTURE_SIZE, scene_of
-from shield.asking.waiting import WaitingShield
-from shield.engines import EngineName
+from shield.toolkit import EngineName, WaitingShield
 
 MAX_ROUNDS = 2_001
 _FRAMES_PER_SECOND, _MOST_FRAMES = 25, 900

@@ -11,7 +11,7 @@ from game.ui.input import keys
 from game.ui.os_window import FRAMES_PER_SECOND, TITLE, open_window
 from game.ui.screens.game_screen import GameScreen
 from game.ui.screens.start_screen import StartScreen
-from shield.engines import EngineName
+from shield.toolkit import EngineName
 
 
 class Window:

@@ -11,7 +11,7 @@ from pygame import Surface, Vector2
 from game.ui.drawing.board import draw_apple
 from game.ui.drawing.pen import DESIGN_SIZE
 from game.ui.drawing.theme import LOOKS
-from shield.errors import InvalidInput
+from shield import InvalidInput
 
 TITLE = "Shielded Snake"
 FRAMES_PER_SECOND = 60

@@ -16,8 +16,7 @@ from game.ui.drawing.game_view import draw_game
 from game.ui.drawing.theme import looks_by_seat
 from game.ui.os_window import FRAMES_PER_SECOND, open_window
 from game.ui.playback.overlays import overlays_of
-from shield.asking import AnyShield
-from shield.engines import EngineName
+from shield.toolkit import AnyShield, EngineName
 
 PICTURE_SIZE = 960, 540
 

@@ -8,7 +8,7 @@ import sys
 from functools import partial
 
 from shield.asking.waiting import WaitingShield
-from shield.engines import EngineName, warm_up
+from shield.engines import EngineName, warm_engine_up
 from shield.errors import ModelTooLarge
 from shield.settings import Settings
 from shield.situation import Situation
@@ -56,4 +56,4 @@ class BackgroundShield:
 def _warm_up_politely(engine: EngineName) -> None:
     if sys.platform != "win32":
         os.nice(10)  # with few cores, the next frame comes before the next model
-    warm_up(engine)
+    warm_engine_up(engine)

@@ -31,7 +31,7 @@ class WaitingShield:
     ) -> None:
         self._engine, self._forever, self._lower = engine, forever, lower_horizon
         self._computer = computer or (
-            Worker(partial(engines.warm_up, engine)) if engine == "storm" else InProcess()
+            Worker(partial(engines.warm_engine_up, engine)) if engine == "storm" else InProcess()
         )
         self._answers = Answers()
 
@@ -51,7 +51,7 @@ class WaitingShield:
             region_of(situation)
         self._computer.start()
         started = time.perf_counter()
-        solve = partial(engines.solve, self._engine, situation, settings.horizon, self._lower)
+        solve = partial(engines.solve_with, self._engine, situation, settings.horizon, self._lower)
         answer = Answer(self._computer.call(solve), settings, time.perf_counter() - started)
         if not (risk := answer.risks(situation, settings)):
             raise EngineFailure(f"the {self._engine} engine left out the risk of a task")

@@ -76,3 +76,8 @@ class Bodies:
 @lru_cache(maxsize=12)
 def bodies_of(arena: Arena, behaviour: Behaviour) -> Bodies:
     return Bodies(arena, behaviour)
+
+
+def forget_bodies() -> None:
+    """For benchmarks that start cold."""
+    bodies_of.cache_clear()

@@ -24,7 +24,7 @@ def draw_whereabouts(surface: Surface, grid: Grid, scene: Scene) -> None:
 
 def ways_to_crash(explanation: Explanation) -> list[list[Tile]]:
     """The tiles that each agent's head passes, the shielded one's first."""
-    situation, rounds = explanation.situation, explanation.path.rounds
+    situation, rounds = explanation.situation, explanation.rounds
     return [
         list(
             accumulate(

@@ -8,10 +8,9 @@ from typing import NamedTuple
 from game.record import Controls, PlayedRound, Record
 from game.rules import State
 from game.ui.drawing.theme import Look
+from shield import Verdict
 from shield.arena import Direction, Tile
-from shield.explain.crash_path import CrashPath
 from shield.situation import Situation
-from shield.verdict import Verdict
 
 
 class Overlay(NamedTuple):
@@ -23,7 +22,9 @@ class Overlay(NamedTuple):
 class Explanation(NamedTuple):
     seat: int
     situation: Situation
-    path: CrashPath
+    rounds: tuple[tuple[Direction | None, ...], ...]
+    """The moves that lead to the crash, the shielded agent's first."""
+    probability: float
 
 
 @dataclass

@@ -40,8 +40,8 @@ def recent_block(scene: Scene) -> str:
 
 
 def crash_path(explanation: Explanation) -> str:
-    rounds = len(explanation.path.rounds)
-    chance = explanation.path.probability
+    rounds = len(explanation.rounds)
+    chance = explanation.probability
     shown = percent(chance) if chance >= 0.01 else f"1 in {1 / chance:,.0f}"[:24]
     return (
         f"The likeliest way to a crash, with the best play: {rounds} round{'s' * (rounds > 1)}, "

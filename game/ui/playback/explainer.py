@@ -9,11 +9,8 @@ from typing import Any
 from game.rules import situation_of
 from game.ui.drawing import wording
 from game.ui.drawing.game_scene import Explanation, Scene
-from shield.errors import ModelTooLarge, ShieldError
-from shield.explain.crash_path import likeliest_crash
-from shield.explain.whereabouts import whereabouts
-from shield.worker.background import Background
-from shield.worker.supervisor import Worker
+from shield import ModelTooLarge, ShieldError
+from shield.toolkit import Background, Worker, likeliest_crash, whereabouts
 
 
 class _Helper:
@@ -83,5 +80,5 @@ class Explainer:
             if task not in verdict.allowed:
                 scene.message += " But it leaves the safe region."
         elif path := self._paths.poll(likeliest_crash, situation, verdict.horizon, task):
-            scene.explanation = Explanation(seat, situation, path)
+            scene.explanation = Explanation(seat, situation, path.rounds, path.probability)
             scene.message = wording.crash_path(scene.explanation)

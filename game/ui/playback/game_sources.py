@@ -16,9 +16,7 @@ from game.rules import State
 from game.setup import Setup
 from game.ui.drawing.theme import LOOKS, Look
 from game.ui.playback.timeline import Timeline
-from shield.asking import AnyShield
-from shield.engines import EngineName
-from shield.worker.background import Background
+from shield.toolkit import AnyShield, Background, EngineName
 
 DEFAULT_SPEED, TOP_SPEED = 6.0, 60.0
 

@@ -8,10 +8,10 @@ from game import rules
 from game.record import Controls, Record
 from game.rules import AVATAR
 from game.ui.drawing.game_scene import Overlay
+from shield import EngineFailure, ModelTooLarge
 from shield.agent import must_decide, ways
-from shield.asking import AnyShield
-from shield.errors import EngineFailure, ModelTooLarge
 from shield.situation import Situation
+from shield.toolkit import AnyShield
 
 SEATS_WITH_OVERLAY = (0, 1)
 

@@ -8,9 +8,8 @@ from game.formats.output import unused_paths, write_file
 from game.formats.scenarios import save_scenario
 from game.record import Controls
 from game.rules import State, situation_of
-from shield import engines
-from shield.engines.storm import prism_program
-from shield.errors import ModelTooLarge
+from shield import ModelTooLarge
+from shield.toolkit import program_of
 
 SAVED_MOMENTS = Path("saved")
 
@@ -21,10 +20,10 @@ def save_moment(state: State, controls: Controls) -> str:
         return "The game is over. Step back to a moment to save it."
     path = next(unused_paths(SAVED_MOMENTS, "moment"))
     try:
-        model = engines.model("storm", situation_of(state), controls.settings.horizon, lower=True)
+        program = program_of("storm", situation_of(state), controls.settings.horizon, lower=True)
     except ModelTooLarge:
         save_scenario(path, state, controls.settings)
         return f"Saved {path}. Its PRISM program would be too large."
-    save_scenario(path, state, controls.settings._replace(horizon=model.horizon))
-    write_file(path.with_suffix(".prism"), prism_program.render(model))
+    save_scenario(path, state, controls.settings._replace(horizon=program.horizon))
+    write_file(path.with_suffix(".prism"), program.text)
     return f"Saved {path} and {path.with_suffix('.prism')}."

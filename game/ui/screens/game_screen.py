@@ -24,12 +24,11 @@ from game.ui.playback.game_sources import Dealer, Projector
 from game.ui.playback.overlays import SEATS_WITH_OVERLAY, overlays_of
 from game.ui.playback.saving import save_moment
 from game.ui.playback.timeline import Timeline
+from shield import EngineFailure, Verdict
 from shield.arena import Direction
-from shield.asking.background import BackgroundShield
-from shield.errors import EngineFailure
 from shield.limits import MAX_HORIZON
 from shield.settings import Settings
-from shield.verdict import Verdict
+from shield.toolkit import BackgroundShield
 
 _NOTICE_SECONDS, _RESULT_SECONDS, _RESULT_ROUNDS = 6.0, 4.0, 48
 

@@ -12,8 +12,8 @@ from game.setup import Options
 from game.ui.drawing.theme import LOOKS
 from game.ui.drawing.wording import NO_STORM
 from game.ui.playback.game_sources import DEFAULT_SPEED, TOP_SPEED, Presentation
-from shield.engines import EngineName
 from shield.settings import Settings
+from shield.toolkit import EngineName
 
 
 class Mode(NamedTuple):

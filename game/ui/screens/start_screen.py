@@ -19,9 +19,8 @@ from game.ui.drawing.theme import ACCENT, ALERT, BACKGROUND, CARD, CARD_LIT, MUT
 from game.ui.playback.game_sources import Dealer
 from game.ui.screens.game_screen import GameScreen
 from game.ui.screens.start_choices import MODES, Choices, Setting
-from shield.engines import EngineName
-from shield.errors import ShieldError
-from shield.worker.background import Background
+from shield import ShieldError
+from shield.toolkit import Background, EngineName
 
 _LEFT, _WIDTH, _GAP = 50, 1180, 12
 _ROW_STEPS = {pygame.K_UP: -1, pygame.K_w: -1, pygame.K_DOWN: 1, pygame.K_s: 1, pygame.K_TAB: 1}

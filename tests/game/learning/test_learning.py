@@ -6,7 +6,7 @@ from dataclasses import replace
 import pytest
 
 from game.data import TRAINED_AGENT
-from game.experiments.growth import lattice, offline_table
+from game.experiments.growth import lattice
 from game.experiments.simulation import Tally, play, total, wilson_interval
 from game.formats.agents import load_agent
 from game.learning import qlearning
@@ -14,6 +14,7 @@ from game.players.computer import SCRIPTED, TrainedAgent
 from game.setup import Options, set_up
 from shield import Arena, Shield, Situation
 from shield.agent import must_decide
+from shield.engines.numpy.offline import offline_table
 from tests.game.test_match import JUNCTION, match_from
 from tests.support import situation, state_of
 

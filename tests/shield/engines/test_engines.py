@@ -135,7 +135,7 @@ def test_an_adversary_that_has_left_is_ignored(shield):
 
 def test_a_missing_value_is_no_verdict():
     moment = case_named("paper-gridworld-h4").situation
-    forecast = engines.solve("numpy", moment, 4, False)
+    forecast = engines.solve_with("numpy", moment, 4, False)
     forecast.risks[0][0] = np.nan
     assert forecast.lookup(moment) is None
 

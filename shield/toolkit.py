@@ -1,0 +1,55 @@
+"""All that the game may use of the shield's machinery. None of it is public.
+
+Beside this, the game imports only the paper's words; import-linter holds it to that.
+"""
+
+from shield.asking import AnyShield
+from shield.asking.background import BackgroundShield
+from shield.asking.waiting import WaitingShield
+from shield.behaviour import UNIFORM, behaviour_warnings, swap_hint
+from shield.engines import (
+    ENGINES,
+    EngineName,
+    least_risk,
+    model,
+    program_of,
+    solve_with,
+    storm_problem,
+    warm_engine_up,
+)
+from shield.engines.numpy.offline import offline_table
+from shield.explain.crash_path import likeliest_crash
+from shield.explain.whereabouts import whereabouts
+from shield.forever.region import all_agents, region_of
+from shield.submdp.bodies import forget_bodies
+from shield.submdp.forecast import Forecast
+from shield.worker.background import Background
+from shield.worker.process import follow_parent
+from shield.worker.supervisor import Worker
+
+__all__ = [
+    "ENGINES",
+    "UNIFORM",
+    "AnyShield",
+    "Background",
+    "BackgroundShield",
+    "EngineName",
+    "Forecast",
+    "WaitingShield",
+    "Worker",
+    "all_agents",
+    "behaviour_warnings",
+    "follow_parent",
+    "forget_bodies",
+    "least_risk",
+    "likeliest_crash",
+    "model",
+    "offline_table",
+    "program_of",
+    "region_of",
+    "solve_with",
+    "storm_problem",
+    "swap_hint",
+    "warm_engine_up",
+    "whereabouts",
+]
