@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import random
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -10,7 +11,8 @@ from game import rules
 from game.players import Decision, Player
 from game.record import Choice, Controls, PlayedRound, Record
 from game.rules import AVATAR, State
-from shield.agent import must_decide, ways
+from shield import ModelTooLarge
+from shield.agent import must_decide, way_to_decision, ways
 from shield.arena import Direction
 from shield.toolkit import AnyShield
 
@@ -63,6 +65,21 @@ class Match:
                 return self._decision(state, AVATAR)
             self.play_round()
         return None
+
+    def decision_ahead(self) -> Decision:
+        """The avatar's next decision, with the avatar put there and all others left in place."""
+        state, avatar = self.state, self.state.agent(AVATAR)
+        arrived = way_to_decision(state.arena, avatar)[-1]
+        tasks = allowed = ways(state.arena, arrived)
+        if AVATAR in self.controls.shielded:
+            with contextlib.suppress(ModelTooLarge):  # nothing is known to be allowed then
+                allowed = ()
+                verdict = self.shields[AVATAR].ask(
+                    rules.situation_of(state), self.controls.settings
+                )
+                allowed = verdict.allowed if verdict else ()
+        there = state._replace(agents=(arrived, *state.agents[1:]))
+        return Decision(there, AVATAR, tasks, allowed, None)
 
     def play_to_end(self) -> Record:
         while not self.state.ending:

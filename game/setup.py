@@ -40,10 +40,11 @@ from shield.values import whole
 class Options:
     """What the user asked for. None leaves it to the scenario, the map or the default."""
 
-    map: str | None = None
+    map: str | tuple[str, ...] | None = None
+    """A built-in map's name, a path, or rows."""
     length: int | None = None
     adversaries: int | None = None
-    behaviour: Path | None = None
+    behaviour: Path | Behaviour | None = None
     scenario: str | None = None
     horizon: int | None = None
     delta: float | None = None
@@ -55,6 +56,10 @@ class Options:
     adversary: str = "random"
     seed: int = 0
 
+    @property
+    def map_name(self) -> str:
+        return "map" if isinstance(self.map, tuple) else "classic" if self.map is None else self.map
+
 
 @dataclass(frozen=True)
 class Setup:
@@ -64,6 +69,16 @@ class Setup:
     source: Board | Scenario
     controls: Controls
     players: tuple[Player, ...]
+
+    @property
+    def arena(self) -> Arena:
+        source = self.source
+        return source.situation.arena if isinstance(source, Scenario) else source.arena
+
+    @property
+    def behaviours(self) -> tuple[Behaviour, ...]:
+        source = self.source
+        return source.situation.behaviours if isinstance(source, Scenario) else (source.behaviour,)
 
     def start(self, game: int) -> State:
         rng = random.Random(self._seed_of(game))
@@ -97,11 +112,8 @@ class Setup:
                 shield.close()
 
     def notices(self) -> list[str]:
-        source = self.source
         horizon = self.controls.settings.horizon if self.controls.shielded else None
-        if isinstance(source, Scenario):
-            return notices_of(source.situation.arena, source.situation.behaviours, horizon)
-        return notices_of(source.arena, [source.behaviour], horizon)
+        return notices_of(self.arena, self.behaviours, horizon)
 
     def _seed_of(self, game: int) -> str:
         return f"{self.options.seed}/{game}"
@@ -126,7 +138,7 @@ def set_up(options: Options, *, people: bool = False) -> Setup:
         seat for seat, player in enumerate(players) if _starts_shielded(seat, player, options)
     )
     setup = Setup(options, source, Controls(shielded, settings), players)
-    with located(options.scenario or options.map or "classic"):
+    with located(options.scenario or options.map_name):
         if isinstance(source, Board):
             require_start(source, options.forever)
         else:
@@ -144,10 +156,10 @@ def scenario_with_options(source: str, options: Options) -> Scenario:
     """An option beats the scenario's value."""
     if options.length is not None or options.adversaries is not None:
         raise InvalidInput("a scenario fixes the bodies, so length and adversaries do not apply")
-    scenario = load_scenario(source, options.map)
+    scenario = load_scenario(source, options.map_name if options.map else None)
     situation = scenario.situation
     if options.behaviour:
-        behaviour = load_behaviour(options.behaviour, situation.arena)
+        behaviour = _behaviour(options, situation.arena)
         situation = replace(situation, behaviours=(behaviour,) * len(situation.adversaries))
     if options.forever:
         with located(source):
@@ -162,15 +174,21 @@ def _settings(options: Options, usual: Settings) -> Settings:
 
 
 def _board(options: Options) -> Board:
-    name = "classic" if options.map is None else options.map
-    usual = BUILT_IN.get(name, BuiltIn(name))
+    usual = BUILT_IN.get(options.map_name, BuiltIn(options.map_name))
     length = usual.length if options.length is None else options.length
     adversaries = usual.adversaries if options.adversaries is None else options.adversaries
-    whole("length", length, 1, MAX_LENGTH)
-    whole("adversaries", adversaries, 1, MAX_ADVERSARIES)
-    arena = load_arena(name, robots=length == 1)
-    behaviour = load_behaviour(options.behaviour, arena) if options.behaviour else UNIFORM
-    return Board(arena, length, adversaries, behaviour)
+    length = whole("length", length, 1, MAX_LENGTH)
+    adversaries = whole("adversaries", adversaries, 1, MAX_ADVERSARIES)
+    if isinstance(options.map, tuple):
+        arena = Arena(options.map, robots=length == 1)
+    else:
+        arena = load_arena(options.map_name, robots=length == 1)
+    return Board(arena, length, adversaries, _behaviour(options, arena))
+
+
+def _behaviour(options: Options, arena: Arena) -> Behaviour:
+    source = options.behaviour
+    return load_behaviour(source, arena) if isinstance(source, Path) else source or UNIFORM
 
 
 def _player(name: str, people: bool) -> Player:

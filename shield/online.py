@@ -5,11 +5,10 @@ from __future__ import annotations
 from typing import Self
 
 from shield.asking.waiting import WaitingShield
-from shield.engines import ENGINES, EngineName, storm_problem
-from shield.errors import EngineFailure
+from shield.engines import EngineName, usable_engine
 from shield.settings import Settings
 from shield.situation import Situation, admit
-from shield.values import flag, one_of
+from shield.values import flag
 from shield.verdict import Verdict
 
 
@@ -31,10 +30,8 @@ class Shield:
         lower_horizon: bool = False,
     ) -> None:
         self.horizon, self.delta, self.threshold = Settings.checked(horizon, delta, threshold)
-        engine = one_of("engine", engine, ENGINES)
         forever, lower_horizon = flag("forever", forever), flag("lower_horizon", lower_horizon)
-        if engine == "storm" and (problem := storm_problem()):
-            raise EngineFailure(f"{problem}, or take the numpy engine")
+        engine = usable_engine(engine)
         self._shield = WaitingShield(engine, forever=forever, lower_horizon=lower_horizon)
 
     def verdict(self, situation: Situation) -> Verdict:

@@ -6,7 +6,7 @@ Beside this, the game imports only the paper's words; import-linter holds it to 
 from shield.asking import AnyShield
 from shield.asking.background import BackgroundShield
 from shield.asking.waiting import WaitingShield
-from shield.behaviour import UNIFORM, behaviour_warnings, swap_hint
+from shield.behaviour import UNIFORM, as_behaviour, behaviour_warnings, swap_hint
 from shield.engines import (
     ENGINES,
     EngineName,
@@ -15,6 +15,7 @@ from shield.engines import (
     program_of,
     solve_with,
     storm_problem,
+    usable_engine,
     warm_engine_up,
 )
 from shield.engines.numpy.offline import offline_table
@@ -38,6 +39,7 @@ __all__ = [
     "WaitingShield",
     "Worker",
     "all_agents",
+    "as_behaviour",
     "behaviour_warnings",
     "follow_parent",
     "forget_bodies",
@@ -50,6 +52,7 @@ __all__ = [
     "solve_with",
     "storm_problem",
     "swap_hint",
+    "usable_engine",
     "warm_engine_up",
     "whereabouts",
 ]

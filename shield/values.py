@@ -128,3 +128,11 @@ def tile_of(value: object) -> tuple[int, int]:
         case int(x), int(y) if abs(x) + abs(y) < 2**63:
             return x, y
     raise InvalidInput(f"{what}, not {shown(value)}")
+
+
+def action_number(action: object, first: int, last: int) -> int:
+    """A discrete action, which policies also give as a boolean or as an array of one."""
+    if isinstance(action, np.ndarray) and action.size == 1:
+        action = action.reshape(())
+    number = as_int(action)
+    return whole("the action", action if number is None else number, first, last)

@@ -52,7 +52,7 @@ def write_report(path: Path, setup: Setup, study: Study, timings: Sequence[Timin
     horizon, delta, threshold = setup.controls.settings
     parts = [
         "# Online shielding: the paper's evaluation, repeated",
-        f"Map {as_text(setup.options.map or 'classic')}, horizon {horizon}, delta {delta:g}, "
+        f"Map {as_text(setup.options.map_name)}, horizon {horizon}, delta {delta:g}, "
         f"threshold {threshold:g}, seeds {seeds[0]} to {seeds[-1]}, "
         f"{study.trainings[0].agent.episodes} episodes each. {lowered:,} decisions had a lowered "
         "horizon. The paper's figures are from another map and machine.",

@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import os
+import warnings
+from collections.abc import Iterable, Mapping
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeGuard
 
 import gymnasium
 import numpy as np
@@ -15,9 +17,16 @@ from game.match import Match
 from game.players import Decision
 from game.rules import score
 from game.setup import Options, set_up
-from shield import InvalidInput
-from shield.arena import DIRECTIONS
-from shield.toolkit import EngineName
+from shield import Behaviour, InvalidInput
+from shield.arena import DIRECTIONS, text_rows
+from shield.toolkit import (
+    EngineName,
+    WaitingShield,
+    as_behaviour,
+    behaviour_warnings,
+    usable_engine,
+)
+from shield.values import action_number, flag, one_of, shown
 
 if TYPE_CHECKING:
     from game.ui.spectator import Spectator
@@ -34,7 +43,7 @@ class ShieldedSnake(gymnasium.Env[Observation, np.int64]):
     def __init__(
         self,
         *,
-        map: File = "classic",
+        map: File | Iterable[Any] = "classic",
         length: int | None = None,
         horizon: int | None = None,
         delta: float | None = None,
@@ -44,30 +53,32 @@ class ShieldedSnake(gymnasium.Env[Observation, np.int64]):
         engine: EngineName = "numpy",
         adversary: File = "random",
         adversaries: int | None = None,
-        behaviour: File | None = None,
+        behaviour: File | Behaviour | Mapping[Any, Any] | None = None,
         render_mode: str | None = None,
     ) -> None:
-        if render_mode not in (None, *self.metadata["render_modes"]):
-            raise InvalidInput(f"render_mode must be human or rgb_array, not {render_mode!r}")
         options = Options(
-            map=os.fspath(map),
+            map=os.fspath(map) if _is_file(map) else text_rows(map),
             length=length,
             horizon=horizon,
             delta=delta,
             threshold=threshold,
-            shield=shield,
-            forever=forever,
-            engine=engine,
+            shield=flag("shield", shield),
+            forever=flag("forever", forever),
+            engine=usable_engine(engine),
             avatar="random",
-            adversary=os.fspath(adversary),
+            adversary=_name_of_player(adversary),
             adversaries=adversaries,
-            behaviour=Path(behaviour) if behaviour else None,
+            behaviour=_source_of(behaviour),
         )
-        self.render_mode = render_mode
+        if render_mode is not None:
+            self.render_mode = one_of("render_mode", render_mode, self.metadata["render_modes"])
         self.action_space = gymnasium.spaces.Discrete(len(DIRECTIONS))
         self.observation_space = gymnasium.spaces.Box(0, 1, (observation.SIZE,), np.float32)
         self._setup = set_up(options)
-        self._shields = self._setup.new_shields()
+        for warning in behaviour_warnings(self._setup.arena, self._setup.behaviours):
+            warnings.warn(warning, stacklevel=2)
+        self._shields: dict[int, WaitingShield] = {}
+        self._chance_from: np.random.Generator | None = None
         self._match: Match | None = None
         self._decision: Decision | None = None
         self._rewarded = 0
@@ -78,9 +89,10 @@ class ShieldedSnake(gymnasium.Env[Observation, np.int64]):
     ) -> tuple[Observation, dict[str, Any]]:
         super().reset(seed=seed)
         self._decision, self._rewarded = None, 0
+        self._shields = self._shields or self._setup.new_shields()
         # A game can end before the avatar's first decision; that one is no episode.
         while self._decision is None:
-            self._match = self._setup.match(int(self.np_random.integers(2**62)), self._shields)
+            self._match = self._setup.match(self._draw_number(), self._shields)
             self._match.observe = True
             self._match.record.players = ("agent", *self._match.record.players[1:])
             self._decision = self._match.play_to_decision()
@@ -89,9 +101,10 @@ class ShieldedSnake(gymnasium.Env[Observation, np.int64]):
     def step(self, action: np.int64) -> tuple[Observation, float, bool, bool, dict[str, Any]]:
         if self._match is None or self._decision is None:
             raise gymnasium.error.ResetNeeded("there is no game in progress: call reset()")
-        if not 0 <= int(action) < len(DIRECTIONS):
-            raise InvalidInput(f"the action must be 0, 1, 2 or 3, not {action}")
-        task = DIRECTIONS[int(action)]
+        task = DIRECTIONS[action_number(action, 0, len(DIRECTIONS) - 1)]
+        if self.np_random is not self._chance_from:
+            # A copy that was given a generator of its own must not foresee the original's future.
+            self._match.record.seed = str(self._draw_number())
         corrected = task not in self._decision.allowed
         self._match.play_round((self._decision, task))
         self._decision = self._match.play_to_decision()
@@ -121,12 +134,17 @@ class ShieldedSnake(gymnasium.Env[Observation, np.int64]):
     def close(self) -> None:
         for shield in self._shields.values():
             shield.close()
+        self._shields, self._match, self._decision = {}, None, None
         if self._spectator:
             self._spectator.close()
             self._spectator = None
 
     def __getstate__(self) -> dict[str, Any]:
         return self.__dict__ | {"_spectator": None}
+
+    def _draw_number(self) -> int:
+        self._chance_from = self.np_random
+        return int(self.np_random.integers(2**62))
 
     def _look(self, corrected: bool) -> tuple[Observation, dict[str, Any]]:
         assert self._match
@@ -143,4 +161,23 @@ class ShieldedSnake(gymnasium.Env[Observation, np.int64]):
             "crashed": ending is not None and ending.avatar_crashed,
             "won": ending is not None and ending.winner == 0,
         }
-        return observation.observe(self._match.state, self._decision), info
+        # Learners bootstrap from a draw's observation, so it shows the decision that was ahead.
+        drawn = ending is not None and ending.cause == "draw"
+        ahead = self._match.decision_ahead() if drawn else self._decision
+        return observation.observe(self._match.state, ahead), info
+
+
+def _is_file(value: object) -> TypeGuard[File]:
+    return isinstance(value, str | os.PathLike) and isinstance(os.fspath(value), str)
+
+
+def _name_of_player(value: object) -> str:
+    if not _is_file(value):
+        raise InvalidInput(f"adversary must be a player's name or a file, not {shown(value)}")
+    return os.fspath(value)
+
+
+def _source_of(behaviour: object) -> Path | Behaviour | None:
+    if _is_file(behaviour):
+        return Path(behaviour) if behaviour else None
+    return as_behaviour(behaviour)

@@ -8,7 +8,7 @@ import pygame
 from pygame.event import Event
 
 from game.ui.input import keys
-from game.ui.os_window import FRAMES_PER_SECOND, TITLE, open_window
+from game.ui.os_window import FRAMES_PER_SECOND, TITLE, close_window, open_window
 from game.ui.screens.game_screen import GameScreen
 from game.ui.screens.start_screen import StartScreen
 from shield.toolkit import EngineName
@@ -19,7 +19,7 @@ class Window:
 
     def __init__(self, engines: Sequence[EngineName], game: GameScreen | None = None) -> None:
         self.game = game
-        self.surface = open_window()
+        self.window = open_window()
         self._start = StartScreen(engines)
         self._down: set[int] = set()
         self._title = ""
@@ -36,7 +36,7 @@ class Window:
     def frame(self, seconds: float) -> bool:
         """False once the user has quit."""
         for event in pygame.event.get():
-            if event.type == pygame.QUIT:
+            if event.type in (pygame.QUIT, pygame.WINDOWCLOSE):
                 return False
             if not self._is_unwanted_repeat(event):
                 (self.game or self._start).handle(event)
@@ -47,17 +47,17 @@ class Window:
         if self.game:
             self.game.update(seconds)
         screen = self.game or self._start
-        screen.draw(self.surface)
+        screen.draw(self.window.get_surface())
         if screen.title != self._title:
             self._title = screen.title
-            pygame.display.set_caption(f"{TITLE}: {screen.title}")
-        pygame.display.flip()
+            self.window.title = f"{TITLE}: {screen.title}"
+        self.window.flip()
         return not self._start.left
 
     def close(self) -> None:
         if self.game:
             self.game.close()
-        pygame.display.quit()
+        close_window(self.window)
 
     def _is_unwanted_repeat(self, event: Event) -> bool:
         """Holding a key repeats steps and settings, but not toggles, steering or Esc."""

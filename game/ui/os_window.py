@@ -16,6 +16,8 @@ from shield import InvalidInput
 TITLE = "Shielded Snake"
 FRAMES_PER_SECOND = 60
 
+_open_windows: list[pygame.Window] = []
+
 
 def _has_display() -> bool:
     chosen = os.environ.get("SDL_VIDEODRIVER")
@@ -44,13 +46,22 @@ def require_display() -> None:
         )
 
 
-def open_window() -> Surface:
+def open_window() -> pygame.Window:
+    """Each caller gets its own, so that closing it does no harm to the others."""
     require_display()
     desktop = pygame.display.get_desktop_sizes()[0]
     largest = min(desktop[0] / DESIGN_SIZE[0], desktop[1] / DESIGN_SIZE[1])
-    scale = min(largest, max(1.0, 0.85 * largest))
+    size = Vector2(DESIGN_SIZE) * min(largest, max(1.0, 0.85 * largest))
+    window = pygame.Window(TITLE, (round(size.x), round(size.y)), resizable=True)
     icon = Surface((64, 64), pygame.SRCALPHA)
     draw_apple(icon, LOOKS[0].skin, Vector2(32), 64)
-    pygame.display.set_icon(icon)
-    pygame.display.set_caption(TITLE)
-    return pygame.display.set_mode(Vector2(DESIGN_SIZE) * scale, pygame.RESIZABLE)
+    window.set_icon(icon)
+    _open_windows.append(window)
+    return window
+
+
+def close_window(window: pygame.Window) -> None:
+    _open_windows.remove(window)
+    window.destroy()
+    if not _open_windows and pygame.display.get_surface() is None:  # the caller may have its own
+        pygame.display.quit()

@@ -14,7 +14,7 @@ from game.record import Controls, Record
 from game.ui.drawing.game_scene import Scene
 from game.ui.drawing.game_view import draw_game
 from game.ui.drawing.theme import looks_by_seat
-from game.ui.os_window import FRAMES_PER_SECOND, open_window
+from game.ui.os_window import FRAMES_PER_SECOND, close_window, open_window
 from game.ui.playback.overlays import overlays_of
 from shield.toolkit import AnyShield, EngineName
 
@@ -34,7 +34,7 @@ def scene_of(
 class Spectator:
     def __init__(self, engine: EngineName, speed: float) -> None:
         self._engine, self._speed = engine, speed
-        self._window: Surface | None = None
+        self._window: pygame.Window | None = None
         self._clock = pygame.time.Clock()
         self._shown: tuple[Record | None, int] = None, 0
 
@@ -56,14 +56,14 @@ class Spectator:
             for frame in range(1, frames + 1):
                 scene.progress = frame / frames
                 pygame.event.get()
-                draw_game(self._window, scene)
-                pygame.display.flip()
+                draw_game(self._window.get_surface(), scene)
+                self._window.flip()
                 self._clock.tick(FRAMES_PER_SECOND)
         self._shown = record, played
 
     def close(self) -> None:
         if self._window:
-            pygame.display.quit()
+            close_window(self._window)
 
     def _scene(self, match: Match, round_: int) -> Scene:
         return scene_of(match.record, round_, match.controls, match.shields, self._engine)

@@ -16,6 +16,7 @@ from shield.limits import ENGINE_LIMIT, SizeLimit, game_limit
 from shield.situation import Situation
 from shield.submdp.forecast import Forecast
 from shield.submdp.unfolding import SubMdp, unfold
+from shield.values import one_of
 
 EngineName = Literal["storm", "numpy"]
 ENGINES: tuple[EngineName, ...] = ("storm", "numpy")
@@ -61,6 +62,13 @@ def warm_engine_up(engine: EngineName) -> None:
     """Pay for imports and templates before the first real question."""
     arena = Arena(["...", "..."], robots=True)
     solve_with(engine, Situation(arena, Agent(((0, 0),)), (Agent(((2, 1),)),)), 2, lower=False)
+
+
+def usable_engine(name: object) -> EngineName:
+    engine = one_of("engine", name, ENGINES)
+    if engine == "storm" and (problem := storm_problem()):
+        raise EngineFailure(f"{problem}, or take the numpy engine")
+    return engine
 
 
 @cache

@@ -21,7 +21,7 @@ def measure(size):
     options = Options(engine="storm", horizon=29, length=15, avatar="trained", adversary="trained")
     game = GameScreen(Dealer(set_up(options), Presentation()), Presentation().looks)
     window, clock = Window(["storm"], game), pygame.time.Clock()
-    window.surface = pygame.display.set_mode(size)
+    window.window.size = size
     times, waiting = [], 0
     psutil.cpu_times_percent()
     for _ in range(SECONDS * FRAMES_PER_SECOND):

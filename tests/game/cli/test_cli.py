@@ -216,3 +216,10 @@ def test_bench_measures_the_points_that_are_asked_for(cli, tmp_path):
     assert cli("bench", *options.split())[0] == 0
     lines = (tmp_path / "results/timing.csv").read_text().splitlines()
     assert [line[:11] for line in lines[1:]] == ["numpy,4,5,3", "numpy,4,6,3"]
+
+
+def test_a_behaviours_entry_without_effect_gets_a_warning(cli, tmp_path):
+    (tmp_path / "b.json").write_text('{"2,1": {"left": 1}}')
+    for command in "risk gridworld --engine numpy", "simulate --games 1":
+        status, _, errors = cli(*command.split(), "--behaviour", "b.json")
+        assert (status, "entry for [2, 1] has no effect" in errors) == (0, True)

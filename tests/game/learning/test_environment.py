@@ -1,5 +1,6 @@
 """The Gymnasium environment."""
 
+import copy
 import pickle
 import random
 import warnings
@@ -8,6 +9,9 @@ import gymnasium
 import numpy as np
 import pytest
 from gymnasium.utils.env_checker import check_env, data_equivalence
+
+from shield import InvalidInput
+from tests.support import ROOT
 
 NAME = "game:ShieldedSnake-v0"
 
@@ -89,10 +93,10 @@ def test_a_pickled_environment_goes_on_like_the_original(engine):
         env.reset(seed=1)
         env.step(0)
         assert env.render().shape == (540, 960, 3)
-        with pickle.loads(pickle.dumps(env)) as copy:
+        with pickle.loads(pickle.dumps(env)) as twin:
             for action in 1, 2, 3:
-                assert data_equivalence(env.step(action), copy.step(action))
-            assert np.array_equal(env.render(), copy.render())
+                assert data_equivalence(env.step(action), twin.step(action))
+            assert np.array_equal(env.render(), twin.render())
 
 
 @pytest.mark.parametrize(("engine", "context"), [("numpy", "spawn"), ("storm", "fork")])
@@ -107,3 +111,81 @@ def test_subprocess_vector_environments(engine, context):
         assert all(mask.any() for mask in together.call("action_masks"))
     finally:
         together.close()
+
+
+def test_a_copy_with_a_new_generator_has_a_future_of_its_own():
+    env = gymnasium.make(NAME, map="factory")
+    env.reset(seed=0)
+
+    def future(seed):
+        twin = copy.deepcopy(env)
+        if seed is not None:
+            twin.np_random = np.random.default_rng(seed)
+        return tuple(twin.step(turn % 4)[0].tobytes() for turn in range(5))
+
+    assert future(None) == future(None)
+    assert future(1) == future(1)
+    assert len({future(seed) for seed in range(10)}) > 5
+
+
+def test_drawing_from_the_generator_leaves_a_seeded_episode_as_it_is():
+    env = gymnasium.make(NAME)
+    undisturbed = episode(env, 5, lambda _: 1)
+    assert data_equivalence(undisturbed, episode(env, 5, lambda _: 1 + env.np_random.integers(1)))
+
+
+@pytest.mark.parametrize("rounds", range(8, 14))
+def test_a_draw_shows_the_decision_that_was_ahead(rounds):
+    env = gymnasium.make(NAME).unwrapped
+    env.reset(seed=2)
+    env._match.draw_after, truncated = rounds, False
+    while not truncated:
+        seen, _, _, truncated, _ = env.step(0)
+    assert seen[0:24:6].sum() >= 2
+    assert seen[1:24:6].any()
+    assert seen[2:24:6].any()
+
+
+@pytest.mark.parametrize("engine", ["numpy", "storm"])
+def test_reset_after_close(engine):
+    with gymnasium.make(NAME, engine=engine) as env:
+        first = env.reset(seed=1)
+        env.close()
+        assert data_equivalence(env.reset(seed=1), first)
+
+
+def test_closing_one_window_leaves_the_other(display, monkeypatch):
+    monkeypatch.setenv("DISPLAY", display)
+    monkeypatch.setenv("SDL_VIDEODRIVER", "x11")
+    first, second = (gymnasium.make(NAME, map="fork", render_mode="human") for _ in range(2))
+    first.reset(seed=0)
+    second.reset(seed=0)
+    first.close()
+    with second:
+        assert second.step(0)[0].any()
+
+
+def test_rows_arrays_and_dicts_serve_as_well_as_files(tmp_path):
+    rows = (ROOT / "maps/fork.txt").read_text().split()
+    (file := tmp_path / "b.json").write_text('{"7,5": {"up": 3, "left": 1}}')
+    expected = episode(gymnasium.make(NAME, map="fork", behaviour=file), 1)
+    for grid in rows, np.array([[cell == "#" for cell in row] for row in rows]):
+        weights = {(7, 5): {"up": np.uint8(3), "left": 1}}
+        env = gymnasium.make(NAME, map=grid, length=4.0, horizon=np.int8(15), behaviour=weights)
+        assert data_equivalence(episode(env, 1), expected)
+    with pytest.warns(UserWarning, match="nobody decides in a corridor"):
+        gymnasium.make(NAME, behaviour={(2, 1): {"left": 1}})
+
+
+@pytest.mark.parametrize(
+    "name",
+    ["map", "length", "adversary", "adversaries", "behaviour", "threshold", "shield", "engine"],
+)
+def test_an_odd_keyword_or_action_is_invalid_input(name):
+    env = gymnasium.make(NAME).unwrapped
+    env.reset(seed=0)
+    for junk in 2.5, [3, 4], object(), "no\0":
+        with pytest.raises(InvalidInput):
+            gymnasium.make(NAME, **{name: junk})
+        with pytest.raises(InvalidInput):
+            env.step(junk)

@@ -1,0 +1,1 @@
+"""Bounds on the risks, for when the whole product of agents is too large."""
