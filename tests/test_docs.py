@@ -44,8 +44,8 @@ def test_the_walk_through_quotes_the_real_program():
 
 
 def test_every_public_name_and_option_is_documented():
-    library, manual = (DOCS / "library.md").read_text(), (DOCS / "commands.md").read_text()
-    assert [name for name in shield.__all__ if f"`{name}" not in library] == []
+    manual = "".join(page.read_text() for page in PAGES)
+    assert [name for name in shield.__all__ if f"`{name}" not in manual] == []
     flags = {p.opts[0] for command in commands.commands.values() for p in command.params}
     assert [flag for flag in flags if flag.startswith("--") and flag not in manual] == []
 

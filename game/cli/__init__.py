@@ -3,14 +3,16 @@
 from __future__ import annotations
 
 import contextlib
+import importlib
 import os
+import pkgutil
 import signal
 import sys
 from collections.abc import Sequence
 
 import click
 
-from game.cli import experiments, headless, windowed
+from game.cli import windowed
 from shield import InvalidInput, ModelTooLarge, ShieldError
 
 
@@ -22,17 +24,11 @@ def commands(context: click.Context) -> None:
         windowed.start_screen()
 
 
-for command in (
-    windowed.play,
-    windowed.watch,
-    windowed.replay,
-    headless.risk,
-    headless.simulate,
-    headless.train,
-    experiments.bench,
-    experiments.reproduce,
-):
-    commands.add_command(command)
+# A command joins by being defined in this folder.
+for module in pkgutil.iter_modules(__path__, f"{__name__}."):
+    for value in vars(importlib.import_module(module.name)).values():
+        if isinstance(value, click.Command):
+            commands.add_command(value)
 
 
 def run(arguments: Sequence[str] | None = None) -> int:

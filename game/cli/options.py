@@ -10,7 +10,7 @@ from typing import Any, TypeVar
 import click
 from joblib import cpu_count
 
-from game.formats.maps import BUILT_IN
+from game.formats.built_in_maps import BUILT_IN
 from game.setup import Options, Setup, set_up
 from game.ui.playback.game_sources import DEFAULT_SPEED, TOP_SPEED
 from shield import InvalidInput

@@ -10,7 +10,7 @@ import click
 
 from game.cli.options import BOARD, FILE, SHIELD, engine_to_use, notify, setup_of, shared
 from game.experiments.running import progress
-from game.formats.output import require_folder, write_file
+from game.formats.output import require_folder
 from game.formats.replays import load_replay
 from game.formats.text import located
 from game.record import Record
@@ -106,9 +106,7 @@ def _write_gif(path: Path, record: Record, rounds: range, engine: EngineName, sp
             f"a GIF shows 1 to {gif.MAX_ROUNDS:,} of the rounds 0 to {len(record.rounds)}, "
             f"not {len(rounds)}; choose them with --first and --last"
         )
-    per_round = gif.frames_per_round(len(rounds), speed)
-    pictures = gif.pictures(record, progress(rounds, "drawing"), per_round, engine)
-    write_file(path, gif.encode(pictures, speed * per_round))
+    gif.write_gif(path, record, rounds, engine, speed, progress)
     notify(f"Wrote {path}.")
 
 

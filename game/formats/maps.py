@@ -8,27 +8,10 @@ from pathlib import Path
 from typing import NamedTuple
 
 from game.data import MAPS
+from game.formats.built_in_maps import BUILT_IN
 from game.formats.text import located, plain_spaces, read_text
 from shield import InvalidInput
 from shield.arena import Arena
-
-
-class BuiltIn(NamedTuple):
-    """What a built-in map is played with, unless an option says otherwise."""
-
-    about: str
-    length: int = 10
-    adversaries: int = 1
-
-
-BUILT_IN = {
-    "classic": BuiltIn("the standard"),
-    "rings": BuiltIn("long bends"),
-    "city": BuiltIn("quick choices"),
-    "fork": BuiltIn("small and close", length=4),
-    "gridworld": BuiltIn("the paper's robots", length=1),
-    "factory": BuiltIn("three robots", length=1, adversaries=2),
-}
 
 
 class _Line(NamedTuple):

@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 import io
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack, closing
+from pathlib import Path
 
 import pygame
 from PIL import Image
 from pygame import Surface
 
+from game.formats.output import write_file
 from game.record import Record
 from game.ui.drawing import risk_colours, theme
 from game.ui.drawing.game_view import draw_game
@@ -20,6 +22,19 @@ from shield.toolkit import EngineName, WaitingShield
 MAX_ROUNDS = 2_001
 _FRAMES_PER_SECOND, _MOST_FRAMES = 25, 900
 _LAST_FRAME_MILLISECONDS = 2000
+
+
+def write_gif(
+    path: Path,
+    record: Record,
+    rounds: range,
+    engine: EngineName,
+    speed: float,
+    progress: Callable[[range, str], Iterable[int]],
+) -> None:
+    per_round = frames_per_round(len(rounds), speed)
+    drawn = pictures(record, progress(rounds, "drawing"), per_round, engine)
+    write_file(path, encode(drawn, speed * per_round))
 
 
 def frames_per_round(rounds: int, speed: float) -> int:

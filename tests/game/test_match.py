@@ -9,7 +9,8 @@ import pytest
 
 from game import rules
 from game.experiments.simulation import Tally, play, total
-from game.formats.maps import BUILT_IN, load_arena
+from game.formats.built_in_maps import BUILT_IN
+from game.formats.maps import load_arena
 from game.match import Match
 from game.placement import Board, require_start
 from game.players import Decision

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from game.formats.maps import BUILT_IN
+from game.formats.built_in_maps import BUILT_IN
 from game.setup import Options
 from game.ui.drawing.theme import LOOKS
 from game.ui.drawing.wording import NO_STORM

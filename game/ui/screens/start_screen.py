@@ -9,7 +9,8 @@ import pygame
 from pygame import Rect, Surface, Vector2
 from pygame.event import Event
 
-from game.formats.maps import BUILT_IN, load_arena
+from game.formats.built_in_maps import BUILT_IN
+from game.formats.maps import load_arena
 from game.setup import Options, Setup, set_up
 from game.ui.drawing import shapes
 from game.ui.drawing.board import Grid
