@@ -7,7 +7,7 @@ from pathlib import Path
 
 from pydantic import TypeAdapter
 
-from game.formats.documents import read_document
+from game.formats.documents import read_document, write_fields
 from game.formats.text import located
 from shield import Behaviour, InvalidInput
 from shield.arena import Arena, Direction, Tile
@@ -19,6 +19,10 @@ Weights = dict[str, dict[Direction, float]]
 def load_behaviour(path: Path, arena: Arena) -> Behaviour:
     with located(path):
         return behaviour_of(read_document(path, "behaviour", TypeAdapter(Weights)), arena)
+
+
+def save_behaviour(path: Path, behaviour: Behaviour, arena: Arena) -> None:
+    write_fields(path, "behaviour", 1, weights_of(behaviour, arena) or {})
 
 
 def behaviour_of(weights: Weights, arena: Arena) -> Behaviour:

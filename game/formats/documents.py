@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 import re
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -14,7 +15,7 @@ from game.formats.output import write_file
 from game.formats.text import plain_spaces, read_text
 from shield import InvalidInput
 
-NEWEST_VERSION = {"scenario": 2, "replay": 2, "behaviour": 1, "agent": 1}
+NEWEST_VERSION = {"scenario": 2, "replay": 2, "agent": 2, "behaviour": 1, "lesson": 1}
 
 Content = TypeVar("Content")
 
@@ -30,7 +31,7 @@ class Document(BaseModel):
 
 
 def read_document(path: Path, kind: str, schema: TypeAdapter[Content]) -> Content:
-    data = _parse(read_text(path))
+    data = parse_json(read_text(path))
     if not isinstance(data, dict):
         raise InvalidInput(f"a {kind} file holds one JSON object, {{...}}")
     version = data.pop("version", 1)
@@ -51,8 +52,11 @@ def read_document(path: Path, kind: str, schema: TypeAdapter[Content]) -> Conten
 
 
 def write_document(path: Path, kind: str, content: Document) -> None:
-    fields = {"kind": kind, "version": content.version()}
-    fields |= content.model_dump(mode="json", exclude_none=True)
+    write_fields(path, kind, content.version(), content.model_dump(mode="json", exclude_none=True))
+
+
+def write_fields(path: Path, kind: str, version: int, content: Mapping[str, object]) -> None:
+    fields = {"kind": kind, "version": version, **content}
     lines = [f" {json.dumps(key)}: {_laid_out(key, value)}" for key, value in fields.items()]
     write_file(path, "{\n" + ",\n".join(lines) + "\n}\n")
 
@@ -64,7 +68,7 @@ def _laid_out(key: str, value: object) -> str:
     return json.dumps(value)
 
 
-def _parse(text: str) -> Any:
+def parse_json(text: str) -> Any:
     # Inside a string a no-break space may be part of a file's name.
     text = _STRING_OR_REST.sub(lambda match: match[1] or plain_spaces(match[0]), text)
     try:

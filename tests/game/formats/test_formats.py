@@ -12,7 +12,7 @@ import pytest
 from game.experiments.report import as_text
 from game.experiments.simulation import play
 from game.formats.agents import load_agent
-from game.formats.behaviours import load_behaviour
+from game.formats.behaviours import load_behaviour, save_behaviour
 from game.formats.maps import load_arena
 from game.formats.output import WriteFailure, write_csv, write_file
 from game.formats.replays import load_replay, save_replay
@@ -196,3 +196,10 @@ def test_a_file_has_the_oldest_version_that_holds_it(threshold, version, tmp_pat
     save_replay(tmp_path / "game.json", game)
     text = (tmp_path / "game.json").read_text()
     assert (json.loads(text)["version"], "threshold" in text) == (version, version == 2)
+
+
+def test_a_saved_behaviour_has_a_version_and_comes_back(tmp_path):
+    behaviour = READERS["behaviour.json"](SAMPLES / "behaviour.json")
+    save_behaviour(path := tmp_path / "seen.json", behaviour, load_arena("fork", robots=False))
+    assert json.loads(path.read_text())["version"] == 1
+    assert READERS["behaviour.json"](path) == behaviour
