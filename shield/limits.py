@@ -6,9 +6,11 @@ MAX_SIDE = 2048
 MAX_TILES = 300_000
 MAX_LENGTH = 100
 MAX_HORIZON = 200
-MAX_ADVERSARIES = 8
+MAX_ADVERSARIES = 200
 MIN_WEIGHT, MAX_WEIGHT = 1e-50, 1e50
 MAX_REGION_BODIES = 20_000
+ONE_ROUND_STATES = 5**9
+"""Nine robots on open floor."""
 
 
 class SizeLimit(NamedTuple):
@@ -37,3 +39,17 @@ def game_limit(engine: str, horizon: int) -> SizeLimit:
     if horizon <= 30 or engine == "storm":
         return SizeLimit(3_000_000, states_in_a_round=300_000)
     return ENGINE_LIMIT[engine]
+
+
+class BoundsLimit(NamedTuple):
+    """Of one bounded model. It is the same for both engines, so that they play the same games."""
+
+    states: int = 200_000
+    bodies: int = 1500
+    """Of one agent, in all rounds. Past it the model ends early."""
+    small: int = 6_000
+    """Up to this many states a model costs about as much as the smallest."""
+
+
+def bounds_limit(rounds_to_go: int) -> BoundsLimit:
+    return BoundsLimit()

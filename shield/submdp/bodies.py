@@ -4,11 +4,13 @@ from __future__ import annotations
 
 import os
 import threading
+from collections.abc import Callable, Hashable, Sequence
 from functools import lru_cache
 
 from shield.agent import Agent, bites_itself, moved, ways
 from shield.arena import Arena, Direction
 from shield.behaviour import Behaviour
+from shield.submdp.graph import Graph
 from shield.submdp.layer import OUT, Layer, Node, packed
 
 # Open rooms have endless bodies. Forgetting all at about this size keeps a game's memory flat.
@@ -29,12 +31,13 @@ class Bodies:
         self._behaviour = behaviour
         self._nodes: dict[Agent, Node] = {}
         self._layers: dict[tuple[Node, ...], Layer] = {}
+        self._graphs: dict[Hashable, Graph] = {}
         self._bytes = 0
 
     def forget_if_full(self) -> None:
         """Only between unfoldings: within one, a body must stay one node."""
         if self._bytes > _MOST_BYTES:
-            self._nodes, self._layers, self._bytes = {}, {}, 0
+            self._nodes, self._layers, self._graphs, self._bytes = {}, {}, {}, 0
 
     def start(self, agent: Agent) -> Node:
         return self._nodes.get(agent) or self._new_node(agent, packed(*agent.body))
@@ -54,6 +57,17 @@ class Bodies:
             nodes = tuple({after: None for each in successors for after in each})
             layer.following = self._layers.get(nodes) or self._new_layer(nodes)
         return layer.following
+
+    def graph(
+        self, key: Hashable, starts: Callable[[], Sequence[Node]], rounds: int, most: float
+    ) -> Graph:
+        """`key` stands for the starts, which are only made if the graph is not remembered."""
+        with GROWING:
+            self.forget_if_full()
+            if (graph := self._graphs.get((key, rounds, most))) is None:
+                graph = self._graphs[key, rounds, most] = Graph(starts(), self.expand, rounds, most)
+                self._bytes += 1000 + 8 * graph.size + graph.bytes
+            return graph
 
     def _after(self, node: Node, agent: Agent, direction: Direction) -> Node:
         agent = moved(self._arena, agent, direction)

@@ -12,7 +12,7 @@ from dataclasses import dataclass
 from shield.agent import NextDecision, next_decision
 from shield.behaviour import UNIFORM
 from shield.errors import ModelTooLarge
-from shield.limits import SizeLimit
+from shield.limits import ONE_ROUND_STATES, SizeLimit
 from shield.situation import Situation
 from shield.submdp.bodies import GROWING, Bodies, bodies_of
 from shield.submdp.layer import OUT, Layer
@@ -35,6 +35,8 @@ class SubMdp:
 
 def unfold(situation: Situation, horizon: int, limit: SizeLimit, *, lower: bool = False) -> SubMdp:
     """The sub-MDP of a horizon. With `lower`, of the largest horizon up to it that fits."""
+    if 2 ** sum(map(bool, situation.adversaries)) > max(limit.states, ONE_ROUND_STATES):
+        raise _too_large(horizon, 0, limit)  # without a look at each of a crowd
     with GROWING:
         return _unfold(situation, horizon, limit, lower)
 
@@ -46,7 +48,7 @@ def _unfold(situation: Situation, horizon: int, limit: SizeLimit, lower: bool) -
     graphs = [bodies_of(arena, behaviour) for behaviour in behaviours]
     for graph in graphs:
         graph.forget_if_full()
-    agents = [[_one_copy_per_task(graphs[0], situation, decision)]]
+    agents = [[one_copy_per_task(graphs[0], situation, decision)]]
     for graph, adversary in zip(graphs[1:], situation.adversaries, strict=True):
         agents.append([Layer((OUT, graph.start(adversary)) if adversary else (OUT,))])
 
@@ -60,8 +62,8 @@ def _unfold(situation: Situation, horizon: int, limit: SizeLimit, lower: bool) -
             or kept_for_lookup + size > limit.states_in_a_round
             or max(sizes) > limit.bodies_in_a_round
         )
-        # One round always goes, so that a decision is never left without a verdict.
-        if too_large and round_ > 1:
+        # One round of a few agents always goes, whatever the limit.
+        if too_large and (round_ > 1 or size > ONE_ROUND_STATES):
             fits = max(0, round_ - 1 - decision.rounds)
             if not (lower and fits):
                 raise _too_large(horizon, fits, limit)
@@ -74,7 +76,7 @@ def _unfold(situation: Situation, horizon: int, limit: SizeLimit, lower: bool) -
     return SubMdp(situation, decision, horizon, agents[0], agents[1:], states)
 
 
-def _one_copy_per_task(bodies: Bodies, situation: Situation, decision: NextDecision) -> Layer:
+def one_copy_per_task(bodies: Bodies, situation: Situation, decision: NextDecision) -> Layer:
     """The avatar's first layer, linked to the others up to its decision."""
     way = [bodies.start(situation.avatar)]
     while len(way) <= decision.rounds and bodies.expand(way[-1])[0] is not OUT:
@@ -96,7 +98,7 @@ def _too_large(horizon: int, fits: int, limit: SizeLimit) -> ModelTooLarge:
     remedy = (
         f"the largest horizon that fits is {fits}"
         if fits
-        else "no horizon fits this far from the avatar's decision"
+        else "no horizon fits with so many adversaries, or this far from the avatar's decision"
     )
     return ModelTooLarge(
         f"the model for horizon {horizon} is too large (the limits are {limit.states:,} states, "

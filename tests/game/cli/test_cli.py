@@ -31,7 +31,16 @@ def four_gigabytes():
 def test_risk_prints_one_line_of_json_a_file_and_nothing_else(tmp_path):
     done = run_program("risk", "gridworld", "recalculation", "--json", "--prism", tmp_path)
     first, second = map(json.loads, done.stdout.splitlines())
-    assert list(first) == ["tile", "rounds", "risk", "allowed", "states", "seconds"]
+    assert list(first) == [
+        "tile",
+        "rounds",
+        "risk",
+        "allowed",
+        "states",
+        "seconds",
+        "horizon",
+        "risk_at_least",
+    ]
     assert first["risk"] == {"down": 0, "left": pytest.approx(1 / 6)}
     assert (second["risk"], second["rounds"]) == ({"right": 0.5, "down": 0.5}, 4)
     assert (done.returncode, done.stderr) == (0, "")
@@ -54,7 +63,7 @@ def test_simulate_counts_the_same_with_any_number_of_jobs(cli):
     assert result == json.loads(run_program(*arguments, "--jobs", 2).stdout)
     assert set(result) == {
         *("games", "wins", "losses", "draws", "crashes", "adversary_crashes", "mean_reward"),
-        *("decisions", "risky_decisions", "lowered_decisions"),
+        *("decisions", "risky_decisions", "lowered_decisions", "mean_horizon"),
     }
     assert result["wins"] + result["losses"] + result["draws"] == 12
     assert 0 < result["risky_decisions"] < result["decisions"]
@@ -78,7 +87,7 @@ def test_a_recorded_game_becomes_a_gif_without_a_display(cli, tmp_path):
         ("simulate --horizon 0", "horizon must be"),
         ("simulate --delta nan", "not a number"),
         ("simulate --length 101", "length must be"),
-        ("simulate --adversaries 9", "adversaries must be"),
+        ("simulate --adversaries 201", "adversaries must be"),
         ("simulate --games 0", "--games"),
         ("simulate --jobs 0", "jobs must be"),
         ("simulate --map clasic", "the built-in maps are classic"),
