@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any, Literal, NamedTuple, Protocol
 
@@ -61,6 +61,11 @@ class Situation:
 
     def behaviour(self, adversary: int) -> Behaviour:
         return self.behaviours[adversary] if self.behaviours else UNIFORM
+
+    def among(self, adversaries: Sequence[int]) -> Situation:
+        """The same moment with only the adversaries of these indices."""
+        agents = tuple(self.adversaries[index] for index in adversaries)
+        return Situation(self.arena, self.avatar, agents, tuple(map(self.behaviour, adversaries)))
 
     def step(self, task: Direction | None, rng: Chance) -> Situation | None:
         """The situation a round later, or None if the avatar crashes.
