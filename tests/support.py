@@ -55,7 +55,7 @@ def state_of(moment, apples=None):
     return State(moment.arena, agents, tuple(map(frozenset, apples)), behaviours)
 
 
-def random_moment(rng):
+def random_moment(rng, agents=(2, 2, 3)):
     """Snakes or robots of any lengths on a small random map, some with behaviours or moves."""
     while True:
         robots, width, height = rng.random() < 0.3, rng.randint(4, 9), rng.randint(4, 8)
@@ -70,7 +70,7 @@ def random_moment(rng):
             arena = Arena(rows, robots=robots)
         except InvalidInput:
             continue
-        avatar, *others = [_random_agent(arena, rng) for _ in range(rng.choice([2, 2, 3]))]
+        avatar, *others = [_random_agent(arena, rng) for _ in range(rng.choice(agents))]
         if avatar and all(other and not set(other.body) & set(avatar.body) for other in others):
             behaviours = tuple(_random_behaviour(arena, rng) for _ in others)
             return Situation(arena, avatar, tuple(others), behaviours)

@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+import math
 import os
 import sys
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import IO, Any
 
 import numpy as np
@@ -13,8 +14,12 @@ import stormpy
 from stormpy import developer
 
 from shield.agent import Agent, moved, ways
-from shield.arena import DIRECTIONS
-from shield.engines.storm import prism_program
+from shield.arena import DIRECTIONS, Direction
+from shield.bounds.model import BoundedMdp, Bounds
+from shield.engines.storm import bounded_program, prism_program
+from shield.engines.storm.bounded_program import LOWER, UPPER
+from shield.engines.storm.numbering import Numbering, agent_name
+from shield.engines.storm.prism_program import PROPERTY
 from shield.situation import Situation, possible_rounds
 from shield.submdp.forecast import Forecast, Values, forecast_of, mark_won, moments, positions
 from shield.submdp.unfolding import SubMdp
@@ -23,14 +28,33 @@ Bodies = tuple[Agent | None, ...]
 
 
 def solve(mdp: SubMdp) -> Forecast:
-    program = _parse(prism_program.render(mdp))
-    crash = stormpy.parse_property(prism_program.PROPERTY, program)
-    options = stormpy.BuilderOptions([crash])
-    builder = developer.make_explicit_model_builder[float](program, options)
-    model = builder.build()
-    result = stormpy.model_checking(model, crash, environment=_exact_on_acyclic_models())
-    states = _States(mdp, program, builder.export_explicit_state_lookup())
+    model, states, (result,) = _check(mdp.situation, prism_program.render(mdp), [PROPERTY])
     return forecast_of(mdp, list(_risks(mdp, states, result)), model.nr_states)
+
+
+def solve_bounded(mdp: BoundedMdp) -> tuple[Bounds, int]:
+    """Both bounds, and the number of states."""
+    near, tasks = mdp.situation.among(mdp.near), mdp.decision.tasks
+    model, states, results = _check(near, bounded_program.render(mdp), [LOWER, UPPER])
+    starts = list(states.of_tasks(0, (near.avatar, *near.adversaries), tasks))
+    at_least, at_most = (
+        {
+            task: math.nan if state is None else min(result.get_value(state), 1.0)
+            for task, state in zip(tasks, starts, strict=True)
+        }
+        for result in results
+    )
+    return Bounds(at_least, at_most), model.nr_states
+
+
+def _check(situation: Situation, text: str, formulas: list[str]) -> tuple[Any, _States, list[Any]]:
+    program = _parse(text)
+    properties = [stormpy.parse_property(formula, program) for formula in formulas]
+    options = stormpy.BuilderOptions(properties)
+    builder = developer.make_explicit_model_builder[float](program, options)
+    model, environment = builder.build(), _exact_on_acyclic_models()
+    results = [stormpy.model_checking(model, each, environment=environment) for each in properties]
+    return model, _States(situation, program, builder.export_explicit_state_lookup()), results
 
 
 def _parse(text: str) -> Any:
@@ -57,24 +81,28 @@ def _exact_on_acyclic_models() -> Any:
 class _States:
     """Finds a moment among Storm's states. Asking it to keep all valuations would cost more."""
 
-    def __init__(self, mdp: SubMdp, program: Any, lookup: Any) -> None:
-        self._numbering = prism_program.Numbering(mdp.situation.arena)
-        self._lengths = [layers[0].body_length for layers in (mdp.avatar, *mdp.adversaries)]
+    def __init__(self, start: Situation, program: Any, lookup: Any) -> None:
+        self._numbering = Numbering(start.arena)
+        self._lengths = [len(a.body) if a else 1 for a in (start.avatar, *start.adversaries)]
         self._manager = program.expression_manager
         self._lookup = lookup
         self._known: dict[tuple[int, Agent | None, int], dict[Any, Any]] = {}
 
-    def of_tasks(self, round_: int, bodies: Bodies, tasks: list[int]) -> Iterator[int | None]:
+    def of_tasks(
+        self, round_: int, bodies: Bodies, tasks: Sequence[Direction]
+    ) -> Iterator[int | None]:
         valuation = self._assign({"time": round_})
         valuation[self._manager.get_variable("bumped")] = self._manager.boolean(False)
         for index, agent in enumerate(bodies):
             valuation |= self._agent(index, agent, round_)
         for task in tasks:
-            yield self._lookup.lookup(valuation | self._assign({"task": task}))
+            yield self._lookup.lookup(
+                valuation | self._assign({"task": DIRECTIONS.index(task) + 1})
+            )
 
     def _agent(self, index: int, agent: Agent | None, round_: int) -> dict[Any, Any]:
         if (key := (index, agent, round_)) not in self._known:
-            name = prism_program.AGENT_NAMES[index]
+            name = agent_name(index)
             tiles = self._numbering.body(agent, self._lengths[index])
             values = {f"{name}{part}": tile for part, tile in enumerate(tiles)}
             values[f"{name}_heading"] = self._numbering.heading(agent, round_)
@@ -87,7 +115,7 @@ class _States:
 
 
 def _risks(mdp: SubMdp, states: _States, result: Any) -> Iterator[Values]:
-    tasks = [DIRECTIONS.index(task) + 1 for task in mdp.decision.tasks]
+    tasks = mdp.decision.tasks
     for round_, reached in zip(moments(mdp), _reachable(mdp), strict=False):
         indices = positions(mdp, round_)
         risks = np.full([len(tasks), *map(len, indices)], np.nan)
