@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple, TypeVar
 
 from shield.limits import MAX_HORIZON
@@ -33,6 +33,22 @@ class Settings(NamedTuple):
         choices = tuple(candidates)
         least = min((risk[choice] for choice in choices), default=0.0)
         return tuple(choice for choice in choices if self.passes(risk[choice], least))
+
+    def settles(
+        self,
+        at_least: Mapping[Choice, float],
+        at_most: Mapping[Choice, float],
+        candidates: Sequence[Choice],
+    ) -> tuple[Choice, ...] | None:
+        """The allowed choices, if they are the same for all risks within these bounds."""
+        allowed = []
+        for choice in candidates:
+            others = [other for other in candidates if other != choice]
+            if self.passes(at_most[choice], min(map(at_least.__getitem__, others), default=1)):
+                allowed.append(choice)
+            elif self.passes(at_least[choice], min(map(at_most.__getitem__, others))):
+                return None
+        return tuple(allowed)
 
     def passes(self, risk: float, least: float) -> bool:
         """The paper's delta rule, or else a risk within the threshold."""

@@ -11,22 +11,20 @@ from shield.engines import (
     ENGINES,
     EngineName,
     least_risk,
-    model,
-    program_of,
     solve_with,
     storm_problem,
     usable_engine,
     warm_engine_up,
 )
 from shield.engines.numpy.offline import offline_table
+from shield.engines.planning import Question
 from shield.explain.crash_path import likeliest_crash
 from shield.explain.whereabouts import whereabouts
 from shield.forever.region import all_agents, region_of
 from shield.submdp.bodies import forget_bodies
-from shield.submdp.forecast import Forecast
 from shield.worker.background import Background
 from shield.worker.process import follow_parent
-from shield.worker.supervisor import Worker
+from shield.worker.supervisor import InProcess, Worker
 
 __all__ = [
     "ENGINES",
@@ -35,7 +33,8 @@ __all__ = [
     "Background",
     "BackgroundShield",
     "EngineName",
-    "Forecast",
+    "InProcess",
+    "Question",
     "WaitingShield",
     "Worker",
     "all_agents",
@@ -45,9 +44,7 @@ __all__ = [
     "forget_bodies",
     "least_risk",
     "likeliest_crash",
-    "model",
     "offline_table",
-    "program_of",
     "region_of",
     "solve_with",
     "storm_problem",

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from shield.arena import Direction, Tile
 from shield.settings import safest
@@ -17,6 +17,7 @@ class Verdict:
     rounds: int
     """How many rounds away it is."""
     risk: dict[Direction, float]
+    """Never below the true risk, and equal to it unless bounds were needed."""
     allowed: tuple[Direction, ...]
     """Never empty."""
     horizon: int
@@ -26,6 +27,12 @@ class Verdict:
     """What the model that gave these risks took to build and solve."""
     guaranteed: bool
     """With `forever`: the avatar is in the safe region, so allowed tasks never lead to a crash."""
+    risk_at_least: dict[Direction, float] = field(default_factory=dict)
+    """Never above the true risk."""
+
+    def __post_init__(self) -> None:
+        if not self.risk_at_least:
+            object.__setattr__(self, "risk_at_least", dict(self.risk))
 
     @property
     def safest(self) -> Direction:

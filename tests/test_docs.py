@@ -7,8 +7,9 @@ import pytest
 
 import shield
 from game.cli import commands
-from shield.engines import model
 from shield.engines.storm import prism_program
+from shield.limits import ENGINE_LIMIT
+from shield.submdp.unfolding import unfold
 from tests.support import ROOT, case_named
 
 DOCS = ROOT / "docs"
@@ -36,7 +37,7 @@ def test_the_environment_example_plays_an_episode():
 
 def test_the_walk_through_quotes_the_real_program():
     program = prism_program.render(
-        model("storm", case_named("paper-gridworld-h4").situation, 4, False)
+        unfold(case_named("paper-gridworld-h4").situation, 4, ENGINE_LIMIT["storm"])
     )
     quoted = [line for block in blocks("walkthrough.md", "prism") for line in block.splitlines()]
     assert quoted

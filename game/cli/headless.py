@@ -32,50 +32,60 @@ from game.formats.text import located
 from game.learning import qlearning
 from game.setup import notices_of, scenario_with_options
 from shield import Verdict
-from shield.toolkit import WaitingShield, model, program_of
+from shield.toolkit import WaitingShield
 
 
 @click.command()
 @click.argument("files", nargs=-1, required=True)
 @click.option("--prism", type=FOLDER, help="Save the PRISM programs in this folder.")
+@click.option(
+    "--lower-horizon",
+    is_flag=True,
+    help="Answer as a game would: with bounds, or a lower horizon, instead of refusing.",
+)
 @shared("map", "behaviour", *SHIELD, "json")
-def risk(files: tuple[str, ...], prism: Path | None, json: bool, **values: Any) -> None:
+def risk(
+    files: tuple[str, ...], prism: Path | None, lower_horizon: bool, json: bool, **values: Any
+) -> None:
     """The shield's verdict on scenario files.
 
     The scenarios gridworld and recalculation are built in.
     """
     options = options_of(values, "storm")
     names: list[str] = []
-    shield = WaitingShield(options.engine, forever=options.forever, lower_horizon=False)
+    shield = WaitingShield(options.engine, forever=options.forever, lower_horizon=lower_horizon)
     with closing(shield):
         for file in files:
             scenario = scenario_with_options(file, options)
             now = scenario.situation
             for notice in notices_of(now.arena, now.behaviours, scenario.settings.horizon):
                 notify(f"{file}: {notice}")
-            question = options.engine, now, scenario.settings.horizon, False
             with located(file):
-                if options.engine == "storm":
-                    model(*question)  # sized here, so that a refusal does not wait for the worker
                 verdict = shield.ask(now, scenario.settings)
             if prism:
+                with located(file):
+                    program = shield.program(now, scenario.settings)
                 names.append(stem := Path(file).stem)
                 suffix = f" ({names.count(stem)})" if names.count(stem) > 1 else ""
-                write_file(prism / f"{stem}{suffix}.prism", program_of(*question).text)
+                write_file(prism / f"{stem}{suffix}.prism", program.text)
             click.echo(_as_json(verdict, options.forever) if json else _as_text(file, verdict))
 
 
 def _as_json(verdict: Verdict, forever: bool) -> str:
     keys = ["tile", "rounds", "risk", "allowed", "states", "seconds", *["guaranteed"] * forever]
+    keys += ["horizon", "risk_at_least"]
     return json_format.dumps({key: getattr(verdict, key) for key in keys})
 
 
 def _as_text(file: str, verdict: Verdict) -> str:
     when = f"in {verdict.rounds} round{'s' * (verdict.rounds > 1)}" if verdict.rounds else "now"
     lines = [f"{click.format_filename(file)}: the avatar decides on {list(verdict.tile)} {when}"]
+    ends = {t: (f"{verdict.risk_at_least[t]:.6g}", f"{r:.6g}") for t, r in verdict.risk.items()}
+    risks = {task: " to ".join(dict.fromkeys(both)) for task, both in ends.items()}
+    width = max(11, *map(len, risks.values()))
     lines += [
-        f"  {task:<6}{risk:<12.6g}{'allowed' if task in verdict.allowed else 'blocked'}"
-        for task, risk in verdict.risk.items()
+        f"  {task:<6}{risk:<{width}} {'allowed' if task in verdict.allowed else 'blocked'}"
+        for task, risk in risks.items()
     ]
     lines += ["  inside the safe region"] * verdict.guaranteed
     lines += [
@@ -102,8 +112,9 @@ def simulate(games: int, record: Path | None, json: bool, jobs: int, **values: A
             save_replay(next(paths), played)
     _note_lowered(tally)
     if json:
-        counts = asdict(tally) | {"mean_reward": tally.mean_reward}
-        click.echo(json_format.dumps({key: n for key, n in counts.items() if key != "reward"}))
+        counts = {key: n for key, n in asdict(tally).items() if key not in ("reward", "horizons")}
+        means = {"mean_reward": tally.mean_reward, "mean_horizon": tally.mean_horizon}
+        click.echo(json_format.dumps(counts | means))
     else:
         click.echo(_summary(tally))
         click.echo(f"decisions    {tally.decisions:,} ({tally.risky_decisions:,} risky)")
@@ -134,7 +145,7 @@ def _note_lowered(tally: Tally) -> None:
     if tally.lowered_decisions:
         notify(
             f"The horizon was lowered for {tally.lowered_decisions:,} of {tally.decisions:,} "
-            "decisions, whose models were too large."
+            f"decisions, which bounds did not settle. Its mean was {tally.mean_horizon:.1f}."
         )
 
 

@@ -13,7 +13,8 @@ from game.experiments.timing import moments_of_play, playing, time_point
 from game.placement import Board
 from game.setup import Options
 from shield.arena import Arena
-from shield.toolkit import all_agents, forget_bodies, offline_table, solve_with
+from shield.settings import Settings
+from shield.toolkit import Question, all_agents, forget_bodies, offline_table, solve_with
 
 LENGTH, HORIZON = 10, 15
 _CORRIDOR = 5
@@ -50,7 +51,7 @@ def growth(offline: Sequence[int], online_only: Sequence[int], count: int) -> It
         online_peak = 0.0
         for moment in moments[:count]:
             forget_bodies()
-            solve = partial(solve_with, "numpy", moment, HORIZON, False)
+            solve = partial(solve_with, "numpy", Question(moment, Settings(HORIZON), False))
             online_peak = max(online_peak, _cost(solve)[1])
         bodies = seconds = peak = None
         if crossings in offline:

@@ -29,6 +29,8 @@ class Tally:
     decisions: int = 0
     risky_decisions: int = 0
     lowered_decisions: int = 0
+    horizons: int = 0
+    """The sum over the decisions that a shield has judged."""
 
     @classmethod
     def of(cls, record: Record) -> Tally:
@@ -50,6 +52,7 @@ class Tally:
             lowered_decisions=sum(
                 v.horizon < record.rounds[0].controls.settings.horizon for v in verdicts
             ),
+            horizons=sum(verdict.horizon for verdict in verdicts),
         )
 
     def __add__(self, other: Tally) -> Tally:
@@ -58,6 +61,10 @@ class Tally:
     @property
     def mean_reward(self) -> float:
         return self.reward / self.games
+
+    @property
+    def mean_horizon(self) -> float | None:
+        return self.horizons / self.decisions if self.horizons else None
 
     @property
     def apple_wins(self) -> int:

@@ -10,13 +10,21 @@ from functools import partial
 from itertools import islice
 from pathlib import Path
 from statistics import fmean
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from game.experiments.simulation import play
 from game.rules import AVATAR, situation_of
 from game.setup import Options, Setup, set_up
+from shield.settings import Settings
 from shield.situation import Situation
-from shield.toolkit import EngineName, Forecast, Worker, forget_bodies, solve_with, warm_engine_up
+from shield.toolkit import (
+    EngineName,
+    Question,
+    Worker,
+    forget_bodies,
+    solve_with,
+    warm_engine_up,
+)
 
 
 class Timing(NamedTuple):
@@ -88,7 +96,7 @@ def time_point(
 
 
 def _timed(
-    call: Callable[[Callable[[], Forecast]], Forecast],
+    call: Callable[[Callable[[], Any]], Any],
     engine: EngineName,
     horizon: int,
     moments: list[Situation],
@@ -96,7 +104,7 @@ def _timed(
     seconds, states = [], []
     for moment in moments:
         started = time.perf_counter()
-        forecast = call(partial(solve_with, engine, moment, horizon, False))
+        forecast = call(partial(solve_with, engine, Question(moment, Settings(horizon), False)))
         forecast.lookup(moment)
         seconds.append(time.perf_counter() - started)
         states.append(forecast.states)

@@ -5,7 +5,8 @@ from __future__ import annotations
 from typing import NamedTuple
 
 from shield.agent import must_decide
-from shield.arena import Direction
+from shield.bounds.forecast import BoundedForecast
+from shield.bounds.model import Bounds
 from shield.settings import Settings
 from shield.situation import Situation
 from shield.submdp.forecast import Forecast
@@ -14,20 +15,26 @@ _KEPT = 3  # a window asks about the moment that it draws and the one that it pl
 
 
 class Answer(NamedTuple):
-    forecast: Forecast
+    forecast: Forecast | BoundedForecast
     asked: Settings
     seconds: float
 
-    def risks(self, situation: Situation, settings: Settings) -> dict[Direction, float] | None:
-        """It takes the whole moment and the horizon to match, so an answer cannot be stale."""
-        # A horizon that was lowered on the way may fit at the decision. Asking again there also
+    def risks(self, situation: Situation, settings: Settings) -> Bounds | None:
+        """It takes the whole moment and the settings to match, so an answer cannot be stale."""
+        forecast = self.forecast
+        if isinstance(forecast, BoundedForecast):
+            return forecast.lookup(situation) if settings == self.asked else None
+        # A horizon that was lowered on the way may hold at the decision. Asking again there also
         # keeps the verdict independent of when the first question came.
-        serves = self.asked.horizon == settings.horizon and (
-            self.forecast.horizon == settings.horizon
-            or self.forecast.situation == situation
-            or not must_decide(situation.arena, situation.avatar)
+        serves = forecast.horizon == settings.horizon == self.asked.horizon or (
+            settings == self.asked
+            and (
+                forecast.situation == situation
+                or not must_decide(situation.arena, situation.avatar)
+            )
         )
-        return self.forecast.lookup(situation) if serves else None
+        risk = forecast.lookup(situation) if serves else None
+        return Bounds(dict(risk), risk) if risk else None
 
 
 class Answers:
@@ -39,9 +46,7 @@ class Answers:
     def add(self, answer: Answer) -> None:
         self._latest = (answer, *self._latest)[:_KEPT]
 
-    def find(
-        self, situation: Situation, settings: Settings
-    ) -> tuple[Answer, dict[Direction, float]] | None:
+    def find(self, situation: Situation, settings: Settings) -> tuple[Answer, Bounds] | None:
         for answer in self._latest:
             if risks := answer.risks(situation, settings):
                 return answer, risks

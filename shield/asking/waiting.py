@@ -7,15 +7,19 @@ from functools import partial
 
 from shield import engines
 from shield.agent import next_decision
-from shield.arena import Direction
+from shield.arena import DIRECTIONS, Direction
 from shield.asking.answers import Answer, Answers
-from shield.engines import EngineName
+from shield.bounds.model import Bounds
+from shield.engines import EngineName, Program
+from shield.engines.planning import Question, plan
 from shield.errors import EngineFailure
 from shield.forever.region import region_of
 from shield.settings import Settings
 from shield.situation import Situation
 from shield.verdict import Verdict
 from shield.worker.supervisor import InProcess, Worker
+
+_FEW = 8
 
 
 class WaitingShield:
@@ -36,35 +40,67 @@ class WaitingShield:
         self._answers = Answers()
 
     def ask(self, situation: Situation, settings: Settings) -> Verdict:
-        return self.recall(situation, settings) or self._compute(situation, settings)
+        return self.recall(situation, settings) or self._compute(_compact(situation), settings)
 
     def recall(self, situation: Situation, settings: Settings) -> Verdict | None:
         """The verdict, if an earlier question foresaw this moment."""
+        situation = _compact(situation)
         found = self._answers.find(situation, settings)
         return self._judge(situation, settings, *found) if found else None
+
+    def program(self, situation: Situation, settings: Settings) -> Program:
+        """The model behind the verdict, in the PRISM language."""
+        question = self._question(_compact(situation), settings)
+        return self._computer.call(partial(engines.program_of, self._engine, question))
 
     def close(self) -> None:
         self._computer.close()
 
     def _compute(self, situation: Situation, settings: Settings) -> Verdict:
-        if self._forever:
-            region_of(situation)
+        question = self._question(situation, settings)
+        if self._engine == "storm" and not self._lower:
+            plan(self._engine, question)  # so that a refusal does not wait for the worker to start
         self._computer.start()
         started = time.perf_counter()
-        solve = partial(engines.solve_with, self._engine, situation, settings.horizon, self._lower)
-        answer = Answer(self._computer.call(solve), settings, time.perf_counter() - started)
-        if not (risk := answer.risks(situation, settings)):
+        forecast = self._computer.call(partial(engines.solve_with, self._engine, question))
+        answer = Answer(forecast, settings, time.perf_counter() - started)
+        if not (bounds := answer.risks(situation, settings)):
             raise EngineFailure(f"the {self._engine} engine left out the risk of a task")
+        verdict = self._judge(situation, settings, answer, bounds)
         self._answers.add(answer)
-        return self._judge(situation, settings, answer, risk)
+        return verdict
 
-    def _judge(
-        self, situation: Situation, settings: Settings, by: Answer, risk: dict[Direction, float]
-    ) -> Verdict:
+    def _question(self, situation: Situation, settings: Settings) -> Question:
+        return Question(situation, settings, self._lower, self._staying(situation))
+
+    def _staying(self, situation: Situation) -> tuple[Direction, ...] | None:
+        """With `forever` and inside the safe region, the tasks that stay there."""
+        if not (self._forever and (region := region_of(situation)).contains(situation)):
+            return None
+        staying = region.staying_tasks(situation)
+        return tuple(way for way in DIRECTIONS if way in staying)
+
+    def _judge(self, situation: Situation, settings: Settings, by: Answer, risk: Bounds) -> Verdict:
         tile, rounds, tasks = next_decision(situation.arena, situation.avatar)
-        guaranteed = self._forever and region_of(situation).contains(situation)
-        if guaranteed and (staying := region_of(situation).staying_tasks(situation)):
-            tasks = tuple(task for task in tasks if task in staying)
-        allowed = settings.allowed(risk, tasks)
-        horizon, states = by.forecast.horizon, by.forecast.states
-        return Verdict(tile, rounds, risk, allowed, horizon, states, by.seconds, guaranteed)
+        staying = self._staying(situation)
+        allowed = settings.settles(*risk, staying or tasks)
+        if not allowed:
+            raise EngineFailure(f"the {self._engine} engine's bounds do not settle the tasks")
+        return Verdict(
+            tile,
+            rounds,
+            risk.at_most,
+            allowed,
+            by.forecast.horizon,
+            by.forecast.states,
+            by.seconds,
+            guaranteed=staying is not None,
+            risk_at_least=risk.at_least,
+        )
+
+
+def _compact(situation: Situation) -> Situation:
+    """Each adversary is an axis of an array, so those that have left a crowd are dropped."""
+    if len(situation.adversaries) <= _FEW or all(situation.adversaries):
+        return situation
+    return situation.among([i for i, agent in enumerate(situation.adversaries) if agent] or [0])

@@ -2,17 +2,24 @@
 
 from __future__ import annotations
 
+import math
 import subprocess
 import sys
+from collections import Counter
 from functools import cache
 from typing import Literal, NamedTuple
 
-from shield.agent import Agent
+from shield.agent import Agent, next_decision
 from shield.arena import Arena
+from shield.bounds.escape import Escapes
+from shield.bounds.forecast import BoundedForecast
+from shield.bounds.model import Bounds
 from shield.engines.numpy import product
-from shield.engines.storm import prism_program
-from shield.errors import EngineFailure
-from shield.limits import ENGINE_LIMIT, SizeLimit, game_limit
+from shield.engines.planning import Plan, Question, plan
+from shield.engines.storm import bounded_program, prism_program
+from shield.errors import EngineFailure, ModelTooLarge
+from shield.limits import SizeLimit, game_limit
+from shield.settings import Settings
 from shield.situation import Situation
 from shield.submdp.forecast import Forecast
 from shield.submdp.unfolding import SubMdp, unfold
@@ -29,31 +36,65 @@ class Program(NamedTuple):
     horizon: int
 
 
-def model(engine: EngineName, situation: Situation, horizon: int, lower: bool) -> SubMdp:
-    limit = game_limit(engine, horizon) if lower else ENGINE_LIMIT[engine]
-    return unfold(situation, horizon, limit, lower=lower)
-
-
-def solve_with(engine: EngineName, situation: Situation, horizon: int, lower: bool) -> Forecast:
+def solve_with(engine: EngineName, question: Question) -> Forecast | BoundedForecast:
     try:
-        mdp = model(engine, situation, horizon, lower)
-        if engine == "numpy":
-            return product.solve(mdp)
-        # Only the worker may load Storm, which logs to standard output.
-        from shield.engines.storm import solver
-
-        return solver.solve(mdp)
+        return _solve(engine, plan(engine, question))
     except MemoryError:
         raise EngineFailure("the shield ran out of memory; take a shorter horizon") from None
+    except ModelTooLarge:
+        if not question.as_a_game:
+            raise
+        return _first_step(engine, question.situation)
 
 
-def program_of(engine: EngineName, situation: Situation, horizon: int, lower: bool) -> Program:
-    mdp = model(engine, situation, horizon, lower)
-    return Program(prism_program.render(mdp), mdp.horizon)
+def _solve(engine: EngineName, planned: Plan) -> Forecast | BoundedForecast:
+    mdp, bounds = planned
+    if isinstance(mdp, SubMdp):
+        return _solve_whole(engine, mdp)
+    states = mdp.states
+    if engine == "storm":
+        from shield.engines.storm import solver
+
+        bounds, states = solver.solve_bounded(mdp)
+    assert bounds
+    return BoundedForecast(mdp.situation, mdp.horizon, bounds, states)
+
+
+def _solve_whole(engine: EngineName, mdp: SubMdp) -> Forecast:
+    if engine == "numpy":
+        return product.solve(mdp)
+    # Only the worker may load Storm, which logs to standard output.
+    from shield.engines.storm import solver
+
+    return solver.solve(mdp)
+
+
+def _first_step(engine: EngineName, situation: Situation) -> BoundedForecast:
+    """Horizon 1, in any crowd. The avatar's way is fixed, so the adversaries are independent."""
+    decision = next_decision(situation.arena, situation.avatar)
+    risk, states = dict.fromkeys(decision.tasks, 0.0), 0
+    alone = (situation.among([i]) for i, agent in enumerate(situation.adversaries) if agent)
+    for moment, copies in Counter(alone).items():
+        forecast = _solve_whole(engine, unfold(moment, 1, game_limit(engine, 1)))
+        single = forecast.lookup(moment) or dict.fromkeys(risk, math.nan)
+        for _ in range(copies):
+            risk = {task: risk[task] + (1 - risk[task]) * single[task] for task in risk}
+        states += forecast.states
+    return BoundedForecast(situation, 1, Bounds(risk, risk), states)
+
+
+def program_of(engine: EngineName, question: Question) -> Program:
+    mdp = plan(engine, question).mdp
+    text = prism_program.render(mdp) if isinstance(mdp, SubMdp) else bounded_program.render(mdp)
+    return Program(text, mdp.horizon)
 
 
 def least_risk(situation: Situation, horizon: int, limit: SizeLimit) -> float:
     """The safest task's, at the largest horizon up to this one that fits the limit."""
+    unfold(situation, 1, limit)  # the same refusal, with or without an escape route
+    decision = next_decision(situation.arena, situation.avatar)
+    if Escapes(situation, decision, horizon).routes(horizon):
+        return 0.0
     risk = product.solve(unfold(situation, horizon, limit, lower=True)).lookup(situation)
     return min(risk.values()) if risk else 1.0
 
@@ -61,7 +102,8 @@ def least_risk(situation: Situation, horizon: int, limit: SizeLimit) -> float:
 def warm_engine_up(engine: EngineName) -> None:
     """Pay for imports and templates before the first real question."""
     arena = Arena(["...", "..."], robots=True)
-    solve_with(engine, Situation(arena, Agent(((0, 0),)), (Agent(((2, 1),)),)), 2, lower=False)
+    situation = Situation(arena, Agent(((0, 0),)), (Agent(((2, 1),)),))
+    solve_with(engine, Question(situation, Settings(2), as_a_game=False))
 
 
 def usable_engine(name: object) -> EngineName:

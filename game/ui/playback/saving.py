@@ -9,7 +9,7 @@ from game.formats.scenarios import save_scenario
 from game.record import Controls
 from game.rules import State, situation_of
 from shield import ModelTooLarge
-from shield.toolkit import program_of
+from shield.toolkit import InProcess, WaitingShield
 
 SAVED_MOMENTS = Path("saved")
 
@@ -20,7 +20,9 @@ def save_moment(state: State, controls: Controls) -> str:
         return "The game is over. Step back to a moment to save it."
     path = next(unused_paths(SAVED_MOMENTS, "moment"))
     try:
-        program = program_of("storm", situation_of(state), controls.settings.horizon, lower=True)
+        program = WaitingShield("storm", computer=InProcess()).program(
+            situation_of(state), controls.settings
+        )
     except ModelTooLarge:
         save_scenario(path, state, controls.settings)
         return f"Saved {path}. Its PRISM program would be too large."

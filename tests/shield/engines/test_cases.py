@@ -3,8 +3,9 @@
 import pytest
 import stormpy
 
-from shield.engines import model
 from shield.engines.storm import prism_program
+from shield.limits import ENGINE_LIMIT
+from shield.submdp.unfolding import unfold
 from tests.support import CASES, scenario_of_case
 
 each_case = pytest.mark.parametrize("case", CASES, ids=[case["name"] for case in CASES])
@@ -28,7 +29,9 @@ def test_verdict(case, shield):
 def test_the_saved_program_alone_gives_the_risks_with_exploration_checks_on(case, tmp_path):
     scenario, path = scenario_of_case(case), tmp_path / "case.prism"
     path.write_text(
-        prism_program.render(model("storm", scenario.situation, scenario.settings.horizon, False))
+        prism_program.render(
+            unfold(scenario.situation, scenario.settings.horizon, ENGINE_LIMIT["storm"])
+        )
     )
     program = stormpy.parse_prism_program(path, simplify=False)
     crash = stormpy.parse_property(prism_program.PROPERTY, program)

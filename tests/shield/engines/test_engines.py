@@ -8,7 +8,7 @@ import pytest
 
 from game.experiments.timing import moments_of_play, playing
 from game.setup import Options
-from shield import Agent, Arena, Behaviour, Shield, Situation, engines
+from shield import Agent, Arena, Behaviour, Shield, Situation
 from shield.agent import must_decide, ways
 from shield.engines.numpy import product
 from shield.engines.storm import solver
@@ -135,7 +135,7 @@ def test_an_adversary_that_has_left_is_ignored(shield):
 
 def test_a_missing_value_is_no_verdict():
     moment = case_named("paper-gridworld-h4").situation
-    forecast = engines.solve_with("numpy", moment, 4, False)
+    forecast = product.solve(unfold(moment, 4, ANY_SIZE))
     forecast.risks[0][0] = np.nan
     assert forecast.lookup(moment) is None
 

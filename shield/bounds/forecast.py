@@ -1,0 +1,24 @@
+"""What the engines answer with bounds: they hold for one moment only."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+from shield.bounds.model import Bounds
+from shield.situation import Situation
+
+
+@dataclass(frozen=True)
+class BoundedForecast:
+    situation: Situation
+    horizon: int
+    bounds: Bounds
+    states: int
+
+    def lookup(self, now: Situation) -> Bounds | None:
+        at_least, at_most = self.bounds
+        if now != self.situation or any(map(math.isnan, [*at_least.values(), *at_most.values()])):
+            return None
+        # Rounding must not cross the bounds.
+        return Bounds({t: min(at_least[t], at_most[t]) for t in at_most}, dict(at_most))
