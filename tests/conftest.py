@@ -1,3 +1,6 @@
+import os
+import shutil
+
 import pytest
 from hypothesis import settings
 
@@ -25,6 +28,11 @@ def shield(request):
 
 @pytest.fixture(scope="session")
 def display():
+    if missing := [tool for tool in ("Xvfb", "xdotool") if not shutil.which(tool)]:
+        reason = f"window tests need {' and '.join(missing)}: apt install xvfb xdotool"
+        if os.environ.get("CI"):
+            pytest.fail(f"{reason}. CI is set, so they may not be skipped.", pytrace=False)
+        pytest.skip(reason)
     with virtual_display() as name:
         yield name
 
