@@ -5,7 +5,8 @@ from __future__ import annotations
 import re
 from pathlib import Path
 
-from game.formats.documents import NEWEST_VERSION, parse_json
+from game.formats.documents import NEWEST_VERSION
+from game.formats.json_text import parse_json
 from game.formats.text import located, plain_spaces, read_text
 from shield import InvalidInput
 
