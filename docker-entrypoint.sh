@@ -6,7 +6,7 @@ needs_window() {
   for argument in "$@"; do
     case "$argument" in -h | --help | --gif | --gif=*) return 1 ;; esac
   done
-  case "${1:-play}" in play | watch | replay) return 0 ;; *) return 1 ;; esac
+  case "${1:-play}" in play | watch | replay | lesson | learn) return 0 ;; *) return 1 ;; esac
 }
 
 if [ -n "${DISPLAY:-}" ] || ! needs_window "$@"; then
@@ -33,10 +33,10 @@ tigervncpasswd -f <<<"$password" >"$private/password"
 # The server says its display number once it is ready. setsid keeps Ctrl-C away from it.
 mkfifo "$private/display"
 setsid Xtigervnc -displayfd 3 -geometry 1280x720 -depth 24 -AcceptSetDesktopSize=0 -nolisten tcp \
-  -localhost -rfbport 5900 -SecurityTypes VncAuth -PasswordFile "$private/password" \
+  -extension GLX -localhost -rfbport 5900 -SecurityTypes VncAuth -PasswordFile "$private/password" \
   3>"$private/display" >"$private/log" 2>&1 &
 read -r number <"$private/display" || { cat "$private/log" >&2; exit 1; }
-websockify --web /usr/share/novnc 6080 127.0.0.1:5900 >/dev/null 2>&1 &
+python3 -m websockify --web /usr/share/novnc 6080 127.0.0.1:5900 >/dev/null 2>&1 &
 
 echo "Play at http://127.0.0.1:6080/vnc.html#autoconnect=1&resize=scale&password=$password" >&2
 DISPLAY=":$number" shielded-snake "$@" &

@@ -22,32 +22,25 @@ from selenium.webdriver import ActionChains, Keys
 from selenium.webdriver.common.by import By
 
 from game.formats.replays import load_replay
+from tests.long.debian import base_image, buildah, certificates, container_of
 from tests.screen import RunningGame, all_dead, virtual_display
 from tests.support import ROOT, wait_for
 
-BASE, IMAGE = "localhost/snake-base", "localhost/shielded-snake"
+IMAGE = "localhost/shielded-snake"
 LESSON = "play", "--scenario", "recalculation", "--no-shield", "--record", "."
 
 
-def buildah(*arguments):
-    return subprocess.check_output(["buildah", *map(str, arguments)], text=True).strip()
+def build():
+    buildah(
+        *("bud", "--pull-never", "--build-arg", f"BASE={base_image()}"),
+        *certificates("--build-arg"),
+        *("-t", IMAGE, ROOT),
+    )
 
 
-def build(scratch):
-    if BASE not in buildah("images"):
-        subprocess.check_call(["debootstrap", "--variant=minbase", "bookworm", scratch / "root"])
-        container = buildah("from", "scratch")
-        buildah("add", container, scratch / "root", "/")
-        buildah("commit", "--rm", container, BASE)
-    certificates = []
-    if bundle := os.environ.get("PIP_CERT"):
-        certificates = [
-            "--volume",
-            f"{bundle}:/run/ca.crt:ro",
-            "--build-arg",
-            "PIP_CERT=/run/ca.crt",
-        ]
-    buildah("bud", "--pull-never", "--build-arg", f"BASE={BASE}", *certificates, "-t", IMAGE, ROOT)
+def megabytes(container):
+    size = buildah("run", "--user", "0", container, "--", "du", "-sxb", "--exclude=/proc", "/")
+    return int(size.split()[0]) // 10**6
 
 
 def run_command(container, data, *options):
@@ -154,19 +147,15 @@ def check_commands(command, data):
 
 
 def main():
-    os.environ.update(STORAGE_DRIVER="vfs", BUILDAH_ISOLATION="chroot")
-    with tempfile.TemporaryDirectory() as folder:
-        build(scratch := Path(folder))
-        (data := scratch / "data").mkdir()
-        scratch.chmod(0o755)
+    build()
+    with tempfile.TemporaryDirectory() as folder, container_of(IMAGE) as container:
+        print(f"the image holds {megabytes(container)} MB")
+        (data := Path(folder, "data")).mkdir()
+        data.parent.chmod(0o755)
         data.chmod(0o777)
-        container = buildah("from", "--pull-never", IMAGE)
-        try:
-            check_browser(run_command(container, data), data)
-            check_host_display(container, data)
-            check_commands(run_command(container, data), data)
-        finally:
-            buildah("rm", container)
+        check_browser(run_command(container, data), data)
+        check_host_display(container, data)
+        check_commands(run_command(container, data), data)
 
 
 if __name__ == "__main__":
