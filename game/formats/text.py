@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import codecs
-import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -24,7 +23,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
-_TIDY = str.maketrans(SPACES, " " * len(SPACES), INVISIBLE)
+_TIDY = dict.fromkeys(SPACES, " ") | dict.fromkeys(INVISIBLE, "")
 
 
 @contextmanager
@@ -46,14 +45,23 @@ def read_text(path: Path) -> str:
         raise InvalidInput(f"cannot be read: {getattr(error, 'strerror', error)}") from None
     if len(data) > MAX_FILE_BYTES:
         raise InvalidInput(f"the file is larger than the limit of {MAX_FILE_BYTES >> 20} MB")
-    text = re.sub(r"\r+\n?", "\n", _decode(data))
+    text = _with_plain_line_ends(_decode(data))
     if not plain_spaces(text).strip():
         raise InvalidInput("the file is empty")
     return text
 
 
 def plain_spaces(text: str) -> str:
-    return text.translate(_TIDY)
+    for odd, plain in _TIDY.items():
+        text = text.replace(odd, plain)
+    return text
+
+
+def _with_plain_line_ends(text: str) -> str:
+    """With `replace`, as a regular expression takes seconds over millions of lines."""
+    while "\r\r" in text:
+        text = text.replace("\r\r", "\r")
+    return text.replace("\r\n", "\n").replace("\r", "\n")
 
 
 def _decode(data: bytes) -> str:

@@ -93,6 +93,9 @@ def edited(name, tmp_path, place, value):
         ("behaviour.json", "7,5.north", 1, "7,5.north: expected 'up', 'right', 'down' or 'left'"),
         ("behaviour.json", "0,0", {}, "tile [0, 0] is in a wall"),
         ("behaviour.json", "7, 5", {}, "tile [7, 5] is listed twice"),
+        ("behaviour.json", "(7,5)", {}, "tile [7, 5] is listed twice"),
+        ("behaviour.json", "(7,5]", {}, "unknown key '(7,5]'"),
+        ("behaviour.json", "7,5.UP", 1, "7,5: the direction up is listed twice"),
         ("behaviour.json", "middle", {}, "unknown key 'middle'"),
         ("agent.json", "weights.apple_closeness", float("inf"), "expected a finite number"),
         ("agent.json", "weights.luck", 1, "weights.luck: unknown key"),
@@ -116,17 +119,39 @@ def test_a_wrong_value_is_refused_with_file_place_and_cause(name, place, value, 
         (b'{"map" 1}', "line 1, column 8: not valid JSON"),
         (b'{"delta": 1, "delta": 0}', 'the key "delta" appears twice'),
         (b'{"delta": 1e-999}', "too small, and would be read as 0"),
+        (b'{"a": 1,\n}', "line 1, column 8: a trailing comma"),
+        (b'{"a": [1, ]}', "line 1, column 9: a trailing comma"),
+        (b'{\n // mine\n"a": 1}', "line 2, column 2: JSON has no comments"),
+        (b'{"a": "//" /* one */}', "line 1, column 12: JSON has no comments"),
+        (b"{} # done", "JSON has no comments"),
+        (b"{'a': 1}", "straight double quotes"),
+        (b"{a: 1}", "a key needs double quotes"),
+        (b'{"a": (1, 3)}', "write a tile as [x, y]"),
+        (b'{"a": None}', "true, false and null"),
+        (b'{"a": 1 "b": 2}', "a comma or a closing bracket is missing"),
+        (b'{"map": "C:\\maps"}', "a backslash must be doubled"),
+        (b"[" + b"1,\n" * 1_100_000, "the limit of 1,000,000 values"),
         (b"[]", "one JSON object"),
         (b"[" * 100_000, "nested too deeply"),
         (b"\x89PNG\xff", "not UTF-8 text"),
         (b" " * (17 * 2**20), "larger than the limit of 16 MB"),
     ],
-    ids=range(9),
+    ids=range(21),
 )
 def test_broken_json_is_refused(content, message, tmp_path):
     (path := tmp_path / "broken.json").write_bytes(content)
     with pytest.raises(InvalidInput, match=f"broken.json: .*{re.escape(message)}"):
         load_scenario(path)
+
+
+@pytest.mark.parametrize(("key", "spell"), [("(7,5)", str.title), (" [7, 5]", str.upper)])
+@pytest.mark.parametrize("name", ["scenario.json", "behaviour.json"])
+def test_directions_in_any_case_and_tiles_in_brackets(name, key, spell, tmp_path):
+    clean = edited(name, tmp_path, *(("avatar.move", "right") if "scen" in name else ("1,5", {})))
+    text = re.sub('"(up|left|right)"', lambda word: spell(word[0]), clean.read_text())
+    (path := tmp_path / "typed.json").write_text(text.replace('"7,5"', f'"{key}"'))
+    assert key in path.read_text()
+    assert READERS[name](path) == READERS[name](clean)
 
 
 def test_a_scenarios_map_is_found_beside_it(tmp_path):
