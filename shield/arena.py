@@ -25,6 +25,10 @@ OPPOSITE: dict[Direction, Direction] = {
 _DIRECTION_OF = {offset: direction for direction, offset in OFFSET.items()}
 
 
+class NoCrossing(InvalidInput):
+    """A map on which a snake would have no choice to make."""
+
+
 def neighbour(tile: Tile, direction: Direction) -> Tile:
     dx, dy = OFFSET[direction]
     return tile[0] + dx, tile[1] + dy
@@ -204,6 +208,4 @@ def _require_decisions(arena: Arena) -> None:
             raise InvalidInput("the map has no two floor tiles side by side")
     elif not arena.decision_tiles:
         fault = "is one ring with no crossing" if arena.exits else "has no loop"
-        raise InvalidInput(
-            f"the map {fault}, and snakes never turn back; robots (length 1) can play on it"
-        )
+        raise NoCrossing(f"the map {fault}, and snakes never turn back")

@@ -1,52 +1,103 @@
-"""Maps: our own text format, Berkeley `.lay` and Moving AI `.map`."""
+"""Maps: from a name, a file or a scenario's rows to an arena, and what a user should know of it."""
 
 from __future__ import annotations
 
-import re
-from collections.abc import Iterator
+import json
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import NamedTuple
 
 from game.data import MAPS
 from game.formats.built_in_maps import BUILT_IN
-from game.formats.text import located, plain_spaces, read_text
+from game.formats.map_text import grid_of
+from game.formats.map_text.lines import Line, lines_of_file, lines_of_list
+from game.formats.text import located, read_text
+from game.placement import Board, require_start
 from shield import InvalidInput
-from shield.arena import Arena
+from shield.arena import Arena, NoCrossing
 
 
-class _Line(NamedTuple):
-    number: int
-    text: str
+class _ReadArena(Arena):
+    """Carries what was assumed in reading it, to wherever its notices are shown."""
+
+    notices: tuple[str, ...]
+
+
+class DrawnMap(NamedTuple):
+    """A map as it was understood, before any floor is removed."""
+
+    rows: tuple[str, ...]
+    notices: tuple[str, ...]
+    margin: int
+    """The columns of indentation that were taken off."""
+
+    def arena(self, *, robots: bool) -> Arena:
+        try:
+            arena = _ReadArena(self.rows, robots=robots)
+        except InvalidInput as error:
+            advice = [self._advice_on_robots()] if isinstance(error, NoCrossing) else []
+            cause = "; ".join([str(error), *advice])
+            raise InvalidInput("\n  ".join([cause, *self.notices])) from None
+        vars(arena)["notices"] = self.notices
+        return arena
+
+    def with_margin(self) -> DrawnMap:
+        """For tiles whose x counts the indentation."""
+        notice = (
+            f"warning: the map is indented by {self.margin}, and x was taken to count those "
+            "columns; if it should not, remove the indentation"
+        )
+        return DrawnMap(
+            tuple("#" * self.margin + row for row in self.rows), (*self.notices, notice), 0
+        )
+
+    def _advice_on_robots(self) -> str:
+        try:
+            require_start(Board(Arena(self.rows, robots=True), length=1), False)
+        except InvalidInput:
+            return "it has too little connected floor even for robots, so draw a larger one"
+        return "robots (length 1) can play on it"
 
 
 def load_arena(source: str, *, robots: bool, folder: Path = Path()) -> Arena:
     """`source` is a built-in map's name, or a path from `folder`."""
+    drawn = load_map(source, folder)
+    with located(name_of(source, folder)):
+        return drawn.arena(robots=robots)
+
+
+def load_map(source: str, folder: Path = Path()) -> DrawnMap:
     path = MAPS / f"{source}.txt" if source in BUILT_IN else folder / source
-    with located(source if source in BUILT_IN else path):
+    with located(name_of(source, folder)):
         if source.isidentifier() and len(source) < 100 and not path.exists():
             raise InvalidInput(f"no such file, and the built-in maps are {', '.join(BUILT_IN)}")
-        return Arena(parse_map(read_text(path), path.suffix), robots=robots)
+        return _understood(lines_of_file(read_text(path)), path.suffix.lower())
 
 
-def parse_map(text: str, suffix: str = "") -> list[str]:
-    """Rows of `#` and `.`. The extension decides the format; without one of ours, the content."""
-    numbered = enumerate(plain_spaces(text).split("\n"), start=1)
-    lines = [_Line(number, line.rstrip()) for number, line in numbered if line.strip()]
-    moving_ai = bool(lines) and lines[0].text.lower().split()[0] == "type"
-    if moving_ai or (suffix.lower() == ".map" and "#" not in text):
-        return _translated(_moving_ai_rows(lines, text), floor=".GS", wall="@OTW")
-    if suffix.lower() == ".lay" or ("%" in text and "#" not in text):
-        if "%" not in text:
-            raise InvalidInput("a .lay map marks its walls with '%', and this one has none")
-        return [re.sub("[^%]", ".", line.text).replace("%", "#") for line in lines]
-    return _translated(lines, floor=". ", wall="#")
+def name_of(source: str, folder: Path = Path()) -> str:
+    return source if source in BUILT_IN else str(folder / source)
+
+
+def map_of_rows(rows: object) -> DrawnMap:
+    """The rows in a scenario: strings, or lists of 0 and 1."""
+    if isinstance(rows, list) and all(isinstance(row, str) for row in rows):
+        return _understood(lines_of_list(rows))
+    if isinstance(rows, list) and all(isinstance(row, list) for row in rows):
+        return _understood(lines_of_list([json.dumps(row) for row in rows]))
+    raise InvalidInput("expected a list of rows, a built-in map's name or a path")
+
+
+def _understood(lines: list[Line], suffix: str = "") -> DrawnMap:
+    notices: list[str] = []
+    grid = grid_of(lines, suffix, notices)
+    return DrawnMap(tuple(grid.rows), tuple(notices), grid.margin)
 
 
 def map_notices(arena: Arena, horizon: int | None) -> Iterator[str]:
     """What a user should know about a map. `horizon` is None if no shield is on."""
-    if arena.removed:
-        what = "cut off from the rest" if arena.robots else "in dead ends or cut off from the rest"
-        yield f"removed {len(arena.removed)} floor tiles {what}; {len(arena.exits)} are left"
+    if isinstance(arena, _ReadArena):
+        yield from arena.notices
+    yield from _removal_notices(arena)
     if horizon and (longest := arena.longest_task()) > horizon:
         yield (
             f"warning: horizon {horizon} is shorter than the longest corridor ({longest} tiles), "
@@ -54,36 +105,13 @@ def map_notices(arena: Arena, horizon: int | None) -> Iterator[str]:
         )
 
 
-def _translated(lines: list[_Line], floor: str, wall: str) -> list[str]:
-    unknown = re.compile(f"[^{re.escape(floor + wall)}]")
-    for line in lines:
-        if found := unknown.search(line.text):
-            raise InvalidInput(
-                f"line {line.number}, column {found.start() + 1}: unknown character {found[0]!r}; "
-                f"walls are {wall!r} and floor is {floor!r}"
-            )
-    table = str.maketrans(floor + wall, "." * len(floor) + "#" * len(wall))
-    return [line.text.translate(table) for line in lines]
-
-
-def _moving_ai_rows(lines: list[_Line], text: str) -> list[_Line]:
-    header, rows = lines[:4], lines[4:]
-    pattern = r"type\s+\S+\n(height|width)\s+([0-9]{1,9})\n(height|width)\s+([0-9]{1,9})\nmap"
-    found = re.fullmatch(pattern, "\n".join(line.text.strip().lower() for line in header))
-    if not found or found[1] == found[3]:
-        raise InvalidInput("line 1: a .map file starts with the lines type, height, width and map")
-    size = {found[1]: int(found[2]), found[3]: int(found[4])}
-    last = lines[-1]
-    if len(rows) != size["height"]:
-        cause = "the file is cut short" if len(rows) < size["height"] else "too many rows"
-        raise InvalidInput(
-            f"line {last.number}: {cause}: expected {size['height']} rows, found {len(rows)}"
+def _removal_notices(arena: Arena) -> Iterable[str]:
+    removed, left = len(arena.removed), len(arena.exits)
+    if removed:
+        what = "cut off from the rest" if arena.robots else "in dead ends or cut off from the rest"
+        yield f"removed {removed} floor tiles {what}; {left} are left"
+    if removed > left:
+        yield (
+            f"WARNING: most of the floor ({removed * 100 // (removed + left)}%) was discarded, "
+            "so this may not be the map that you meant; the command `map` shows what is left"
         )
-    for row in rows:
-        cut = row is last and len(row.text) < size["width"] and not text.endswith("\n")
-        if cut or len(row.text) > size["width"]:
-            cause = "the file is cut short" if cut else "the row is too long"
-            raise InvalidInput(
-                f"line {row.number}: {cause}: expected {size['width']} tiles, found {len(row.text)}"
-            )
-    return rows

@@ -3,17 +3,18 @@
 from __future__ import annotations
 
 import random
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated, Any
 
-from pydantic import Field, TypeAdapter
+from pydantic import BeforeValidator, Field, TypeAdapter
 
 from game.data import SCENARIOS
-from game.formats.behaviours import Weights, behaviour_of, weights_of
+from game.formats.behaviours import Weights, behaviour_of, spelled_plainly, weights_of
 from game.formats.documents import Document, read_document, write_document
-from game.formats.maps import load_arena
-from game.formats.text import located, plain_spaces
+from game.formats.maps import DrawnMap, load_map, map_of_rows, name_of
+from game.formats.text import located
 from game.placement import draw_apples
 from game.rules import APPLES, State
 from shield import InvalidInput
@@ -27,7 +28,7 @@ from shield.values import whole
 
 class AgentEntry(Document):
     body: Annotated[list[Tile], Field(min_length=1)]
-    move: Direction | None = None
+    move: Annotated[Direction | None, BeforeValidator(spelled_plainly)] = None
     apples: Annotated[list[Tile], Field(min_length=1, max_length=APPLES)] | None = None
 
 
@@ -36,7 +37,7 @@ class AdversaryEntry(AgentEntry):
 
 
 class ScenarioDocument(Document):
-    map: Any  # rows or a name, told apart in _arena_of: a union's errors name both branches
+    map: Any  # rows or a name, told apart in scenario_of: a union's errors name both branches
     avatar: AgentEntry
     adversaries: list[AdversaryEntry]
     horizon: int = Settings().horizon
@@ -79,8 +80,23 @@ def load_scenario(source: str | Path, other_map: str | None = None) -> Scenario:
 
 def scenario_of(document: ScenarioDocument, folder: Path) -> Scenario:
     settings = Settings.checked(document.horizon, document.delta, document.threshold or 0)
+    source = document.map
     with located("map"):
-        arena = _arena_of(document.map, len(document.avatar.body) == 1, folder)
+        drawn = load_map(source, folder) if isinstance(source, str) else map_of_rows(source)
+    place = f"map: {name_of(source, folder)}" if isinstance(source, str) else "map"
+    # The first release took indentation for cut-off floor, and counted it in x. Files that worked
+    # then keep their meaning.
+    if 0 < drawn.margin * len(drawn.rows) < "".join(drawn.rows).count("."):
+        with suppress(InvalidInput):
+            return _scenario_on(drawn.with_margin(), place, document, settings)
+    return _scenario_on(drawn, place, document, settings)
+
+
+def _scenario_on(
+    drawn: DrawnMap, place: str, document: ScenarioDocument, settings: Settings
+) -> Scenario:
+    with located(place):
+        arena = drawn.arena(robots=len(document.avatar.body) == 1)
     whole("the number of adversaries", len(document.adversaries), 1, MAX_ADVERSARIES)
     entries = [document.avatar, *document.adversaries]
     agents = [Agent(tuple(entry.body), entry.move) for entry in entries]
@@ -116,14 +132,6 @@ def document_of(state: State, settings: Settings) -> ScenarioDocument:
 
 def save_scenario(path: Path, state: State, settings: Settings) -> None:
     write_document(path, "scenario", document_of(state, settings))
-
-
-def _arena_of(source: object, robots: bool, folder: Path) -> Arena:
-    if isinstance(source, str):
-        return load_arena(source, robots=robots, folder=folder)
-    if not isinstance(source, list) or not all(isinstance(row, str) for row in source):
-        raise InvalidInput("expected a list of rows, a built-in map's name or a path")
-    return Arena([plain_spaces(row).rstrip() for row in source], robots=robots)
 
 
 def _without_forced_move(arena: Arena, agent: Agent) -> Agent:
