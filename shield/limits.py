@@ -44,7 +44,7 @@ def game_limit(engine: str, horizon: int) -> SizeLimit:
 class BoundsLimit(NamedTuple):
     """Of one bounded model. It is the same for both engines, so that they play the same games."""
 
-    states: int = 200_000
+    states: int = 500_000
     bodies: int = 1500
     """Of one agent, in all rounds. Past it the model ends early."""
     small: int = 6_000
@@ -52,4 +52,5 @@ class BoundsLimit(NamedTuple):
 
 
 def bounds_limit(rounds_to_go: int) -> BoundsLimit:
-    return BoundsLimit()
+    """Before the crossing a verdict is only a preview, and must not hold up the one that counts."""
+    return BoundsLimit(states=50_000) if rounds_to_go else BoundsLimit()

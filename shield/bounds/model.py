@@ -39,6 +39,8 @@ class Product:
     can_win: bool
     """Nobody is left out, so the game is won once the near adversaries are at place 0."""
     states: int
+    is_exact: bool
+    """The two bounds cannot differ."""
 
 
 @dataclass(frozen=True)

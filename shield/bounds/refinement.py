@@ -21,6 +21,8 @@ from shield.submdp.graph import Graph
 from shield.submdp.layer import Node
 from shield.submdp.unfolding import one_copy_per_task
 
+_GROWTH = 8
+
 
 class Refinement:
     """It keeps what the horizons up to `horizon` have in common."""
@@ -88,9 +90,10 @@ class _Outlook:
         self._may_be_trapped = may_be_trapped(self._avatar)
 
     def __iter__(self) -> Iterator[Product]:
-        """Small products all cost about the same, so only the last of them is worth solving."""
+        """A product is passed over unless the next is much larger, as all have a fixed cost."""
         near: dict[int, Track] = {}
         limit, spots = self._around.limit, self._around.spots
+        step = limit.small
         for index in self._by_threat():
             graph = self._around.graph_of(index)
             track = adversary_track(
@@ -99,8 +102,9 @@ class _Outlook:
             states = self._states(near | {index: track})
             if states > limit.states:
                 break
-            if near and states > limit.small:
+            if near and states > step:
                 yield self._product(near)
+                step = limit.small and _GROWTH * states
             near = near | {index: track}
         yield self._product(near)
 
@@ -137,6 +141,10 @@ class _Outlook:
         exposure = around.crowd.exposure(depth, without=near).take(around.heads, 1)
         alive = sum(agent is not None for agent in around.situation.adversaries)
         can_win = self._may_be_trapped and 0 < alive == len(near)
-        return Product(
-            around.tasks, self._avatar, near, exposure, depth, can_win, self._states(near)
+        avatar, states = self._avatar, self._states(near)
+        is_exact = (
+            not exposure[avatar.kept[: depth + 1]].any()
+            and not (avatar.kept[depth] & avatar.matters[depth]).any()
+            and (can_win or not self._may_be_trapped)
         )
+        return Product(around.tasks, avatar, near, exposure, depth, can_win, states, is_exact)

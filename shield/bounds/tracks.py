@@ -4,12 +4,19 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from shield.submdp.graph import Graph, Indices, Mask
+
+
+class Step(NamedTuple):
+    """Where the first so many places lead in the next round, and how likely that is."""
+
+    targets: Indices
+    chances: NDArray[np.float64]
 
 
 @dataclass
@@ -31,26 +38,29 @@ class Track:
 
     @cached_property
     def bodies(self) -> list[Indices]:
-        return [row.nonzero()[0] for row in self.kept]
+        """For each round, the body at each place."""
+        return [self.graph.by_branching.compress(row) for row in self._kept_in_order]
 
     @cached_property
-    def successors(self) -> list[Indices]:
-        """For each round [n-th successor, kept body]: a place in the next round, or else 0."""
-        places = (self.kept.cumsum(1) - 1) * self.kept
-        return [
-            following.take(self.graph.successors.take(bodies, 1))
-            for bodies, following in zip(self.bodies, places[1:], strict=False)
-        ]
-
-    @cached_property
-    def steps(self) -> list[NDArray[np.float64]]:
-        """For each round, the probabilities [kept body, kept body of the next round]."""
-        steps: list[NDArray[Any]] = []
-        for bodies, after, size in zip(self.bodies, self.successors, self.sizes[1:], strict=False):
-            cells = (after + size * np.arange(len(bodies))).ravel()
-            chances = self.graph.chances.take(bodies, 1).ravel()
-            steps.append(np.bincount(cells, chances, len(bodies) * size).reshape(-1, size))
+    def steps(self) -> list[list[Step]]:
+        """For each round, the first successors of all places, the second, and so on."""
+        graph, kept, steps = self.graph, self._kept_in_order, []
+        places = np.zeros(kept.shape, np.intp)
+        places[:, graph.by_branching] = (kept.cumsum(1) - 1) * kept
+        # Bodies that branch come first, so those with an n-th successor are a slice.
+        ends = (kept[:, None] & (graph.chances > 0).take(graph.by_branching, 1)).sum(2)
+        ends[:, 1:] += (ends[:, 1:] > 0) * kept[:, :1]  # OUT stands before them
+        for bodies, following, row in zip(self.bodies, places[1:], ends.tolist(), strict=False):
+            targets = following.take(graph.successors.take(bodies, 1))
+            chances = graph.chances.take(bodies, 1)
+            steps.append(
+                [Step(targets[n, :end], chances[n, :end]) for n, end in enumerate(row) if end]
+            )
         return steps
+
+    @cached_property
+    def _kept_in_order(self) -> Mask:
+        return self.kept[:, self.graph.by_branching]
 
 
 def avatar_track(graph: Graph, exposed: Mask, complete: bool) -> Track:

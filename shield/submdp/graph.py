@@ -43,6 +43,8 @@ class Graph:
         """[part of the body, body]. OUT is on tile -1."""
         self.successors, self.chances = _steps(expanded, dict(zip(nodes, count())))
         """[n-th successor, body]. A body with fewer repeats its last, with chance 0."""
+        self.by_branching = np.r_[0, 1 + np.argsort(-(self.chances[:, 1:] > 0).sum(0), stable=True)]
+        """OUT, and then the bodies from those with most successors to those with fewest."""
         self.possible: Mask = np.zeros((self.depth + 1, self.size), bool)
         """[round, body]"""
         self.possible[0, 1 : 1 + self.starts] = True
