@@ -38,6 +38,11 @@ class Agent(_Fields):
     def head(self) -> Tile:
         return self.body[0]
 
+    @property
+    def neck(self) -> Agent:
+        """Cut off behind the second tile: it has the same ways, and cannot bite itself."""
+        return tuple.__new__(Agent, (self.body[:2], self.move))
+
 
 class NextDecision(NamedTuple):
     """Where an agent chooses next, in how many rounds, and among which tasks."""

@@ -76,11 +76,9 @@ class _Group:
         rounds: int,
     ) -> None:
         bodies = bodies_of(situation.arena, behaviour)
-        necks = [tuple.__new__(Agent, (body[:2], move)) for body, move in members.values()]
+        necks = [agent.neck for agent in members.values()]
         distinct = {neck: number for number, neck in enumerate(dict.fromkeys(necks), start=1)}
-        self._graph = bodies.graph(
-            tuple(distinct), lambda: list(map(bodies.start, distinct)), rounds, math.inf
-        )
+        self._graph = bodies.graph_of(distinct, rounds, math.inf)
         self._members, self._starts = list(members), np.array([distinct[neck] for neck in necks])
         self._heads = spots.of(self._graph.tiles[0])
         tails = [[tile_number(tile) for tile in agent.body[:0:-1]] for agent in members.values()]
@@ -96,11 +94,11 @@ class _Group:
         # The body follows the head, so the first rows hold the start's body as earlier heads.
         heads = np.zeros((length + rows, spots))
         np.add.at(heads, (np.arange(1, length), self._tails[counted]), 1.0)
-        mass = np.bincount(self._starts, counted, graph.size)
-        targets, may_underflow = graph.successors.ravel(), self._may_underflow(rows)
+        mass = np.bincount(self._starts[counted], minlength=graph.size).astype(float)
+        may_underflow = self._may_underflow(rows)
         for round_ in range(rows):
             heads[length + round_] = np.bincount(self._heads, mass, spots)
-            mass = np.bincount(targets, (graph.chances * mass).ravel(), graph.size)
+            mass = graph.flow(mass)
             if may_underflow:
                 np.maximum(mass, _LEAST_CHANCE, out=mass, where=mass > 0)
         # The avatar meets the head of this round, or the body as it was a round before.

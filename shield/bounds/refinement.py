@@ -51,6 +51,10 @@ class Refinement:
         for product in _Outlook(self._surroundings[tasks], self.decision.rounds + horizon):
             yield BoundedMdp(self.situation, self.decision, horizon, routes, product)
 
+    def by_threat(self, task: Direction) -> list[int]:
+        """The adversaries that bear on one task, the most threatening first."""
+        return _Outlook(_Surroundings(self, (task,)), self.rounds).by_threat()
+
 
 class _Surroundings:
     """Where the avatar can get through some tasks, and how exposed it is there."""
@@ -75,9 +79,7 @@ class _Surroundings:
         adversary = self.situation.adversaries[index]
         assert adversary
         bodies = bodies_of(self.situation.arena, self.situation.behaviour(index))
-        return bodies.graph(
-            adversary, lambda: [bodies.start(adversary)], self.rounds, self.limit.bodies
-        )
+        return bodies.graph_of([adversary], self.rounds, self.limit.bodies)
 
 
 class _Outlook:
@@ -94,7 +96,7 @@ class _Outlook:
         near: dict[int, Track] = {}
         limit, spots = self._around.limit, self._around.spots
         step = limit.small
-        for index in self._by_threat():
+        for index in self.by_threat():
             graph = self._around.graph_of(index)
             track = adversary_track(
                 graph, spots.of(graph.tiles), self._presence > 0, self._may_be_trapped
@@ -116,13 +118,12 @@ class _Outlook:
         presence = np.zeros((avatar.depth + 1, around.spots.count))
         mass = avatar.kept[0] * 1.0
         for round_ in range(avatar.depth):
-            flow = graph.chances * (mass * avatar.matters[round_])
-            mass = np.bincount(graph.successors.ravel(), flow.ravel(), graph.size)
+            mass = graph.flow(mass * avatar.matters[round_])
             presence[round_ + 1] = np.bincount(around.heads, mass, around.spots.count)
         presence[:, 0] = 0
         return presence
 
-    def _by_threat(self) -> list[int]:
+    def by_threat(self) -> list[int]:
         threats = self._around.crowd.threats(self._presence)
         ranked = sorted((i for i in threats if threats[i] > 0), key=lambda i: -threats[i])
         if self._may_be_trapped:

@@ -2,14 +2,18 @@
 
 from __future__ import annotations
 
+import contextlib
 import heapq
 from dataclasses import dataclass
 from itertools import count
 
-from shield.agent import ways
+from shield.agent import next_decision, ways
 from shield.arena import Direction
+from shield.bounds.escape import Escapes
+from shield.bounds.refinement import Refinement
 from shield.engines.numpy import product
-from shield.limits import SizeLimit
+from shield.errors import ModelTooLarge
+from shield.limits import BoundsLimit, SizeLimit
 from shield.settings import safest
 from shield.situation import Round, Situation, possible_rounds
 from shield.submdp.unfolding import SubMdp, unfold
@@ -17,37 +21,66 @@ from shield.submdp.unfolding import SubMdp, unfold
 Moves = tuple[Direction | None, ...]
 
 _ALL_ROUNDS_IN_MEMORY = SizeLimit(30_000_000)
+_IN_A_CROWD = SizeLimit(3_000_000)
+_MOST_IN_A_PATH = 4
 
 
 @dataclass(frozen=True)
 class CrashPath:
     rounds: tuple[Moves, ...]
-    """The moves of each round, the avatar's first. An adversary that has left has None."""
+    """The moves of each round, the avatar's first. An adversary that plays no part has None."""
     probability: float
 
 
 def likeliest_crash(situation: Situation, horizon: int, task: Direction) -> CrashPath | None:
-    """The most probable crash when the avatar takes `task` and then does its best."""
-    mdp = unfold(situation, horizon, _ALL_ROUNDS_IN_MEMORY)
+    """The most probable crash when the avatar takes `task` and then does its best.
+
+    In a crowd it is that among the few most threatening adversaries, and None if they force none.
+    """
+    everybody = range(len(situation.adversaries))
+    if len(everybody) <= _MOST_IN_A_PATH:
+        with contextlib.suppress(ModelTooLarge):
+            return _search(unfold(situation, horizon, _ALL_ROUNDS_IN_MEMORY), task)
+    decision = next_decision(situation.arena, situation.avatar)
+    escapes = Escapes(situation, decision, horizon)
+    threats = Refinement(situation, decision, horizon, escapes, BoundsLimit()).by_threat(task)
+    best = None
+    for how_many in range(1, 1 + min(len(threats), _MOST_IN_A_PATH)):
+        few = sorted(threats[:how_many])
+        with contextlib.suppress(ModelTooLarge):
+            path = _search(unfold(situation.among(few), horizon, _IN_A_CROWD, lower=True), task)
+            if path and (best is None or path.probability > best.probability):
+                rounds = tuple(_of_everybody(moves, few, everybody) for moves in path.rounds)
+                best = CrashPath(rounds, path.probability)
+    return best
+
+
+def _of_everybody(moves: Moves, few: list[int], everybody: range) -> Moves:
+    by_index = dict(zip(few, moves[1:], strict=False))
+    return moves[0], *map(by_index.get, everybody)
+
+
+def _search(mdp: SubMdp, task: Direction) -> CrashPath | None:
     risks = _Risks(mdp)
     order = count()
-    # Probabilities only shrink along a path, so the first crash to leave the heap is the likeliest.
-    heap: list[tuple[float, int, tuple[Moves, ...], Situation | None]]
-    heap = [(-1.0, next(order), (), situation)]
+    # A path's probability times the risk at its end only shrinks as it goes on, and bounds every
+    # crash beyond it. So the first crash to leave the heap is the likeliest.
+    heap: list[tuple[float, int, float, tuple[Moves, ...], Situation | None]]
+    heap = [(-1.0, next(order), 1.0, (), mdp.situation)]
     seen = set()
     while heap:
-        negated, _, past, now = heapq.heappop(heap)
+        _, _, probability, past, now = heapq.heappop(heap)
         if now is None:
-            return CrashPath(past, -negated)
+            return CrashPath(past, probability)
         round_ = len(past)
         if (round_, now) in seen:
             continue
         seen.add((round_, now))
         way = task if round_ == mdp.decision.rounds else risks.best_way(now, round_)
         for each in possible_rounds(now, way):
-            if risks.may_crash(each, round_):
-                entry = negated * each.probability, next(order), (*past, each.moves), each.after
-                heapq.heappush(heap, entry)
+            if risk := risks.at_most(each, round_):
+                chance, path = probability * each.probability, (*past, each.moves)
+                heapq.heappush(heap, (-chance * risk, next(order), chance, path, each.after))
     return None
 
 
@@ -75,11 +108,11 @@ class _Risks:
         }
         return safest(risk, possible)
 
-    def may_crash(self, played: Round, round_: int) -> bool:
+    def at_most(self, played: Round, round_: int) -> float:
         # Before the decision a value depends on the task, so nothing is ruled out there.
         if round_ < self._decision:
-            return played.after is None or not played.after.won
-        return self._after(played, round_) > 0
+            return float(played.after is None or not played.after.won)
+        return self._after(played, round_)
 
     def _after(self, played: Round, round_: int) -> float:
         if played.after is None:

@@ -2,35 +2,35 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
-from dataclasses import replace
+import math
 
+import numpy as np
+
+from shield.agent import next_decision
 from shield.arena import Tile
-from shield.limits import ENGINE_LIMIT
 from shield.situation import Situation
-from shield.submdp.unfolding import unfold
+from shield.submdp.bodies import bodies_of
+from shield.submdp.layer import tile_of_number
 
 
 def whereabouts(situation: Situation, horizon: int) -> dict[Tile, float]:
     """For each tile, the chance of an adversary's head on it, in the round when that is greatest.
 
-    Each adversary is followed alone, as if the avatar were not in its way.
+    Each adversary is followed alone, as if neither the avatar nor its own body were in its way.
     """
+    rounds = next_decision(situation.arena, situation.avatar).rounds + horizon
     chances: dict[Tile, float] = {}
     for index, adversary in enumerate(situation.adversaries):
-        alone = replace(
-            situation, adversaries=(adversary,), behaviours=(situation.behaviour(index),)
-        )
-        (layers,) = unfold(alone, horizon, ENGINE_LIMIT["numpy"], lower=True).adversaries
-        mass = {layers[0].nodes[-1]: 1.0}
-        for _ in layers[1:]:
-            before, mass = mass, defaultdict(float)
-            heads: dict[Tile, float] = defaultdict(float)
-            for node, weight in before.items():
-                for after, chance in zip(node.successors, node.chances, strict=True):
-                    if after.agent:
-                        mass[after] += weight * chance
-                        heads[after.agent.head] += weight * chance
-            for tile, chance in heads.items():
-                chances[tile] = max(chances.get(tile, 0.0), chance)
+        if adversary is None:
+            continue
+        bodies = bodies_of(situation.arena, situation.behaviour(index))
+        graph = bodies.graph_of([adversary.neck], rounds, math.inf)
+        tiles, heads = np.unique(graph.tiles[0], return_inverse=True)
+        mass, greatest = graph.possible[0] * 1.0, np.zeros(len(tiles))
+        for _ in range(rounds):
+            mass = graph.flow(mass)
+            np.maximum(greatest, np.bincount(heads, mass), out=greatest)
+        for number, chance in zip(tiles.tolist(), greatest.tolist(), strict=True):
+            if chance > chances.get(tile := tile_of_number(number), 0.0):
+                chances[tile] = chance
     return chances

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 import threading
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from functools import lru_cache
 
 from shield.agent import Agent, bites_itself, moved, ways
@@ -57,6 +57,10 @@ class Bodies:
             nodes = tuple({after: None for each in successors for after in each})
             layer.following = self._layers.get(nodes) or self._new_layer(nodes)
         return layer.following
+
+    def graph_of(self, agents: Iterable[Agent], rounds: int, most: float) -> Graph:
+        key = tuple(agents)
+        return self.graph(key, lambda: list(map(self.start, key)), rounds, most)
 
     def graph(
         self, key: Hashable, starts: Callable[[], Sequence[Node]], rounds: int, most: float

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from itertools import chain, count
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -53,6 +54,13 @@ class Graph:
 
     def after(self, bodies: Mask) -> Indices:
         return self.successors.compress(bodies, axis=1)
+
+    def flow(self, mass: NDArray[np.float64]) -> NDArray[np.float64]:
+        """A distribution over the bodies, one round later."""
+        after: NDArray[Any] = np.bincount(
+            self.successors.ravel(), (self.chances * mass).ravel(), self.size
+        )
+        return after
 
     def leading_to(self, bodies: Mask) -> Mask:
         """The bodies with a successor among these."""

@@ -18,6 +18,10 @@ def tile_number(tile: Tile) -> int:
     return tile[0] * MAX_SIDE + tile[1]
 
 
+def tile_of_number(number: int) -> Tile:
+    return divmod(number, MAX_SIDE)
+
+
 class Node:
     """A body, and once it is expanded the steps that it can take."""
 

@@ -3,6 +3,7 @@
 import pytest
 
 from game import rules
+from shield import Agent, Arena, Situation
 from shield.agent import next_decision, ways
 from shield.explain.crash_path import likeliest_crash
 from shield.explain.whereabouts import whereabouts
@@ -48,3 +49,13 @@ def test_whereabouts_follow_the_behaviour_up_to_the_horizon():
     chances = whereabouts(case_named("paper-gridworld-h4").situation, 3)
     near = dict.fromkeys([(1, 4), (1, 3), (2, 5), (3, 5), (4, 5)], 1 / 2)
     assert chances == pytest.approx(near | {(1, 2): 1 / 6, (2, 3): 1 / 6})
+
+
+def test_in_a_crowd_the_path_is_of_the_few_who_matter():
+    floor = Arena(["." * 41 if y % 4 == 0 else ".###" * 10 + "." for y in range(9)], robots=True)
+    far = [Agent([(x, y)]) for x in (28, 32, 36, 40) for y in (0, 4, 8)]
+    moment = Situation(floor, Agent([(4, 0)]), [*far[:5], Agent([(4, 4)]), *far[5:]])
+    path = likeliest_crash(moment, 15, "down")
+    assert path.rounds == (("down", *[None] * 5, "up", *[None] * 7),) * 2
+    assert path.probability == 1 / 4
+    assert whereabouts(moment, 15)[4, 3] >= 1 / 4
