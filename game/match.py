@@ -14,7 +14,7 @@ from game.rules import AVATAR, State
 from shield import ModelTooLarge
 from shield.agent import must_decide, way_to_decision, ways
 from shield.arena import Direction
-from shield.toolkit import AnyShield
+from shield.toolkit import AnyShield, report
 
 DRAW_AFTER = 2_000
 DRAW_AFTER_IN_WINDOW = 20_000
@@ -40,6 +40,7 @@ class Match:
         `chosen` answers the decision from `play_to_decision`, in place of the avatar's player.
         """
         state = self.state
+        report(f"round {state.round}")
         moves: list[Direction | None] = [None] * len(state.agents)
         choices = []
         for seat, agent in enumerate(state.agents):

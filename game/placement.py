@@ -5,6 +5,7 @@ from __future__ import annotations
 import random
 from dataclasses import dataclass, replace
 from functools import lru_cache
+from itertools import permutations
 
 from game.rules import APPLES, State
 from shield import Behaviour, InvalidInput, ModelTooLarge
@@ -12,7 +13,7 @@ from shield.agent import Agent, bites_itself, moved, ways
 from shield.arena import Arena, Tile, neighbour
 from shield.limits import SizeLimit
 from shield.situation import Situation
-from shield.toolkit import UNIFORM, least_risk, region_of
+from shield.toolkit import UNIFORM, least_risk, region_of, report
 
 _ATTEMPTS = 60
 _CANDIDATES = 12
@@ -71,7 +72,8 @@ def _what_fits(board: Board) -> str:
             return f"length {length} would fit"
         length -= 1 + length // 8
     for_robots = Arena(arena.drawn_rows, robots=True)
-    for adversaries in range(board.adversaries, 0, -1):
+    most = min(board.adversaries, len(for_robots.exits) // (1 + APPLES) - 1)
+    for adversaries in range(most, 0, -1):
         if _search(Board(for_robots, 1, adversaries), random.Random(0), False):
             return f"{adversaries + 1} robots (length 1) would fit"
     return f"even two robots need {2 * (1 + APPLES)} tiles and room to pass"
@@ -82,18 +84,18 @@ def _search(board: Board, rng: random.Random, forever: bool) -> tuple[Agent, ...
     if len(board.arena.exits) < (board.adversaries + 1) * (board.length + APPLES):
         return None
     best, least = None, 1 - 1e-9
-    for _ in range(_ATTEMPTS * (5 if forever else 1)):
+    for attempt in range(1, 1 + _ATTEMPTS * (5 if forever else 1)):
+        report(f"looking for a start, attempt {attempt}")
         agents = _spread_out(board, rng)
         if agents is None:
             continue
         situation = Situation(board.arena, agents[0], agents[1:])
         if forever and not region_of(situation).contains(situation):
             continue
-        risk = max(
-            _least_risk(board.arena, *pair)
-            for other in agents[1:]
-            for pair in ((agents[0], other), (other, agents[0]))
-        )
+        risk = 0.0
+        for pair in (pair for other in agents[1:] for pair in permutations((agents[0], other))):
+            if (risk := max(risk, _least_risk(board.arena, *pair))) >= least:
+                break
         if risk == 0:
             return agents
         if risk < least:
@@ -112,13 +114,13 @@ def _spread_out(board: Board, rng: random.Random) -> tuple[Agent, ...] | None:
     tiles = _tiles(board.arena)
     far = (board.arena.width + board.arena.height) // 3
     agents: list[Agent] = []
+    taken: set[Tile] = set()
     for _ in range(board.adversaries + 1):
-        taken = {tile for agent in agents for tile in agent.body}
-        best, widest = None, 0
+        best, widest, heads = None, 0, [agent.head for agent in agents]
         for _ in range(_CANDIDATES):
             if agent := _grown(board, rng.choice(tiles), taken, rng):
                 x, y = agent.head
-                gap = min((abs(x - a.head[0]) + abs(y - a.head[1]) for a in agents), default=far)
+                gap = min([abs(x - hx) + abs(y - hy) for hx, hy in heads], default=far)
                 if gap > widest:
                     best, widest = agent, gap
                 if gap >= far:
@@ -126,6 +128,7 @@ def _spread_out(board: Board, rng: random.Random) -> tuple[Agent, ...] | None:
         if best is None:
             return None
         agents.append(best)
+        taken.update(best.body)
     return tuple(agents)
 
 

@@ -21,6 +21,7 @@ from shield.engines.planning import Question
 from shield.explain.crash_path import likeliest_crash
 from shield.explain.whereabouts import whereabouts
 from shield.forever.region import all_agents, region_of
+from shield.progress import latest_activity, report
 from shield.submdp.bodies import forget_bodies
 from shield.worker.background import Background
 from shield.worker.process import follow_parent
@@ -42,10 +43,12 @@ __all__ = [
     "behaviour_warnings",
     "follow_parent",
     "forget_bodies",
+    "latest_activity",
     "least_risk",
     "likeliest_crash",
     "offline_table",
     "region_of",
+    "report",
     "solve_with",
     "storm_problem",
     "swap_hint",

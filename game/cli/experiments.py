@@ -20,6 +20,7 @@ from game.cli.options import (
     setup_of,
     shared,
 )
+from game.experiments.running import busy
 from game.formats.output import require_folder
 from game.setup import Options
 from shield.limits import MAX_HORIZON
@@ -103,7 +104,9 @@ def reproduce(
 
     setup, engines = setup_of(values, "numpy"), _both_engines(None)
     require_folder(out)
-    if "forever" not in study.possible_guards(setup.options):
+    with busy("preparing"):
+        guards = study.possible_guards(setup.options)
+    if "forever" not in guards:
         notify("The runs with --forever are left out: this game has no safe region to use.")
     results = study.run_study(setup.options, study.Plan(seeds, episodes, games), processes(jobs))
     report.write_study(out, results)

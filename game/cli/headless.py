@@ -23,7 +23,7 @@ from game.cli.options import (
     shared,
 )
 from game.experiments import simulation
-from game.experiments.running import progress
+from game.experiments.running import busy, progress
 from game.experiments.simulation import Tally
 from game.formats.agents import save_agent
 from game.formats.output import require_folder, unused_paths, write_file
@@ -56,11 +56,12 @@ def risk(
     shield = WaitingShield(options.engine, forever=options.forever, lower_horizon=lower_horizon)
     with closing(shield):
         for file in files:
-            scenario = scenario_with_options(file, options)
+            with busy("preparing"):
+                scenario = scenario_with_options(file, options)
             now = scenario.situation
             for notice in notices_of(now.arena, now.behaviours, scenario.settings.horizon):
                 notify(f"{file}: {notice}")
-            with located(file):
+            with located(file), busy("checking"):
                 verdict = shield.ask(now, scenario.settings)
             if prism:
                 with located(file):

@@ -10,6 +10,7 @@ from typing import Any, TypeVar
 import click
 from joblib import cpu_count
 
+from game.experiments.running import busy
 from game.formats.built_in_maps import BUILT_IN
 from game.setup import Options, Setup, set_up
 from game.ui.playback.game_sources import DEFAULT_SPEED, TOP_SPEED
@@ -107,7 +108,9 @@ def options_of(values: dict[str, Any], default_engine: EngineName) -> Options:
 
 
 def setup_of(values: dict[str, Any], default_engine: EngineName, *, people: bool = False) -> Setup:
-    setup = set_up(options_of(values, default_engine), people=people)
+    options = options_of(values, default_engine)
+    with busy("preparing"):
+        setup = set_up(options, people=people)
     for notice in setup.notices():
         notify(notice)
     return setup

@@ -9,7 +9,7 @@ from typing import Any
 import click
 
 from game.cli.options import BOARD, FILE, SHIELD, engine_to_use, notify, setup_of, shared
-from game.experiments.running import progress
+from game.experiments.running import busy, progress
 from game.formats.output import require_folder
 from game.formats.replays import load_replay
 from game.formats.text import located
@@ -61,7 +61,7 @@ def replay(
     """Show a recorded game."""
     record = load_replay(file)
     if record.forever:
-        with located(file):
+        with located(file), busy("preparing"):
             for seat in range(len(record.players)):
                 region_of(situation_of(record.start, seat))
     if gif:

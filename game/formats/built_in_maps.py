@@ -18,4 +18,5 @@ BUILT_IN = {
     "fork": BuiltIn("small and close", length=4),
     "gridworld": BuiltIn("the paper's robots", length=1),
     "factory": BuiltIn("three robots", length=1, adversaries=2),
+    "warehouse": BuiltIn("twenty robots", length=1, adversaries=19),
 }

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from array import array
+from collections.abc import Iterable
 from functools import lru_cache
 
 from game.rules import State
 from shield.arena import DIRECTIONS, OPPOSITE, Arena, Direction, Tile, neighbour
 
 UNREACHABLE = 2**31 - 1
-_STEPS_REMEMBERED = 5_000_000
+_STEPS_REMEMBERED = 15_000_000
 
 
 class _Routes:
@@ -26,12 +27,21 @@ class _Routes:
                 self._before[self.step(tile, way)] = [
                     step for side, step in arriving.items() if side != way or may_turn_back
                 ]
-        # Room for every apple of the fullest game, even on the largest map.
+        # Room for the apples of a few players, even on the largest map.
         remembered = max(48, _STEPS_REMEMBERED // len(self._before))
         self.distances_to = lru_cache(maxsize=remembered)(self._search)
 
     def step(self, tile: Tile, way: Direction) -> int:
         return self._first_step[tile] + DIRECTIONS.index(way)
+
+    def shortest(self, start: Tile, way: Direction, goals: Iterable[Tile]) -> int:
+        """Goals that are too far off even without walls are never searched for."""
+        (x, y), step, least = start, self.step(start, way), UNREACHABLE
+        for at_least, goal in sorted([(abs(x - g[0]) + abs(y - g[1]), g) for g in goals]):
+            if at_least >= least:
+                break
+            least = min(least, self.distances_to(goal)[step])
+        return least
 
     def _steps_onto(self, tile: Tile) -> dict[Direction, int]:
         sides = self._arena.exits[tile]
@@ -56,17 +66,9 @@ _routes_of = lru_cache(maxsize=2)(_Routes)
 def apple_distance(state: State, seat: int, task: Direction) -> int:
     """Steps to the seat's nearest apple if it takes `task` now. Bodies are not in the way."""
     routes = _routes_of(state.arena)
-    step = routes.step(state.agent(seat).head, task)
-    return min((routes.distances_to(a)[step] for a in state.apples[seat]), default=UNREACHABLE)
+    return routes.shortest(state.agent(seat).head, task, state.apples[seat])
 
 
 def closeness(state: State, seat: int, task: Direction) -> float:
     """1/(1+d). The raw distance makes Q-learning diverge; a scaled one learns the wrong sign."""
     return 1 / (1 + apple_distance(state, seat, task))
-
-
-def prepare_routes(state: State) -> None:
-    """Search now what the game will ask for, as a large map takes longer than a frame."""
-    for apples in state.apples:
-        for apple in apples:
-            _routes_of(state.arena).distances_to(apple)

@@ -117,7 +117,13 @@ def usable_engine(name: object) -> EngineName:
 def storm_problem() -> str | None:
     """Why Storm cannot run here, and the remedy; None if it can."""
     command = [sys.executable, "-P", "-c", "import stormpy.developer"]
-    probe = subprocess.run(command, capture_output=True, text=True, check=False)
+    try:
+        probe = subprocess.run(command, capture_output=True, text=True, check=False)
+    except OSError as error:
+        return (
+            f"Storm runs in a second process, and {sys.executable} cannot be started "
+            f"({error.strerror}): let this user run it"
+        )
     if probe.returncode == 0:
         return None
     if "libatomic" in probe.stderr:

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from dataclasses import replace
 from functools import lru_cache
-from itertools import zip_longest
+from itertools import count, zip_longest
 
 import numpy as np
 
@@ -17,6 +17,7 @@ from shield.arena import Arena, Direction, neighbour
 from shield.errors import InvalidInput
 from shield.forever import bits
 from shield.limits import MAX_REGION_BODIES
+from shield.progress import report
 from shield.situation import Situation, possible_rounds
 
 
@@ -124,9 +125,10 @@ def all_agents(arena: Arena, length: int) -> list[Agent]:
 
 def _require_few(bodies: int, length: int) -> None:
     if bodies > MAX_REGION_BODIES:
+        remedy = "a smaller map" if length == 1 else "a smaller map or a shorter length"
         raise InvalidInput(
             f"this map is too large for forever at length {length}: it has more than "
-            f"{MAX_REGION_BODIES:,} bodies; take a smaller map or a shorter length"
+            f"{MAX_REGION_BODIES:,} bodies; take {remedy}, or play without forever"
         )
 
 
@@ -138,7 +140,8 @@ def _fixed_point(avatars: _AllBodies, adversaries: _AllBodies) -> bits.Bits:
     way_is_free[avatars.count :] = 0
 
     safe: bits.Bits = np.full_like(way_is_free, 0xFF)
-    while True:
+    for sweep in count(1):
+        report(f"the safe region of {avatars.count:,} bodies, sweep {sweep}")
         after_adversary = bits.transpose(safe)
         after_adversary |= adversary_leaves
         after_adversary &= no_head_on
@@ -147,8 +150,10 @@ def _fixed_point(avatars: _AllBodies, adversaries: _AllBodies) -> bits.Bits:
         after_avatar &= way_is_free
         shrunk = _over_moves(np.bitwise_or, after_avatar, avatars)
         if np.array_equal(shrunk, safe):
-            return safe
+            break
         safe = shrunk
+    report("")
+    return safe
 
 
 def _over_moves(combine: np.ufunc, after: bits.Bits, bodies: _AllBodies) -> bits.Bits:

@@ -11,6 +11,7 @@ from game import rules
 from game.experiments.simulation import Tally, play, total
 from game.formats.built_in_maps import BUILT_IN
 from game.formats.maps import load_arena
+from game.formats.replays import load_replay, save_replay
 from game.match import Match
 from game.placement import Board, require_start
 from game.players import Decision
@@ -22,6 +23,7 @@ from game.setup import Options, set_up
 from shield import Arena, Behaviour, InvalidInput, Shield
 from shield.agent import next_decision
 from shield.asking.waiting import WaitingShield
+from shield.engines import ENGINES
 from shield.settings import Settings
 from shield.situation import require_situation
 from tests.support import case_named, situation, state_of
@@ -201,3 +203,22 @@ def test_a_tap_counts_once_and_a_held_key_at_each_crossing():
     for person in tapper, holder:
         person.stepped("down", decided=True)
     assert (tapper.wish(("left", "down")), holder.wish(("left", "down"))) == (None, "down")
+
+
+def test_a_game_of_two_hundred_adversaries_is_played_saved_and_read(tmp_path):
+    rows = tuple("." * 91 if y % 3 == 0 else ".##" * 30 + "." for y in range(61))
+    setup = set_up(Options(map=rows, length=1, adversaries=200, avatar="greedy", horizon=6))
+    with setup.shields() as shields:
+        match = setup.match(0, shields)
+        match.draw_after = 12
+        game = match.play_to_end()
+    save_replay(tmp_path / "game.json", game)
+    assert load_replay(tmp_path / "game.json").rounds[-1].after == game.rounds[-1].after
+    assert Tally.of(game).mean_horizon > 3
+
+
+def test_a_crowd_keeps_its_horizon_and_both_engines_play_it_alike():
+    options = Options(adversaries=8, avatar="greedy", seed=1)
+    storms, ours = (next(play(set_up(replace(options, engine=e)), range(1))) for e in ENGINES)
+    assert [each.moves for each in storms.rounds] == [each.moves for each in ours.rounds]
+    assert Tally.of(storms).mean_horizon == Tally.of(ours).mean_horizon > 14.5

@@ -10,7 +10,6 @@ from game.formats.output import unused_paths
 from game.formats.replays import save_replay
 from game.match import DRAW_AFTER_IN_WINDOW, Match
 from game.players import Player
-from game.players.routes import prepare_routes
 from game.record import PlayedRound, Record
 from game.rules import State
 from game.setup import Setup
@@ -43,7 +42,7 @@ class Dealer:
     def deal(self, number: int, shields: Mapping[int, AnyShield]) -> Timeline | None:
         """None while it is being prepared."""
         from_scenario = self._setup.options.scenario is not None
-        start = self._starts.poll(number, lambda: self._prepared(number))
+        start = self._starts.poll(number, lambda: self._setup.start(number))
         if start is None:
             return None
         match: Match = self._setup.match(number, shields, start)
@@ -61,11 +60,6 @@ class Dealer:
 
     def close(self) -> None:
         self._starts.close()
-
-    def _prepared(self, game: int) -> State:
-        start = self._setup.start(game)
-        prepare_routes(start)
-        return start
 
 
 class Projector:

@@ -232,3 +232,30 @@ def test_a_behaviours_entry_without_effect_gets_a_warning(cli, tmp_path):
     for command in "risk gridworld --engine numpy", "simulate --games 1":
         status, _, errors = cli(*command.split(), "--behaviour", "b.json")
         assert (status, "entry for [2, 1] has no effect" in errors) == (0, True)
+
+
+def test_long_work_shows_progress_before_its_first_result(tmp_path):
+    (tmp_path / "open.txt").write_text(("." * 24 + "\n") * 24)
+    command = [*PROGRAM, "simulate", "--map", "open.txt", "--length", "1", "--horizon", "200"]
+    with subprocess.Popen(command, cwd=tmp_path, stderr=subprocess.PIPE, text=True) as process:
+        shown = ""
+        while "]" not in shown and (character := process.stderr.read(1)):
+            shown += character
+        process.kill()
+    assert re.search(r"0/100.*round \d+", shown)
+
+
+def test_risk_answers_as_a_game_would_only_when_asked_to(cli, tmp_path):
+    crowd = [{"body": [[x, y]]} for x in (1, 17, 21) for y in (1, 13)]
+    moment = {"map": "factory", "avatar": {"body": [[5, 5]]}, "adversaries": crowd}
+    (tmp_path / "crowd.json").write_text(json.dumps(moment))
+    assert cli("risk", "crowd.json")[0] == 2
+    storms, ours = (
+        json.loads(cli("risk", "crowd.json", "--lower-horizon", "--json", *more)[1])
+        for more in (["--prism", "."], ["--engine", "numpy"])
+    )
+    assert (storms["horizon"], storms["allowed"]) == (ours["horizon"], ours["allowed"])
+    for bound in "risk", "risk_at_least":
+        assert storms[bound] == pytest.approx(ours[bound])
+    assert ours["risk"] != ours["risk_at_least"]
+    assert 'rewards "risk"' in (tmp_path / "crowd.prism").read_text()
