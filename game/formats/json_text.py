@@ -20,6 +20,7 @@ _SLIPS = {
     r",\s*[]}]": "a trailing comma; JSON allows none before a closing bracket, so remove it",
     "['\u2018\u2019\u201c\u201d\u201e]": 'JSON takes only straight double quotes; write "',
     r"(True|False|None)\b": "JSON spells these true, false and null",
+    "```": "a Markdown fence; remove the lines with ```",
     r"\(": "JSON has no round brackets; write a tile as [x, y]",
     r"[A-Za-z_]\w*\s*:": "a key needs double quotes",
     r"\.[0-9]": "a number needs a digit before its point, as in 0.5",

@@ -25,9 +25,12 @@ from shield.settings import Settings
 from shield.situation import Situation, require_situation
 from shield.values import whole
 
+# The real limits are checked later. This one spares listing a million errors.
+_FAR_TOO_MANY = 10_000
+
 
 class AgentEntry(Document):
-    body: Annotated[list[Tile], Field(min_length=1)]
+    body: Annotated[list[Tile], Field(min_length=1, max_length=_FAR_TOO_MANY)]
     move: Annotated[Direction | None, BeforeValidator(spelled_plainly)] = None
     apples: Annotated[list[Tile], Field(min_length=1, max_length=APPLES)] | None = None
 
@@ -39,7 +42,7 @@ class AdversaryEntry(AgentEntry):
 class ScenarioDocument(Document):
     map: Any  # rows or a name, told apart in scenario_of: a union's errors name both branches
     avatar: AgentEntry
-    adversaries: list[AdversaryEntry]
+    adversaries: Annotated[list[AdversaryEntry], Field(max_length=_FAR_TOO_MANY)]
     horizon: int = Settings().horizon
     delta: float = Settings().delta
     threshold: float | None = None

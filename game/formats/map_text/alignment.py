@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from collections import Counter
+from collections.abc import Iterator
 
 from game.formats.map_text.lines import Line, filled, places, usual
 from shield import InvalidInput
 
-_TAB_SIZES = 1, 2, 4, 8
+_TAB_SIZES = range(1, 9)
 
 
 def without_separators(lines: list[Line]) -> list[Line]:
@@ -63,19 +64,25 @@ def _without_tabs(lines: list[Line], notices: list[str]) -> list[Line]:
     tabbed = [line for line in lines if "\t" in line.text]
     if not tabbed:
         return lines
-    readings = {}
     width = usual(len(row.text.rstrip()) for row in filled(lines) if "\t" not in row.text)
-    for size in _TAB_SIZES:
-        expanded = [line.saying(line.text.expandtabs(size)) for line in lines]
-        widths = {len(row.text.expandtabs(size).rstrip()) for row in tabbed}
-        if len(widths | ({width} - {0})) == 1:
-            readings[tuple(expanded)] = size
+    readings = {
+        texts
+        for texts in _expansions([row.text for row in tabbed])
+        if len({len(text.rstrip()) for text in texts} | ({width} - {0})) == 1
+    }
     if len(readings) != 1:
         place = tabbed[0].at(tabbed[0].text.index("\t"))
         raise InvalidInput(f"{place}: a tab could be any number of tiles; write '.' for each")
-    ((chosen, size),) = readings.items()
-    notices.append(f"read tabs as {size} wide, which makes the rows even")
-    return list(chosen)
+    notices.append(f"read the tabs of {places(tabbed)} as the spaces that make the rows even")
+    expanded = dict(zip(tabbed, readings.pop(), strict=True))
+    return [line.saying(expanded.get(line, line.text)) for line in lines]
+
+
+def _expansions(texts: list[str]) -> Iterator[tuple[str, ...]]:
+    """A tab leads to the next stop, or replaced so many spaces."""
+    for size in _TAB_SIZES:
+        yield tuple(text.expandtabs(size) for text in texts)
+        yield tuple(text.replace("\t", " " * size) for text in texts)
 
 
 def _without_spacing(lines: list[Line]) -> list[Line] | None:

@@ -62,7 +62,10 @@ def settle_blanks(lines: list[Line], berkeley: bool, notices: list[str]) -> Grid
         if len(settled.text) > len(row.text.rstrip()) or margin < box.left
     ]
     if opened:
-        notices.append(f"read the spaces at the border of {places(opened)} as floor")
+        notices.append(
+            f"read the spaces at the border of {places(opened)} as floor; "
+            f"the map is {max(len(row.text) for row in tiles)} wide"
+        )
     tiles = [row for row in tiles if row.text or row.listed]
     note_short_rows(tiles, notices)
     return Grid([row.text for row in tiles], margin)

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import re
-from collections import Counter
 
 from game.formats.map_text import alignment
 from game.formats.map_text.blanks import settle_blanks
@@ -29,23 +28,25 @@ def read(lines: list[Line], wall: str, notices: list[str]) -> Grid:
 def _translated(lines: list[Line], wall: str, notices: list[str]) -> list[Line]:
     """Into `#`, `.` and blanks."""
     text = "".join(line.text for line in lines)
-    others = Counter(re.sub(rf"[{wall}. \t]+", "", text))
+    others = set(text) - set(f"{wall}. \t")
     if wall == "#":
-        marks = {mark for mark, count in others.items() if _is_mark(mark, count, wall in text)}
+        marks = {mark for mark in others if mark.isascii() and _is_mark(mark, text)}
         _require_known(lines, marks)
-    if named := sorted(others.keys() - (_PAC_MAN if wall == "%" else set())):
+    elif all(re.match(r"\s*[^\s%.A-Za-z]", line.text) for line in filled(lines)):
+        raise InvalidInput("every row starts with a number, a quote or the like; remove those")
+    if named := sorted(others - (_PAC_MAN if wall == "%" else set())):
         notices.append(f"read {', '.join(map(repr, named[:12]))} as floor")
     table = str.maketrans(dict.fromkeys(others, ".") | {wall: "#"})
     return [line.saying(line.text.translate(table)) for line in lines]
 
 
-def _is_mark(character: str, count: int, has_walls: bool) -> bool:
+def _is_mark(character: str, drawing: str) -> bool:
     """A letter for a start or a goal, unless it may as well be a wall."""
-    if not has_walls:
+    if "#" not in drawing:
         return character in "SGE"
     if character in _WALL_ELSEWHERE:
-        return count == 1
-    return character.isascii() and character.isalpha() and character != "x"
+        return drawing.count(character) == 1
+    return character.isalpha() and character != "x"
 
 
 def _require_known(lines: list[Line], marks: set[str]) -> None:
@@ -56,7 +57,7 @@ def _require_known(lines: list[Line], marks: set[str]) -> None:
                 f"{line.at(found.start())}: unknown character {found[0]!r}; "
                 "use '#' for wall and '.' for floor"
             )
-        if word := word_in(line.text):
+        if (word := word_in(line.text)) and not re.fullmatch(r"#.*\..*#", line.text.strip()):
             raise InvalidInput(
                 f"{line.at(word.start())}: the text {word[0][:20]!r} is inside the map; remove it"
             )

@@ -10,8 +10,8 @@ from game.formats.text import plain_spaces
 from shield import InvalidInput
 from shield.limits import MAX_SIDE
 
-# Room for a blank line after every row, and for numbers written out in full.
-_MOST_LINES, _LONGEST_LINE = 4 * MAX_SIDE, 32 * MAX_SIDE
+# Room for comments, for blank lines between the rows, and for numbers written out in full.
+_MOST_FILLED_LINES, _MOST_LINES, _LONGEST_LINE = MAX_SIDE + 200, 4 * MAX_SIDE, 32 * MAX_SIDE
 
 
 class Line(NamedTuple):
@@ -50,6 +50,7 @@ def lines_of_file(text: str) -> list[Line]:
     _require_size(text.rstrip().count("\n") + 1, _MOST_LINES, "lines")
     texts = text.split("\n", _MOST_LINES)[:_MOST_LINES]
     _require_size(max(map(len, texts)), _LONGEST_LINE, "characters in a line")
+    _require_size(sum(bool(text.strip()) for text in texts), _MOST_FILLED_LINES, "lines")
     return [Line(number, plain_spaces(text)) for number, text in enumerate(texts, start=1)]
 
 

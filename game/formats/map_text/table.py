@@ -95,12 +95,15 @@ def _without_headings(rows: list[_Row], notices: list[str]) -> list[_Row]:
 
 
 def _columns(rows: list[_Row], notices: list[str]) -> slice:
-    """Without the empty ones at either side, and without the rows' numbers."""
+    """Without the empty ones at either side, and without the rows' names or numbers."""
     used = [row.cells for row in rows if any(row.cells)]
     start = min(next(x for x, cell in enumerate(cells) if cell) for cells in used)
     end = max(next(x for x in range(len(cells), 0, -1) if cells[x - 1]) for cells in used)
-    if _counts_up([cells[start] for cells in used]):
-        notices.append("skipped the first column, which numbers the rows")
+    first = [cells[start] for cells in used]
+    if _counts_up(first) or (
+        len(set(first)) == len(first) > 3 and all(c[:1].isalpha() for c in first)
+    ):
+        notices.append("skipped the first column, which names the rows")
         start += 1
     return slice(start, end)
 

@@ -47,11 +47,11 @@ def without_text(lines: list[Line], wall: str, notices: list[str]) -> list[Line]
 def _prose(drawn: list[Line], wall: str, width: int) -> set[int]:
     """The numbers of the lines with words."""
     numbers = {line.number for line in drawn if word_in(line.text)}
-    if wall == "%":  # here anything is floor, so a row between others may happen to spell something
-        for above, line, below in zip(drawn, drawn[1:], drawn[2:], strict=False):
-            walled = all(wall in near.text for near in (above, line, below))
-            if walled and len(line.text.strip()) == width and line.text.count(wall) > 1:
-                numbers.discard(line.number)
+    # The marks in a row between others may happen to spell something.
+    for above, line, below in zip(drawn, drawn[1:], drawn[2:], strict=False):
+        walled = line.text.count(wall) > 1 and wall in above.text and wall in below.text
+        if walled and len(line.text.strip()) == width and (wall == "%" or "." in line.text):
+            numbers.discard(line.number)
     return numbers
 
 
@@ -61,7 +61,9 @@ def _without_heading(rows: list[Line], lines: list[Line], wall: str, width: int)
     others = {line.text.strip() for line in filled(set(lines) - set(rows))}
     for line, following in zip(drawn, [*drawn[1:], None], strict=False):
         text = line.text.strip()
-        if others and following and set(text) == {wall}:
+        if text in others and len(text) != width:
+            heading = True
+        elif others and following and set(text) == {wall}:
             frame = (len(text) != width or text in others) and _is_solid(following, wall)
             heading = frame or (text == wall and len(line.text) != width)
         else:

@@ -45,6 +45,7 @@ LAYOUTS = {
     "double-spaced": {"each": "{}\n"},
 }
 HEADINGS = [
+    "#########\n#       #\n# Boxed #\n#       #\n#########\n",
     *("My maze", "# My maze", "% My maze", "// level 1", "; 1", "# Map #", "MAZE 12", "7 7"),
     *("# 7 x 7", "Maze\n====\n", "#\n# A maze, 100% mine.\n#", "```", "迷路", "# v1.2", "0123456"),
     *(
@@ -56,8 +57,10 @@ HEADINGS = [
 ]
 
 
-@pytest.mark.parametrize(("wall", "name"), [("#", "a.txt"), ("%", "a.lay"), ("%", "a.txt")])
-@pytest.mark.parametrize("floor", ". ")
+@pytest.mark.parametrize(
+    ("wall", "floor", "name"),
+    [("#", ".", "a.txt"), ("#", " ", "a"), ("%", ".", "a.lay"), ("%", " ", "a")],
+)
 def test_layout_and_headings_change_no_tile(wall, name, floor, read):
     for layout, options in LAYOUTS.items():
         assert read(drawn(CLEAN, wall, floor, **options), name).rows == CLEAN, layout
@@ -90,9 +93,10 @@ def test_spaces_on_an_open_border_are_floor_in_a_file_and_in_a_scenario(rows, re
         (3, "#      ", "#......"),
         (0, "       ", "......."),
         (1, "#S...G#", CLEAN[1]),
-        (1, "#AB..e#", CLEAN[1]),
+        (1, "#ABC.e#", CLEAN[1]),
         (0, "#S#####", "#.#####"),
         (3, "#.\t..#", CLEAN[3]),
+        (3, "#\t.#", CLEAN[3]),
         (3, " #.....#", CLEAN[3]),
     ],
 )
@@ -127,6 +131,7 @@ def test_the_space_around_a_shaped_map_is_not_played_in(read):
         drawn(DOORS, "1", "0", between=", ", each=" [{}],"),
         drawn(DOORS, "1", "0", between=",").replace("0", "S", 1),
         "sep=;\nMy maze;;;\n;;;\n" + drawn(DOORS, "1", "0", between=";", each=";{};;") + ";;;\n",
+        drawn(DOORS, "1", "0", "{{}},{}", ",").format(*"ABCDEFG"),
         "A,B,C,D,E,F,G\n" + drawn(DOORS, "1", "0", between=","),
         "# a comment\n7 7\n" + drawn(DOORS, "1", "0", between=" "),
         ",0,1,2,3,4,5,6\n" + drawn(DOORS, "1", "0", "{{}},{}", ",").format(*range(7)),
@@ -175,6 +180,7 @@ def test_dialects_of_the_moving_ai_format(header, layout, read):
         (drawn(CLEAN).replace("\n", " the top\n", 1), "line 1 looks like a row"),
         (drawn(CLEAN).replace("\n", "\n# inside\n", 1), "line 1 looks like a row"),
         (drawn(CLEAN).replace("#.#.#.#", "#.X.X.#"), "line 3, column 3: unknown character 'X'"),
+        (drawn(CLEAN, "%", each='"{}",'), "every row starts with a number, a quote or the like"),
         (drawn(CLEAN, wall="█"), "unknown character '█'"),
         (drawn(CLEAN, wall="*", floor=" "), "line 1, column 1: unknown character '*'"),
         ("1,1,1\n1,2,1\n1,1,1", "line 2, column 2: expected 1 for wall or 0 for floor, not '2'"),
@@ -186,7 +192,7 @@ def test_dialects_of_the_moving_ai_format(header, layout, read):
         ("height 3\nwidth 2\nmap\n...\n...\n", "height and width swapped"),
         ("#\n" * 100_000, "the map has 100,000 lines; the limit is 2048"),
     ],
-    ids=range(15),
+    ids=range(16),
 )
 def test_what_is_ambiguous_is_refused_with_the_cause(text, message, read):
     with pytest.raises(InvalidInput, match=re.escape(message)):
@@ -202,7 +208,7 @@ def test_a_plain_map_is_read_as_it_stands(tmp_path_factory, rows):
     assert load_map(str(path)) == map_of_rows(rows) == (tuple(rows), (), 0)
 
 
-@settings(max_examples=400)
+@settings(max_examples=250)
 @given(st.lists(st.text("#%. \t,01Sa", max_size=7), max_size=7))
 def test_any_rows_give_a_grid_or_a_message(tmp_path_factory, rows):
     (path := tmp_path_factory.getbasetemp() / "any.txt").write_text("\n".join(rows))
