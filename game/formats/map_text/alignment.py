@@ -90,12 +90,15 @@ def _without_spacing(lines: list[Line]) -> list[Line] | None:
     left, right = min(row.indent for row in rows), max(len(row.text.rstrip()) for row in rows)
     dotted = any("." in row.text for row in rows)
     # Pillars on open floor also stand in every second column.
-    if _marks(rows[0]) < 2 or (not dotted and any(n.blank and len(n.text) >= right for n in lines)):
+    pillars = any(line.blank and len(line.text) >= right for line in lines)
+    if _marks(rows[0]) < 2 or (pillars and not dotted):
         return None
     for step in 4, 3, 2:
         narrow = [line.saying(line.text[left % step :: step]) for line in lines]
         if all(_marks(a) == _marks(b) for a, b in zip(narrow, lines, strict=True)):
-            return narrow if dotted or any(" " in row.text.strip() for row in narrow) else None
+            walled = 3 * _marks(rows[0]) >= 2 * len(range(left, right, step))
+            has_floor = any(" " in row.text.strip() for row in narrow)
+            return narrow if dotted or (walled and has_floor) else None
     touching = any(len(cell) > 1 for row in rows for cell in row.text.split())
     if dotted and not touching and len(set(map(_marks, rows))) == 1:
         return [line.saying(line.text.replace(" ", "")) for line in lines]

@@ -12,6 +12,8 @@ from game.formats.map_text.lines import Grid, Line, filled, note_short_rows, pla
 from shield import InvalidInput
 
 _REMEDY = "write floor at the border as '.'"
+_WIDEST_AISLE = 2
+"""More spaces than this after every row are padding, as from a terminal."""
 
 
 class _Box(NamedTuple):
@@ -29,33 +31,18 @@ class _Span(NamedTuple):
 
 
 def settle_blanks(lines: list[Line], berkeley: bool, notices: list[str]) -> Grid:
-    """The lines hold `#`, `.` and spaces. Berkeley's own reader ignores any indentation."""
+    """The lines hold `#`, `.` and spaces."""
     drawn = filled(lines)
     right = max(len(row.text.rstrip()) for row in drawn)
     typed = usual(len(row.text) for row in drawn if len(row.text.rstrip()) == right)
     box = _Box(min(row.indent for row in drawn), right, typed)
     rows = _rows(lines, box, notices)
-    blank_rows = any(row.blank and row.text for row in rows)
-    spaces_are_floor = blank_rows or _has_spaces_for_floor(drawn)
-    width = box.typed if spaces_are_floor and _is_open_right(rows, box, blank_rows) else box.right
+    width = box.typed if _is_open_right(rows, box) else box.right
     dotted = any("." in row.text for row in drawn)
     rows = [row.saying(_typed_tiles(row.text, box, width, dotted)) for row in rows]
-
-    tiles, margin = _with_edges(rows), box.left
-    doors = _doors(tiles, margin) if margin else 0
-    if doors > 1 and spaces_are_floor and (blank_rows or not berkeley):
-        if margin not in (1, width - box.right):
-            raise InvalidInput(
-                f"every row starts with {margin} spaces, which could be indentation or floor; "
-                f"remove the indentation, and {_REMEDY}"
-            )
-        margin = 0
-    elif margin:
-        if doors:
-            notices.append(f"read the spaces before every row as indentation; {_REMEDY}")
-        rows = [row.saying(row.text[margin:]) for row in rows]
-        tiles = _with_edges(rows)
-
+    margin = _indentation(rows, box, width, berkeley, notices)
+    rows = [row.saying(row.text[margin:]) for row in rows]
+    tiles = _with_edges(rows)
     opened = [
         row
         for row, settled in zip(rows, tiles, strict=True)
@@ -69,6 +56,33 @@ def settle_blanks(lines: list[Line], berkeley: bool, notices: list[str]) -> Grid
     tiles = [row for row in tiles if row.text or row.listed]
     note_short_rows(tiles, notices)
     return Grid([row.text for row in tiles], margin)
+
+
+def _indentation(
+    rows: list[Line], box: _Box, width: int, berkeley: bool, notices: list[str]
+) -> int:
+    """The spaces before every row, unless they are a way round the left of the map."""
+    if not box.left:
+        return 0
+    doors = sum(row.text[box.left : box.left + 1] == "." for row in _with_edges(rows))
+    deeper = sum(row.indent > box.left for row in rows)
+    # Berkeley's own reader strips every row, so a .lay needs the stronger sign.
+    spaces_are_floor = 3 * deeper >= len(rows) or _has_blank_rows(rows)
+    spaces_are_floor |= not berkeley and _has_spaces_for_floor(filled(rows))
+    if doors > 1 and spaces_are_floor:
+        if box.left in (1, width - box.right):
+            return 0
+        raise InvalidInput(
+            f"every row starts with {box.left} spaces, which could be indentation or floor; "
+            f"remove the indentation, and {_REMEDY}"
+        )
+    if doors:
+        notices.append(f"read the spaces before every row as indentation; {_REMEDY}")
+    return box.left
+
+
+def _has_blank_rows(rows: list[Line]) -> bool:
+    return any(row.blank and row.text for row in rows)
 
 
 def _has_spaces_for_floor(drawn: list[Line]) -> bool:
@@ -110,23 +124,18 @@ def _may_have_lost_spaces(drawn: list[Line], box: _Box) -> bool:
     return _has_spaces_for_floor(drawn) and 3 * open_sided >= len(drawn)
 
 
-def _is_open_right(rows: list[Line], box: _Box, blank_rows: bool) -> bool:
+def _is_open_right(rows: list[Line], box: _Box) -> bool:
     """Whether spaces after all rows alike are tiles, rather than left there by an editor."""
     if any(len(row.text) != box.typed for row in rows if row.text):
         return False
-    framed = any(row.text.strip() == "#" * (box.right - box.left) for row in (rows[0], rows[-1]))
-    return not framed and (blank_rows or any(len(row.text.rstrip()) < box.right for row in rows))
+    open_ends = sum(len(row.text.rstrip()) < box.right for row in filled(rows))
+    return _has_blank_rows(rows) or (open_ends > 1 and box.typed - box.right <= _WIDEST_AISLE)
 
 
 def _typed_tiles(text: str, box: _Box, width: int, dotted: bool) -> str:
     """Where floor is also drawn as dots, last spaces count only if they complete the row."""
     length = min(width, len(text) - (box.typed - width))
     return text.rstrip().ljust(length if length == width or not dotted else 0)
-
-
-def _doors(tiles: list[Line], x: int) -> int:
-    """How often floor meets the margin. With one door or none, no way leads through it."""
-    return sum(row.text[x : x + 1] == "." for row in tiles)
 
 
 def _with_edges(rows: list[Line]) -> list[Line]:

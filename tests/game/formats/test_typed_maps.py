@@ -2,6 +2,7 @@
 
 import json
 import re
+from itertools import product
 
 import pytest
 from hypothesis import given, settings
@@ -84,6 +85,13 @@ def test_spaces_on_an_open_border_are_floor_in_a_file_and_in_a_scenario(rows, re
     for understood in read(text), read(f"Yard\n\n{text}\n"), map_of_rows(text.splitlines()):
         assert understood.rows == rows
         assert "spaces at the border" in understood.notices[-1]
+
+
+@pytest.mark.parametrize("wall", "#%")
+def test_any_sides_may_be_open(wall, read):
+    for top, bottom, left, right in product([0, 1], repeat=4):
+        rows = tuple(row[left : 7 - right] for row in CLEAN[top : 7 - bottom])
+        assert read(drawn(rows, wall, " ")).rows == rows
 
 
 @pytest.mark.parametrize(
