@@ -40,7 +40,7 @@ class Match:
         `chosen` answers the decision from `play_to_decision`, in place of the avatar's player.
         """
         state = self.state
-        report(f"round {state.round}")
+        report("round", state.round)
         moves: list[Direction | None] = [None] * len(state.agents)
         choices = []
         for seat, agent in enumerate(state.agents):

@@ -55,7 +55,7 @@ class State(NamedTuple):
 def move(state: State, seat: int, direction: Direction) -> State:
     """The state after one agent's step."""
     mover = moved(state.arena, state.agent(seat), direction)
-    state = state._replace(agents=_with(state.agents, seat, mover))
+    state = State(state.arena, _with(state.agents, seat, mover), *state[2:])
     if seat == AVATAR:
         if ending := _avatar_crash(state, mover):
             return state._replace(ending=ending)
@@ -71,7 +71,7 @@ def move(state: State, seat: int, direction: Direction) -> State:
 def end_round(state: State, draw_after: int) -> State:
     played = state.round + 1
     draw = Ending("draw", None, None, state.round) if played >= draw_after else None
-    return state._replace(round=played, ending=state.ending or draw)
+    return State(*state[:4], played, state.ending or draw)
 
 
 def score(state: State, seat: int = AVATAR) -> int:
@@ -93,9 +93,8 @@ def situation_of(state: State, seat: int = AVATAR) -> Situation:
 
 
 def _avatar_crash(state: State, avatar: Agent) -> Ending | None:
-    rivals = [seat for seat in range(1, len(state.agents)) if state.agents[seat]]
-    for seat in rivals:
-        if hit := collision(avatar, state.agents[seat]):
+    for seat, rival in enumerate(state.agents[1:], start=1):
+        if rival and (hit := collision(avatar, rival)):
             return Ending(hit, AVATAR, seat, state.round)
     return None
 

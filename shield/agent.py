@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from functools import cache
 from itertools import pairwise
 from typing import Any, NamedTuple, Self
 
-from shield.arena import DIRECTIONS, Arena, Direction, Tile, direction_between, neighbour
+from shield.arena import DIRECTIONS, OFFSET, Arena, Direction, Tile, direction_between
 from shield.errors import InvalidInput
 from shield.limits import MAX_LENGTH
 from shield.values import in_order, one_of, tile_of, whole
@@ -34,6 +35,9 @@ class Agent(_Fields):
     def _make(cls, fields: Iterable[Any]) -> Self:  # type: ignore[override]
         return cls(*fields)  # `_replace` comes through here, and must not skip the conversion
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        return tuple.__new__, (Agent, tuple(self))  # it was converted once already
+
     @property
     def head(self) -> Tile:
         return self.body[0]
@@ -59,8 +63,13 @@ def ways(arena: Arena, agent: Agent) -> tuple[Direction, ...]:
         return (move,)
     if arena.robots:
         return arena.exits[body[0]]
-    back = direction_between(body[0], body[1])
-    return tuple([way for way in arena.exits[body[0]] if way != back])
+    (x, y), neck = body[:2]
+    return _onwards(arena.exits[x, y], neck[0] - x, neck[1] - y)
+
+
+@cache
+def _onwards(exits: tuple[Direction, ...], *back: int) -> tuple[Direction, ...]:
+    return tuple([way for way in exits if OFFSET[way] != back])
 
 
 def must_decide(arena: Arena, agent: Agent) -> bool:
@@ -68,7 +77,8 @@ def must_decide(arena: Arena, agent: Agent) -> bool:
 
 
 def moved(arena: Arena, agent: Agent, direction: Direction) -> Agent:
-    head = neighbour(agent.body[0], direction)
+    (x, y), (dx, dy) = agent.body[0], OFFSET[direction]
+    head = x + dx, y + dy
     keeps_going = arena.robots and head not in arena.decision_tiles
     # The values are plain already, and this is the hottest line of a game.
     return tuple.__new__(Agent, ((head, *agent.body[:-1]), direction if keeps_going else None))

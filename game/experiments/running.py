@@ -44,7 +44,7 @@ def _ticking(**options: Any) -> Iterator[tqdm[Any]]:
             bar.set_postfix_str(latest_activity(), refresh=False)
             bar.update(0)
 
-    report("")
+    report()
     with tqdm(mininterval=interval, miniters=0, smoothing=0, unit="", **options) as bar:
         ticker = threading.Thread(target=tick, daemon=True)
         ticker.start()

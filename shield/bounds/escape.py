@@ -5,7 +5,9 @@ A set of tiles is one integer with a bit for each tile, so all adversaries move 
 
 from __future__ import annotations
 
-from functools import lru_cache
+from collections.abc import Iterator
+from functools import lru_cache, reduce
+from operator import or_
 from typing import NamedTuple
 
 from shield.agent import Agent, NextDecision, ways
@@ -19,7 +21,7 @@ _NUMBER = {direction: number for number, direction in enumerate(DIRECTIONS)}
 # After each step, straight on is tried first: a snake that turns less bites itself less.
 _ONWARDS = [(way, (way + 1) % 4, (way + 3) % 4) for way in range(4)]
 _ANY_WAY = [(*_ONWARDS[way], (way + 2) % 4) for way in range(4)]
-_SPARE_STEPS = 400
+_SPARE_STEPS = 200  # how often a search may take a step back
 
 
 class _Bits(NamedTuple):
@@ -82,11 +84,9 @@ class Escapes:
             up, down = up >> row & floor, down << row & floor
             right, left = right << 1 & floor, left >> 1 & floor
             upright, sideways = up | down, right | left
-            trail.append(taken := upright | sideways)
+            trail.append(upright | sideways)
             # The body follows the head, and the avatar moves before the tail does.
-            for earlier in trail[-1 - length : -1]:
-                taken |= earlier
-            free.append(floor & ~taken)
+            free.append(floor ^ reduce(or_, trail[-1 - length :]))
             up, down = up | sideways | down & turns, down | sideways | up & turns
             right, left = right | upright | left & turns, left | upright | right & turns
         return free
@@ -117,29 +117,33 @@ class Escapes:
             self._decision.rounds,
         )
         cells = [self._cell(tile) for tile in reversed(self._avatar.body)]
-        in_the_way, taken = len(cells) - 1, list[int]()
         first = ways(self._arena, self._avatar)[0] if decision else task
-        untried = [iter((_NUMBER[first],))]
-        for _ in range(len(viable) + _SPARE_STEPS):
-            targets, body = viable[len(taken)], cells[len(cells) - in_the_way :]
-            for way in untried[-1]:
+        onwards: Iterator[int] = iter((_NUMBER[first],))
+        path: list[tuple[int, Iterator[int]]] = []  # each step, and those not yet tried instead
+        round_, spare = 0, _SPARE_STEPS
+        while round_ < len(viable):
+            for way in onwards:
                 cell = cells[-1] + offsets[way]
-                if cell >= 0 and targets[way] >> cell & 1 and cell not in body:
+                # The tile at `round_` is the tail's, which moves on.
+                if (
+                    cell >= 0
+                    and viable[round_][way] >> cell & 1
+                    and cell not in cells[round_ + 1 :]
+                ):
+                    cells.append(cell)
+                    path.append((way, onwards))
+                    round_ += 1
+                    if round_ == decision:
+                        onwards = iter((_NUMBER[task],))
+                    else:
+                        onwards = iter((_ANY_WAY if turns >> cell & 1 else _ONWARDS)[way])
                     break
             else:
-                if not taken:
+                if not (path and spare):
                     return None
-                del untried[-1], cells[-1], taken[-1]
-                continue
-            cells.append(cell)
-            taken.append(way)
-            if len(taken) == len(viable):
-                return tuple([DIRECTIONS[way] for way in taken])
-            if len(taken) == decision:
-                untried.append(iter((_NUMBER[task],)))
-            else:
-                untried.append(iter((_ANY_WAY if turns and turns >> cell & 1 else _ONWARDS)[way]))
-        return None
+                cells.pop()
+                onwards, round_, spare = path.pop()[1], round_ - 1, spare - 1
+        return tuple([DIRECTIONS[way] for way, _ in path])
 
 
 def _in_reach(situation: Situation, rounds: int) -> dict[int, Agent]:

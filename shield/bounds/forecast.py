@@ -18,7 +18,9 @@ class BoundedForecast:
 
     def lookup(self, now: Situation) -> Bounds | None:
         at_least, at_most = self.bounds
-        if now != self.situation or any(map(math.isnan, [*at_least.values(), *at_most.values()])):
+        if now.avatar != self.situation.avatar or now != self.situation:
+            return None
+        if math.isnan(sum(at_least.values()) + sum(at_most.values())):
             return None
         # Rounding must not cross the bounds.
         return Bounds({t: min(at_least[t], at_most[t]) for t in at_most}, dict(at_most))

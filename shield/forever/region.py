@@ -152,7 +152,7 @@ def _fixed_point(avatars: _AllBodies, adversaries: _AllBodies) -> bits.Bits:
         if np.array_equal(shrunk, safe):
             break
         safe = shrunk
-    report("")
+    report()
     return safe
 
 

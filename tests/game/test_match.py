@@ -130,7 +130,8 @@ def test_starts_are_legal_and_nobody_is_doomed(name):
         bodies = {tile for agent in state.agents for tile in agent.body}
         assert len(set(apples) - bodies) == 5 * len(state.agents)
         for seat in range(len(state.agents)):
-            assert min(Shield(10).verdict(rules.situation_of(state, seat)).risk.values()) < 1
+            verdict = Shield(10, lower_horizon=True).verdict(rules.situation_of(state, seat))
+            assert min(verdict.risk.values()) < 1
 
 
 def test_starts_are_far_apart():
