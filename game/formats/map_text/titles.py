@@ -75,6 +75,7 @@ def _without_heading(rows: list[Line], lines: list[Line], wall: str, width: int)
 
 
 def _is_label(line: Line, wall: str, width: int) -> bool:
+    """Such as `7 7`, `=====` or `# v2`, but not a row with a mark or a typing slip in it."""
     text = line.text.strip()
     odd = set(text) - set(f"{wall}.{_GAPS}{_USUAL_MARKS}")
     if wall not in text and "." not in text:
@@ -92,6 +93,7 @@ def _is_solid(line: Line, wall: str) -> bool:
 
 
 def _require_one_map(rows: list[Line], outside: list[Line], wall: str, width: int) -> None:
+    """What is skipped may be a rule or a banner, but never a part of a map."""
     for line in outside:
         text, edge = line.text.strip(), rows[0 if line.number < rows[0].number else -1]
         if not re.match(rf"[{wall}.][{wall}. {_USUAL_MARKS}]{{2,}}[{wall}.]", text):
