@@ -29,7 +29,7 @@ from game.formats.agents import save_agent
 from game.formats.output import require_folder, unused_paths, write_file
 from game.formats.replays import save_replay
 from game.formats.text import located
-from game.learning import qlearning
+from game.learning.qlearning import Learner
 from game.setup import notices_of, scenario_with_options
 from shield import Verdict
 from shield.toolkit import WaitingShield
@@ -124,15 +124,15 @@ def simulate(games: int, record: Path | None, json: bool, jobs: int, **values: A
 @click.command()
 @click.option("--episodes", type=COUNT, default=800, show_default=True, help="Games to learn from.")
 @click.option("--out", type=FILE, required=True, help="Where to save the agent.")
-@shared(*BOARD, *SHIELD, "shield", adversary="random", seed=0)
-def train(episodes: int, out: Path, **values: Any) -> None:
+@shared(*BOARD, *SHIELD, "shield", "informed", adversary="random", seed=0, features="apple")
+def train(episodes: int, out: Path, features: str, informed: bool, **values: Any) -> None:
     """Learn by approximate Q-learning. Ctrl-C keeps what was learned so far."""
-    setup = setup_of(values, "numpy")
+    learner = Learner.untrained(setup_of(values, "numpy"), features, informed)
     require_folder(out.parent)
     agent, tally = None, Tally()
     try:
-        with closing(qlearning.train(setup, episodes)) as learning:
-            for learned, played in progress(learning, "episodes", episodes):
+        with closing(learner.train(episodes)) as learning:
+            for learned, played, _ in progress(learning, "episodes", episodes):
                 agent, tally = learned, tally + Tally.of(played)
     finally:
         if agent:

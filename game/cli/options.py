@@ -12,6 +12,8 @@ from joblib import cpu_count
 
 from game.experiments.running import busy
 from game.formats.built_in_maps import BUILT_IN
+from game.players.scripted import SCRIPTED
+from game.players.trained import FEATURE_SETS
 from game.setup import Options, Setup, set_up
 from game.ui.playback.game_sources import DEFAULT_SPEED, TOP_SPEED
 from shield import InvalidInput
@@ -22,7 +24,7 @@ Command = TypeVar("Command", bound=Callable[..., Any])
 COUNT = click.IntRange(1, 10**7)
 FILE = click.Path(dir_okay=False, path_type=Path)
 FOLDER = click.Path(file_okay=False, path_type=Path)
-_PLAYERS = "random, greedy, hungry, trained, an agent's file, or in the window person"
+_PLAYERS = f"{', '.join(SCRIPTED)}, trained, an agent's file, or in the window person"
 
 _SHARED: dict[str, dict[str, Any]] = {
     "--map": {"metavar": "MAP", "help": f"{', '.join(BUILT_IN)}, or a .txt, .lay or .map file."},
@@ -47,6 +49,12 @@ _SHARED: dict[str, dict[str, Any]] = {
     "--engine": {"type": click.Choice(ENGINES), "help": "What computes the risks."},
     "--avatar": {"metavar": "PLAYER", "show_default": True, "help": f"Green: {_PLAYERS}."},
     "--adversary": {"metavar": "PLAYER", "show_default": True, "help": "Purple: any such player."},
+    "--features": {
+        "type": click.Choice(list(FEATURE_SETS)),
+        "show_default": True,
+        "help": "What the learner sees: the paper's one feature, or also the other snakes.",
+    },
+    "--informed": {"is_flag": True, "help": "Also learn from the tasks that the shield blocks."},
     "--seed": {"type": int, "show_default": True, "help": "Fixes starts, apples and chance."},
     "--speed": {
         "type": click.FloatRange(0.5, TOP_SPEED),

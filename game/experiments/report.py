@@ -33,7 +33,12 @@ def write_study(out: Path, study: Study) -> None:
     write_csv(
         out / "training.csv",
         [
-            {"adversary": t.adversary, "shield": t.guard, "seed": t.seed, "weight": t.agent.weight}
+            {
+                "adversary": t.adversary,
+                "shield": t.guard,
+                "seed": t.seed,
+                "weight": t.agent.weights["apple_closeness"],
+            }
             | _columns(t.tally)
             for t in study.trainings
         ],
@@ -96,7 +101,10 @@ def _training_table(study: Study) -> str:
     rows = []
     for adversary, guard in dict.fromkeys(training[:2] for training in study.trainings):
         runs = [training for training in study.trainings if training[:2] == (adversary, guard)]
-        tally, weights = total(run.tally for run in runs), [run.agent.weight for run in runs]
+        tally, weights = (
+            total(run.tally for run in runs),
+            [run.agent.weights["apple_closeness"] for run in runs],
+        )
         published = "none" if guard == "shield" else ""
         spread, reward = f"{min(weights):.1f} to {max(weights):.1f}", f"{tally.mean_reward:.1f}"
         rows.append(

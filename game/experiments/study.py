@@ -9,8 +9,8 @@ from typing import Literal, NamedTuple
 
 from game.experiments.running import in_parallel, progress
 from game.experiments.simulation import Tally, play, total
-from game.learning.qlearning import train
-from game.players.computer import TrainedAgent
+from game.learning.qlearning import Learner
+from game.players.trained import TrainedAgent
 from game.setup import Options, set_up
 from shield import InvalidInput
 
@@ -102,7 +102,7 @@ def _guarded(options: Options, adversary: str, guard: Guard, seed: int) -> Optio
 
 def _train(options: Options, adversary: str, guard: Guard, seed: int, episodes: int) -> Training:
     setup = set_up(_guarded(options, adversary, guard, seed))
-    steps = [(agent, Tally.of(record)) for agent, record in train(setup, episodes)]
+    steps = [(agent, Tally.of(game)) for agent, game, _ in Learner.untrained(setup).train(episodes)]
     tallies = [tally for _, tally in steps]
     curve = [
         (min(first + WINDOW, episodes), total(tallies[first : first + WINDOW]).mean_reward)

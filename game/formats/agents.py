@@ -9,26 +9,38 @@ from pydantic import Field, TypeAdapter
 
 from game.formats.documents import Document, read_document, write_document
 from game.formats.text import located
-from game.players.computer import TrainedAgent
+from game.players.trained import TrainedAgent
 
 
 class _Weights(Document):
+    constant: float | None = None
     apple_closeness: float
+    body_in_corridor: float | None = None
+    rival_closeness: float | None = None
 
 
 class _AgentDocument(Document):
     weights: _Weights
     episodes: Annotated[int, Field(ge=0)]
     shielded: bool
+    informed: bool | None = None
+
+    def version(self) -> int:
+        return 2 if self.informed or len(self.weights.model_fields_set) > 1 else 1
 
 
 def load_agent(path: Path) -> TrainedAgent:
     with located(path):
         document = read_document(path, "agent", TypeAdapter(_AgentDocument))
-    return TrainedAgent(document.weights.apple_closeness, document.episodes, document.shielded)
+    weights = document.weights.model_dump(exclude_none=True)
+    return TrainedAgent(weights, document.episodes, document.shielded, bool(document.informed))
 
 
 def save_agent(path: Path, agent: TrainedAgent) -> None:
-    weights = _Weights(apple_closeness=agent.weight)
-    document = _AgentDocument(weights=weights, episodes=agent.episodes, shielded=agent.shielded)
+    document = _AgentDocument(
+        weights=_Weights(**agent.weights),
+        episodes=agent.episodes,
+        shielded=agent.shielded,
+        informed=agent.informed or None,
+    )
     write_document(path, "agent", document)

@@ -169,7 +169,7 @@ def test_files_of_version_1_open_whole():
         0.5,
         5,
     )
-    assert load_agent(SAMPLES / "agent.json").weight == 42.5
+    assert load_agent(SAMPLES / "agent.json").weights == {"apple_closeness": 42.5}
     replay = load_replay(SAMPLES / "replay.json")
     assert [each.controls.shielded for each in replay.rounds[5:7]] == [{0}, {1}]
     assert any(choice.blocked for each in replay.rounds for choice in each.choices)

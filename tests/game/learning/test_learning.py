@@ -10,18 +10,20 @@ from game.experiments.growth import lattice
 from game.experiments.simulation import Tally, play, total, wilson_interval
 from game.formats.agents import load_agent
 from game.learning import qlearning
-from game.players.computer import SCRIPTED, TrainedAgent
+from game.learning.qlearning import Learner
+from game.players.scripted import SCRIPTED
+from game.players.trained import FEATURES, TrainedAgent
 from game.setup import Options, set_up
 from shield import Arena, Shield, Situation
 from shield.agent import must_decide
 from shield.engines.numpy.offline import offline_table
 from tests.game.test_match import JUNCTION, match_from
-from tests.support import situation, state_of
+from tests.support import case_named, situation, state_of
 
 
 @pytest.fixture(scope="module")
 def training():
-    return list(qlearning.train(set_up(Options(seed=1)), 60))
+    return list(Learner.untrained(set_up(Options(seed=1))).train(60))
 
 
 def apple_wins(player):
@@ -37,7 +39,7 @@ def test_trained_agents_really_go_for_apples(training):
 
 
 def test_learning_keeps_to_allowed_tasks(training):
-    choices = [c for _, game in training for r in game.rounds for c in r.choices if c.seat == 0]
+    choices = [c for each in training for r in each.record.rounds for c in r.choices if c.seat == 0]
     assert any(len(choice.verdict.allowed) < len(choice.verdict.risk) for choice in choices)
     assert not any(choice.blocked for choice in choices)
 
@@ -45,9 +47,11 @@ def test_learning_keeps_to_allowed_tasks(training):
 def test_one_update_by_hand(monkeypatch):
     monkeypatch.setattr(qlearning, "EPSILON", 0)
     match = match_from(state_of(situation(JUNCTION), [{(6, 0)}, {(9, 2)}]), SCRIPTED["random"])
-    agent = qlearning.learn_from(match, TrainedAgent(weight=2), random.Random(0))
+    ((_, agent),) = qlearning.learn_from(
+        match, TrainedAgent({"apple_closeness": 2}), random.Random(0)
+    )
     # The last apple is one step away: the feature is 1/2, Q is 1, and the reward is 10 + 50.
-    assert agent == TrainedAgent(weight=pytest.approx(2 + 0.1 * (60 - 1) / 2), episodes=1)
+    assert agent.weights == {"apple_closeness": pytest.approx(2 + 0.1 * (60 - 1) / 2)}
 
 
 def test_a_trained_adversary_brings_its_own_shield():
@@ -69,3 +73,40 @@ def test_the_offline_table_holds_the_online_risks():
     online = [min(Shield(9).verdict(Situation(arena, a, (b,))).risk.values()) for a, b in pairs]
     assert [table[index[a], index[b]] for a, b in pairs] == pytest.approx(online)
     assert max(online) > 0
+
+
+def test_the_papers_learner_learns_what_it_did_in_version_1(training):
+    assert training[-1].agent.weights == {"apple_closeness": 52.10864042412499}
+
+
+def test_an_informed_learner_is_taught_by_what_is_blocked(monkeypatch):
+    monkeypatch.setattr(qlearning, "EPSILON", 0)
+    moment = case_named("paper-gridworld-h4").situation
+    match = match_from(state_of(moment, [{(5, 2)}, {(1, 1)}]), SCRIPTED["random"], {0}, horizon=4)
+    pupil = TrainedAgent({"constant": 0.0}, informed=True)
+    ((_, agent),) = qlearning.learn_from(match, pupil, random.Random(0))
+    taught = 0.1 * -50 / 6  # left is blocked, with a risk of 1/6
+    assert agent.weights["constant"] == pytest.approx(taught + 0.1 * (60 - taught))
+
+
+def test_only_an_informed_learner_stays_careful_without_its_shield():
+    def crashes_alone(informed):
+        learner = Learner.untrained(set_up(Options(adversary="hungry")), "danger", informed)
+        *_, last = learner.train(120)
+        setup = set_up(Options(adversary="hungry", shield=False, seed=9))
+        alone = replace(setup, players=(last.agent, setup.players[1]))
+        return total(map(Tally.of, play(alone, range(40)))).crashes
+
+    assert 2 * crashes_alone(True) < crashes_alone(False)
+
+
+def test_train_names_its_features_and_refuses_what_cannot_be(cli, tmp_path, monkeypatch):
+    arguments = "train", "--episodes", 3, "--out", "a.json", "--features", "danger", "--informed"
+    assert cli(*arguments)[0] == 0
+    agent = load_agent(tmp_path / "a.json")
+    assert (list(agent.weights), agent.informed) == (list(FEATURES), True)
+    assert cli("simulate", "--games", 1, "--avatar", "a.json", "--adversary", "a.json")[0] == 0
+    assert cli(*arguments, "--no-shield")[0] == 2
+    monkeypatch.setattr(qlearning, "ALPHA", 1e200)
+    status, _, errors = cli(*arguments)
+    assert (status, "diverged" in errors, load_agent(tmp_path / "a.json")) == (1, True, agent)
