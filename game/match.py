@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import contextlib
 import random
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 
 from game import rules
 from game.players import Decision, Player
@@ -14,10 +15,18 @@ from game.rules import AVATAR, State
 from shield import ModelTooLarge
 from shield.agent import must_decide, way_to_decision, ways
 from shield.arena import Direction
-from shield.toolkit import AnyShield, report
+from shield.settings import Settings
+from shield.toolkit import AnyShield, WaitingShield, report
 
 DRAW_AFTER = 2_000
 DRAW_AFTER_IN_WINDOW = 20_000
+
+
+Think = Callable[[Hashable, Callable[[], Choice | None]], Choice | None]
+
+
+def _at_once(_key: Hashable, choose: Callable[[], Choice | None]) -> Choice | None:
+    return choose()
 
 
 @dataclass
@@ -29,6 +38,8 @@ class Match:
     observe: bool = False
     """Ask the avatar's shield even while it is off, to measure the risks."""
     draw_after: int = DRAW_AFTER
+    think: Think = _at_once
+    """Runs the choices of players with a shield of their own, which may take a while."""
 
     @property
     def state(self) -> State:
@@ -90,6 +101,9 @@ class Match:
     def _decision(self, state: State, seat: int) -> Decision | None:
         tasks = ways(state.arena, state.agent(seat))
         shielded = seat in self.controls.shielded
+        if own := self._own_shield(seat):
+            kept = WaitingShield().ask(rules.situation_of(state, seat), own)
+            return Decision(state, seat, tasks, kept.allowed, kept)
         if not (shielded or (self.observe and seat == AVATAR)):
             return Decision(state, seat, tasks, tasks, None)
         verdict = self.shields[seat].ask(rules.situation_of(state, seat), self.controls.settings)
@@ -97,12 +111,20 @@ class Match:
             return None
         return Decision(state, seat, tasks, verdict.allowed if shielded else tasks, verdict)
 
+    def _own_shield(self, seat: int) -> Settings | None:
+        return None if seat in self.controls.shielded else self.players[seat].own_shield
+
     def _choice(
         self, state: State, seat: int, chosen: tuple[Decision, Direction] | None
     ) -> Choice | None:
         if chosen:
             assert chosen[0].state is state, "the decision is of another moment"
             return self._shielded(chosen[0], [chosen[1]])
+        if self._own_shield(seat):
+            return self.think((state, seat), partial(self._players_choice, state, seat))
+        return self._players_choice(state, seat)
+
+    def _players_choice(self, state: State, seat: int) -> Choice | None:
         if decision := self._decision(state, seat):
             # Chance depends on the moment alone, so waiting or stepping back changes no draw.
             rng = random.Random(f"{self.record.seed}/{state.round}/{seat}")
@@ -111,7 +133,8 @@ class Match:
 
     def _shielded(self, decision: Decision, ranking: Sequence[Direction]) -> Choice:
         _, seat, tasks, allowed, verdict = decision
-        fallback = verdict.safest if verdict and seat in self.controls.shielded else tasks[0]
-        taken = next((task for task in ranking if task in allowed), fallback)
+        guarded = seat in self.controls.shielded or self._own_shield(seat)
+        taken = next((task for task in ranking if task in allowed), None)
+        taken = taken or (verdict.safest if verdict and guarded else tasks[0])
         stepped_in = ranking and ranking[0] in tasks and ranking[0] not in allowed
         return Choice(seat, taken, ranking[0] if stepped_in else None, verdict)

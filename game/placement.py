@@ -64,22 +64,28 @@ def require_start(board: Board, forever: bool) -> tuple[Agent, ...]:
     )
 
 
+def has_start(board: Board) -> bool:
+    return _search(board, random.Random(0), False, first_will_do=True) is not None
+
+
 def _what_fits(board: Board) -> str:
     arena, players = board.arena, board.adversaries + 1
     length = min(board.length - 1, len(arena.exits) // players - APPLES)
     while length > 1:
-        if _search(replace(board, length=length), random.Random(0), False):
+        if has_start(replace(board, length=length)):
             return f"length {length} would fit"
         length -= 1 + length // 8
     for_robots = Arena(arena.drawn_rows, robots=True)
     most = min(board.adversaries, len(for_robots.exits) // (1 + APPLES) - 1)
     for adversaries in range(most, 0, -1):
-        if _search(Board(for_robots, 1, adversaries), random.Random(0), False):
+        if has_start(Board(for_robots, 1, adversaries)):
             return f"{adversaries + 1} robots (length 1) would fit"
     return f"even two robots need {2 * (1 + APPLES)} tiles and room to pass"
 
 
-def _search(board: Board, rng: random.Random, forever: bool) -> tuple[Agent, ...] | None:
+def _search(
+    board: Board, rng: random.Random, forever: bool, first_will_do: bool = False
+) -> tuple[Agent, ...] | None:
     """The first start in which all can avoid a crash, or else the least risky that is not lost."""
     if len(board.arena.exits) < (board.adversaries + 1) * (board.length + APPLES):
         return None
@@ -96,7 +102,7 @@ def _search(board: Board, rng: random.Random, forever: bool) -> tuple[Agent, ...
         for pair in (pair for other in agents[1:] for pair in permutations((agents[0], other))):
             if (risk := max(risk, _least_risk(board.arena, *pair))) >= least:
                 break
-        if risk == 0:
+        if risk == 0 or (first_will_do and risk < least):
             return agents
         if risk < least:
             best, least = agents, risk

@@ -18,8 +18,9 @@ from game.formats.text import located
 from game.match import Match
 from game.placement import Board, draw_start, require_start
 from game.players import Player
-from game.players.computer import SCRIPTED, TrainedAgent
 from game.players.person import Person
+from game.players.scripted import SCRIPTED
+from game.players.trained import TrainedAgent
 from game.record import Controls, Record
 from game.rules import AVATAR, State
 from shield import Behaviour, InvalidInput

@@ -9,6 +9,7 @@ from typing import NamedTuple, Protocol
 from game.rules import State
 from shield import Verdict
 from shield.arena import Direction
+from shield.settings import Settings
 
 
 class Decision(NamedTuple):
@@ -23,6 +24,11 @@ class Decision(NamedTuple):
 class Player(Protocol):
     @property
     def name(self) -> str: ...
+
+    @property
+    def own_shield(self) -> Settings | None:
+        """How it shields itself while its seat's shield is off. No control changes that."""
+        ...
 
     def rank(self, decision: Decision, rng: random.Random) -> Sequence[Direction]:
         """Best first. If none of these is allowed, the shield picks its safest."""

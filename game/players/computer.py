@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import random
 from collections.abc import Callable
-from dataclasses import dataclass
 
-from game.players import Decision, Player
-from game.players.routes import apple_distance, closeness
+from game.players import Decision
+from game.players.routes import apple_distance
 from game.rules import AVATAR
 from shield.arena import Direction
+from shield.settings import Settings
 from shield.toolkit import UNIFORM
 
 
@@ -17,6 +17,7 @@ class RandomPlayer:
     """Uniform, or as the adversary's behaviour says."""
 
     name = "random"
+    own_shield: Settings | None = None
 
     def rank(self, decision: Decision, rng: random.Random) -> list[Direction]:
         state, seat = decision.state, decision.seat
@@ -30,39 +31,28 @@ class GreedyPlayer:
     """The shortest way to its nearest apple."""
 
     name = "greedy"
+    own_shield: Settings | None = None
 
     def rank(self, decision: Decision, rng: random.Random) -> list[Direction]:
         state, seat = decision.state, decision.seat
         return best_first(decision, lambda task: -apple_distance(state, seat, task), rng)
 
 
+class CarefulPlayer(GreedyPlayer):
+    """Greedy, under a shield of its own."""
+
+    name = "careful"
+    own_shield = Settings()
+
+
 class HungryPlayer:
     """Greedy half of the time, else random."""
 
     name = "hungry"
+    own_shield: Settings | None = None
 
     def rank(self, decision: Decision, rng: random.Random) -> list[Direction]:
         return (GreedyPlayer() if rng.random() < 0.5 else RandomPlayer()).rank(decision, rng)
-
-
-@dataclass(frozen=True)
-class TrainedAgent:
-    """Approximate Q-learning's result: Q(task) = weight * closeness of the nearest apple."""
-
-    weight: float = 0.0
-    episodes: int = 0
-    shielded: bool = True
-    """It learned under a shield, so as an adversary it brings its own."""
-
-    @property
-    def name(self) -> str:
-        return "trained"
-
-    def value(self, decision: Decision, task: Direction) -> float:
-        return self.weight * closeness(decision.state, decision.seat, task)
-
-    def rank(self, decision: Decision, rng: random.Random) -> list[Direction]:
-        return best_first(decision, lambda task: self.value(decision, task), rng)
 
 
 def best_first(
@@ -70,8 +60,3 @@ def best_first(
 ) -> list[Direction]:
     """Ties fall by chance, so that no direction is favoured."""
     return sorted(decision.tasks, key=lambda task: (-worth(task), rng.random()))
-
-
-SCRIPTED: dict[str, Player] = {
-    player.name: player for player in (RandomPlayer(), GreedyPlayer(), HungryPlayer())
-}

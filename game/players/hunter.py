@@ -1,29 +1,52 @@
-"""An opponent that only wants the avatar to crash."""
+"""An opponent that wants the avatar to crash."""
+
+from __future__ import annotations
+
+import random
 
 from game import rules
+from game.players import Decision
 from game.players.computer import best_first
-from game.players.routes import apple_distance
-from shield import Shield
+from game.players.routes import steps_to, tour
+from game.rules import AVATAR, State
 from shield.agent import next_decision
+from shield.arena import Direction
+from shield.settings import Settings
+from shield.toolkit import WaitingShield
+
+_SAFE_LEAD = 30
+"""Steps that it wants to be ahead in the race before it leaves its last apple."""
+_LOOK_AHEAD = Settings()
 
 
 class Hunter:
-    """It takes the task that leaves the avatar the highest risk. Where all are equal, it heads
-    for the avatar's next crossing, by a way that its own shield allows."""
+    """It takes the task that leaves the avatar the highest risk.
+
+    Where all are equal it races up to its last apple, and then spends its lead on a chase.
+    """
 
     name = "hunter"
+    own_shield: Settings | None = Settings(horizon=10, delta=0.3)
+    """Lenient, as closing in is a risk for the hunter too."""
 
-    def rank(self, decision, rng):
-        state, seat, shield = decision.state, decision.seat, Shield(15)
-        target = next_decision(state.arena, state.agent(0)).tile
-        hunting = state._replace(apples=(frozenset([target]),) * len(state.agents))
-        survivable = Shield(6).verdict(rules.situation_of(state, seat)).allowed
+    def rank(self, decision: Decision, rng: random.Random) -> list[Direction]:
+        state, seat = decision.state, decision.seat
+        head, apples = state.agent(seat).head, state.apples[seat]
+        steps = {task: tour(state.arena, head, task, apples) for task in decision.tasks}
+        if seat == AVATAR:
+            return best_first(decision, lambda task: -steps[task], rng)
+        crossing, rounds, tasks = next_decision(state.arena, state.agent(AVATAR))
+        needs = rounds + min(tour(state.arena, crossing, t, state.apples[AVATAR]) for t in tasks)
+        if not apples or (len(apples) == 1 and min(steps.values()) + _SAFE_LEAD < needs):
+            steps = {task: steps_to(state, seat, task, [crossing]) for task in decision.tasks}
+        by_steps = best_first(decision, lambda task: -steps[task], rng)
+        return sorted(by_steps, key=lambda task: -_harm(state, seat, task))
 
-        def worth(task):
-            after = rules.move(state, seat, task)
-            if after.ending:
-                return 1e9 if after.ending.avatar_crashed else -1e9
-            harm = min(shield.verdict(rules.situation_of(after)).risk.values())
-            return 1e6 * harm + 1e3 * (task in survivable) - apple_distance(hunting, seat, task)
 
-        return best_first(decision, worth, rng)
+def _harm(state: State, seat: int, task: Direction) -> float:
+    """The least risk that this hunter alone is known to leave the avatar."""
+    after = rules.move(state, seat, task)
+    if after.ending or after.agents[seat] is None:
+        return 2.0 if after.ending and after.ending.winner == seat else -1.0
+    verdict = WaitingShield().ask(rules.situation_of(after).among([seat - 1]), _LOOK_AHEAD)
+    return round(min(verdict.risk_at_least.values()), 9)

@@ -11,6 +11,7 @@ from shield.arena import Direction, direction_between
 
 class Person:
     name = "person"
+    own_shield = None
 
     def __init__(self) -> None:
         self._tapped: Direction | None = None

@@ -65,8 +65,25 @@ _routes_of = lru_cache(maxsize=2)(_Routes)
 
 def apple_distance(state: State, seat: int, task: Direction) -> int:
     """Steps to the seat's nearest apple if it takes `task` now. Bodies are not in the way."""
-    routes = _routes_of(state.arena)
-    return routes.shortest(state.agent(seat).head, task, state.apples[seat])
+    return steps_to(state, seat, task, state.apples[seat])
+
+
+def steps_to(state: State, seat: int, task: Direction, goals: Iterable[Tile]) -> int:
+    return _routes_of(state.arena).shortest(state.agent(seat).head, task, goals)
+
+
+def tour(arena: Arena, start: Tile, way: Direction, apples: frozenset[Tile]) -> int:
+    """Steps to eat all apples in the best order, as if one could turn back on an apple."""
+    routes = _routes_of(arena)
+    through = (
+        routes.shortest(start, way, [a]) + _tour_from(arena, a, apples - {a}) for a in apples
+    )
+    return min(through, default=0)
+
+
+@lru_cache(maxsize=4096)
+def _tour_from(arena: Arena, start: Tile, apples: frozenset[Tile]) -> int:
+    return min(tour(arena, start, way, apples) for way in arena.exits[start])
 
 
 def closeness(state: State, seat: int, task: Direction) -> float:

@@ -15,9 +15,9 @@ from game.formats.replays import load_replay, save_replay
 from game.match import Match
 from game.placement import Board, require_start
 from game.players import Decision
-from game.players.computer import SCRIPTED
 from game.players.person import Person
 from game.players.routes import apple_distance
+from game.players.scripted import SCRIPTED
 from game.record import Controls, Record
 from game.setup import Options, set_up
 from shield import Arena, Behaviour, InvalidInput, Shield

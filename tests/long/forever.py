@@ -7,10 +7,10 @@ from functools import partial
 from game.experiments.running import in_parallel
 from game.experiments.simulation import Tally, play, total
 from game.formats.maps import load_arena
-from game.players.computer import SCRIPTED
+from game.players.hunter import Hunter
+from game.players.scripted import SCRIPTED
 from game.setup import Options, set_up
 from shield.forever.region import SafeRegion
-from tests.hunter import Hunter
 
 OPPONENTS = SCRIPTED["random"], SCRIPTED["hungry"], Hunter()
 HORIZONS = 1, 3, 8, 15

@@ -8,13 +8,13 @@ import pytest
 from game import rules
 from game.experiments.simulation import Tally, play, total
 from game.formats.maps import load_arena
+from game.players.hunter import Hunter
 from game.setup import Options, set_up
 from shield import Arena, InvalidInput, Shield, Situation
 from shield.agent import must_decide, ways
 from shield.forever import bits
 from shield.forever.region import SafeRegion, all_agents, region_of
 from shield.situation import possible_rounds
-from tests.hunter import Hunter
 from tests.support import case_named
 
 LADDER = [".......", ".#.#.#.", "......."]
