@@ -1,0 +1,101 @@
+"""A user's PRISM file, constants and states, as plain values that can be sent to the worker."""
+
+from __future__ import annotations
+
+import json
+import math
+import re
+from collections.abc import Iterable, Mapping
+from fractions import Fraction
+from typing import NamedTuple
+
+from shield.errors import InvalidInput
+from shield.values import as_float, as_int, plain, shown, whole
+
+MAX_FILE_BYTES = 16 * 2**20
+
+Constant = bool | Fraction
+State = tuple[int, ...]
+"""A value for each variable, in the order of the program."""
+
+
+class Source(NamedTuple):
+    text: str
+    constants: tuple[tuple[str, Constant], ...]
+
+
+class Variable(NamedTuple):
+    name: str
+    bounds: tuple[int, int] | None
+    """None for a boolean."""
+    initial: int | None
+    """None if the program leaves it open."""
+
+    def admit(self, value: object) -> int:
+        if self.bounds:
+            return whole(self.name, value, *self.bounds)
+        if not isinstance(truth := plain(value), bool):
+            raise InvalidInput(f"{self.name} must be true or false, not {shown(value)}")
+        return truth
+
+
+def read_program(path: str) -> str:
+    """Without comments, however it was saved. Every line keeps its number."""
+    try:
+        with open(path, "rb") as file:
+            data = file.read(MAX_FILE_BYTES + 1)
+    except (OSError, ValueError) as error:
+        raise InvalidInput(f"cannot be read: {getattr(error, 'strerror', error)}") from None
+    if len(data) > MAX_FILE_BYTES:
+        raise InvalidInput(f"the file is larger than the limit of {MAX_FILE_BYTES >> 20} MB")
+    # Outside comments PRISM is ASCII, like JSON's syntax, so a code page needs no guessing.
+    text = data.decode(
+        json.detect_encoding(data), errors="surrogateescape" if b"\0" not in data else "replace"
+    )
+    text = re.sub(r"//.*", "", re.sub(r"\r+\n?", "\n", text))
+    text = re.sub(r"[^\S\n]|\udca0", " ", re.sub("[\u200b\u2060\ufeff\x1a]", "", text))
+    if odd := re.search(r"[^ -~\n]", text):
+        line = text.count("\n", 0, odd.start()) + 1
+        raise InvalidInput(f"syntax error in line {line}: {odd[0]!r} is no character of PRISM")
+    if not text.strip():
+        raise InvalidInput("the file is empty, or has only comments")
+    return text.rstrip()
+
+
+def constants_of(given: object) -> tuple[tuple[str, Constant], ...]:
+    values = _named("constants", {} if given is None else given)
+    return tuple((name, _constant(name, plain(value))) for name, value in values.items())
+
+
+def state_of(given: object, variables: tuple[Variable, ...]) -> State:
+    values, names = _named("the state", given), [variable.name for variable in variables]
+    for name in values.keys() - names:
+        raise unknown("variable", name, names)
+    if unset := [v.name for v in variables if v.initial is None and v.name not in values]:
+        raise InvalidInput(f"the state must give {listed(unset)}: init...endinit fixes no value")
+    return tuple(v.admit(values.get(v.name, v.initial)) for v in variables)
+
+
+def unknown(what: str, name: str, known: Iterable[str]) -> InvalidInput:
+    return InvalidInput(f"unknown {what} {shown(name)}; the model has {listed(known) or 'none'}")
+
+
+def listed(names: Iterable[str], most: int = 20) -> str:
+    names = list(names)
+    return ", ".join(names[:most] + ["..."] * (len(names) > most))
+
+
+def _named(what: str, given: object) -> dict[str, object]:
+    if not isinstance(given, Mapping) or not all(isinstance(name, str) for name in given):
+        raise InvalidInput(f"{what} must be a mapping from names to values, not {shown(given)}")
+    return {str(name): value for name, value in given.items()}
+
+
+def _constant(name: str, value: object) -> Constant:
+    if isinstance(value, bool):
+        return value
+    number = as_float(value)
+    if number is None or not math.isfinite(number):
+        raise InvalidInput(f"the constant {name} must be a number or a boolean, not {shown(value)}")
+    # 0.1 means a tenth, as it would in the file.
+    return Fraction(repr(number) if (exact := as_int(value)) is None else exact)
