@@ -1,4 +1,4 @@
-"""An online shield for agents that move through corridors. docs/library.md shows how to use it.
+"""Online shields, for agents in corridors (docs/library.md) and for any model (docs/models.md).
 
 The names below are the public interface. The modules behind them may change.
 """
@@ -7,6 +7,8 @@ from shield.agent import Agent
 from shield.arena import Arena
 from shield.behaviour import Behaviour
 from shield.errors import EngineFailure, InvalidInput, ModelTooLarge, ShieldError
+from shield.models.online import ModelShield, ModelVerdict
+from shield.models.prism.model import PrismModel
 from shield.online import Shield
 from shield.situation import Situation
 from shield.verdict import Verdict
@@ -17,7 +19,10 @@ __all__ = [
     "Behaviour",
     "EngineFailure",
     "InvalidInput",
+    "ModelShield",
     "ModelTooLarge",
+    "ModelVerdict",
+    "PrismModel",
     "Shield",
     "ShieldError",
     "Situation",

@@ -1,0 +1,157 @@
+"""What Storm is given and what it finds wrong. These run in this process: a worker each is slow."""
+
+import pytest
+
+from shield import InvalidInput, ModelTooLarge
+from shield.models.prism.explorer import Explorer
+from shield.models.prism.program import Program
+from shield.models.prism.source import Source, constants_of, read_program, state_of
+from shield.models.prism.unsafe import unsafe_expression
+from shield.models.risks import FutureLimit
+from tests.shield.models.test_prism import CONSTANTS, CROSSING
+
+
+def risks(text, unsafe="false", state=None, horizon=5, **constants):
+    program = Program(Source(text, constants_of(constants)))
+    explorer = Explorer(program, unsafe_expression(program, unsafe), FutureLimit(1000))
+    return explorer.risks(state_of(state or {}, program.variables), horizon).of_action
+
+
+def counter(commands, rest=""):
+    return f"mdp\nmodule m\nx : [0..3];\n{commands}\nendmodule\n{rest}"
+
+
+@pytest.mark.parametrize(
+    ("unsafe", "risk"),
+    [
+        ("down", 0.25),
+        (' "down" ', 0.25),
+        ("fallen", 0.25),
+        ('"down" & !gust', 0.075),
+        ("x = WIDTH-2", 0.75),
+        ("max(x, 0) >= 1e0 | at_edge", 0.75),
+        ("true", 1),
+        ("false", 0),
+    ],
+)
+def test_unsafe_is_a_label_or_an_expression(unsafe, risk):
+    assert risks(CROSSING, unsafe, horizon=1, **CONSTANTS) == pytest.approx({"go": risk})
+
+
+@pytest.mark.parametrize("unsafe", ["x=G", "F", "x=one", "x=next-1", "yes & x>half", "x=1 & !no"])
+def test_unsafe_may_use_any_name_of_the_program(unsafe):
+    names = """const G=1; formula one=G; formula next=x>0 ? 2 : 3; formula half=one/2;
+        formula yes=true; formula no=!yes;"""
+    text = counter("F : bool; [a] x=0 -> 0.5 : (x'=1) & (F'=true) + 0.5 : (x'=0);", names)
+    assert risks(text, unsafe, horizon=1) == {"a": 0.5}
+
+
+@pytest.mark.parametrize(
+    "unsafe",
+    [
+        "",
+        "x",
+        "x=",
+        'down"]; Pmin=? [F false',
+        "fallen] // ",
+        "fallen // & false",
+        "fallen) & (false",
+        "fallen; false",
+        "P>0.5 [F fallen]",
+        "F fallen",
+        "filter(forall, fallen, false)",
+        "fallen\0",
+    ],
+)
+def test_no_text_changes_the_property(unsafe):
+    with pytest.raises(InvalidInput, match="unsafe"):
+        risks(CROSSING, unsafe, **CONSTANTS)
+
+
+@pytest.mark.parametrize(
+    ("changes", "message"),
+    [
+        ({"unsafe": "Down"}, "unknown label or variable 'Down'; labels: down, unexplored"),
+        ({"unsafe": '"up"'}, "unknown label 'up'"),
+        ({"unsafe": "down & x=1"}, 'write the label down as "down"'),
+        ({"HEIGHT": 1}, "unknown open constant 'HEIGHT'"),
+        ({"WIDTH": 2.5}, "WIDTH must be a whole number"),
+        ({"WIDTH": 10**30}, "WIDTH must be a whole number"),
+        ({"WIDTH": -1}, "bound"),
+        ({"WINDY": 1}, "WINDY must be true or false, not 1"),
+        ({"SLIP": True}, "SLIP must be a number, not true"),
+        ({"SLIP": 1.25}, "negative probabilities in .*SLIP"),
+    ],
+)
+def test_wrong_names_and_values(changes, message):
+    with pytest.raises(InvalidInput, match=message):
+        risks(CROSSING, **CONSTANTS | changes)
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        (counter("[] x=0 -> (x'=1)\n[] x=1 -> true;"), "syntax error in line 5"),
+        (counter("[] y=0 -> true;"), "line 4"),
+        (counter("").replace("mdp", "dtmc"), "not an MDP: its type is dtmc"),
+        (counter("[] true -> 3 : true;").replace("mdp", "ctmc"), "not an MDP: its type is ctmc"),
+        (counter("[] true -> 0.5 : true + 0.4 : (x'=1);"), "sum to 0.9, not 1"),
+        (counter("[] x<3 -> 1-x/4 : (x'=x+1);"), r"sum to 0.75, not 1, .* m.1, at x=1"),
+        (counter("[] true -> x-0.5 : true + 0.75 : true + 0.75 : true;"), "probability is -0.5"),
+        (counter("[] true -> x/x : true;"), "probability"),
+        (counter("[up] true -> (x'=x+1);"), r"x becomes 4, out of its range 0..3, .*up.* at x=3"),
+        (counter("[] x<=3 & x!=1 -> (x'=x-1);"), "x becomes -1"),
+        (counter("[] true -> (x'=x>0 ? 1 : x-1);"), "x becomes -1"),
+        (counter("[] true -> (x'=floor(1/x));"), "range"),
+        (counter("[] true -> (x'=mod(1, x));"), "range"),
+        (
+            counter("[a] true -> (x'=4);", "module n y : bool; [a] true -> (y'=true); endmodule"),
+            "x becomes 4",
+        ),
+        (counter("[] true -> true;", "init x<2 endinit"), "the state must give x"),
+    ],
+)
+def test_a_broken_program_gives_no_verdict(text, message):
+    with pytest.raises(InvalidInput, match=message):
+        risks(text)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        counter("[a] true -> (x'=x+1);", "module n y : bool; [a] x<3 -> true; endmodule"),
+        counter("[a] true -> (3-x)/3 : (x'=x+1) + x/3 : true;"),
+        counter("[a] true -> 0 : (x'=9) + 0.3333333 : true + 0.6666666 : true;"),
+        counter("[a] true -> true;", "module n=m [x=y] endmodule init x=2 & 1=y endinit"),
+    ],
+)
+def test_what_cannot_happen_is_no_fault(text):
+    assert risks(text) == {"a": 0}
+
+
+def test_a_fault_counts_only_within_the_horizon():
+    assert risks(counter("[a] true -> (x'=x+1);"), horizon=3) == {"a": 0}
+
+
+def test_a_variable_named_like_storms_label_hides_no_cut_off_state():
+    text = "mdp module m x : int; unexplored : bool; [a] true -> (x'=x+1) & (unexplored'=x=1500);"
+    with pytest.raises(ModelTooLarge):
+        risks(f"{text} endmodule", "unexplored", horizon=2000)
+
+
+def test_a_tiny_risk_is_not_0():
+    text = counter("[a] x=0 -> 1e-30 : (x'=1) + 1-1e-30 : (x'=2);")
+    assert risks(text, "x=1") == pytest.approx({"a": 1e-30}, abs=0, rel=1e-9)
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-be", "cp1252"])
+def test_a_file_is_read_however_it_was_saved(tmp_path, encoding):
+    text = "// Straße\n" + counter("[a]\u00a0x=0 -> (x'=1);")
+    (path := tmp_path / "m.nm").write_text(text, encoding, newline="\r\n")
+    assert risks(read_program(path), "x=1") == {"a": 1}
+
+
+def test_a_curled_quote_is_named_with_its_line(tmp_path):
+    (path := tmp_path / "m.nm").write_text(counter("[a] x=0 -> (x\u2019=1);"), "utf-8")
+    with pytest.raises(InvalidInput, match="line 4: '\u2019'"):
+        read_program(path)
