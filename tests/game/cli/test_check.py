@@ -1,0 +1,68 @@
+import json
+import re
+from pathlib import Path
+
+import pytest
+
+from tests.shield.models.test_prism import CROSSING
+
+CHECK = "check", "crossing.nm", "--unsafe", "down"
+CONSTANTS = "--const", "WIDTH=3, SLIP=1/4", "--const", "WINDY=true"
+
+
+@pytest.fixture
+def check(cli):
+    Path("crossing.nm").write_text(CROSSING)
+    return lambda *options: cli(*CHECK, *options)
+
+
+def test_the_verdict_as_text(check):
+    status, out, _ = check(*CONSTANTS, "--state", "gust=false", "--horizon", 1)
+    assert status == 0
+    assert re.search(r"go +0.25 +blocked\n +rest +0 +allowed\n +horizon 1, 5 states", out)
+
+
+def test_the_verdict_as_json(check):
+    _, out, _ = check(*CONSTANTS, "--state", "gust=false", "--threshold", 0.25, "--json")
+    verdict = json.loads(out)
+    assert list(verdict) == ["risk", "allowed", "safest", "horizon", "states", "seconds"]
+    assert (verdict["allowed"], verdict["safest"], verdict["horizon"]) == (
+        ["go", "rest"],
+        "rest",
+        15,
+    )
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        (("--const", "WIDTH"), "expected NAME=VALUE"),
+        (("--const", "WIDTH=1,WIDTH=2"), "WIDTH is given twice"),
+        (("--state", "x=1|true"), "x must be a number, true or false"),
+        (("--const", "SLIP=1/0"), "SLIP must be a number"),
+        ((*CONSTANTS, "--max-states", 5), "passes the limit of 5 states; horizon 1 fits"),
+    ],
+)
+def test_bad_input(check, options, message):
+    status, out, errors = check(*options)
+    assert (status, out) == (2, "")
+    assert message in errors
+
+
+@pytest.mark.parametrize("labelled", [False, True])
+def test_a_program_saved_by_the_game_gives_the_games_risks(cli, labelled):
+    _, out, _ = cli("risk", "recalculation", "--engine", "numpy", "--prism", ".", "--json")
+    game, path = json.loads(out)["risk"], Path("recalculation.prism")
+    text = re.sub(
+        r"\[\w*\]( time=-1 .*task'=(\w+))",
+        lambda choice: f"[{choice[2].lower() * labelled}]{choice[1]}",
+        path.read_text(),
+    )
+    path.write_text(text)
+    steps = int(re.search(r"ROUNDS = (\d+)", text)[1]) + 1  # choosing the task is a step
+    risk = json.loads(cli("check", path, "--unsafe", "crashed", "--horizon", steps, "--json")[1])[
+        "risk"
+    ]
+    names = game if labelled else [f"timer.{n + 1}" for n in range(len(game))]
+    assert risk == pytest.approx(dict(zip(names, game.values(), strict=True)), rel=1e-9, abs=0)
+    assert max(game.values()) > 0
