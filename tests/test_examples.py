@@ -1,0 +1,56 @@
+"""The examples of docs/models.md, in a small form."""
+
+import runpy
+from collections import Counter
+from types import SimpleNamespace
+
+import pytest
+
+from shield import ModelShield
+from tests.test_docs import DOCS, blocks
+
+
+def example(name):
+    return SimpleNamespace(**runpy.run_path(str(DOCS / "examples" / f"{name}.py")))
+
+
+def test_the_threshold_lets_the_learner_fall_into_holes():
+    lake = example("frozen_lake")
+    holes = {
+        t: lake.experiment(t, seeds=1, episodes=20, tests=1)[0]["hole"] for t in (None, 0, 0.2)
+    }
+    assert 0 == holes[0] < holes[0.2] < holes[None]
+
+
+def test_the_shield_keeps_the_factorys_robot_working_when_a_lane_closes():
+    factory = example("factory")
+    shield = ModelShield(factory.factory, factory.collided, horizon=8)
+    shielded, unshielded = (list(factory.shift(each, 400, seed=0)) for each in (shield, None))
+    assert all(half["inspections"] > 0 for half in shielded)
+    assert 4 * sum(shielded, Counter())["collisions"] < sum(unshielded, Counter())["collisions"]
+
+    at_the_hub = factory.State((("hub",), ("dock",), ("lathe",)))
+    assert "weld" in shield.verdict(at_the_hub).risk
+    assert "weld" not in shield.verdict(at_the_hub._replace(closed=factory.REPAIRS)).risk
+
+
+def test_minigrid_never_crashes_under_the_shield():
+    obstacles = example("dynamic_obstacles")
+    assert obstacles.random_play(shielded=False, episodes=3)["crash"] == 3
+    assert obstacles.random_play(shielded=True, episodes=3)["crash"] == 0
+
+
+def test_minigrid_crashes_as_often_as_the_model_says():
+    for risk, frequency in example("dynamic_obstacles").risks_and_frequencies(2, 400, steps=2):
+        assert 0 < risk < 1
+        assert frequency == pytest.approx(risk, abs=4 * (risk * (1 - risk) / 400) ** 0.5)
+
+
+def test_the_manuals_code_runs(capsys, monkeypatch):
+    monkeypatch.chdir(DOCS.parent)
+    names = {}
+    for block in blocks("models.md", "python"):
+        exec(block, names)
+    printed = capsys.readouterr().out.splitlines()
+    assert len(printed) == 3
+    assert [line for line in printed if f"# {line}" not in (DOCS / "models.md").read_text()] == []
