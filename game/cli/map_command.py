@@ -14,7 +14,7 @@ from game.formats.built_in_maps import BUILT_IN, BuiltIn
 from game.formats.map_output import CROSSING, FLOOR, REMOVED, WALL, save_map
 from game.formats.maps import DrawnMap, load_map, map_notices
 from game.formats.text import located
-from game.placement import Board, require_start
+from game.placement import Board, has_start
 from shield import InvalidInput
 from shield.arena import Arena, Tile
 from shield.limits import MAX_ADVERSARIES, MAX_LENGTH
@@ -64,7 +64,7 @@ def show_map(
         notify(f"Wrote {out}.")
     fit = _Fit(
         adversaries,
-        robots=_fits(Board(for_robots, 1, adversaries)),
+        robots=has_start(Board(for_robots, 1, adversaries)),
         longest_snake=_longest_snake(for_snakes, adversaries) if for_snakes else None,
     )
     if json:
@@ -81,18 +81,10 @@ def _for_snakes(drawn: DrawnMap) -> Arena | None:
         return None
 
 
-def _fits(board: Board) -> bool:
-    try:
-        require_start(board, False)
-    except InvalidInput:
-        return False
-    return True
-
-
 def _longest_snake(arena: Arena, adversaries: int) -> int | None:
     """By bisection, since finding a start takes a while."""
     lengths = range(2, MAX_LENGTH + 1)
-    fitting = bisect_left(lengths, True, key=lambda n: not _fits(Board(arena, n, adversaries)))
+    fitting = bisect_left(lengths, True, key=lambda n: not has_start(Board(arena, n, adversaries)))
     return lengths[fitting - 1] if fitting else None
 
 

@@ -17,7 +17,7 @@ from game.experiments.study import ADVERSARIES, WINDOW, Study
 from game.experiments.timing import Timing
 from game.formats.output import write_file
 
-_COLOURS = {
+COLOURS = {
     "storm": "#0072B2",
     "numpy": "#009E73",
     "paper": "#777777",
@@ -35,7 +35,7 @@ def timing(path: Path, timings: Sequence[Timing]) -> None:
     for axes, length in zip(row_of_axes, lengths, strict=True):
         for engine in dict.fromkeys(row.engine for row in timings):
             rows = [row for row in timings if (row.engine, row.length) == (engine, length)]
-            horizons, colour = [row.horizon for row in rows], _COLOURS[engine]
+            horizons, colour = [row.horizon for row in rows], COLOURS[engine]
             axes.plot(
                 horizons, [r.mean_seconds for r in rows], ".-", c=colour, label=f"{engine}, mean"
             )
@@ -43,7 +43,7 @@ def timing(path: Path, timings: Sequence[Timing]) -> None:
                 horizons, [r.max_seconds for r in rows], "--", c=colour, label=f"{engine}, maximum"
             )
         if length in paper.MEAN_SECONDS:
-            grey, where = _COLOURS["paper"], "(another machine, another map)"
+            grey, where = COLOURS["paper"], "(another machine, another map)"
             axes.plot(
                 paper.HORIZONS,
                 paper.MEAN_SECONDS[length],
@@ -62,7 +62,7 @@ def timing(path: Path, timings: Sequence[Timing]) -> None:
         axes.set(title=f"length {length}", xlabel="horizon", yscale="log")
         axes.xaxis.set_major_locator(MaxNLocator(integer=True))
     row_of_axes[0].set_ylabel("seconds for one shield computation")
-    _save(path, figure, columns=3)
+    save_figure(path, figure, columns=3)
 
 
 def offline(path: Path, grown: Sequence[Growth]) -> None:
@@ -82,12 +82,12 @@ def offline(path: Path, grown: Sequence[Growth]) -> None:
             tiles,
             np.array(table, float),
             "s-",
-            c=_COLOURS["none"],
+            c=COLOURS["none"],
             label="offline: all pairs of bodies",
         )
-        axes.plot(tiles, decision, "o-", c=_COLOURS["numpy"], label="online: one decision")
+        axes.plot(tiles, decision, "o-", c=COLOURS["numpy"], label="online: one decision")
         axes.set(xlabel="floor tiles", ylabel=unit, xscale="log", yscale="log")
-    _save(path, figure, columns=2)
+    save_figure(path, figure, columns=2)
 
 
 def rewards(path: Path, study: Study) -> None:
@@ -95,7 +95,7 @@ def rewards(path: Path, study: Study) -> None:
     for axes, adversary in zip(figure.subplots(1, 2, sharey=True), ADVERSARIES, strict=True):
         for guard in dict.fromkeys(training.guard for training in study.trainings):
             runs = [t for t in study.trainings if (t.adversary, t.guard) == (adversary, guard)]
-            curves, colour = np.array([run.curve for run in runs]), _COLOURS[guard]
+            curves, colour = np.array([run.curve for run in runs]), COLOURS[guard]
             episodes, reward = curves[0, :, 0], curves[:, :, 1]
             label = f"{GUARD_NAMES[guard]}: mean and range of {len(runs)} seeds"
             axes.plot(episodes, reward.mean(0), c=colour, label=label)
@@ -104,17 +104,17 @@ def rewards(path: Path, study: Study) -> None:
             )
         for name, published in paper.REWARD.items():
             label = f"paper, {GUARD_NAMES[name]} (another map)"
-            axes.plot(paper.EPISODES, published, "o", mfc="none", c=_COLOURS[name], label=label)
+            axes.plot(paper.EPISODES, published, "o", mfc="none", c=COLOURS[name], label=label)
         axes.set(title=f"against {adversary}", xlabel="episode")
     figure.axes[0].set_ylabel(f"reward, mean of {WINDOW} games")
-    _save(path, figure, columns=3)
+    save_figure(path, figure, columns=3)
 
 
 def sweeps(path: Path, study: Study) -> None:
     figure = Figure((9, 4), layout="constrained")
     for axes, sweep in zip(figure.subplots(1, 2, sharey=True), ("delta", "horizon"), strict=True):
         rows = {trial.value: tally for trial, tally in study.trials.items() if trial.sweep == sweep}
-        for field, colour in ("wins", _COLOURS["shield"]), ("crashes", _COLOURS["none"]):
+        for field, colour in ("wins", COLOURS["shield"]), ("crashes", COLOURS["none"]):
             counts = [(getattr(tally, field), tally.games) for tally in rows.values()]
             low, high = zip(*[wilson_interval(*count) for count in counts], strict=True)
             rates, label = [hits / games for hits, games in counts], f"{field}, with 95% interval"
@@ -123,10 +123,10 @@ def sweeps(path: Path, study: Study) -> None:
         axes.set(xlabel=sweep)
         axes.yaxis.set_major_formatter(PercentFormatter(1))
     figure.axes[0].set_ylabel("games against hungry")
-    _save(path, figure, columns=2)
+    save_figure(path, figure, columns=2)
 
 
-def _save(path: Path, figure: Figure, columns: int) -> None:
+def save_figure(path: Path, figure: Figure, columns: int) -> None:
     for axes in figure.axes:
         axes.grid(alpha=0.3)
     handles = figure.axes[0].get_legend_handles_labels()

@@ -12,7 +12,7 @@ from typing import NamedTuple
 from matplotlib.figure import Figure
 
 from game.data import ASSETS
-from game.experiments.plots import _COLOURS, _save
+from game.experiments.plots import COLOURS, save_figure
 from game.experiments.running import progress
 from game.formats.output import write_csv
 from shield import ModelShield, PrismModel
@@ -74,6 +74,6 @@ def _plot(path: Path, rows: Sequence[Comparison]) -> None:
             ("online", "o-", "storm", f"online: one verdict at horizon {HORIZON}"),
         ):
             values = [getattr(row, f"{way}_{unit}") for row in rows]
-            axes.plot(sizes, values, style, c=_COLOURS[colour], label=label)
+            axes.plot(sizes, values, style, c=COLOURS[colour], label=label)
         axes.set(xlabel="tiles along a side of the floor", xticks=sizes, ylabel=unit, yscale="log")
-    _save(path, figure, columns=2)
+    save_figure(path, figure, columns=2)

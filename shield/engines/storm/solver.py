@@ -48,7 +48,7 @@ def solve_bounded(mdp: BoundedMdp) -> tuple[Bounds, int]:
 
 
 def _check(situation: Situation, text: str, formulas: list[str]) -> tuple[Any, _States, list[Any]]:
-    program = _parse(text)
+    program = parse_text(text)
     properties = [stormpy.parse_property(formula, program) for formula in formulas]
     options = stormpy.BuilderOptions(properties)
     builder = developer.make_explicit_model_builder[float](program, options)
@@ -57,7 +57,7 @@ def _check(situation: Situation, text: str, formulas: list[str]) -> tuple[Any, _
     return model, _States(situation, program, builder.export_explicit_state_lookup()), results
 
 
-def _parse(text: str) -> Any:
+def parse_text(text: str) -> Any:
     with _nameless_file() as file:
         file.write(text)
         file.seek(0)

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import stormpy
 from stormpy.developer.storage import Expression
 
-from shield.engines.storm.solver import _parse
+from shield.engines.storm.solver import parse_text
 from shield.errors import InvalidInput
 from shield.models.prism.intervals import conjuncts, taken_apart
 from shield.models.prism.source import Constant, Source, State, Variable, listed, unknown
@@ -95,7 +95,7 @@ def _load(source: Source) -> Any:
     # Storm's parser would stop at a CTMC's first command, and say something else.
     if (kind := source.text.split()[0]) not in _OTHER_TYPES:
         with storm_errors():
-            program = _parse(source.text)
+            program = parse_text(source.text)
         if (kind := program.model_type.name) == "MDP":
             return _with_constants(program, dict(source.constants))
     raise InvalidInput(f"the model is not an MDP: its type is {kind.lower()}, not mdp")
