@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import io
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack, closing
 from pathlib import Path
@@ -11,7 +10,7 @@ import pygame
 from PIL import Image
 from pygame import Surface
 
-from game.formats.output import write_file
+from game.formats.gif_file import write_gif_file
 from game.record import Record
 from game.ui.drawing import risk_colours, theme
 from game.ui.drawing.game_view import draw_game
@@ -21,7 +20,6 @@ from shield.toolkit import EngineName, WaitingShield
 
 MAX_ROUNDS = 2_001
 _FRAMES_PER_SECOND, _MOST_FRAMES = 25, 900
-_LAST_FRAME_MILLISECONDS = 2000
 
 
 def write_gif(
@@ -34,11 +32,11 @@ def write_gif(
 ) -> None:
     per_round = frames_per_round(len(rounds), speed)
     drawn = pictures(record, progress(rounds, "drawing"), per_round, engine)
-    write_file(path, encode(drawn, speed * per_round))
+    write_gif_file(path, drawn, _palette(), speed * per_round)
 
 
 def frames_per_round(rounds: int, speed: float) -> int:
-    """Fewer in a long game, as all frames are held in memory."""
+    """Fewer in a long game, to keep the file small."""
     return max(1, min(round(_FRAMES_PER_SECOND / speed), _MOST_FRAMES // rounds))
 
 
@@ -60,17 +58,6 @@ def pictures(
                 yield Image.frombytes("RGB", PICTURE_SIZE, pygame.image.tobytes(surface, "RGB"))
 
 
-def encode(images: Iterable[Image.Image], frames_per_second: float) -> bytes:
-    palette = _palette()
-    first, *others = (image.quantize(palette=palette, dither=Image.Dither.NONE) for image in images)
-    # A GIF counts in hundredths of a second, and browsers slow down anything under two.
-    milliseconds = max(20, round(100 / frames_per_second) * 10)
-    durations = [milliseconds] * len(others) + [_LAST_FRAME_MILLISECONDS]
-    gif = io.BytesIO()
-    first.save(gif, "GIF", save_all=True, append_images=others, duration=durations, loop=0)
-    return gif.getvalue()
-
-
 def _palette() -> Image.Image:
     """One for all frames: the theme's colours, and their blends into the dark for smooth edges."""
     dark = (
@@ -86,6 +73,7 @@ def _palette() -> Image.Image:
     bright += [colour for look in theme.LOOKS for colour in (look.skin, look.marks)]
     blends = [theme.mix(colour, theme.INK, step / 8) for colour in bright for step in range(8)]
     blends += [theme.mix(colour, theme.TEXT, step / 3) for colour in bright for step in (1, 2)]
+    blends += [theme.mix(theme.WALL, theme.TEXT, 0.22), theme.mix(theme.FLOOR, theme.WALL, 0.6)]
     image = Image.new("P", (1, 1))
     image.putpalette([part for colour in (theme.INK, *dark, *blends) for part in colour])
     return image
