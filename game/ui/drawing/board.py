@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from functools import lru_cache
+from itertools import product
 
 import numpy as np
 import pygame
@@ -13,20 +14,32 @@ from game.ui.drawing import shapes
 from game.ui.drawing.theme import FLOOR, INK, TEXT, WALL, Colour, mix
 from shield.arena import Arena, Tile
 
+_CHUNK_PIXELS = 384
+_LEAST_DETAILED_SIZE = 8
+
 
 class Grid:
-    """An arena fitted into an area of the screen."""
+    """An arena in an area of the screen: all of it, or at a tile size of `zoom` around `focus`."""
 
-    def __init__(self, arena: Arena, area: Rect) -> None:
-        size = max(min(area.width / arena.width, area.height / arena.height), 0.01)
-        self.arena = arena
-        self.size: float = math.floor(size) if size >= 8 else size
+    def __init__(
+        self, arena: Arena, area: Rect, zoom: float = 0, focus: Vector2 | None = None
+    ) -> None:
+        size = max(min(area.width / arena.width, area.height / arena.height), zoom, 0.01)
+        self.arena, self.area = arena, area
+        self.size: float = math.floor(size) if size >= _LEAST_DETAILED_SIZE else size
         self.rect = Rect(0, 0, max(1, arena.width * self.size), max(1, arena.height * self.size))
         self.rect.center = area.center
+        if focus is not None:
+            x, y = area.center - (focus + Vector2(0.5)) * self.size
+            if self.rect.width > area.width:
+                self.rect.x = round(min(area.left, max(x, area.right - self.rect.width)))
+            if self.rect.height > area.height:
+                self.rect.y = round(min(area.top, max(y, area.bottom - self.rect.height)))
+        self.visible = self.rect.clip(area)
         self.figure_size = max(self.size, area.height / 70)
         """On a huge map, snakes and apples are drawn larger than their tiles."""
 
-    def centre(self, tile: Tile) -> Vector2:
+    def centre(self, tile: Tile | Vector2) -> Vector2:
         size, rect = self.size, self.rect
         return Vector2(rect.x + (tile[0] + 0.5) * size, rect.y + (tile[1] + 0.5) * size)
 
@@ -34,26 +47,52 @@ class Grid:
         side = math.ceil(self.size)
         return Rect(self.centre(tile) - Vector2(self.size / 2), (side, side))
 
+    def shows(self, tile: Tile, margin: float = 1) -> bool:
+        """`margin` is in tiles."""
+        reach = 2 * margin * self.figure_size
+        return self.visible.inflate(reach, reach).collidepoint(self.centre(tile))
+
     def draw(self, surface: Surface) -> None:
-        surface.blit(_walls(self.arena, self.rect.size), self.rect)
+        if self.size < _LEAST_DETAILED_SIZE:
+            surface.blit(_small_walls(self.arena, self.rect.size), self.rect)
+            return
+        tiles = max(1, _CHUNK_PIXELS // int(self.size))
+        side, seen = tiles * int(self.size), self.visible.move(-self.rect.x, -self.rect.y)
+        for row in range(seen.top // side, (seen.bottom - 1) // side + 1):
+            for column in range(seen.left // side, (seen.right - 1) // side + 1):
+                chunk = _chunk(self.arena, column * tiles, row * tiles, tiles, int(self.size))
+                surface.blit(chunk, (self.rect.x + column * side, self.rect.y + row * side))
 
 
-@lru_cache(maxsize=8)
-def _walls(arena: Arena, size: tuple[int, int]) -> Surface:
+@lru_cache(maxsize=12)
+def _pixel_for_each_tile(arena: Arena) -> Surface:
     characters = np.array([np.frombuffer(row.encode(), np.uint8) for row in arena.rows])
-    floor = np.equal(characters.T, ord("."))
-    tiles = pygame.surfarray.make_surface(np.where(floor[..., None], FLOOR, WALL))
-    tile = size[0] / arena.width
-    image = Surface(size)
-    shrink = pygame.transform.smoothscale if tile < 1 else pygame.transform.scale
-    image.blit(shrink(tiles.convert(image), size))
-    if tile >= 8:
-        light, thickness = mix(WALL, TEXT, 0.16), max(1, round(tile / 10))
-        for x, y in arena.exits:
-            if (x, y + 1) not in arena.exits:
-                image.fill(light, Rect(x * tile, (y + 1) * tile, math.ceil(tile), thickness))
-        for x, y in arena.decision_tiles:
-            shapes.disc(image, WALL, Vector2(x + 0.5, y + 0.5) * tile, tile * 0.1)
+    floor = np.equal(characters.T, ord("."))[..., None]
+    image = Surface((arena.width, arena.height))
+    pygame.surfarray.blit_array(image, np.where(floor, np.array(FLOOR, "u1"), np.array(WALL, "u1")))
+    return image
+
+
+@lru_cache(maxsize=12)
+def _small_walls(arena: Arena, size: tuple[int, int]) -> Surface:
+    return pygame.transform.smoothscale(
+        pygame.transform.scale_by(_pixel_for_each_tile(arena), math.ceil(size[0] / arena.width)),
+        size,
+    )
+
+
+@lru_cache(maxsize=64)
+def _chunk(arena: Arena, left: int, top: int, tiles: int, size: int) -> Surface:
+    """A square of the map. Only those in view are drawn, as a zoomed map may be huge."""
+    part = Rect(left, top, tiles, tiles).clip(0, 0, arena.width, arena.height)
+    image = pygame.transform.scale_by(_pixel_for_each_tile(arena).subsurface(part), size)
+    light, thickness = mix(WALL, TEXT, 0.22), max(1, round(size / 10))
+    for x, y in product(range(part.left, part.right), range(part.top, part.bottom)):
+        corner = Vector2(x - left, y - top) * size
+        if (x, y) in arena.decision_tiles:
+            shapes.disc(image, mix(FLOOR, WALL, 0.6), corner + Vector2(size / 2), size * 0.1)
+        elif (x, y - 1) in arena.exits and (x, y) not in arena.exits:
+            image.fill(light, Rect(corner, (size, thickness)))
     return image
 
 

@@ -18,7 +18,7 @@ from shield.arena import Tile, neighbour
 def draw_whereabouts(surface: Surface, grid: Grid, scene: Scene) -> None:
     for tile, chance in scene.whereabouts.items():
         # The root keeps unlikely tiles visible.
-        colour = mix(FLOOR, scene.looks[1].skin, 0.14 + 0.8 * min(chance, 1.0) ** 0.5)
+        colour = mix(FLOOR, scene.looks[1].skin, 0.14 + 0.55 * min(chance, 1.0) ** 0.5)
         pygame.draw.rect(surface, colour, grid.tile_rect(tile))
 
 
@@ -43,6 +43,8 @@ def draw_crash_path(surface: Surface, grid: Grid, scene: Scene, explanation: Exp
     ways, size = ways_to_crash(explanation), grid.figure_size
     seats = range(len(ways)) if explanation.seat == AVATAR else (explanation.seat, AVATAR)
     for index, (seat, way) in enumerate(zip(seats, ways, strict=True)):
+        if len(way) < 2:
+            continue
         # Shifted apart, so that both show where they share a corridor.
         shift = Vector2(size * (0.14 if index else -0.14))
         points = [grid.centre(tile) + shift for tile in way]

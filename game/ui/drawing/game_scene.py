@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -17,6 +18,8 @@ class Overlay(NamedTuple):
     situation: Situation
     verdict: Verdict | None
     """None while the answer is late."""
+    enforced: bool = True
+    """Otherwise the risks are shown, and nothing is blocked."""
 
 
 class Explanation(NamedTuple):
@@ -24,7 +27,12 @@ class Explanation(NamedTuple):
     situation: Situation
     rounds: tuple[tuple[Direction | None, ...], ...]
     """The moves that lead to the crash, the shielded agent's first."""
-    probability: float
+    chances: tuple[float, ...]
+    """Of the adversaries' moves, in each round in which chance has a say."""
+
+    @property
+    def probability(self) -> float:
+        return math.prod(self.chances)
 
 
 @dataclass
@@ -38,13 +46,30 @@ class Scene:
     engine: str
     overlays: dict[int, Overlay] = field(default_factory=dict)
     last_verdict: Verdict | None = None
-    wishes: dict[int, tuple[Tile, Direction]] = field(default_factory=dict)
+    wishes: dict[int, list[tuple[Tile, Direction]]] = field(default_factory=dict)
+    """The turns that each person has asked for."""
     selected: tuple[int, Direction] | None = None
     explanation: Explanation | None = None
     whereabouts: dict[Tile, float] = field(default_factory=dict)
+    zoom: float = 0
+    """A tile's size in design units, if the view follows the avatar."""
+    fractions: bool = False
+    """Write a risk as 1/6 rather than 17%."""
     status: str = ""
+    paused: bool = False
+    is_replay: bool = False
+    countdown: int = 0
+    people: tuple[int, ...] = ()
+    """The seats that persons steer."""
+    own_shields: tuple[int, ...] = ()
+    """The seats whose players shield themselves."""
     message: str = ""
+    """About the game: an explanation or a fault."""
+    notice: str = ""
+    """About the program, such as a saved file."""
     keys: tuple[tuple[str, str], ...] = ()
+    winners: tuple[int | None, ...] = ()
+    """Of each finished game of this sitting."""
     next_step: str = ""
     """What the result card offers."""
 

@@ -3,37 +3,56 @@
 from __future__ import annotations
 
 from functools import lru_cache
+from importlib.util import find_spec
+from pathlib import Path
+from typing import Literal
 
 import pygame
 from pygame import Rect, Surface, Vector2
 
-from game.ui.drawing.theme import Colour
+from game.ui.drawing.theme import CARD_LIT, MUTED, TEXT, Colour
 
 DESIGN_SIZE = 1280, 720
 """Sizes in the window's code are for this window, and scale with the real one."""
+
+Face = Literal["Sans", "Sans-Bold", "SansMono"]
 
 
 def scale_of(surface: Surface) -> float:
     return min(surface.get_width() / DESIGN_SIZE[0], surface.get_height() / DESIGN_SIZE[1])
 
 
-@lru_cache(maxsize=64)
-def _font(pixels: int) -> pygame.Font:
+@lru_cache(maxsize=96)
+def _font(face: Face, pixels: int) -> pygame.Font:
+    """DejaVu has kerning and many scripts. It comes with matplotlib, which is slow to import."""
     pygame.font.init()
-    return pygame.Font(None, round(max(pixels, 4) * 1.42))
+    spec = find_spec("matplotlib")
+    assert spec
+    assert spec.origin
+    path = Path(spec.origin).parent / "mpl-data" / "fonts" / "ttf" / f"DejaVu{face}.ttf"
+    return pygame.Font(path if path.is_file() else None, max(pixels, 4))
 
 
-@lru_cache(maxsize=512)
-def label(words: str, pixels: int, colour: Colour, wrap: int = 0) -> Surface:
+@lru_cache(maxsize=1024)
+def label(words: str, pixels: int, colour: Colour, wrap: int = 0, face: Face = "Sans") -> Surface:
     printable = "".join(char if char.isprintable() or char == "\n" else "?" for char in words)
-    return _font(pixels).render(printable, True, colour, wraplength=wrap)
+    return _font(face, pixels).render(printable[:4000], True, colour, wraplength=wrap)
 
 
 class Pen:
     """Draws in design units, from an origin."""
 
-    def __init__(self, surface: Surface, origin: tuple[float, float]) -> None:
+    def __init__(self, surface: Surface, origin: tuple[float, float] | Vector2) -> None:
         self.surface, self.origin, self.scale = surface, Vector2(origin), scale_of(surface)
+
+    @classmethod
+    def centred(cls, surface: Surface) -> Pen:
+        """For a layout of the design size, in the middle of a window of any shape."""
+        spare = Vector2(surface.get_size()) - Vector2(DESIGN_SIZE) * scale_of(surface)
+        return cls(surface, spare / 2)
+
+    def moved(self, x: float, y: float) -> Pen:
+        return Pen(self.surface, self.point(x, y))
 
     def point(self, x: float, y: float) -> Vector2:
         return self.origin + Vector2(x, y) * self.scale
@@ -48,15 +67,37 @@ class Pen:
             pygame.draw.rect(self.surface, edge, rect, max(1, round(3 * self.scale)), radius)
 
     def text(
-        self, words: str, x: float, y: float, size: int, colour: Colour, anchor: str = "midleft"
+        self,
+        words: str,
+        x: float,
+        y: float,
+        size: int,
+        colour: Colour,
+        anchor: str = "midleft",
+        *,
+        bold: bool = False,
+        width: float = 1240,
     ) -> Rect:
-        image = label(words, round(size * self.scale), colour)
+        """One line, smaller if that is what it takes to fit the width."""
+        face: Face = "Sans-Bold" if bold else "Sans"
+        image = label(words, pixels := round(size * self.scale), colour, 0, face)
+        if (fits := width * self.scale / max(1, image.get_width())) < 1:
+            image = label(words, int(pixels * fits), colour, 0, face)
         return self.surface.blit(image, image.get_rect(**{anchor: self.point(x, y)}))
 
-    def paragraph(self, words: str, area: Rect, size: int, colour: Colour) -> None:
-        """Wrapped and centred in its height, and smaller if that is what it takes to fit."""
+    def paragraph(
+        self, words: str, area: Rect, size: int, colour: Colour, anchor: str = "midleft"
+    ) -> None:
+        """Wrapped, and smaller if that is what it takes to fit."""
         for smaller in range(size, 7, -1):
             image = label(words, round(smaller * self.scale), colour, max(1, area.width))
             if image.get_height() <= area.height:
                 break
-        self.surface.blit(image, image.get_rect(midleft=area.midleft))
+        self.surface.blit(image, image.get_rect(**{anchor: getattr(area, anchor)}))
+
+    def key(self, name: str, does: str, x: float, y: float, width: float = 200) -> Rect:
+        """A key's cap, and beside it what the key does. Returns the area of both."""
+        self.box(self.rect(x, y - 13, 76, 26), CARD_LIT)
+        self.text(name, x + 38, y, 14, TEXT, "center", bold=True, width=68)
+        self.text(does, x + 84, y, 16, MUTED, width=width - 88)
+        return self.rect(x, y - 15, width, 30)

@@ -6,9 +6,9 @@ from typing import Literal, NamedTuple
 
 Colour = tuple[int, int, int]
 
-BACKGROUND: Colour = (13, 16, 26)
-FLOOR: Colour = (20, 24, 37)
-WALL: Colour = (41, 51, 77)
+BACKGROUND: Colour = (15, 19, 30)
+FLOOR: Colour = (8, 10, 17)
+WALL: Colour = (80, 94, 132)  # 3:1 against the floor, for a projector
 CARD: Colour = (28, 34, 51)
 CARD_LIT: Colour = (48, 60, 92)
 TEXT: Colour = (238, 242, 250)
@@ -37,8 +37,8 @@ LOOKS = (
 
 def looks_by_seat(seats: int, first: Look = LOOKS[0], second: Look = LOOKS[1]) -> tuple[Look, ...]:
     rivals = [second, *(look for look in LOOKS if look not in (first, second))]
-    rivals += [look._replace(name=f"{look.name} 2") for look in rivals]
-    return (first, *rivals)[:seats]
+    # A crowd has one look: more colours would tell nobody apart.
+    return (first, *(rivals if seats <= len(LOOKS) else [second] * seats))[:seats]
 
 
 def mix(first: Colour, second: Colour, share: float) -> Colour:
