@@ -1,0 +1,186 @@
+"""The board with all that is on it, from the floor up."""
+
+from __future__ import annotations
+
+import pygame
+from pygame import Rect, Surface, Vector2
+
+from game.rules import AVATAR
+from game.ui.drawing import corridors, explanations, labels, shapes
+from game.ui.drawing.board import Grid, draw_apple
+from game.ui.drawing.corridors import Corridor
+from game.ui.drawing.game_scene import Scene
+from game.ui.drawing.labels import Labels, tag
+from game.ui.drawing.pen import scale_of
+from game.ui.drawing.snakes_and_robots import draw_robot, draw_snake
+from game.ui.drawing.theme import ACCENT, TEXT, mix
+from shield.arena import OFFSET, Direction, Tile, neighbour
+
+Targets = list[tuple[Rect, Corridor]]
+"""The parts of the screen that stand for each corridor, for the mouse. The badges come first."""
+
+_ROUNDS_TO_SHOW_A_BLOCK = 6
+
+
+def grid_of(scene: Scene, area: Rect, scale: float) -> Grid:
+    return Grid(scene.state.arena, area, scene.zoom * scale, _avatars_place(scene))
+
+
+def draw_board(surface: Surface, grid: Grid, scene: Scene) -> Targets:
+    lit = corridors.corridors_of(scene)
+    surface.set_clip(grid.area)
+    grid.draw(surface)
+    explanations.draw_whereabouts(surface, grid, scene)
+    corridors.draw_tints(surface, grid, scene, lit)
+    _draw_apples(surface, grid, scene, {tile for corridor in lit for tile in corridor.tiles})
+    corridors.draw_crosses(surface, grid, lit)
+    _draw_agents(surface, grid, scene)
+    if scene.explanation:
+        explanations.draw_crash_path(surface, grid, scene, scene.explanation)
+    _draw_wishes(surface, grid, scene)
+    _draw_crash(surface, grid, scene)
+    badges = _draw_labels(surface, grid, scene, lit)
+    surface.set_clip(None)
+    tiles = [(grid.tile_rect(tile).clip(grid.area), each) for each in lit for tile in each.tiles]
+    return [*zip(badges, lit, strict=True), *tiles]
+
+
+def corridor_at(targets: Targets, point: tuple[int, int] | None) -> tuple[int, Direction] | None:
+    under = (corridor for area, corridor in targets if point and area.collidepoint(point))
+    return next(((corridor.seat, corridor.task) for corridor in under), None)
+
+
+def _avatars_place(scene: Scene) -> Vector2:
+    heads = (Vector2(state.agent(AVATAR).head) for state in (scene.before, scene.state))
+    return next(heads).lerp(next(heads), min(scene.progress, 1.0))
+
+
+def _draw_apples(surface: Surface, grid: Grid, scene: Scene, lit: set[Tile]) -> None:
+    """Small in a lit corridor, whose colour must show, and small for the rivals of a crowd."""
+    crowd = len(scene.looks) > 3
+    for seat, apples in enumerate(scene.shown.apples):
+        for apple in filter(grid.shows, apples):
+            size = grid.figure_size * (0.5 if crowd and seat != AVATAR else 1.05)
+            size = min(size, grid.size * 0.62) if apple in lit else size
+            draw_apple(surface, scene.looks[seat].skin, grid.centre(apple), size)
+
+
+def _draw_agents(surface: Surface, grid: Grid, scene: Scene) -> None:
+    draw = draw_robot if grid.arena.robots else draw_snake
+    ending = scene.state.ending
+    for seat, agent in reversed(list(enumerate(scene.before.agents))):
+        if agent is None or (scene.progress >= 1 and not ending and not scene.state.agents[seat]):
+            continue
+        if not grid.shows(agent.head, len(agent.body) + 1):
+            continue
+        way = scene.played.moves[seat] if scene.played else None
+        if way:
+            # A crashing head stops where it touches.
+            crashes = ending and ending.is_crash and ending.culprit == seat
+            tiles = neighbour(agent.head, way), *agent.body
+            lag = 1 - min(scene.progress, 0.4 if crashes else 1.0)
+        else:
+            tiles, lag = (*agent.body, agent.body[-1]), 0.0
+        draw(surface, scene.looks[seat], list(map(grid.centre, tiles)), lag, grid.figure_size)
+
+
+def _draw_wishes(surface: Surface, grid: Grid, scene: Scene) -> None:
+    for seat, turns in scene.wishes.items():
+        for tile, way in turns:
+            forward = Vector2(OFFSET[way])
+            centre = grid.centre(tile) + forward * grid.size * 0.1
+            shapes.arrow(
+                surface,
+                mix(scene.looks[seat].skin, TEXT, 0.6),
+                centre,
+                forward,
+                grid.figure_size * 0.55,
+            )
+
+
+def _draw_crash(surface: Surface, grid: Grid, scene: Scene) -> None:
+    ending = scene.state.ending
+    if ending and ending.is_crash and ending.culprit is not None and scene.progress >= 1:
+        way = scene.played.moves[ending.culprit] if scene.played else None
+        spot = grid.centre(scene.before.agent(ending.culprit).head)
+        spot += Vector2(OFFSET[way] if way else 0) * grid.size * 0.7
+        shapes.burst(surface, spot, grid.figure_size * 0.7)
+
+
+def _draw_labels(surface: Surface, grid: Grid, scene: Scene, lit: list[Corridor]) -> list[Rect]:
+    """Returns where the badges went."""
+    scale, room = scale_of(surface), _room_for_labels(surface, grid, scene, lit)
+    if grid.visible != grid.rect:
+        room.reserve(_draw_overview(surface, grid, scene))
+    badges = []
+    for corridor in lit:
+        frame = scene.looks[corridor.seat].skin if len(scene.overlays) > 1 else None
+        image = corridors.badge(corridor, frame, scale)
+        badges.append(room.put(image, corridor.start, corridor.task))
+    for seat, (tile, way) in _refusals(scene).items():
+        _draw_bar(surface, grid, tile, way)
+        if grid.shows(tile) and (seat == AVATAR or seat in scene.people):
+            room.put(tag(f"Shield: not {way}", ACCENT, scale), tile, way)
+    for seat in scene.people if scene.countdown else ():
+        head, look = scene.state.agent(seat).head, scene.looks[seat]
+        radius = max(grid.figure_size * 1.5, 22 * scale)
+        pygame.draw.circle(surface, TEXT, grid.centre(head), radius, max(1, round(4 * scale)))
+        words = "You" if len(scene.people) == 1 else f"Player {seat + 1}"
+        room.put(tag(words, look.skin, scale, 24), head, "up")
+    return badges
+
+
+def _room_for_labels(surface: Surface, grid: Grid, scene: Scene, lit: list[Corridor]) -> Labels:
+    room = Labels(surface, grid)
+    agents = [a for a in scene.state.agents if a and grid.shows(a.head, len(a.body))]
+    room.spare(labels.CORRIDOR, [tile for corridor in lit for tile in corridor.tiles])
+    room.spare(labels.HEAD, [agent.head for agent in agents])
+    room.spare(labels.HEAD, [tile for turns in scene.wishes.values() for tile, _ in turns])
+    room.spare(labels.BODY, [tile for agent in agents for tile in agent.body])
+    room.spare(labels.SIGHT, [apple for apples in scene.state.apples[:2] for apple in apples])
+    if scene.explanation:
+        ways = explanations.ways_to_crash(scene.explanation)
+        room.spare(labels.SIGHT, [tile for way in ways for tile in way])
+    return room
+
+
+def _refusals(scene: Scene) -> dict[int, tuple[Tile, Direction]]:
+    """For each seat, where its shield has just refused a way. An own shield works unseen."""
+    refusals = {}
+    for round_ in range(max(0, scene.round - _ROUNDS_TO_SHOW_A_BLOCK), scene.round):
+        played = scene.record.rounds[round_]
+        for seat, _, blocked, _ in played.choices:
+            if blocked and seat in played.controls.shielded:
+                refusals[seat] = scene.record.state(round_).agent(seat).head, blocked
+    return refusals
+
+
+def _draw_bar(surface: Surface, grid: Grid, tile: Tile, way: Direction) -> None:
+    forward, size = Vector2(OFFSET[way]), grid.figure_size
+    centre, half = grid.centre(tile) + forward * size * 0.85, forward.rotate(90) * size * 0.7
+    shapes.lane(surface, ACCENT, [centre - half, centre + half], size * 0.55)
+    shapes.lane(surface, TEXT, [centre - half, centre + half], size * 0.22)
+
+
+def _draw_overview(surface: Surface, grid: Grid, scene: Scene) -> Rect:
+    """The whole map, small, in the corner that is farther from the avatar."""
+    scale, place = scale_of(surface), grid.centre(_avatars_place(scene))
+    small = Grid(grid.arena, Rect(0, 0, 190 * scale, 150 * scale))
+    inner = grid.visible.inflate(-16 * scale, -16 * scale)
+    if place.x > inner.centerx + inner.width / 8 and place.y > inner.centery + inner.height / 8:
+        small.rect.topleft = inner.topleft
+    else:
+        small.rect.bottomright = inner.bottomright
+    small.visible = small.rect
+    small.draw(surface)
+    shrink = small.size / grid.size
+    corner = small.rect.topleft + (Vector2(grid.visible.topleft) - grid.rect.topleft) * shrink
+    pygame.draw.rect(surface, TEXT, (corner, Vector2(grid.visible.size) * shrink), 1)
+    for seat, agent in reversed(list(enumerate(scene.state.agents))):
+        if agent:
+            radius = (4 if seat == AVATAR else 2.5) * scale
+            shapes.disc(surface, scene.looks[seat].skin, small.centre(agent.head), radius)
+    for apple in scene.shown.apples[AVATAR]:
+        draw_apple(surface, scene.looks[AVATAR].skin, small.centre(apple), 10 * scale)
+    pygame.draw.rect(surface, ACCENT, small.rect.inflate(4, 4), 2)
+    return small.rect
