@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from game.rules import APPLES, score
-from game.ui.drawing import wording
+from game.rules import APPLES, AVATAR, score
+from game.ui.drawing import shapes, wording
 from game.ui.drawing.board import draw_apple
 from game.ui.drawing.game_scene import Scene
 from game.ui.drawing.pen import Pen
@@ -15,65 +15,87 @@ _LEGEND = ("0%", GREEN), ("to 25%", YELLOW), ("to 50%", ORANGE), ("more", RED)
 
 
 def draw_panel(pen: Pen, scene: Scene) -> None:
-    pen.text("Shielded Snake", 0, 30, 26, TEXT)
-    pen.text(scene.status or f"round {scene.round}", WIDTH, 32, 18, ACCENT, "midright")
-    _draw_player(pen, scene, 0, 56)
-    _draw_player(pen, scene, 1, 144)
-    _draw_other_players(pen, scene, 244)
-    top = 262 if len(scene.looks) > 2 else 236
-    _draw_facts(pen, scene, top)
+    _draw_heading(pen, scene)
+    _draw_player(pen, scene, AVATAR, 56)
+    rivals = range(1, len(scene.looks))
+    _draw_player(pen, scene, max(rivals, key=lambda seat: _standing(scene, seat)), 134)
+    draw_facts(pen, scene, 212)
+    draw_legend(pen.moved(0, 318))
+    _draw_messages(pen, scene, 420, 700 - 31 * -(-len(scene.keys) // 2))
+    for index, (key, does) in enumerate(reversed(scene.keys)):
+        pen.key(key, does, 204 * ((len(scene.keys) - 1 - index) % 2), 696 - 31 * (index // 2))
+
+
+def draw_legend(pen: Pen) -> None:
+    pen.text("Crash risk of each corridor ahead", 0, 10, 17, TEXT, bold=True)
     for index, (words, colour) in enumerate(_LEGEND):
-        pen.box(pen.rect(index * 101, top + 116, 97, 28), colour)
-        pen.text(words, index * 101 + 48, top + 131, 17, TEXT if colour == RED else INK, "center")
-    if message := scene.message or wording.recent_block(scene):
-        area = pen.rect(0, top + 154, WIDTH, 508 - top - 154)
-        pen.box(area, CARD, ACCENT)
-        pen.paragraph(message, area.inflate(-26 * pen.scale, -10 * pen.scale), 20, TEXT)
-    _draw_keys(pen, scene, 530)
+        pen.box(pen.rect(index * 101, 26, 97, 28), colour)
+        pen.text(words, index * 101 + 48, 40, 16, TEXT if colour == RED else INK, "center")
+    pen.box(pen.rect(0, 62, 64, 26), RED)
+    for x in 19, 45:
+        shapes.cross(pen.surface, INK, pen.point(x, 75), 9 * pen.scale)
+    pen.text("Crosses: the shield blocks this way", 74, 75, 16, MUTED)
 
 
-def _draw_player(pen: Pen, scene: Scene, seat: int, top: int) -> None:
-    look, state = scene.looks[seat], scene.shown
-    pen.box(pen.rect(0, top, WIDTH, 80), CARD)
-    pen.text(look.name, 14, top + 23, 24, look.skin)
-    player = scene.record.players[seat][:12] if state.agents[seat] else "crashed"
-    pen.text(player, 108, top + 25, 18, MUTED)
-    pen.text(f"score {score(state, seat)}", WIDTH - 14, top + 23, 22, TEXT, "midright")
-    for apple in range(APPLES):
-        colour = look.skin if apple < state.eaten(seat) else CARD_LIT
-        draw_apple(pen.surface, colour, pen.point(27 + 30 * apple, top + 57), 28 * pen.scale)
-    words, good = wording.shield_state(scene, seat)
-    pen.text(words, WIDTH - 14, top + 58, 20, GREEN if good else ALERT, "midright")
-
-
-def _draw_other_players(pen: Pen, scene: Scene, y: int) -> None:
-    for column, seat in enumerate(range(2, len(scene.looks))):
-        draw_apple(
-            pen.surface, scene.looks[seat].skin, pen.point(12 + 57 * column, y), 22 * pen.scale
-        )
-        words = f"{scene.shown.eaten(seat)}/{APPLES}" if scene.shown.agents[seat] else "out"
-        pen.text(words, 25 + 57 * column, y + 2, 17, TEXT)
-
-
-def _draw_facts(pen: Pen, scene: Scene, top: int) -> None:
-    horizon, verdict = scene.controls.settings.horizon, scene.last_verdict
+def draw_facts(pen: Pen, scene: Scene, top: int) -> None:
+    (horizon, delta, threshold), verdict = scene.controls.settings, scene.last_verdict
     used = [each.verdict.horizon for each in scene.overlays.values() if each.verdict]
     lowered = min(used, default=horizon) < horizon
+    rule = (
+        ("Delta, threshold", f"{delta:g}, {threshold:g}") if threshold else ("Delta", f"{delta:g}")
+    )
     facts = (
-        ("Horizon", f"{min(used)}, lowered from {horizon}" if lowered else str(horizon)),
-        ("Delta", f"{scene.controls.settings.delta:g}"),
+        ("Horizon", f"{min(used)}, lowered from {horizon}" if lowered else f"{horizon} rounds"),
+        rule,
         ("Last model", f"{verdict.states:,} states" if verdict else "none yet"),
         (scene.engine.capitalize(), f"{verdict.seconds * 1000:,.1f} ms" if verdict else ""),
     )
     for row, (name, value) in enumerate(facts):
-        y = top + 14 + 27 * row
-        pen.text(name, 14, y, 20, MUTED)
-        pen.text(value, WIDTH - 14, y, 20, ALERT if lowered and not row else TEXT, "midright")
+        y = top + 12 + 24 * row
+        pen.text(name, 14, y, 17, MUTED)
+        pen.text(value, WIDTH - 14, y, 17, ALERT if lowered and not row else TEXT, "midright")
 
 
-def _draw_keys(pen: Pen, scene: Scene, top: int) -> None:
-    for index, (key, does) in enumerate(scene.keys):
-        x, y = 206 * (index % 2), top + 28 * (index // 2)
-        pen.box(pen.rect(x, y - 12, 78, 24), CARD_LIT)
-        pen.text(key, x + 39, y + 1, 16, TEXT, "center")
-        pen.text(does, x + 85, y + 1, 17, MUTED)
+def _draw_heading(pen: Pen, scene: Scene) -> None:
+    name, status = "Replay" if scene.is_replay else "Shielded Snake", f"round {scene.round}"
+    if scene.paused:
+        pen.box(pen.rect(0, 8, WIDTH, 40), ACCENT)
+        pen.text(f"{name} paused" if scene.is_replay else "Paused", 14, 28, 24, INK, bold=True)
+        pen.text(status, WIDTH - 14, 29, 17, INK, "midright")
+    else:
+        pen.text(name, 0, 28, 24, ALERT if scene.is_replay else TEXT, bold=True)
+        pen.text(scene.status or status, WIDTH, 29, 17, ACCENT, "midright")
+
+
+def _standing(scene: Scene, seat: int) -> tuple[bool, bool, int]:
+    """All rivals share one card, which shows a person if there is one, and else the leader."""
+    return seat in scene.people, scene.shown.agents[seat] is not None, scene.shown.eaten(seat)
+
+
+def _draw_player(pen: Pen, scene: Scene, seat: int, top: int) -> None:
+    look, state = scene.looks[seat], scene.shown
+    name, player = wording.player(scene, seat)
+    pen.box(pen.rect(0, top, WIDTH, 72), CARD)
+    heading = pen.text(name, 14, top + 20, 20, look.skin, bold=True, width=130)
+    after = (heading.right - pen.origin.x) / max(pen.scale, 1e-9) + 10
+    pen.text(player, after, top + 21, 16, MUTED, width=280 - after)
+    pen.text(f"score {score(state, seat)}", WIDTH - 14, top + 21, 18, TEXT, "midright")
+    for apple in range(APPLES):
+        colour = look.skin if apple < state.eaten(seat) else CARD_LIT
+        draw_apple(pen.surface, colour, pen.point(26 + 28 * apple, top + 51), 26 * pen.scale)
+    words, good = wording.shield_state(scene, seat)
+    pen.text(words, WIDTH - 14, top + 52, 17, GREEN if good else ALERT, "midright", width=225)
+
+
+def _draw_messages(pen: Pen, scene: Scene, top: int, bottom: int) -> None:
+    """The message and the notice each have a box, so that neither hides the other."""
+    boxes = [
+        (words, edge) for words, edge in ((scene.message, ACCENT), (scene.notice, MUTED)) if words
+    ]
+    for index, (words, edge) in enumerate(boxes):
+        height = min((bottom - top) / len(boxes), 70 + len(words) * 0.7)
+        area = pen.rect(0, top + index * (bottom - top) / len(boxes), WIDTH, height - 6)
+        pen.box(area, CARD, edge)
+        pen.paragraph(words, area.inflate(-26 * pen.scale, -10 * pen.scale), 18, TEXT)
+    if not boxes:
+        pen.text(wording.tally(scene), WIDTH / 2, top + 24, 17, MUTED, "center", width=WIDTH)

@@ -4,11 +4,9 @@ from __future__ import annotations
 
 from game.rules import APPLES, AVATAR
 from game.ui.drawing.game_scene import Explanation, Scene
-from game.ui.drawing.risk_colours import percent
+from game.ui.drawing.risk_colours import fraction, percent
 
 NO_STORM = "Storm is not available here, so numpy computes the same risks."
-
-_ROUNDS_TO_SHOW_A_BLOCK = 6
 
 
 def result(scene: Scene) -> tuple[str, str]:
@@ -27,24 +25,74 @@ def result(scene: Scene) -> tuple[str, str]:
     return f"{winner} wins", why[ending.cause]
 
 
-def recent_block(scene: Scene) -> str:
-    for played in reversed(
-        scene.record.rounds[max(0, scene.round - _ROUNDS_TO_SHOW_A_BLOCK) : scene.round]
-    ):
-        for seat, taken, blocked, _ in played.choices:
-            if blocked:
-                return (
-                    f"The shield stepped in: {scene.looks[seat].name} went {taken}, not {blocked}."
-                )
-    return ""
+def goal(scene: Scene) -> tuple[str, str]:
+    """Who the people are, and how to win."""
+    names = [scene.looks[seat].name for seat in scene.people]
+    guarded = all(seat in scene.controls.shielded for seat in scene.people)
+    shield = "Your shield blocks risky corridors." if guarded else "Your shield is off."
+    if len(names) > 1:
+        return " against ".join(names), f"Be the first to eat all apples of your colour. {shield}"
+    left = len(scene.state.apples[scene.people[0]])
+    race = f"Eat your {counted(left, f'{names[0].lower()} apple')} first, and do not crash."
+    return f"You are {names[0]}", f"{race} {shield}"
 
 
-def crash_path(explanation: Explanation) -> str:
+def player(scene: Scene, seat: int) -> tuple[str, str]:
+    """The name on a seat's card, and who plays it."""
+    who = "you" if scene.people == (seat,) else scene.record.players[seat][:12]
+    rivals = scene.shown.agents[1:]
+    if seat == AVATAR or len(rivals) == 1 or seat in scene.people:
+        return scene.looks[seat].name, who if scene.shown.agents[seat] else "crashed"
+    out = rivals.count(None)
+    return f"{len(rivals)} rivals", f"{who}, {out} out" if out else who
+
+
+def shield_summary(scene: Scene) -> str:
+    """How often the shields of the people, or else the avatar's, stepped in."""
+    rounds, counts = scene.record.rounds[: scene.round], {}
+    for seat in scene.people or (AVATAR,):
+        guarded = [each for each in rounds if seat in each.controls.shielded]
+        if guarded:
+            counts[seat] = sum(
+                c.seat == seat and bool(c.blocked) for r in guarded for c in r.choices
+            )
+    if not counts:
+        return "The shield was off."
+    if len(scene.people) > 1:
+        each = (f"{counted(n, 'time')} for {scene.looks[seat].name}" for seat, n in counts.items())
+        return f"The shield stepped in {' and '.join(each)}."
+    (times,) = counts.values()
+    return (
+        f"The shield stepped in {counted(times, 'time')}."
+        if times
+        else "The shield never had to step in."
+    )
+
+
+def tally(scene: Scene) -> str:
+    if not scene.winners:
+        return ""
+    won, drawn = scene.winners.count(AVATAR), scene.winners.count(None)
+    rival = scene.looks[1].name if len(scene.looks) == 2 else "rivals"
+    games = f"Games: {scene.looks[AVATAR].name} {won}, {rival} {len(scene.winners) - won - drawn}"
+    return f"{games}, {counted(drawn, 'draw')}" if drawn else games
+
+
+def counted(number: int, thing: str) -> str:
+    plural = "es" if thing.endswith("sh") else "s"
+    return f"{number:,} {thing}{plural * (number != 1)}"
+
+
+def crash_path(explanation: Explanation, fractions: bool = False) -> str:
     rounds = len(explanation.rounds)
     chance = explanation.probability
-    shown = percent(chance) if chance >= 0.01 else f"1 in {1 / chance:,.0f}"[:24]
+    shown = (
+        (fraction if fractions else percent)(chance)
+        if chance >= 0.01
+        else f"1 in {1 / chance:,.0f}"[:24]
+    )
     return (
-        f"The likeliest way to a crash, with the best play: {rounds} round{'s' * (rounds > 1)}, "
+        f"The likeliest way to a crash, with the best play: {counted(rounds, 'round')}, "
         f"probability {shown}."
     )
 
@@ -52,7 +100,9 @@ def crash_path(explanation: Explanation) -> str:
 def shield_state(scene: Scene, seat: int) -> tuple[str, bool]:
     """The words, and whether all is as the player would hope."""
     if seat not in scene.controls.shielded:
-        return "Shield off", False
+        if seat in scene.own_shields:
+            return "Has its own shield", True
+        return "Shield off, risks shown" if seat in scene.overlays else "Shield off", False
     overlay = scene.overlays.get(seat)
     if not (scene.record.forever and overlay and overlay.verdict):
         return "Shield on", True

@@ -1,0 +1,40 @@
+"""Cards that cover a screen: help, a question, and waiting."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+from pygame import Surface
+
+from game.ui.drawing.panel import draw_legend
+from game.ui.drawing.pen import Pen
+from game.ui.drawing.theme import ACCENT, BACKGROUND, CARD, MUTED, TEXT, Colour
+
+
+class Help(NamedTuple):
+    about: str
+    keys: tuple[tuple[str, str], ...]
+
+
+def draw_help(surface: Surface, help_: Help) -> None:
+    surface.fill(BACKGROUND)
+    pen = Pen.centred(surface)
+    pen.box(pen.rect(30, 24, 1220, 672), CARD, ACCENT)
+    pen.text("Help", 64, 68, 32, TEXT, bold=True)
+    pen.text("Any key closes this", 1216, 70, 17, MUTED, "midright")
+    pen.paragraph(help_.about, pen.rect(64, 106, 470, 450), 19, TEXT, "topleft")
+    draw_legend(pen.moved(64, 576))
+    spacing = min(40, 570 / max(1, len(help_.keys)))
+    for index, (key, does) in enumerate(help_.keys):
+        pen.key(key, does, 600, 120 + index * spacing, 620)
+
+
+def draw_card(surface: Surface, title: str, words: str, keys: str, colour: Colour = ACCENT) -> None:
+    pen = Pen.centred(surface)
+    height = 260 if words else 140
+    top = 360 - height / 2
+    pen.box(pen.rect(240, top, 800, height), CARD, colour)
+    pen.text(title, 640, top + 46, 32, colour, "center", bold=True)
+    if words:
+        pen.paragraph(words, pen.rect(280, top + 80, 720, 120), 20, TEXT, "center")
+    pen.text(keys, 640, top + height - 36, 19, MUTED, "center")
