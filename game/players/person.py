@@ -1,12 +1,23 @@
-"""A person's steering: from presses and releases of direction keys to a choice at the crossing."""
+"""A person's steering: from presses and releases of direction keys to choices at the crossings."""
 
 from __future__ import annotations
 
 import random
 from collections.abc import Sequence
+from typing import NamedTuple
 
 from game.players import Decision
-from shield.arena import Direction, direction_between
+from shield import Agent, Arena
+from shield.agent import next_decision, way_to_decision
+from shield.arena import OPPOSITE, Direction, Tile, direction_between
+
+REACH = 10
+"""A tap counts for a crossing within this many tiles. One for a farther crossing would be stale."""
+
+
+class Turn(NamedTuple):
+    tile: Tile
+    way: Direction
 
 
 class Person:
@@ -14,32 +25,52 @@ class Person:
     own_shield = None
 
     def __init__(self) -> None:
-        self._tapped: Direction | None = None
+        self._turns: list[Turn] = []
+        """At most two: for the coming crossing, and for the one that this turn leads to."""
         self._held: list[Direction] = []
         self._last_step: Direction | None = None
 
-    def press(self, direction: Direction, tasks: Sequence[Direction]) -> None:
-        """`tasks` are those of the coming crossing; turning back is never among a snake's."""
-        self.release(direction)
-        self._held.append(direction)
-        if direction in tasks:
-            self._tapped = direction
+    def press(self, way: Direction, arena: Arena, agent: Agent, quickly: bool = False) -> None:
+        """`quickly` after the last press, it adds a second turn rather than changing the first."""
+        self.release(way)
+        self._held.append(way)
+        tile, rounds, tasks = next_decision(arena, agent)
+        first = self._turns[0].way if self._turns else None
+        if first and way not in (first, OPPOSITE[first]) and (quickly or way not in tasks):
+            chosen = way_to_decision(arena, agent)[-1]._replace(move=first)
+            after = next_decision(arena, chosen)
+            if way in after.tasks and rounds + after.rounds <= REACH:
+                self._turns[1:] = [Turn(after.tile, way)]
+            if way in after.tasks or way not in tasks:
+                return
+        if way in tasks and rounds <= REACH:
+            self._turns = [Turn(tile, way)]
 
-    def release(self, direction: Direction) -> None:
-        self._held = [other for other in self._held if other != direction]
+    def release(self, way: Direction) -> None:
+        self._held = [other for other in self._held if other != way]
 
-    def stepped(self, direction: Direction | None, decided: bool) -> None:
-        """A tap is used up by a crossing; a held key is not."""
-        self._last_step = direction
+    def forget_turns(self) -> None:
+        self._turns = []
+
+    def let_go(self) -> None:
+        self._held = []
+
+    def stepped(self, way: Direction | None, decided: bool) -> None:
+        """A crossing uses up a tap, and the second too unless the first was taken."""
+        self._last_step = way
         if decided:
-            self._tapped = None
+            self._turns = self._turns[1:] if self._turns and self._turns[0].way == way else []
 
-    def wish(self, tasks: Sequence[Direction]) -> Direction | None:
-        keys = [self._tapped, *reversed(self._held)]
-        return next((key for key in keys if key in tasks), None)
+    def wishes(self, tile: Tile, tasks: Sequence[Direction]) -> list[Turn]:
+        """From the coming crossing on. A held key counts at every crossing."""
+        if self._turns and self._turns[0].tile == tile and self._turns[0].way in tasks:
+            return list(self._turns)
+        return [Turn(tile, way) for way in reversed(self._held) if way in tasks][:1]
 
     def rank(self, decision: Decision, rng: random.Random) -> list[Direction]:
         body = decision.state.agent(decision.seat).body
+        if wishes := self.wishes(body[0], decision.tasks):
+            return [wishes[0].way]
+        # Without a key there is no wish that the shield could refuse.
         straight = direction_between(body[1], body[0]) if len(body) > 1 else self._last_step
-        choice = self.wish(decision.tasks) or straight
-        return [choice] if choice and choice in decision.tasks else []
+        return [straight] if straight and straight in decision.allowed else []

@@ -22,10 +22,10 @@ class Feature(NamedTuple):
 
 
 FEATURES = {
-    "constant": Feature("any corridor", lambda *_: 1.0),
-    "apple_closeness": Feature("an apple is near", closeness),
-    "body_in_corridor": Feature("a body is in it", lambda *task: dangers(*task).body > 0),
-    "rival_closeness": Feature("the rival is near its end", lambda *task: dangers(*task).rival),
+    "constant": Feature("", lambda *_: 1.0),
+    "apple_closeness": Feature("apples", closeness),
+    "body_in_corridor": Feature("a body in the corridor", lambda *task: dangers(*task).body > 0),
+    "rival_closeness": Feature("the rival's head", lambda *task: dangers(*task).rival),
 }
 FEATURE_SETS = {"apple": ("apple_closeness",), "danger": tuple(FEATURES)}
 

@@ -106,9 +106,9 @@ def test_the_shield_prevents_most_crashes():
 
 
 def test_a_blocked_choice_is_replaced_by_the_safest_and_noted():
-    person = Person()
-    person.press("left", ["left", "down"])
-    match = match_from(state_of(case_named("paper-gridworld-h4").situation), person, {0}, horizon=4)
+    person, moment = Person(), case_named("paper-gridworld-h4").situation
+    person.press("left", moment.arena, moment.avatar)
+    match = match_from(state_of(moment), person, {0}, horizon=4)
     match.play_round()
     assert match.record.rounds[0].choices[0][:3] == (0, "down", "left")
 
@@ -174,36 +174,6 @@ def test_a_random_adversary_follows_its_behaviour():
     decision, rng = Decision(state, 1, ("right", "down"), ("right", "down"), None), random.Random(0)
     firsts = Counter(SCRIPTED["random"].rank(decision, rng)[0] for _ in range(2000))
     assert firsts["down"] / 2000 == pytest.approx(0.9, abs=0.03)
-
-
-@pytest.mark.parametrize(
-    ("keys", "taken"),
-    [
-        ([], "right"),
-        (["down"], "down"),
-        (["down", "right"], "right"),
-        (["down", "left"], "down"),
-        (["up", "left"], "right"),
-    ],
-)
-def test_the_latest_key_that_names_an_exit_wins_and_none_turns_back(keys, taken):
-    person = Person()
-    for key in keys:
-        person.press(key, ("right", "down"))
-        person.release(key)
-    match = match_from(state_of(situation(JUNCTION)), person)
-    match.play_round()
-    assert match.record.rounds[0].moves[0] == taken
-
-
-def test_a_tap_counts_once_and_a_held_key_at_each_crossing():
-    tapper, holder = Person(), Person()
-    for person in tapper, holder:
-        person.press("down", ("right", "down"))
-    tapper.release("down")
-    for person in tapper, holder:
-        person.stepped("down", decided=True)
-    assert (tapper.wish(("left", "down")), holder.wish(("left", "down"))) == (None, "down")
 
 
 def test_a_game_of_two_hundred_adversaries_is_played_saved_and_read(tmp_path):

@@ -1,66 +1,152 @@
-"""The keys of the game screen, other than steering."""
+"""What the keys mean. Steering goes by a key's position, and a command by what the key types.
+
+Where the layout has no key for a command's character, the key at its usual position serves.
+"""
 
 from __future__ import annotations
 
-from typing import Literal
+from typing import Literal, NamedTuple
 
+import pygame
 from pygame.event import Event
+
+from game.ui.input import layout
+from shield.arena import Direction
 
 Command = Literal[
     "first shield",
     "second shield",
+    "colours",
     "pause",
+    "confirm",
+    "back",
+    "undo",
     "restart",
     "step back",
     "step forward",
-    "shorter horizon",
-    "longer horizon",
+    "less",
+    "more",
     "lower delta",
     "higher delta",
+    "threshold",
     "why",
     "whereabouts",
     "save",
+    "zoom",
+    "informed",
+    "take away",
+    "page up",
+    "page down",
+    "help",
+    "full screen",
 ]
-
-_COMMANDS: dict[str, Command] = {
-    "1": "first shield",
-    "2": "second shield",
-    " ": "pause",
-    "r": "restart",
-    ",": "step back",
-    "<": "step back",
-    ".": "step forward",
-    ">": "step forward",
-    "-": "shorter horizon",
-    "+": "longer horizon",
-    "=": "longer horizon",
-    "[": "lower delta",
-    "]": "higher delta",
-    "\t": "why",
-    "o": "whereabouts",
-    "p": "save",
+REPEATING: set[Command] = {
+    *("step back", "step forward", "less", "more", "lower delta", "higher delta"),
 }
-REPEATING = frozenset(",.<>-+=[]")
+Hand = Literal["left", "right"]
 
-HINTS = (
-    ("1   2", "shields"),
-    ("Space", "pause"),
-    ("<   >", "step"),
-    ("Tab", "why red?"),
-    ("-   +", "horizon"),
-    ("O", "rival's reach"),
-    ("[   ]", "delta"),
-    ("P", "save PRISM"),
-    ("R", "restart"),
-    ("Esc", "back"),
-)
+STEERING: dict[int, tuple[Hand, Direction]] = {
+    pygame.KSCAN_W: ("left", "up"),
+    pygame.KSCAN_A: ("left", "left"),
+    pygame.KSCAN_S: ("left", "down"),
+    pygame.KSCAN_D: ("left", "right"),
+    pygame.KSCAN_UP: ("right", "up"),
+    pygame.KSCAN_LEFT: ("right", "left"),
+    pygame.KSCAN_DOWN: ("right", "down"),
+    pygame.KSCAN_RIGHT: ("right", "right"),
+    pygame.KSCAN_KP_8: ("right", "up"),
+    pygame.KSCAN_KP_4: ("right", "left"),
+    pygame.KSCAN_KP_2: ("right", "down"),
+    pygame.KSCAN_KP_5: ("right", "down"),
+    pygame.KSCAN_KP_6: ("right", "right"),
+}
 
 
-def character_of(event: Event) -> str:
-    """What was typed, so that it works on any layout; else what is printed on the key."""
-    typed = str(event.unicode).lower()
-    return typed if typed in _COMMANDS or not 0 < event.key < 128 else chr(event.key)
+class _Typed(NamedTuple):
+    characters: str
+    position: int
+
+
+_TYPED: dict[Command, _Typed] = {
+    "first shield": _Typed("1", pygame.KSCAN_1),
+    "second shield": _Typed("2", pygame.KSCAN_2),
+    "colours": _Typed("c", pygame.KSCAN_C),
+    "restart": _Typed("r", pygame.KSCAN_R),
+    "step back": _Typed(",<", pygame.KSCAN_COMMA),
+    "step forward": _Typed(".>", pygame.KSCAN_PERIOD),
+    "less": _Typed("-", pygame.KSCAN_MINUS),
+    "more": _Typed("+=", pygame.KSCAN_EQUALS),
+    "lower delta": _Typed("[", pygame.KSCAN_LEFTBRACKET),
+    "higher delta": _Typed("]", pygame.KSCAN_RIGHTBRACKET),
+    "threshold": _Typed("t", pygame.KSCAN_T),
+    "whereabouts": _Typed("o", pygame.KSCAN_O),
+    "save": _Typed("p", pygame.KSCAN_P),
+    "zoom": _Typed("z", pygame.KSCAN_Z),
+    "informed": _Typed("i", pygame.KSCAN_I),
+    "take away": _Typed("x", pygame.KSCAN_X),
+    "help": _Typed("?", 0),
+}
+_BY_CHARACTER = {each: command for command, typed in _TYPED.items() for each in typed.characters}
+_NAMED: dict[int, Command] = {
+    pygame.K_SPACE: "pause",
+    pygame.K_RETURN: "confirm",
+    pygame.K_KP_ENTER: "confirm",
+    pygame.K_ESCAPE: "back",
+    pygame.K_BACKSPACE: "undo",
+    pygame.K_TAB: "why",
+    pygame.K_PAGEUP: "page up",
+    pygame.K_PAGEDOWN: "page down",
+    pygame.K_F1: "help",
+    pygame.K_F11: "full screen",
+}
+
+
+def direction_of(event: Event) -> Direction | None:
+    steering = STEERING.get(layout.position_of(event))
+    return steering[1] if steering else None
 
 
 def command_of(event: Event) -> Command | None:
-    return _COMMANDS.get(character_of(event))
+    position = layout.position_of(event)
+    if event.type != pygame.KEYDOWN or position in STEERING:
+        return None
+    typed = str(getattr(event, "unicode", "")).lower()
+    if command := _NAMED.get(event.key) or _BY_CHARACTER.get(typed):
+        return command
+    # A letter of another script says nothing, so there the usual positions all serve.
+    foreign = not layout.printed().get(position, "").isascii()
+    for command, usual in _TYPED.items():
+        if position and position in (_position_for(command), foreign * usual.position):
+            return command
+    return None
+
+
+def cap(*commands: Command) -> str:
+    """What the user's own keyboard has on the keys for these commands."""
+    return "  ".join(map(_cap, commands))
+
+
+def steering_caps() -> str:
+    """WASD, or whatever is printed there."""
+    return "".join(layout.cap(key) for key, (hand, _) in STEERING.items() if hand == "left")
+
+
+def _cap(command: Command) -> str:
+    position, character = _position_for(command), _TYPED[command].characters[0]
+    if not position or layout.printed().get(position, character) in _TYPED[command].characters:
+        return character.upper()
+    return layout.cap(position)
+
+
+def _position_for(command: Command) -> int:
+    """0 if the command can only be typed with a modifier."""
+    characters, usual = _TYPED[command]
+    free = {at: each for at, each in layout.printed().items() if at not in STEERING}
+    found = next((at for at, each in free.items() if each in characters), 0)
+    if found or free.get(usual, "") not in _BY_CHARACTER:
+        return found or usual
+    # Dvorak has O and the comma under the steering keys, and other commands at their positions.
+    return _SPARE.get(command, 0)
+
+
+_SPARE: dict[Command, int] = {"whereabouts": pygame.KSCAN_F, "step back": pygame.KSCAN_Q}

@@ -2,77 +2,76 @@
 
 from __future__ import annotations
 
+import math
+import time
 from collections.abc import Sequence
 
-import pygame
+from pygame.event import Event
 
 from game.players import Player
 from game.players.person import Person
 from game.record import PlayedRound
 from game.rules import State
 from game.ui.drawing.theme import Look
+from game.ui.input import keys, layout
 from shield.agent import next_decision
-from shield.arena import DIRECTIONS, Direction, Tile
+from shield.arena import Direction, Tile
 
-_WASD = dict(zip((pygame.K_w, pygame.K_d, pygame.K_s, pygame.K_a), DIRECTIONS, strict=True))
-_ARROWS = dict(
-    zip((pygame.K_UP, pygame.K_RIGHT, pygame.K_DOWN, pygame.K_LEFT), DIRECTIONS, strict=True)
-)
+_QUICK_SECONDS = 0.4
 
 
 class Steering:
-    """One person has both sets of keys. Of two, the first has WASD and the second the arrows."""
+    """One person has all keys. Of two, the first has WASD and the second arrows and keypad."""
 
     def __init__(self, players: Sequence[Player]) -> None:
         self._people = {seat: one for seat, one in enumerate(players) if isinstance(one, Person)}
-        seats = list(self._people)
-        self._keys = {
-            key: (seat, direction)
-            for keys, seat in zip((_WASD, _ARROWS), seats[:1] + seats[-1:], strict=False)
-            for key, direction in keys.items()
-        }
+        self.seats = tuple(self._people)
+        self._seat_of = dict(zip(("left", "right"), self.seats[:1] + self.seats[-1:], strict=False))
+        self._pressed_at = dict.fromkeys(self.seats, -math.inf)
 
-    @property
-    def has_people(self) -> bool:
-        return bool(self._people)
-
-    def press(self, key: int, state: State) -> bool:
+    def press(self, event: Event, state: State) -> bool:
         """Whether the key steers somebody."""
-        if key not in self._keys:
+        if not (steered := self._steered(event)):
             return False
-        seat, direction = self._keys[key]
-        if agent := state.agents[seat]:
-            self._people[seat].press(direction, next_decision(state.arena, agent).tasks)
+        seat, way = steered
+        before, self._pressed_at[seat] = self._pressed_at[seat], time.monotonic()
+        if (agent := state.agents[seat]) and not state.ending:
+            quickly = self._pressed_at[seat] - before < _QUICK_SECONDS
+            self._people[seat].press(way, state.arena, agent, quickly)
         return True
 
-    def release(self, key: int) -> None:
-        if key in self._keys:
-            seat, direction = self._keys[key]
-            self._people[seat].release(direction)
+    def release(self, event: Event) -> None:
+        if steered := self._steered(event):
+            self._people[steered[0]].release(steered[1])
 
     def note(self, played: PlayedRound) -> None:
         for seat, person in self._people.items():
-            person.stepped(played.moves[seat], any(each.seat == seat for each in played.choices))
+            decided = any(choice.seat == seat for choice in played.choices)
+            person.stepped(played.moves[seat], decided)
 
-    def forget_taps(self) -> None:
+    def forget_turns(self) -> None:
         for person in self._people.values():
-            person.stepped(None, decided=True)
+            person.forget_turns()
 
-    def wishes(self, state: State) -> dict[int, tuple[Tile, Direction]]:
-        wishes = {}
+    def let_go(self) -> None:
+        """For when the release of a held key may never arrive."""
+        for person in self._people.values():
+            person.let_go()
+
+    def wishes(self, state: State) -> dict[int, list[tuple[Tile, Direction]]]:
+        wishes: dict[int, list[tuple[Tile, Direction]]] = {}
         for seat, person in self._people.items():
             if (agent := state.agents[seat]) and not state.ending:
                 tile, _, tasks = next_decision(state.arena, agent)
-                if wish := person.wish(tasks):
-                    wishes[seat] = tile, wish
+                if turns := person.wishes(tile, tasks):
+                    wishes[seat] = list(turns)
         return wishes
 
     def hints(self, looks: Sequence[Look]) -> tuple[tuple[str, str], ...]:
-        names = [looks[seat].name for seat in self._people]
-        return tuple(
-            zip(
-                ("WASD", "Arrows"),
-                names if len(names) > 1 else ["steer"] * 2 * len(names),
-                strict=False,
-            )
-        )
+        names = [looks[seat].name for seat in self.seats]
+        does = names if len(names) > 1 else ["steer"] * 2 * len(names)
+        return tuple(zip((keys.steering_caps(), "Arrows"), does, strict=False))
+
+    def _steered(self, event: Event) -> tuple[int, Direction] | None:
+        steering = keys.STEERING.get(layout.position_of(event))
+        return (self._seat_of[steering[0]], steering[1]) if steering and self.seats else None
