@@ -5,7 +5,7 @@ from __future__ import annotations
 import contextlib
 import random
 from collections.abc import Callable, Hashable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 from game import rules
@@ -70,13 +70,17 @@ class Match:
         self.record.rounds.append(PlayedRound(tuple(moves), tuple(choices), self.controls, after))
         return True
 
+    def decision_now(self) -> Decision | None:
+        """None unless the avatar must choose in this round."""
+        state = self.state
+        deciding = not state.ending and must_decide(state.arena, state.agent(AVATAR))
+        return self._decision(state, AVATAR) if deciding else None
+
     def play_to_decision(self) -> Decision | None:
         """Play on until the avatar must choose. None once the game is over."""
-        while not (state := self.state).ending:
-            if must_decide(state.arena, state.agent(AVATAR)):
-                return self._decision(state, AVATAR)
+        while not ((decision := self.decision_now()) or self.state.ending):
             self.play_round()
-        return None
+        return decision
 
     def decision_ahead(self) -> Decision:
         """The avatar's next decision, with the avatar put there and all others left in place."""
@@ -121,7 +125,9 @@ class Match:
             assert chosen[0].state is state, "the decision is of another moment"
             return self._shielded(chosen[0], [chosen[1]])
         if self._own_shield(seat):
-            return self.think((state, seat), partial(self._players_choice, state, seat))
+            # A copy, as the controls may change while the player thinks.
+            choose = partial(replace(self)._players_choice, state, seat)
+            return self.think((state, seat), choose)
         return self._players_choice(state, seat)
 
     def _players_choice(self, state: State, seat: int) -> Choice | None:

@@ -50,4 +50,6 @@ class Record:
 
     def controls(self, round_: int) -> Controls:
         """Those that a round was played with. After the last round, that one's."""
+        if not self.rounds:
+            return Controls(frozenset(), Settings())
         return self.rounds[min(round_, len(self.rounds) - 1)].controls

@@ -82,6 +82,12 @@ class Setup:
         source = self.source
         return source.situation.behaviours if isinstance(source, Scenario) else (source.behaviour,)
 
+    def with_shield(self, on: bool) -> Setup:
+        """The same games, with the avatar's shield on or off."""
+        shielded = self.controls.shielded - {AVATAR} | ({AVATAR} if on else set())
+        controls = self.controls._replace(shielded=shielded)
+        return replace(self, options=replace(self.options, shield=on), controls=controls)
+
     def start(self, game: int) -> State:
         rng = random.Random(self._seed_of(game))
         if isinstance(self.source, Scenario):
@@ -121,8 +127,8 @@ class Setup:
         return f"{self.options.seed}/{game}"
 
 
-def set_up(options: Options, *, people: bool = False) -> Setup:
-    """Raises InvalidInput now, rather than in the middle of a game."""
+def set_up(options: Options, *, people: bool = False, rival: Player | None = None) -> Setup:
+    """Raises InvalidInput now, not in the middle of a game. `rival` beats the adversary's name."""
     source: Board | Scenario
     if options.scenario:
         source = scenario_with_options(options.scenario, options)
@@ -132,7 +138,10 @@ def set_up(options: Options, *, people: bool = False) -> Setup:
         source = _board(options)
         settings = _settings(options, Settings())
         adversaries = source.adversaries
-    avatar, adversary = _player(options.avatar, people), _player(options.adversary, people)
+    avatar, adversary = (
+        player_named(options.avatar, people),
+        rival or player_named(options.adversary, people),
+    )
     # There are keys for one purple player only.
     others = SCRIPTED["hungry"] if isinstance(adversary, Person) else adversary
     players = (avatar, adversary, *[others] * (adversaries - 1))
@@ -170,9 +179,7 @@ def scenario_with_options(source: str, options: Options) -> Scenario:
 
 
 def _settings(options: Options, usual: Settings) -> Settings:
-    asked = options.horizon, options.delta, options.threshold
-    horizon, delta, threshold = (b if a is None else a for a, b in zip(asked, usual, strict=True))
-    return Settings.checked(horizon, delta, threshold)
+    return usual.changed(options.horizon, options.delta, options.threshold)
 
 
 def _board(options: Options) -> Board:
@@ -193,7 +200,7 @@ def _behaviour(options: Options, arena: Arena) -> Behaviour:
     return load_behaviour(source, arena) if isinstance(source, Path) else source or UNIFORM
 
 
-def _player(name: str, people: bool) -> Player:
+def player_named(name: str, people: bool) -> Player:
     if name in SCRIPTED:
         return SCRIPTED[name]
     if name == Person.name:

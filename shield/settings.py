@@ -27,6 +27,14 @@ class Settings(NamedTuple):
             whole("horizon", horizon, 1, most), share("delta", delta), share("threshold", threshold)
         )
 
+    def changed(self, horizon: object, delta: object, threshold: object) -> Settings:
+        """With the values that are not None, checked."""
+        asked = horizon, delta, threshold
+        horizon, delta, threshold = (
+            b if a is None else a for a, b in zip(asked, self, strict=True)
+        )
+        return self.checked(horizon, delta, threshold)
+
     def allowed(
         self, risk: Mapping[Choice, float], candidates: Iterable[Choice]
     ) -> tuple[Choice, ...]:

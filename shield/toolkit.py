@@ -18,13 +18,13 @@ from shield.engines import (
 )
 from shield.engines.numpy.offline import offline_table
 from shield.engines.planning import Question
-from shield.explain.crash_path import likeliest_crash
+from shield.explain.crash_path import CrashPath, likeliest_crash
 from shield.explain.whereabouts import whereabouts
 from shield.forever.region import all_agents, region_of
 from shield.progress import latest_activity, report
 from shield.submdp.bodies import forget_bodies
 from shield.worker.background import Background
-from shield.worker.process import follow_parent
+from shield.worker.process import be_polite, follow_parent
 from shield.worker.supervisor import InProcess, Worker
 
 __all__ = [
@@ -33,6 +33,7 @@ __all__ = [
     "AnyShield",
     "Background",
     "BackgroundShield",
+    "CrashPath",
     "EngineName",
     "InProcess",
     "Question",
@@ -40,6 +41,7 @@ __all__ = [
     "Worker",
     "all_agents",
     "as_behaviour",
+    "be_polite",
     "behaviour_warnings",
     "follow_parent",
     "forget_bodies",

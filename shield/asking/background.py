@@ -3,8 +3,6 @@
 from __future__ import annotations
 
 import contextlib
-import os
-import sys
 from functools import partial
 
 from shield.asking.waiting import WaitingShield
@@ -14,6 +12,7 @@ from shield.settings import Settings
 from shield.situation import Situation
 from shield.verdict import Verdict
 from shield.worker.background import Background
+from shield.worker.process import be_polite
 from shield.worker.supervisor import Worker
 
 
@@ -54,6 +53,5 @@ class BackgroundShield:
 
 
 def _warm_up_politely(engine: EngineName) -> None:
-    if sys.platform != "win32":
-        os.nice(10)  # with few cores, the next frame comes before the next model
+    be_polite()
     warm_engine_up(engine)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import heapq
+import math
 from dataclasses import dataclass
 from itertools import count
 
@@ -29,7 +30,12 @@ _MOST_IN_A_PATH = 4
 class CrashPath:
     rounds: tuple[Moves, ...]
     """The moves of each round, the avatar's first. An adversary that plays no part has None."""
-    probability: float
+    chances: tuple[float, ...]
+    """Of each round in which chance has a say."""
+
+    @property
+    def probability(self) -> float:
+        return math.prod(self.chances)
 
 
 def likeliest_crash(situation: Situation, horizon: int, task: Direction) -> CrashPath | None:
@@ -51,7 +57,7 @@ def likeliest_crash(situation: Situation, horizon: int, task: Direction) -> Cras
             path = _search(unfold(situation.among(few), horizon, _IN_A_CROWD, lower=True), task)
             if path and (best is None or path.probability > best.probability):
                 rounds = tuple(_of_everybody(moves, few, everybody) for moves in path.rounds)
-                best = CrashPath(rounds, path.probability)
+                best = CrashPath(rounds, path.chances)
     return best
 
 
@@ -65,13 +71,14 @@ def _search(mdp: SubMdp, task: Direction) -> CrashPath | None:
     order = count()
     # A path's probability times the risk at its end only shrinks as it goes on, and bounds every
     # crash beyond it. So the first crash to leave the heap is the likeliest.
-    heap: list[tuple[float, int, float, tuple[Moves, ...], Situation | None]]
+    heap: list[tuple[float, int, float, tuple[Round, ...], Situation | None]]
     heap = [(-1.0, next(order), 1.0, (), mdp.situation)]
     seen = set()
     while heap:
         _, _, probability, past, now = heapq.heappop(heap)
         if now is None:
-            return CrashPath(past, probability)
+            chances = tuple(each.probability for each in past if each.probability < 1)
+            return CrashPath(tuple(each.moves for each in past), chances)
         round_ = len(past)
         if (round_, now) in seen:
             continue
@@ -79,7 +86,7 @@ def _search(mdp: SubMdp, task: Direction) -> CrashPath | None:
         way = task if round_ == mdp.decision.rounds else risks.best_way(now, round_)
         for each in possible_rounds(now, way):
             if risk := risks.at_most(each, round_):
-                chance, path = probability * each.probability, (*past, each.moves)
+                chance, path = probability * each.probability, (*past, each)
                 heapq.heappush(heap, (-chance * risk, next(order), chance, path, each.after))
     return None
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import threading
-from collections.abc import Callable, Hashable
+from collections.abc import Callable
 from typing import Generic, TypeVar
 
 from shield.errors import EngineFailure, ShieldError
@@ -16,13 +16,13 @@ class Background(Generic[Result]):
 
     def __init__(self, first: Callable[[], object] | None = None) -> None:
         self._changed = threading.Condition()
-        self._wanted: tuple[Hashable, Callable[[], Result]] | None = None
-        self._running: Hashable = None
-        self._done: tuple[Hashable, Result | None, Exception | None] | None = None
+        self._wanted: tuple[object, Callable[[], Result]] | None = None
+        self._running: object = None
+        self._done: tuple[object, Result | None, Exception | None] | None = None
         self._closed = False
         threading.Thread(target=self._work, args=(first,), daemon=True).start()
 
-    def poll(self, key: Hashable, compute: Callable[[], Result]) -> Result | None:
+    def poll(self, key: object, compute: Callable[[], Result]) -> Result | None:
         """The result of `compute`, or None while there is none. Its error is raised here."""
         with self._changed:
             if self._done and self._done[0] == key:

@@ -22,6 +22,12 @@ def follow_parent() -> None:
         ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
 
 
+def be_polite() -> None:
+    """With few cores, the window's next frame comes before a worker's next result."""
+    if sys.platform != "win32":
+        os.nice(10)
+
+
 def serve() -> None:
     follow_parent()
     answers = _take_standard_output()

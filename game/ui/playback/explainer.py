@@ -9,29 +9,36 @@ from typing import Any
 from game.rules import situation_of
 from game.ui.drawing import wording
 from game.ui.drawing.game_scene import Explanation, Scene
-from shield import ModelTooLarge, ShieldError
-from shield.toolkit import Background, Worker, likeliest_crash, whereabouts
+from game.ui.drawing.risk_colours import risk_text
+from shield import ModelTooLarge, ShieldError, Situation
+from shield.arena import Direction
+from shield.toolkit import Background, CrashPath, Worker, be_polite, likeliest_crash, whereabouts
 
 
-class _Helper:
+class Helper:
     """The worker starts with the first question."""
 
     def __init__(self) -> None:
-        self._worker, self._background = Worker(), Background[Any]()
+        self._worker, self._background = Worker(be_polite), Background[Any]()
 
     def poll(self, function: Callable[..., Any], *arguments: object) -> Any:
         job = partial(self._worker.call, partial(function, *arguments))
-        return self._background.poll(arguments, job)
+        return self._background.poll((function, arguments), job)
 
     def close(self) -> None:
         self._background.close()
         self._worker.close()
 
 
+def _in_a_list(situation: Situation, horizon: int, task: Direction) -> list[CrashPath | None]:
+    """So that finding no path differs from having no answer yet."""
+    return [likeliest_crash(situation, horizon, task)]
+
+
 class Explainer:
     def __init__(self) -> None:
-        self._shows_whereabouts = False
-        self._paths, self._places = _Helper(), _Helper()
+        self.shows_whereabouts = False
+        self._paths, self._places = Helper(), Helper()
         self._last_places: dict[tuple[int, int], float] = {}
 
     def annotate(self, scene: Scene) -> None:
@@ -45,7 +52,7 @@ class Explainer:
             scene.message = f"No explanation: {error}."
 
     def toggle_whereabouts(self) -> None:
-        self._shows_whereabouts = not self._shows_whereabouts
+        self.shows_whereabouts = not self.shows_whereabouts
 
     def forget(self) -> None:
         self._last_places = {}
@@ -55,7 +62,7 @@ class Explainer:
         self._places.close()
 
     def _add_whereabouts(self, scene: Scene) -> None:
-        if not self._shows_whereabouts or scene.state.ending:
+        if not self.shows_whereabouts or scene.state.ending:
             self.forget()
             return
         situation = situation_of(scene.state)
@@ -70,7 +77,7 @@ class Explainer:
         if not scene.selected:
             return
         seat, task = scene.selected
-        situation, verdict = scene.overlays[seat]
+        situation, verdict, _ = scene.overlays[seat]
         if verdict is None:
             return
         if verdict.risk[task] == 0:
@@ -79,6 +86,12 @@ class Explainer:
             )
             if task not in verdict.allowed:
                 scene.message += " But it leaves the safe region."
-        elif path := self._paths.poll(likeliest_crash, situation, verdict.horizon, task):
-            scene.explanation = Explanation(seat, situation, path.rounds, path.probability)
-            scene.message = wording.crash_path(scene.explanation)
+        elif found := self._paths.poll(_in_a_list, situation, verdict.horizon, task):
+            if path := found[0]:
+                scene.explanation = Explanation(seat, situation, path.rounds, path.chances)
+                scene.message = wording.crash_path(scene.explanation, scene.fractions)
+            else:
+                scene.message = (
+                    f"The risk is {risk_text(verdict, task)}: many rivals can get there, "
+                    "but the nearest few alone cannot force a crash."
+                )

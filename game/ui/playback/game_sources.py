@@ -10,14 +10,17 @@ from game.formats.output import unused_paths
 from game.formats.replays import save_replay
 from game.match import DRAW_AFTER_IN_WINDOW, Match
 from game.players import Player
+from game.players.person import Person
 from game.record import PlayedRound, Record
 from game.rules import State
 from game.setup import Setup
 from game.ui.drawing.theme import LOOKS, Look
+from game.ui.playback.thinker import Thinker
 from game.ui.playback.timeline import Timeline
 from shield.toolkit import AnyShield, Background, EngineName
 
 DEFAULT_SPEED, TOP_SPEED = 6.0, 60.0
+COUNTDOWN_SECONDS = 3.0
 
 
 @dataclass(frozen=True)
@@ -32,11 +35,11 @@ class Dealer:
 
     def __init__(self, setup: Setup, presentation: Presentation) -> None:
         self.engine: EngineName = setup.options.engine
-        self.forever = setup.options.forever
+        self.arena, self.forever = setup.arena, setup.options.forever
         self.players: tuple[Player, ...] = setup.players
         self.shielded_seats = setup.controls.shielded
         self._setup, self._presentation = setup, presentation
-        self._starts = Background[State]()
+        self._starts, self._thinker = Background[State](), Thinker()
         self._saved: PlayedRound | None = None
 
     def deal(self, number: int, shields: Mapping[int, AnyShield]) -> Timeline | None:
@@ -46,8 +49,11 @@ class Dealer:
         if start is None:
             return None
         match: Match = self._setup.match(number, shields, start)
-        match.draw_after = DRAW_AFTER_IN_WINDOW
-        return Timeline(match.record, match, self._presentation.speed, paused=from_scenario)
+        match.draw_after, match.think = DRAW_AFTER_IN_WINDOW, self._thinker
+        self._thinker.forget()
+        has_people = any(isinstance(player, Person) for player in self.players)
+        get_ready = COUNTDOWN_SECONDS if has_people else 1.0
+        return Timeline(match.record, match, self._presentation.speed, from_scenario, get_ready)
 
     def keep(self, record: Record) -> str | None:
         """Save a replay and say where, if one is wanted and the game is not saved as it stands."""
@@ -60,6 +66,7 @@ class Dealer:
 
     def close(self) -> None:
         self._starts.close()
+        self._thinker.close()
 
 
 class Projector:
@@ -69,7 +76,7 @@ class Projector:
     shielded_seats: frozenset[int] = frozenset()
 
     def __init__(self, record: Record, engine: EngineName, speed: float) -> None:
-        self.engine, self.forever = engine, record.forever
+        self.engine, self.arena, self.forever = engine, record.start.arena, record.forever
         self._record, self._speed = record, speed
 
     def deal(self, number: int, shields: Mapping[int, AnyShield]) -> Timeline:

@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 
 from game import rules
 from game.record import Controls, Record
 from game.rules import AVATAR
-from game.ui.drawing.game_scene import Overlay
+from game.ui.drawing.game_scene import Overlay, Scene
 from shield import EngineFailure, ModelTooLarge
-from shield.agent import must_decide, ways
+from shield.agent import must_decide, next_decision, ways
 from shield.situation import Situation
 from shield.toolkit import AnyShield
 
@@ -22,11 +22,16 @@ def overlays_of(
     controls: Controls,
     shields: Mapping[int, AnyShield],
     on_failure: Callable[[EngineFailure], None] | None = None,
+    watched: Collection[int] = (),
 ) -> dict[int, Overlay]:
-    """A failure is raised, unless `on_failure` takes it; then that seat has no verdict."""
+    """For the seats that are shielded, and for those whose risks are `watched` all the same.
+
+    A failure is raised, unless `on_failure` takes it; then that seat has no verdict.
+    """
     overlays = {}
     for seat in SEATS_WITH_OVERLAY:
-        if seat in controls.shielded and (view := shield_view(record, round_, seat)):
+        enforced = seat in controls.shielded
+        if (enforced or seat in watched) and (view := shield_view(record, round_, seat)):
             try:
                 verdict = shields[seat].ask(view, controls.settings)
             except ModelTooLarge:  # still too far from the decision
@@ -36,8 +41,27 @@ def overlays_of(
                     raise
                 on_failure(error)
                 verdict = None
-            overlays[seat] = Overlay(view, verdict)
+            overlays[seat] = Overlay(view, verdict, enforced)
     return overlays
+
+
+def bridge(scene: Scene, earlier: Scene | None) -> None:
+    """While the agents glide out of a round, its verdict stays until the next one is there.
+
+    A bounded verdict is computed anew in each round, so the colours would flicker grey.
+    """
+    gliding_from = earlier and (earlier.round + 1, earlier.controls) == (
+        scene.round,
+        scene.controls,
+    )
+    if not (earlier and gliding_from and earlier.record is scene.record and scene.progress < 1):
+        return
+    for seat, overlay in scene.overlays.items():
+        old = earlier.overlays.get(seat)
+        if overlay.verdict is None and old and old.verdict:
+            ahead = next_decision(overlay.situation.arena, overlay.situation.avatar)
+            if (ahead.tile, ahead.rounds + 1) == (old.verdict.tile, old.verdict.rounds):
+                scene.overlays[seat] = old
 
 
 def shield_view(record: Record, round_: int, seat: int) -> Situation | None:

@@ -1,31 +1,53 @@
-"""Saving the moment on the screen."""
+"""Saving the moment on the screen, without holding up a frame."""
 
 from __future__ import annotations
 
+from concurrent.futures import Future, ThreadPoolExecutor
 from pathlib import Path
 
 from game.formats.output import unused_paths, write_file
 from game.formats.scenarios import save_scenario
-from game.record import Controls
 from game.rules import State, situation_of
-from shield import ModelTooLarge
-from shield.toolkit import InProcess, WaitingShield
+from shield import ModelTooLarge, ShieldError
+from shield.settings import Settings
+from shield.toolkit import WaitingShield, Worker, be_polite
 
-SAVED_MOMENTS = Path("saved")
+SAVED = Path("saved")
 
 
-def save_moment(state: State, controls: Controls) -> str:
-    """Write a scenario and its PRISM program, and say where."""
-    if state.ending:
-        return "The game is over. Step back to a moment to save it."
-    path = next(unused_paths(SAVED_MOMENTS, "moment"))
-    try:
-        program = WaitingShield("storm", computer=InProcess()).program(
-            situation_of(state), controls.settings
-        )
-    except ModelTooLarge:
-        save_scenario(path, state, controls.settings)
-        return f"Saved {path}. Its PRISM program would be too large."
-    save_scenario(path, state, controls.settings._replace(horizon=program.horizon))
-    write_file(path.with_suffix(".prism"), program.text)
-    return f"Saved {path} and {path.with_suffix('.prism')}."
+class Saver:
+    """A worker writes the program, and a thread the files, in the order of the requests."""
+
+    def __init__(self, forever: bool) -> None:
+        self._shield = WaitingShield("storm", forever=forever, computer=Worker(be_polite))
+        self._thread, self._pending = ThreadPoolExecutor(1), list[Future[str]]()
+
+    def save(self, state: State, settings: Settings) -> None:
+        self._pending.append(self._thread.submit(self._write, state, settings))
+
+    def reports(self) -> list[str]:
+        """What has been saved since the last call."""
+        done = [each for each in self._pending if each.done()]
+        self._pending = [each for each in self._pending if each not in done]
+        return [each.result() for each in done]
+
+    def close(self) -> None:
+        """It waits, as what was asked for must not be lost."""
+        self._thread.shutdown()
+        self._shield.close()
+
+    def _write(self, state: State, settings: Settings) -> str:
+        if state.ending:
+            return "The game is over. Step back to a moment to save it."
+        path = next(unused_paths(SAVED, "moment"))
+        try:
+            try:
+                program = self._shield.program(situation_of(state), settings)
+            except ModelTooLarge:
+                save_scenario(path, state, settings)
+                return f"Saved {path}. Its PRISM program would be too large."
+            save_scenario(path, state, settings._replace(horizon=program.horizon))
+            write_file(path.with_suffix(".prism"), program.text)
+        except ShieldError as error:
+            return str(error)
+        return f"Saved {path} and {path.with_suffix('.prism')}."

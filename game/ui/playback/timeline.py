@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from game.match import Match
-from game.record import Controls, Record
+from game.record import Record
 from game.rules import State
 
 _LONGEST_FRAME = 0.1
@@ -12,13 +12,21 @@ _LONGEST_FRAME = 0.1
 class Timeline:
     """A cursor into a record. With a match the record grows; without one it is a replay."""
 
-    def __init__(self, record: Record, match: Match | None, speed: float, paused: bool) -> None:
+    def __init__(
+        self,
+        record: Record,
+        match: Match | None,
+        speed: float,
+        paused: bool,
+        get_ready: float = 1.0,
+    ) -> None:
         self.record, self.match, self.speed, self.paused = record, match, speed, paused
-        self.controls: Controls = match.controls if match else record.controls(0)
+        self.controls = match.controls if match else record.controls(0)
         self.round = 0
         self.progress = 1.0
         self.waiting = False
-        self._get_ready = 1.0
+        self.get_ready = 0.0 if paused else get_ready
+        """Seconds until the first round."""
         self._step_wanted = False
 
     @property
@@ -34,7 +42,7 @@ class Timeline:
     def tick(self, seconds: float) -> range:
         """Let time pass. Returns the rounds that were played in it."""
         seconds, first = min(seconds, _LONGEST_FRAME), self.round
-        self._get_ready -= seconds
+        self.get_ready -= 0 if self.paused else seconds
         self.progress += seconds * self.speed
         self.waiting = False
         while self.progress >= 1 and self._wants_to_go_on():
@@ -47,19 +55,27 @@ class Timeline:
         return range(first, self.round)
 
     def toggle_pause(self) -> None:
-        self.paused, self._get_ready = not self.paused, 0.0
+        self.paused, self.get_ready = not self.paused, 0.0
         if not self.paused:
             self.forget_future()
+
+    def go(self) -> None:
+        """Cut the wait before the first round short."""
+        self.get_ready = 0.0
 
     def halt(self) -> None:
         self.paused, self._step_wanted = True, False
 
     def step_forward(self) -> None:
         self.paused, self.progress, self._step_wanted = True, 1.0, not self.at_end
+        self.get_ready = 0.0
 
     def step_back(self) -> None:
         self.halt()
-        self.round, self.progress = max(0, self.round - 1), 1.0
+        self.jump_to(max(0, self.round - 1))
+
+    def jump_to(self, round_: int) -> None:
+        self.round, self.progress = round_, 1.0
         self._follow_recorded_controls()
 
     def forget_future(self) -> None:
@@ -68,7 +84,7 @@ class Timeline:
             del self.record.rounds[self.round :]
 
     def _wants_to_go_on(self) -> bool:
-        running = not self.paused and self._get_ready <= 0
+        running = not self.paused and self.get_ready <= 0
         return (running or self._step_wanted) and not self.at_end
 
     def _forward(self) -> bool:

@@ -1,0 +1,41 @@
+"""Which corridor the user asks about: by pointing, clicking or Tab."""
+
+from __future__ import annotations
+
+import pygame
+from pygame.event import Event
+
+from game.ui.drawing.board_view import Targets, corridor_at
+from game.ui.drawing.corridors import corridors_of
+from game.ui.drawing.game_scene import Scene
+from shield.arena import Direction
+
+
+class Pointer:
+    def __init__(self) -> None:
+        self.targets: Targets = []
+        self.selected: tuple[int, Direction] | None = None
+        self._mouse: tuple[int, int] | None = None
+
+    def handle(self, event: Event) -> None:
+        if event.type == pygame.MOUSEMOTION:
+            self._mouse = event.pos
+        elif event.type == pygame.WINDOWLEAVE:
+            self._mouse = None
+        elif event.type == pygame.MOUSEBUTTONDOWN and event.button == pygame.BUTTON_LEFT:
+            self.select(corridor_at(self.targets, event.pos))
+
+    def select(self, corridor: tuple[int, Direction] | None) -> None:
+        self.selected, self._mouse = corridor, None
+
+    def select_next(self, scene: Scene | None) -> None:
+        """Riskiest first, and after the last one none."""
+        lit = corridors_of(scene) if scene else []
+        order = [(c.seat, c.task) for c in sorted(lit, key=lambda c: (c.seat, -(c.risk or 0)))]
+        following = order[order.index(self.selected) + 1 :] if self.selected in order else order
+        self.select(next(iter(following), None))
+
+    def mark(self, scene: Scene) -> None:
+        pointed = corridor_at(self.targets, self._mouse) or self.selected
+        if pointed and pointed in [(each.seat, each.task) for each in corridors_of(scene)]:
+            scene.selected = pointed
