@@ -49,15 +49,31 @@ def require_display() -> None:
 def open_window() -> pygame.Window:
     """Each caller gets its own, so that closing it does no harm to the others."""
     require_display()
-    desktop = pygame.display.get_desktop_sizes()[0]
-    largest = min(desktop[0] / DESIGN_SIZE[0], desktop[1] / DESIGN_SIZE[1])
-    size = Vector2(DESIGN_SIZE) * min(largest, max(1.0, 0.85 * largest))
-    window = pygame.Window(TITLE, (round(size.x), round(size.y)), resizable=True)
+    window = pygame.Window(TITLE, _usual_size(), resizable=True)
     icon = Surface((64, 64), pygame.SRCALPHA)
     draw_apple(icon, LOOKS[0].skin, Vector2(32), 64)
     window.set_icon(icon)
     _open_windows.append(window)
     return window
+
+
+def _usual_size() -> tuple[int, int]:
+    desktop = pygame.display.get_desktop_sizes()[0]
+    largest = min(desktop[0] / DESIGN_SIZE[0], desktop[1] / DESIGN_SIZE[1])
+    size = Vector2(DESIGN_SIZE) * min(largest, max(1.0, 0.85 * largest))
+    return round(size.x), round(size.y)
+
+
+def set_fullscreen(window: pygame.Window, on: bool) -> None:
+    """A bare X server, as in the Docker image, has no window manager to resize the window."""
+    desktops = pygame.display.get_desktop_sizes()
+    if not on:
+        window.set_windowed()
+    if len(desktops) == 1:
+        window.size = desktops[0] if on else _usual_size()
+        window.position = (0, 0) if on else pygame.WINDOWPOS_CENTERED
+    if on:
+        window.set_fullscreen(desktop=True)
 
 
 def close_window(window: pygame.Window) -> None:

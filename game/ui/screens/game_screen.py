@@ -2,42 +2,44 @@
 
 from __future__ import annotations
 
+import math
 import sys
 from collections.abc import Callable
 from functools import partial
 
 import pygame
-from pygame import Rect, Surface
+from pygame import Surface
 from pygame.event import Event
 
 from game.formats.output import WriteFailure
 from game.record import Controls
-from game.ui.drawing.corridors import Corridor, corridors_of
+from game.rules import AVATAR
+from game.ui.drawing.dialogs import Help, draw_card
 from game.ui.drawing.game_scene import Scene
 from game.ui.drawing.game_view import draw_game
-from game.ui.drawing.pen import Pen
-from game.ui.drawing.theme import BACKGROUND, MUTED, Look, looks_by_seat
+from game.ui.drawing.theme import BACKGROUND, Look, looks_by_seat
 from game.ui.input import keys
 from game.ui.input.steering import Steering
+from game.ui.playback import controls
 from game.ui.playback.explainer import Explainer
 from game.ui.playback.game_sources import Dealer, Projector
-from game.ui.playback.overlays import SEATS_WITH_OVERLAY, overlays_of
-from game.ui.playback.saving import save_moment
+from game.ui.playback.overlays import SEATS_WITH_OVERLAY, bridge, overlays_of
+from game.ui.playback.pointer import Pointer
+from game.ui.playback.saving import Saver
 from game.ui.playback.timeline import Timeline
+from game.ui.playback.zoom import Zoom
+from game.ui.screens.game_help import game_help, game_hints
+from game.ui.screens.screen import Screen
 from shield import EngineFailure, Verdict
-from shield.arena import Direction
-from shield.limits import MAX_HORIZON
-from shield.settings import Settings
-from shield.toolkit import BackgroundShield
+from shield.toolkit import BackgroundShield, latest_activity
 
-_NOTICE_SECONDS, _RESULT_SECONDS, _RESULT_ROUNDS = 6.0, 4.0, 48
+_NOTICE_SECONDS, _RESULT_SECONDS, _RESULT_ROUNDS = 8.0, 4.0, 48
 
 
-class GameScreen:
+class GameScreen(Screen):
     def __init__(
         self, games: Dealer | Projector, looks: tuple[Look, Look], notice: str = ""
     ) -> None:
-        self.left = False
         self.timeline: Timeline | None = None
         self.scene: Scene | None = None
         self.shields = {
@@ -45,41 +47,48 @@ class GameScreen:
             for seat in games.shielded_seats.union(SEATS_WITH_OVERLAY)
         }
         self._games, self._looks, self._number = games, looks, 0
-        self._steering, self._explainer = Steering(games.players), Explainer()
+        self._steering, self._pointer = Steering(games.players), Pointer()
+        self._explainer, self._saver = Explainer(), Saver(games.forever)
+        self._zoom = Zoom(games.arena, may_follow=len(self._steering.seats) < 2)
+        self._shows_risks = True
+        self._winners: dict[int, int | None] = {}
         self._last_controls: Controls | None = None
         self._last_verdict: Verdict | None = None
-        self._selected: tuple[int, Direction] | None = None
-        self._mouse: tuple[int, int] | None = None
-        self._targets: list[tuple[Rect, Corridor]] = []
+        self._round_before: Scene | None = None
         self._notice, self._notice_left = notice, _NOTICE_SECONDS
         self._fault = ""
-        self._over_for = 0.0
+        self._idle_for = 0.0
 
     @property
     def title(self) -> str:
         if self.scene is None:
             return "preparing"
-        return "game over" if self.scene.state.ending else self.scene.status or "playing"
+        doing = "game over" if self.scene.state.ending else self.scene.status or "playing"
+        return f"replay, {doing}" if self.scene.is_replay else doing
 
     def handle(self, event: Event) -> None:
-        if event.type == pygame.MOUSEMOTION:
-            self._mouse = event.pos
-        elif event.type == pygame.WINDOWLEAVE:
-            self._mouse = None
-        elif event.type == pygame.MOUSEBUTTONDOWN and event.button == pygame.BUTTON_LEFT:
-            self._select(self._corridor_at(event.pos))
+        timeline, selected = self.timeline, self._pointer.selected
+        self._pointer.handle(event)
+        if event.type == pygame.MOUSEWHEEL:
+            self._zoom.step(event.y)
         elif event.type == pygame.KEYUP:
-            self._steering.release(event.key)
+            self._steering.release(event)
         elif event.type == pygame.KEYDOWN:
-            if event.key == pygame.K_ESCAPE:
-                self.left = True
-            elif self.timeline and self._steering.press(event.key, self.timeline.state):
-                self.timeline.forget_future()
-            elif self.timeline and (command := keys.command_of(event)):
-                self._commands(self.timeline)[command]()
+            command = keys.command_of(event)
+            self.left |= command == "back"
+            if timeline and self._steering.press(event, timeline.state):
+                if not timeline.state.ending:
+                    timeline.forget_future()
+            elif timeline and command and (action := self._commands(timeline).get(command)):
+                action()
+        if timeline and self._pointer.selected not in (None, selected):
+            timeline.halt()
 
     def update(self, seconds: float) -> None:
         self._notice_left -= seconds
+        self._idle_for += seconds
+        for report in self._saver.reports():
+            self._notify(report)
         timeline = self.timeline = self.timeline or self._deal()
         if timeline is None:
             return
@@ -88,41 +97,66 @@ class GameScreen:
                 self._steering.note(timeline.record.rounds[round_])
         except EngineFailure as error:
             self._halt(timeline, error)
+        if timeline.match and (ending := timeline.state.ending):
+            self._winners[self._number] = ending.winner
         self.scene = self._scene(timeline)
-        self._over_for = self._over_for + seconds if timeline.at_end else 0.0
-        if timeline.at_end:
-            self._keep(timeline)
-            if self._next_game_is_due(timeline):
-                self._restart(timeline)
+        if not timeline.at_end:
+            self._idle_for = 0.0
+            return
+        self._keep(timeline)
+        # Computers play on by themselves. The faster they go, the shorter a result stays.
+        watching = timeline.match and not (timeline.paused or self._steering.seats)
+        if watching and self._idle_for > min(_RESULT_SECONDS, _RESULT_ROUNDS / timeline.speed):
+            self._restart(timeline)
 
     def draw(self, surface: Surface) -> None:
         if self.scene:
-            self._targets = draw_game(surface, self.scene)
+            self._pointer.targets = draw_game(surface, self.scene)
         else:
             surface.fill(BACKGROUND)
-            Pen(surface, surface.get_rect().center).text("Preparing...", 0, 0, 32, MUTED, "center")
+            if self._idle_for > 0.3:
+                draw_card(surface, "Preparing...", latest_activity() or " ", "Esc goes back")
+
+    def help(self) -> Help:
+        return game_help()
+
+    def lose_attention(self) -> None:
+        self._steering.let_go()
+        if self.timeline and self._steering.seats and not self.timeline.at_end:
+            self.timeline.halt()
 
     def close(self) -> None:
         if self.timeline:
             self._keep(self.timeline)
-        for part in (*self.shields.values(), self._explainer, self._games):
+        for part in (*self.shields.values(), self._explainer, self._saver, self._games):
             part.close()
+        for report in self._saver.reports():
+            self._notify(report)
 
     def _commands(self, timeline: Timeline) -> dict[keys.Command, Callable[[], None]]:
+        def change(how: Callable[..., Controls], *by: float) -> Callable[[], None]:
+            return partial(self._change_controls, timeline, partial(how, *by))
+
+        restart, pause = partial(self._restart, timeline), partial(self._toggle_pause, timeline)
         return {
-            "first shield": partial(self._toggle_shield, timeline, 0),
-            "second shield": partial(self._toggle_shield, timeline, 1),
-            "pause": partial(self._toggle_pause, timeline),
-            "restart": partial(self._restart, timeline),
+            "first shield": change(controls.with_shield_toggled, 0),
+            "second shield": change(controls.with_shield_toggled, 1),
+            "less": change(controls.with_horizon_changed, -1),
+            "more": change(controls.with_horizon_changed, 1),
+            "lower delta": change(controls.with_delta_changed, -0.1),
+            "higher delta": change(controls.with_delta_changed, 0.1),
+            "threshold": change(controls.with_next_threshold),
+            "colours": self._toggle_risks,
+            "pause": pause,
+            "confirm": restart if timeline.at_end else timeline.go,
+            "restart": restart,
+            "undo": self._steering.forget_turns,
             "step back": partial(self._step_back, timeline),
             "step forward": timeline.step_forward,
-            "shorter horizon": partial(self._adjust, timeline, -1, 0),
-            "longer horizon": partial(self._adjust, timeline, 1, 0),
-            "lower delta": partial(self._adjust, timeline, 0, -0.1),
-            "higher delta": partial(self._adjust, timeline, 0, 0.1),
-            "why": self._select_next,
+            "why": partial(self._pointer.select_next, self.scene),
             "whereabouts": self._explainer.toggle_whereabouts,
-            "save": lambda: self._report(partial(save_moment, timeline.state, timeline.controls)),
+            "zoom": self._zoom.cycle,
+            "save": lambda: self._saver.save(timeline.state, timeline.controls.settings),
         }
 
     def _deal(self) -> Timeline | None:
@@ -134,77 +168,73 @@ class GameScreen:
     def _restart(self, timeline: Timeline) -> None:
         self._keep(timeline)
         self._last_controls, self.timeline, self._number = timeline.controls, None, self._number + 1
-        self.scene = self._selected = self._last_verdict = None
-        self._steering.forget_taps()
+        self.scene = self._last_verdict = None
+        self._idle_for = 0.0
+        self._pointer.select(None)
+        self._steering.forget_turns()
         self._explainer.forget()
         self._clear_fault()
 
-    def _toggle_shield(self, timeline: Timeline, seat: int) -> None:
-        timeline.controls = timeline.controls._replace(shielded=timeline.controls.shielded ^ {seat})
+    def _change_controls(self, timeline: Timeline, how: Callable[[Controls], Controls]) -> None:
+        timeline.controls = how(timeline.controls)
         self._clear_fault()
+
+    def _toggle_risks(self) -> None:
+        self._shows_risks = not self._shows_risks
 
     def _toggle_pause(self, timeline: Timeline) -> None:
         timeline.toggle_pause()
         if not timeline.paused:
-            self._selected = None
+            self._pointer.select(None)
             self._clear_fault()
 
     def _step_back(self, timeline: Timeline) -> None:
         timeline.step_back()
-        self._steering.forget_taps()
-
-    def _adjust(self, timeline: Timeline, rounds: int, share: float) -> None:
-        horizon, delta, threshold = timeline.controls.settings
-        horizon = min(max(horizon + rounds, 1), MAX_HORIZON)
-        delta = min(max(round(delta + share, 9), 0.0), 1.0)
-        timeline.controls = timeline.controls._replace(settings=Settings(horizon, delta, threshold))
-
-    def _select_next(self) -> None:
-        """Riskiest first, and after the last one none."""
-        lit = corridors_of(self.scene) if self.scene else []
-        order = [(c.seat, c.task) for c in sorted(lit, key=lambda c: (c.seat, -(c.risk or 0)))]
-        following = order[order.index(self._selected) + 1 :] if self._selected in order else order
-        self._select(next(iter(following), None))
-
-    def _select(self, corridor: tuple[int, Direction] | None) -> None:
-        self._selected, self._mouse = corridor, None
-        if corridor and self.timeline:
-            self.timeline.halt()
-
-    def _corridor_at(self, point: tuple[int, int] | None) -> tuple[int, Direction] | None:
-        under = (c for area, c in self._targets if point and area.collidepoint(point))
-        return next(((corridor.seat, corridor.task) for corridor in under), None)
+        self._steering.forget_turns()
 
     def _scene(self, timeline: Timeline) -> Scene:
+        record, round_, people = timeline.record, timeline.round, self._steering.seats
         looks = looks_by_seat(len(timeline.state.agents), *self._looks)
-        record, controls = timeline.record, timeline.controls
         scene = Scene(
-            record, timeline.round, timeline.progress, controls, looks, self._games.engine
+            record, round_, timeline.progress, timeline.controls, looks, self._games.engine
         )
-        halt = partial(self._halt, timeline)
-        scene.overlays = overlays_of(record, timeline.round, controls, self.shields, halt)
-        scene.last_verdict = self._last_verdict = scene.verdict or self._last_verdict
-        scene.wishes = self._steering.wishes(timeline.state)
-        pointed = self._corridor_at(self._mouse) or self._selected
-        if pointed in [(corridor.seat, corridor.task) for corridor in corridors_of(scene)]:
-            scene.selected = pointed
+        self._add_overlays(scene, timeline)
+        self._pointer.mark(scene)
         self._explainer.annotate(scene)
-        scene.message = self._fault or (self._notice_left > 0 and self._notice) or scene.message
-        scene.status = f"paused, round {timeline.round}" if timeline.paused else ""
-        if (
-            timeline.waiting
-            and not timeline.paused
-            and any(o.verdict is None for o in scene.overlays.values())
-        ):
+        scene.message = self._fault or scene.message
+        scene.notice = self._notice if self._notice_left > 0 else ""
+        scene.wishes, scene.people = self._steering.wishes(timeline.state), people
+        scene.own_shields = tuple(
+            s for s, each in enumerate(self._games.players) if each.own_shield
+        )
+        scene.is_replay, scene.zoom = timeline.match is None, self._zoom.size
+        scene.paused = timeline.paused and not timeline.state.ending
+        if timeline.paused:
+            scene.status = f"paused, round {round_}"
+        elif people and timeline.get_ready > 0:
+            scene.countdown = math.ceil(timeline.get_ready)
+        elif timeline.waiting and any(o.verdict is None for o in scene.overlays.values()):
             scene.status = "waiting"
-        scene.keys = self._steering.hints(looks) + keys.HINTS
-        scene.next_step = "R plays again, Esc goes back"
+        scene.keys, scene.winners = (
+            self._steering.hints(looks) + game_hints(),
+            (*self._winners.values(),),
+        )
+        scene.next_step = f"Enter {'shows it' if scene.is_replay else 'plays'} again, Esc goes back"
         return scene
 
-    def _next_game_is_due(self, timeline: Timeline) -> bool:
-        """Computers play on by themselves. The faster they go, the shorter a result stays."""
-        watching = timeline.match is not None and not (timeline.paused or self._steering.has_people)
-        return watching and self._over_for > min(_RESULT_SECONDS, _RESULT_ROUNDS / timeline.speed)
+    def _add_overlays(self, scene: Scene, timeline: Timeline) -> None:
+        """A shield that is on is asked even if its risks are hidden, to have them in time."""
+        watched = (AVATAR, *self._steering.seats) if self._shows_risks and not self._fault else ()
+        halt = partial(self._halt, timeline)
+        scene.overlays = overlays_of(
+            scene.record, scene.round, scene.controls, self.shields, halt, watched
+        )
+        if self.scene and self.scene.round != scene.round:
+            self._round_before = self.scene
+        bridge(scene, self._round_before)
+        scene.last_verdict = self._last_verdict = scene.verdict or self._last_verdict
+        if not self._shows_risks:
+            scene.overlays = {}
 
     def _halt(self, timeline: Timeline, error: EngineFailure) -> None:
         timeline.halt()
@@ -217,13 +247,12 @@ class GameScreen:
                 shield.retry()
 
     def _keep(self, timeline: Timeline) -> None:
-        self._report(partial(self._games.keep, timeline.record))
-
-    def _report(self, write: Callable[[], str | None]) -> None:
         try:
-            notice = write()
+            self._notify(self._games.keep(timeline.record))
         except WriteFailure as error:
-            notice = str(error)
+            self._notify(str(error))
+
+    def _notify(self, notice: str | None) -> None:
         if notice:
             self._notice, self._notice_left = notice, _NOTICE_SECONDS
             print(notice, file=sys.stderr)

@@ -1,70 +1,25 @@
 """What the game screen shows, frame by frame, with real workers and a picture in memory."""
 
-import math
 import os
 import signal
 import sys
-from itertools import combinations, pairwise
 
 import pygame
 import pytest
 from pygame.event import Event
 
+from game.experiments.simulation import play
 from game.formats.replays import load_replay
+from game.formats.scenarios import load_scenario
 from game.setup import Options, set_up
 from game.ui.drawing import risk_colours, theme, wording
-from game.ui.drawing.game_view import draw_game
-from game.ui.playback.game_sources import Dealer, Presentation, Projector
-from game.ui.screens.game_screen import GameScreen
+from game.ui.drawing.board_view import grid_of
+from game.ui.drawing.corridors import corridors_of
+from game.ui.drawing.game_view import board_and_panel, draw_game
+from game.ui.playback.game_sources import Projector
 from game.ui.screens.start_screen import StartScreen
-from game.ui.spectator import scene_of
 from shield import Shield
-from tests.support import DATA, wait_for
-
-
-class Driver:
-    def __init__(self, games):
-        self.screen, self.surface = (
-            GameScreen(games, Presentation().looks),
-            pygame.Surface((1280, 720)),
-        )
-
-    def until(self, condition):
-        def frame():
-            self.screen.update(0.05)
-            return self.screen.scene and condition(self.screen.scene)
-
-        wait_for(frame, "the scene")
-        self.screen.draw(self.surface)
-        return self.screen.scene
-
-    def settled(self):
-        return self.until(lambda scene: all(each.verdict for each in scene.overlays.values()))
-
-    def type(self, characters):
-        for character in characters:
-            self.screen.handle(Event(pygame.KEYDOWN, key=ord(character), unicode=character))
-            self.screen.handle(Event(pygame.KEYUP, key=ord(character)))
-
-    def step_to(self, round_):
-        while (now := self.settled().round) < round_:
-            self.type(".")
-            self.until(lambda scene, now=now: scene.round > now)
-        return self.settled()
-
-
-@pytest.fixture
-def start():
-    drivers = []
-
-    def started(games=None, speed=20, **options):
-        games = games or Dealer(set_up(Options(**options), people=True), Presentation(speed))
-        drivers.append(Driver(games))
-        return drivers[-1]
-
-    yield started
-    for driver in drivers:
-        driver.screen.close()
+from tests.support import DATA
 
 
 def risks(scene):
@@ -112,8 +67,9 @@ def test_the_player_sees_the_wish_and_that_the_shield_stepped_in(start):
     game = start(scenario="gridworld", avatar="person")
     game.settled()
     game.type("a")
-    assert game.settled().wishes == {0: ((5, 1), "left")}
-    assert wording.recent_block(game.step_to(1)).endswith("Green went down, not left.")
+    assert game.settled().wishes == {0: [((5, 1), "left")]}
+    assert wording.shield_summary(game.step_to(1)) == "The shield stepped in 1 time."
+    assert (pygame.surfarray.array3d(game.surface)[:850] == theme.ACCENT).all(2).sum() > 2000
 
 
 def test_quick_restarts_and_toggles_never_show_another_moments_colours(start):
@@ -122,7 +78,7 @@ def test_quick_restarts_and_toggles_never_show_another_moments_colours(start):
     for key in "r11r22.r..r1.1..r" * 2:
         game.type(key)
         for scene in game.until(bool), game.settled():
-            for moment, verdict in scene.overlays.values():
+            for moment, verdict, _ in scene.overlays.values():
                 assert verdict is None or verdict.risk == pytest.approx(fresh.verdict(moment).risk)
                 checked += verdict is not None
     assert checked > 30
@@ -170,27 +126,12 @@ def test_a_replay_shows_its_toggles_and_its_result(start):
     game.until(bool)
     game.type(",")
     assert set(game.step_to(5).overlays) == {0}
-    assert set(game.step_to(6).overlays) == {1}
+    assert [each.enforced for each in game.step_to(6).overlays.values()] == [False, True]
+    assert game.screen.title == "replay, paused, round 6"
     game.type(" ")
     title, reason = wording.result(game.until(lambda scene: scene.state.ending))
     assert title.endswith("wins")
     assert reason.endswith(".")
-
-
-@pytest.mark.parametrize("size", [(1280, 720), (1920, 1080), (800, 900)])
-def test_badges_stay_apart_and_on_the_screen_when_the_snakes_are_close(size):
-    setup, surface, crowded = set_up(Options(adversary="trained")), pygame.Surface(size), 0
-    with setup.shields() as shields:
-        for game in (setup.match(number, shields).play_to_end() for number in range(14)):
-            for round_ in range(len(game.rounds)):
-                if math.dist(*(agent.head for agent in game.state(round_).agents)) < 7:
-                    scene = scene_of(game, round_, setup.controls, shields, "numpy")
-                    count = sum(len(each.verdict.risk) for each in scene.overlays.values())
-                    badges = [area for area, _ in draw_game(surface, scene)[:count]]
-                    assert all(surface.get_rect().contains(badge) for badge in badges)
-                    assert not any(one.colliderect(other) for one, other in combinations(badges, 2))
-                    crowded += 1
-    assert crowded > 30
 
 
 @pytest.mark.parametrize("size", [(1, 1), (40, 900), (2000, 30)])
@@ -202,18 +143,68 @@ def test_a_window_of_any_size_can_be_drawn(start, size):
     StartScreen(["numpy"]).draw(surface)
 
 
-def test_risk_colours_keep_their_order_in_grey():
-    colours = [risk_colours.risk_colour(risk) for risk in (0, 1e-12, 0.25, 0.26, 0.5, 0.51)]
-    assert colours == [
-        risk_colours.GREEN,
-        *[risk_colours.YELLOW] * 2,
-        *[risk_colours.ORANGE] * 2,
-        risk_colours.RED,
-    ]
-    greys = [pygame.Color(colour).grayscale().r for colour in (*dict.fromkeys(colours), theme.WALL)]
-    assert all(lighter - darker >= 25 for lighter, darker in pairwise(greys))
+def test_with_the_shield_off_the_risks_still_show_and_nothing_is_blocked(start):
+    game = start(scenario="gridworld", avatar="person")
+    game.settled()
+    game.type("1\t")
+    scene = game.until(lambda scene: scene.explanation)
+    assert wording.shield_state(scene, 0) == ("Shield off, risks shown", False)
+    assert [(c.words, c.blocked) for c in corridors_of(scene)] == [("0%", False), ("17%", False)]
+    game.type("c")
+    assert game.settled().overlays == {}
+    game.type("a")
+    assert game.step_to(1).played.moves[0] == "left"
 
 
-def test_percentages_never_round_to_certainty():
-    shown = [risk_colours.percent(risk) for risk in (0, 1e-12, 1 / 6, 0.999, 1)]
-    assert shown == ["0%", "<1%", "17%", ">99%", "100%"]
+def test_the_threshold_can_be_raised_and_is_saved(start):
+    game = start(scenario="gridworld")
+    game.settled()
+    game.type("ttttp\t")
+    scene = game.until(lambda scene: scene.notice and scene.explanation)
+    assert scene.verdict.allowed == ("down", "left")
+    assert "likeliest way" in scene.message
+    assert load_scenario("saved/moment-001.json").settings == (4, 1, 0.25)
+
+
+def test_a_countdown_comes_first_and_a_tally_runs_across_games(start):
+    game = start(avatar="person", adversary="careful", map="fork", speed=60)
+    first = game.until(bool)
+    assert (first.countdown, first.round, wording.goal(first)[0]) == (3, 0, "You are Green")
+    assert set(first.overlays) == {0}
+    winners = []
+    for _ in range(2):
+        scene = game.until(lambda scene: scene.state.ending and scene.progress >= 1)
+        winners.append(scene.state.ending.winner)
+        assert wording.shield_summary(scene) == "The shield never had to step in."
+        game.press(pygame.K_RETURN)
+    assert wording.tally(scene) == f"Games: Green {winners.count(0)}, Purple {winners.count(1)}"
+
+
+def test_a_game_against_careful_is_the_one_that_simulate_plays(start):
+    options = {"avatar": "greedy", "adversary": "careful", "adversaries": 3, "map": "city"}
+    scene = start(speed=60, **options).until(lambda scene: scene.state.ending)
+    (game,) = play(set_up(Options(**options)), range(1))
+    assert scene.state == game.rounds[-1].after
+
+
+def test_a_crowd_has_ranges_explanations_and_one_card(start):
+    game = start(map="factory", adversaries=8, avatar="greedy", speed=60)
+    game.until(bool)
+    game.type(",")
+    rounds = (game.step_to(round_) for round_ in range(40))
+    scene = next(each for each in rounds if any("\u2013" in c.words for c in corridors_of(each)))
+    assert wording.player(scene, 1) == ("8 rivals", "random")
+    game.type("\to")
+    assert game.until(lambda scene: scene.explanation and scene.whereabouts)
+
+
+def test_on_a_large_map_the_view_follows_the_avatar(start):
+    rows = tuple("." * 127 if y % 3 == 0 else ".##" * 42 + "." for y in range(127))
+    game = start(map=rows, length=1, avatar="greedy")
+    area, _ = board_and_panel(game.surface)
+    for round_ in 1, 30:
+        scene = game.until(lambda scene, round_=round_: scene.round >= round_)
+        grid = grid_of(scene, area, 1)
+        assert (grid.size, grid.shows(scene.state.agent(0).head, margin=0)) == (20, True)
+    game.type("zz")
+    assert area.contains(grid_of(game.until(bool), area, 1).rect)

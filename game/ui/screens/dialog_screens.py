@@ -1,0 +1,86 @@
+"""The small screens: help, the question before quitting, and waiting for something to open."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+import pygame
+from pygame import Surface
+from pygame.event import Event
+
+from game.ui.drawing.dialogs import Help, draw_card, draw_help
+from game.ui.drawing.theme import ALERT, BACKGROUND
+from game.ui.input import keys
+from game.ui.screens.screen import Screen
+from shield import ShieldError
+from shield.toolkit import Background, latest_activity
+
+Opener = Callable[[], Screen]
+
+_MODIFIERS = range(pygame.KSCAN_LCTRL, pygame.KSCAN_RGUI + 1)
+
+
+class HelpScreen(Screen):
+    title = "help"
+
+    def __init__(self, help_: Help) -> None:
+        self._help = help_
+
+    def handle(self, event: Event) -> None:
+        pressed = event.type == pygame.KEYDOWN and getattr(event, "scancode", 0) not in _MODIFIERS
+        self.left |= pressed or event.type == pygame.MOUSEBUTTONDOWN
+
+    def draw(self, surface: Surface) -> None:
+        draw_help(surface, self._help)
+
+
+class QuitScreen(Screen):
+    title = "quit?"
+
+    def __init__(self, below: Screen) -> None:
+        self._below = below
+
+    def handle(self, event: Event) -> None:
+        if event.type == pygame.KEYDOWN:
+            self._below.left = keys.command_of(event) == "confirm" or event.key == pygame.K_y
+        self.left |= event.type in (pygame.KEYDOWN, pygame.MOUSEBUTTONDOWN)
+
+    def draw(self, surface: Surface) -> None:
+        self._below.draw(surface)
+        surface.fill((90, 90, 90), special_flags=pygame.BLEND_MULT)
+        draw_card(surface, "Quit?", "", "Enter quits, Esc stays")
+
+
+class LoadingScreen(Screen):
+    """`prepare` does the slow part on a thread, and returns what then opens the screen."""
+
+    def __init__(self, prepare: Callable[[], Opener]) -> None:
+        self._prepare, self._background = prepare, Background[Opener]()
+        self._problem, self._waited = "", 0.0
+
+    @property
+    def title(self) -> str:
+        return "cannot open" if self._problem else "preparing"
+
+    def handle(self, event: Event) -> None:
+        if event.type == pygame.KEYDOWN:
+            self.left |= bool(self._problem) or keys.command_of(event) == "back"
+        self.left |= bool(self._problem) and event.type == pygame.MOUSEBUTTONDOWN
+
+    def update(self, seconds: float) -> None:
+        self._waited += seconds
+        try:
+            if opener := self._background.poll("screen", self._prepare):
+                self.opens, self.left = opener(), True
+        except ShieldError as error:
+            self._problem = str(error)
+
+    def draw(self, surface: Surface) -> None:
+        surface.fill(BACKGROUND)
+        if self._problem:
+            draw_card(surface, "That cannot be opened", self._problem, "Any key goes back", ALERT)
+        elif self._waited > 0.3:
+            draw_card(surface, "Preparing...", latest_activity() or " ", "Esc goes back")
+
+    def close(self) -> None:
+        self._background.close()

@@ -1,0 +1,41 @@
+"""A screen driven frame by frame, with real workers and a picture in memory."""
+
+import pygame
+from pygame.event import Event
+
+from tests.support import wait_for
+
+
+class Driver:
+    def __init__(self, screen):
+        self.screen, self.surface = screen, pygame.Surface((1280, 720))
+        screen.update(0)
+
+    def until(self, condition):
+        def frame():
+            self.screen.update(0.05)
+            return self.screen.scene and condition(self.screen.scene)
+
+        wait_for(frame, "the scene")
+        self.screen.draw(self.surface)
+        return self.screen.scene
+
+    def settled(self):
+        def has_all(scene):
+            return scene.progress >= 1 and all(each.verdict for each in scene.overlays.values())
+
+        return self.until(has_all)
+
+    def type(self, characters):
+        for character in characters:
+            self.press(ord(character), character)
+
+    def press(self, key, character=""):
+        self.screen.handle(Event(pygame.KEYDOWN, key=key, unicode=character))
+        self.screen.handle(Event(pygame.KEYUP, key=key))
+
+    def step_to(self, round_):
+        while (now := self.settled().round) < round_:
+            self.type(".")
+            self.until(lambda scene, now=now: scene.round > now)
+        return self.settled()
