@@ -8,4 +8,5 @@ _ROOT = _PACKAGE if (_PACKAGE / "maps").is_dir() else _PACKAGE.parent
 MAPS = _ROOT / "maps"
 ASSETS = _ROOT / "assets"
 SCENARIOS = ASSETS / "scenarios"
+LESSONS = ASSETS / "lessons"
 TRAINED_AGENT = ASSETS / "agent.json"

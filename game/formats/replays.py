@@ -112,7 +112,7 @@ def _played_again(document: _ReplayDocument, state: State) -> list[PlayedRound]:
     for number, letters in enumerate(document.moves):
         controls = changes.get(number, controls)
         with located(f"moves[{number}]"):
-            rounds.append(_round(state, letters, controls, blocked, draw_after))
+            rounds.append(round_of(state, letters, controls, blocked, draw_after))
         state = rounds[-1].after
     if blocked:
         number, seat = next(iter(blocked))
@@ -137,7 +137,7 @@ def _changes(document: _ReplayDocument, seats: int) -> dict[int, Controls]:
     return changes
 
 
-def _round(
+def round_of(
     state: State,
     letters: str,
     controls: Controls,
