@@ -28,7 +28,7 @@ def shield(request):
 
 @pytest.fixture(scope="session")
 def display():
-    if missing := [tool for tool in ("Xvfb", "xdotool") if not shutil.which(tool)]:
+    if missing := [tool for tool in ("Xvfb", "xdotool", "setxkbmap") if not shutil.which(tool)]:
         reason = f"window tests need {' and '.join(missing)}: apt install xvfb xdotool"
         if os.environ.get("CI"):
             pytest.fail(f"{reason}. CI is set, so they may not be skipped.", pytrace=False)
@@ -48,3 +48,10 @@ def cli(capsys, monkeypatch, tmp_path):
         return status, *capsys.readouterr()
 
     return call
+
+
+@pytest.fixture(autouse=True)
+def settings_folder(monkeypatch, tmp_path_factory):
+    """No test reads or changes what the user's start screen remembers."""
+    monkeypatch.setenv("XDG_CONFIG_HOME", str(folder := tmp_path_factory.mktemp("settings")))
+    return folder / "shielded-snake"

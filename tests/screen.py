@@ -23,6 +23,7 @@ class RunningGame:
     def __init__(self, display, arguments, folder, program=PROGRAM, env=None):
         self._env = os.environ | {"DISPLAY": display, "SDL_VIDEODRIVER": "x11"} | (env or {})
         command = [*program, *map(str, arguments)]
+        self._others = self.xdotool("search", "--class", "shielded-snake").split()
         self.process = subprocess.Popen(
             command, env=self._env, cwd=folder, stderr=subprocess.PIPE, text=True
         )
@@ -32,11 +33,15 @@ class RunningGame:
             self.process.kill()
             raise
         wait_for(lambda: self.title() not in ("", "Shielded Snake"), "the first frame")
+        self.focus()
+
+    def focus(self):
         self.xdotool("windowfocus", "--sync", self._window)
 
     def _find_window(self):
         assert self.process.poll() is None, self.process.stderr.read()
-        return self.xdotool("search", "--onlyvisible", "--class", "shielded-snake")
+        found = self.xdotool("search", "--onlyvisible", "--class", "shielded-snake").split()
+        return next((window for window in found if window not in self._others), None)
 
     def xdotool(self, *arguments):
         command = ["xdotool", *map(str, arguments)]
@@ -50,6 +55,10 @@ class RunningGame:
 
     def resize(self, width, height):
         self.xdotool("windowsize", "--sync", self._window, width, height)
+
+    def size(self):
+        geometry = self.xdotool("getwindowgeometry", self._window)
+        return tuple(map(int, geometry.split()[-1].split("x")))
 
     def title(self):
         return self.xdotool("getwindowname", self._window).removeprefix("Shielded Snake: ")
@@ -67,10 +76,13 @@ class RunningGame:
 
     def quit(self):
         """Returns the exit status and what was written to standard error."""
-        if self.title() != "start":
+        while (title := self.title()) != "quit?":
             self.press("Escape")
-            self.wait_for_title("start")
-        self.press("Escape")
+            wait_for(
+                lambda title=title: self.title() in {"start", "lessons", "quit?"} - {title},
+                "the screen below",
+            )
+        self.press("Return")
         errors = self.process.communicate(timeout=60)[1]
         return self.process.returncode, errors
 

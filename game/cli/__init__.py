@@ -13,12 +13,14 @@ from collections.abc import Sequence
 import click
 
 from game.cli import windowed
+from game.cli.options import shared
 from shield import InvalidInput, ModelTooLarge, ShieldError
 
 
 @click.group(invoke_without_command=True, context_settings={"help_option_names": ["-h", "--help"]})
+@shared("fullscreen")
 @click.pass_context
-def commands(context: click.Context) -> None:
+def commands(context: click.Context, fullscreen: bool) -> None:
     """Two-player Snake with an online shield. Without a command, the start screen opens."""
     if context.invoked_subcommand is None:
         windowed.start_screen()

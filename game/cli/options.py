@@ -62,6 +62,7 @@ _SHARED: dict[str, dict[str, Any]] = {
         "show_default": True,
         "help": "Tiles a second.",
     },
+    "--fullscreen": {"is_flag": True, "help": "Fill the screen; F11 switches."},
     "--record": {"type": FOLDER, "help": "Save a replay of each game in this folder."},
     "--jobs": {
         "type": click.IntRange(-1, 256),

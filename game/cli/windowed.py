@@ -3,45 +3,73 @@
 from __future__ import annotations
 
 import random
+from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
-from game.cli.options import BOARD, FILE, SHIELD, engine_to_use, notify, setup_of, shared
+from game.cli.options import BOARD, COUNT, FILE, SHIELD, engine_to_use, notify, setup_of, shared
 from game.experiments.running import busy, progress
 from game.formats.output import require_folder
-from game.formats.replays import load_replay
-from game.formats.text import located
+from game.learning.contest import Contest
 from game.record import Record
-from game.rules import situation_of
+from game.ui.drawing.wording import NO_STORM
+from game.ui.playback.game_sources import Dealer, Presentation
 from shield import InvalidInput
-from shield.toolkit import ENGINES, EngineName, region_of, storm_problem
+from shield.toolkit import ENGINES, EngineName, storm_problem
 
-_GAME = *BOARD, *SHIELD, "shield", "scenario", "seed", "speed", "record"
+if TYPE_CHECKING:
+    from game.ui.screens.dialog_screens import Opener
+
+_GAME = *BOARD, *SHIELD, "shield", "scenario", "seed", "speed", "record", "fullscreen"
 
 
 def start_screen() -> None:
-    from game.ui.main_loop import Window
-    from game.ui.os_window import require_display
-
-    require_display()
+    _require_display()
     engine_to_use(None, "storm")
-    Window(_engines()).run()
+    _show(None)
 
 
 @click.command()
-@shared(*_GAME, avatar="person", adversary="hungry")
+@shared(*_GAME, avatar="person", adversary="careful")
 def play(**values: Any) -> None:
     """Steer green with the arrows or WASD. For two players: --adversary person."""
     _open_game(**values)
 
 
 @click.command()
-@shared(*_GAME, avatar="trained", adversary="hungry")
+@shared(*_GAME, avatar="trained", adversary="careful")
 def watch(**values: Any) -> None:
     """Watch the trained agent play, game after game."""
     _open_game(**values)
+
+
+@click.command()
+@click.argument("source", metavar="[NAME or FILE]", required=False)
+@shared("engine", "fullscreen")
+def lesson(source: str | None, engine: EngineName | None, fullscreen: bool) -> None:
+    """Open a lesson. Without a name, the list of them."""
+    from game.ui.screens import lesson_screen
+    from game.ui.screens.lesson_list_screen import LessonListScreen
+
+    engine = engine_to_use(engine, "storm")
+    with busy("preparing"):
+        opener = (
+            lesson_screen.lesson(source, engine) if source else partial(LessonListScreen, engine)
+        )
+    _show(opener)
+
+
+@click.command()
+@click.option("--episodes", type=COUNT, default=400, show_default=True, help="Games to learn from.")
+@shared(*BOARD, *SHIELD, "informed", "fullscreen", adversary="hungry", seed=0, features="danger")
+def learn(episodes: int, features: str, informed: bool, fullscreen: bool, **values: Any) -> None:
+    """Watch two agents train side by side, one of them under a shield."""
+    from game.ui.screens.learning_screen import LearningScreen
+
+    contest = Contest(setup_of(values, "numpy"), features, informed, episodes)
+    _show(partial(LearningScreen, contest, values["engine"] or _engines()[0]))
 
 
 @click.command()
@@ -49,7 +77,7 @@ def watch(**values: Any) -> None:
 @click.option("--gif", type=FILE, help="Write this GIF instead of opening a window.")
 @click.option("--first", type=click.IntRange(0), default=0, help="The GIF's first round.")
 @click.option("--last", type=click.IntRange(0), help="The GIF's last round.")
-@shared("engine", "speed")
+@shared("engine", "speed", "fullscreen")
 def replay(
     file: Path,
     gif: Path | None,
@@ -57,45 +85,52 @@ def replay(
     last: int | None,
     engine: EngineName | None,
     speed: float,
+    fullscreen: bool,
 ) -> None:
     """Show a recorded game."""
-    record = load_replay(file)
-    if record.forever:
-        with located(file), busy("preparing"):
-            for seat in range(len(record.players)):
-                region_of(situation_of(record.start, seat))
+    from game.ui.screens import opening
+
+    with busy("preparing"):
+        record = opening.replay_to_show(file)
     if gif:
         end = len(record.rounds) if last is None else min(last, len(record.rounds))
         _write_gif(gif, record, range(first, end + 1), engine_to_use(engine, "numpy"), speed)
-        return
-    if first or last is not None:
+    elif first or last is not None:
         raise InvalidInput("--first and --last go with --gif; in the window, step with , and .")
-    from game.ui.main_loop import Window
-    from game.ui.os_window import require_display
-    from game.ui.playback.game_sources import Presentation, Projector
-    from game.ui.screens.game_screen import GameScreen
-
-    require_display()
-    projector = Projector(record, engine_to_use(engine, "storm"), speed)
-    Window(_engines(), GameScreen(projector, Presentation().looks)).run()
+    else:
+        _show(opening.replay(record, engine_to_use(engine, "storm"), Presentation(speed)))
 
 
-def _open_game(speed: float, record: Path | None, seed: int | None, **values: Any) -> None:
-    from game.ui.drawing.wording import NO_STORM
-    from game.ui.main_loop import Window
-    from game.ui.os_window import require_display
-    from game.ui.playback.game_sources import Dealer, Presentation
+def _open_game(
+    speed: float, record: Path | None, seed: int | None, fullscreen: bool, **values: Any
+) -> None:
     from game.ui.screens.game_screen import GameScreen
 
     values["seed"] = random.randrange(10**6) if seed is None else seed
     setup = setup_of(values, "storm", people=True)
-    require_display()
+    _require_display()
     if record:
         require_folder(record)
     presentation = Presentation(speed, record_to=record)
     fell_back = values["engine"] is None and setup.options.engine == "numpy"
     notice = " ".join([*setup.notices(), *[NO_STORM] * fell_back])
-    Window(_engines(), GameScreen(Dealer(setup, presentation), presentation.looks, notice)).run()
+    _show(lambda: GameScreen(Dealer(setup, presentation), presentation.looks, notice))
+
+
+def _require_display() -> None:
+    from game.ui.os_window import require_display
+
+    require_display()
+
+
+def _show(opener: Opener | None) -> None:
+    """--fullscreen counts before the command's name as well as after it."""
+    from game.ui.main_loop import Window
+
+    _require_display()
+    context = click.get_current_context()
+    fullscreen = any(each.params["fullscreen"] for each in (context, context.find_root()))
+    Window(_engines(), opener() if opener else None, fullscreen).run()
 
 
 def _write_gif(path: Path, record: Record, rounds: range, engine: EngineName, speed: float) -> None:

@@ -1,29 +1,35 @@
-"""The window's loop: events, time and drawing for the start screen or a game."""
+"""The window's loop: events, time and drawing for the screen on top."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
+from pathlib import Path
 
 import pygame
 from pygame.event import Event
 
-from game.ui.input import keys
-from game.ui.os_window import FRAMES_PER_SECOND, TITLE, close_window, open_window
-from game.ui.screens.game_screen import GameScreen
+from game.ui.input import keys, layout
+from game.ui.os_window import FRAMES_PER_SECOND, TITLE, close_window, open_window, set_fullscreen
+from game.ui.screens.dialog_screens import HelpScreen
+from game.ui.screens.screen import Screen
 from game.ui.screens.start_screen import StartScreen
 from shield.toolkit import EngineName
 
 
 class Window:
-    """With a game it opens straight into that. Leaving a game leads to the start screen."""
+    """With a screen it opens straight into that. Leaving it leads to the start screen."""
 
-    def __init__(self, engines: Sequence[EngineName], game: GameScreen | None = None) -> None:
-        self.game = game
+    def __init__(
+        self, engines: Sequence[EngineName], first: Screen | None = None, fullscreen: bool = False
+    ) -> None:
         self.window = open_window()
         self._start = StartScreen(engines)
+        self._screens: list[Screen] = [self._start, *filter(None, [first])]
         self._down: set[int] = set()
-        self._title = ""
+        self._title, self._fullscreen = "", False
         pygame.key.set_repeat(350, 70)
+        if fullscreen:
+            self._toggle_fullscreen()
 
     def run(self) -> None:
         clock = pygame.time.Clock()
@@ -38,34 +44,68 @@ class Window:
         for event in pygame.event.get():
             if event.type in (pygame.QUIT, pygame.WINDOWCLOSE):
                 return False
-            if not self._is_unwanted_repeat(event):
-                (self.game or self._start).handle(event)
-            if self.game and self.game.left:
-                self.game.close()
-                self.game = None
-        self.game = self.game or self._start.game()
-        if self.game:
-            self.game.update(seconds)
-        screen = self.game or self._start
+            self._handle(event)
+            if not self._restack():
+                return False
+        self._screens[-1].update(seconds)
+        self._restack()
+        screen = self._screens[-1]
         screen.draw(self.window.get_surface())
         if screen.title != self._title:
             self._title = screen.title
             self.window.title = f"{TITLE}: {screen.title}"
         self.window.flip()
-        return not self._start.left
+        return True
 
     def close(self) -> None:
-        if self.game:
-            self.game.close()
+        while self._screens:
+            self._screens.pop().close()
         close_window(self.window)
 
-    def _is_unwanted_repeat(self, event: Event) -> bool:
+    def _handle(self, event: Event) -> None:
+        screen = self._screens[-1]
+        if self._is_unwanted_repeat(event, screen):
+            return
+        command = keys.command_of(event) if event.type == pygame.KEYDOWN else None
+        if event.type == pygame.KEYMAPCHANGED:
+            layout.changed()
+        elif event.type == pygame.WINDOWFOCUSLOST:
+            self._down.clear()
+            screen.lose_attention()
+        elif event.type == pygame.DROPFILE:
+            while len(self._screens) > 1:
+                self._screens.pop().close()
+            self._start.open_file(Path(event.file))
+        elif command == "full screen":
+            self._toggle_fullscreen()
+        elif command == "help" and (help_ := screen.help()):
+            screen.opens = HelpScreen(help_)
+        else:
+            screen.handle(event)
+
+    def _restack(self) -> bool:
+        """False if no screen is left."""
+        while self._screens and ((top := self._screens[-1]).left or top.opens):
+            opened, top.opens = top.opens, None
+            if top.left:
+                self._screens.pop().close()
+            else:
+                top.lose_attention()
+            if opened:
+                self._screens.append(opened)
+                opened.update(0)
+        return bool(self._screens)
+
+    def _toggle_fullscreen(self) -> None:
+        self._fullscreen = not self._fullscreen
+        set_fullscreen(self.window, self._fullscreen)
+
+    def _is_unwanted_repeat(self, event: Event, screen: Screen) -> bool:
         """Holding a key repeats steps and settings, but not toggles, steering or Esc."""
         if event.type == pygame.KEYUP:
-            self._down.discard(event.key)
+            self._down.discard(layout.position_of(event))
         if event.type != pygame.KEYDOWN:
             return False
-        repeated = event.key in self._down
-        self._down.add(event.key)
-        turns_a_setting = self.game is None and event.key in (pygame.K_LEFT, pygame.K_RIGHT)
-        return repeated and not turns_a_setting and keys.character_of(event) not in keys.REPEATING
+        repeated = layout.position_of(event) in self._down
+        self._down.add(layout.position_of(event))
+        return repeated and not screen.repeats(event)

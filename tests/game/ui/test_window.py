@@ -1,13 +1,18 @@
 """The real program in a real window, driven by real keys and a real mouse."""
 
+import json
+import os
 import signal
+import subprocess
+import sys
 
 import pytest
 
+from game.formats.agents import load_agent
 from game.formats.replays import load_replay
 from game.formats.scenarios import load_scenario
-from tests.screen import RunningGame, all_dead
-from tests.support import wait_for
+from tests.screen import RunningGame, all_dead, virtual_display
+from tests.support import ROOT, wait_for
 
 LESSON = "play", "--scenario", "recalculation", "--seed", 1, "--record", "."
 
@@ -54,9 +59,9 @@ def test_the_start_screen_by_keyboard(display, tmp_path):
 
 def test_the_start_screen_by_mouse(display, tmp_path):
     with RunningGame(display, [], tmp_path) as game:
-        game.click(1130, 320)  # factory
-        game.click(886, 523)  # a lower delta
-        game.click(790, 170)  # Watch
+        game.click(980, 320)  # factory
+        game.click(585, 589)  # a lower delta
+        game.click(640, 170)  # Watch
         game.wait_for_title("playing")
         game.press("space", "p")
         wait_for((tmp_path / "saved/moment-001.prism").exists, "the saved moment")
@@ -76,3 +81,94 @@ def test_no_worker_outlives_the_game_not_even_a_frozen_one(ending, display, tmp_
         assert "Traceback" not in game.process.communicate(timeout=60)[1]
     assert len(workers) == 2
     wait_for(lambda: all_dead(workers), "the workers to end")
+
+
+@pytest.mark.parametrize(("layout", "caps"), [("us", "WASD"), ("fr", "ZQSD"), ("ru", "ЦФЫВ")])
+def test_keys_go_by_position_on_any_layout(layout, caps, display, tmp_path):
+    s, o, p, period = 39, 32, 33, {"us": "60", "fr": "shift+59", "ru": "60"}[layout]
+    with virtual_display() as screen:
+        subprocess.run(["setxkbmap", "-display", screen, layout], check=True)
+        with RunningGame(screen, LESSON, tmp_path) as game:
+            game.wait_for_title("paused, round 0")
+            game.press(10, s, o, p)
+            for round_ in range(1, 6):
+                game.press(period)
+                game.wait_for_title(f"paused, round {round_}")
+            game.quit()
+        hints = "import pygame; from game.ui.input import keys; pygame.display.init(); "
+        hints += "print(keys.steering_caps(), keys.cap('restart', 'save'))"
+        env = os.environ | {"DISPLAY": screen, "SDL_VIDEODRIVER": "x11"}
+        shown = subprocess.check_output([sys.executable, "-c", hints], env=env, cwd=ROOT, text=True)
+    played = load_replay(tmp_path / "game-001.json").rounds[4]
+    assert (played.moves[0], played.controls.shielded) == ("down", set())
+    assert (tmp_path / "saved/moment-001.prism").exists()
+    assert shown.split()[-3:] == [caps, *("\u041a\u0417" if layout == "ru" else "RP")]
+
+
+def test_two_quick_turns_on_the_keypad(display, tmp_path):
+    moment = {"avatar": {"body": [[12, 5], [11, 5]]}, "adversaries": [{"body": [[3, 29], [2, 29]]}]}
+    (tmp_path / "m.json").write_text(json.dumps(moment | {"map": "classic"}))
+    with RunningGame(display, ["play", "--scenario", "m.json", "--record", "."], tmp_path) as game:
+        game.wait_for_title("paused, round 0")
+        game.press(80, 83)
+        game.step_to(1, 6)
+        game.quit()
+    moves = [played.moves[0] for played in load_replay(tmp_path / "game-001.json").rounds]
+    assert moves == ["right", "up", "up", "up", "up", "left"]
+
+
+def test_help_losing_focus_and_two_escapes(display, tmp_path):
+    with RunningGame(display, ["play", "--engine", "numpy", "--speed", 1], tmp_path) as game:
+        game.wait_for_title("playing")
+        for key in "F1", "question":
+            game.press(key)
+            game.wait_for_title("help")
+            game.press("x")
+            game.wait_for_title("paused, round 0")
+        game.press("space")
+        game.wait_for_title("playing")
+        with RunningGame(display, [], tmp_path):
+            wait_for(lambda: game.title().startswith("paused"), "the pause")
+        game.focus()
+        game.press("Escape", "Escape")
+        game.wait_for_title("quit?")
+        game.press("Escape")
+        game.wait_for_title("start")
+        assert game.quit() == (0, "")
+
+
+def test_full_screen(display, tmp_path):
+    with (
+        virtual_display("1920x1080") as screen,
+        RunningGame(screen, ["--fullscreen"], tmp_path) as game,
+    ):
+        wait_for(lambda: game.size() == (1920, 1080), "the full screen")
+        game.press("F11")
+        wait_for(lambda: game.size()[0] < 1920, "the window")
+
+
+def test_a_lesson_from_the_start_screen(display, tmp_path):
+    with RunningGame(display, [], tmp_path) as game:
+        game.press("Left", "Left", "Return")
+        game.wait_for_title("lessons")
+        game.press("Return")
+        game.wait_for_title("What a risk is, step 1 of 5")
+        game.press("space", "Next", "BackSpace")
+        game.wait_for_title("What a risk is, step 2 of 5")
+        assert game.quit() == (0, "")
+
+
+def test_learn_saves_the_agent_that_train_saves(display, cli, tmp_path):
+    options = "--episodes", 12, "--seed", 3, "--features", "danger", "--adversary", "hungry"
+    with RunningGame(display, ["learn", *options], tmp_path) as game:
+        game.press("i", "Next")
+        game.wait_for_title("trained")
+        game.press("p", "Tab", "p", "x")
+        game.wait_for_title("no shield")
+        game.press("Return")
+        game.wait_for_title("playing")
+    for number, shield in enumerate(["--informed", "--no-shield"], start=1):
+        cli("train", *options, shield, "--out", "a.json")
+        assert load_agent(tmp_path / f"saved/agent-00{number}.json") == load_agent(
+            tmp_path / "a.json"
+        )

@@ -1,0 +1,76 @@
+"""From choices or a dropped file to a screen. Each function reads and checks, which may take a
+while, and returns what opens the screen."""
+
+from __future__ import annotations
+
+import contextlib
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+
+from game.formats.kinds import kind_of
+from game.formats.replays import load_replay
+from game.formats.text import located
+from game.learning.contest import Contest
+from game.record import Record
+from game.rules import situation_of
+from game.setup import Options, set_up
+from game.ui.playback.game_sources import Dealer, Presentation, Projector
+from game.ui.screens.dialog_screens import Opener
+from game.ui.screens.game_screen import GameScreen
+from game.ui.screens.learning_screen import LearningScreen
+from game.ui.screens.lesson_screen import lesson
+from shield import InvalidInput
+from shield.toolkit import EngineName, region_of
+
+
+def game(options: Options, presentation: Presentation, *notices: str) -> Opener:
+    setup = set_up(options, people=True)
+    notice = " ".join([*notices, *setup.notices()])
+    return lambda: GameScreen(Dealer(setup, presentation), presentation.looks, notice)
+
+
+def replay_to_show(path: Path) -> Record:
+    """With its safe regions, which must not be computed between two frames."""
+    record = load_replay(path)
+    with located(path):
+        for seat in range(len(record.players)) if record.forever else ():
+            region_of(situation_of(record.start, seat))
+    return record
+
+
+def replay(record: Record, engine: EngineName, presentation: Presentation) -> Opener:
+    return partial(GameScreen, Projector(record, engine, presentation.speed), presentation.looks)
+
+
+def learning(options: Options, engine: EngineName) -> Opener:
+    """`engine` is for a game against one of the agents."""
+    return partial(LearningScreen, Contest(set_up(options)), engine)
+
+
+def any_file(path: Path, options: Options, presentation: Presentation) -> Opener:
+    path, kind = path.absolute(), kind_of(path)
+    if kind == "replay":
+        return replay(replay_to_show(path), options.engine, presentation)
+    if kind == "lesson":
+        return lesson(str(path), options.engine)
+    if kind == "scenario":
+        own = replace(options, map=None, horizon=None, delta=None, threshold=None)
+        return game(replace(own, scenario=str(path)), presentation)
+    if kind == "agent":
+        return game(replace(options, adversary=str(path)), presentation)
+    if kind == "behaviour":
+        return game(replace(options, behaviour=path), presentation)
+    return _map(replace(options, map=str(path)), presentation)
+
+
+def _map(options: Options, presentation: Presentation) -> Opener:
+    """There is no option to pass with a dropped map, so it is played with what fits."""
+    try:
+        return game(options, presentation)
+    except InvalidInput:
+        for length, who in (4, "shorter snakes"), (1, "robots"):
+            notice = f"The usual snakes do not fit this map, so {who} play."
+            with contextlib.suppress(InvalidInput):
+                return game(replace(options, length=length), presentation, notice)
+        raise
