@@ -43,7 +43,8 @@ class Match:
 
     @property
     def state(self) -> State:
-        return self.record.state(len(self.record.rounds))
+        rounds = self.record.rounds
+        return rounds[-1].after if rounds else self.record.start
 
     def play_round(self, chosen: tuple[Decision, Direction] | None = None) -> bool:
         """Play one round. If a verdict is late, nothing happens at all and the result is False.

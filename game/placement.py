@@ -158,7 +158,7 @@ def _grown(board: Board, tail: Tile, taken: set[Tile], rng: random.Random) -> Ag
             break
         body = stack.pop()
         if len(body) == board.length:
-            return Agent(body) if _can_go_on(arena, Agent(body)) else None
+            return agent if _can_go_on(arena, agent := Agent(body)) else None
         heads = [neighbour(body[0], way) for way in arena.exits[body[0]]]
         rng.shuffle(heads)
         stack += [(head, *body) for head in heads if head not in body and head not in taken]

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Literal, NamedTuple, TypeVar
+from typing import Literal, NamedTuple
 
 from shield import Behaviour
 from shield.agent import Agent, moved
@@ -13,8 +13,6 @@ AVATAR = 0
 """An agent's seat is its place in the turn order."""
 APPLES = 5
 APPLE_REWARD, WIN_REWARD, CRASH_REWARD = 10, 50, -50
-
-Item = TypeVar("Item")
 
 
 class Ending(NamedTuple):
@@ -54,24 +52,29 @@ class State(NamedTuple):
 
 def move(state: State, seat: int, direction: Direction) -> State:
     """The state after one agent's step."""
-    mover = moved(state.arena, state.agent(seat), direction)
-    state = State(state.arena, _with(state.agents, seat, mover), *state[2:])
+    arena, before, apples, behaviours, round_, _ = state
+    agents, ending = list(before), None
+    agents[seat] = mover = moved(arena, state.agent(seat), direction)
     if seat == AVATAR:
-        if ending := _avatar_crash(state, mover):
-            return state._replace(ending=ending)
-    elif hit := collision(mover, state.agents[AVATAR]):
-        if hit == "head-on":
-            return state._replace(ending=Ending(hit, seat, seat, state.round))
-        agents = _with(state.agents, seat, None)
-        won = None if any(agents[1:]) else Ending(hit, seat, AVATAR, state.round)
-        return state._replace(agents=agents, ending=won)
-    return _eat(state, seat, mover.head) if mover.head in state.apples[seat] else state
+        for rival, other in enumerate(before):
+            if rival and other and (hit := collision(mover, other)):
+                ending = Ending(hit, AVATAR, rival, round_)
+                break
+    elif (hit := collision(mover, before[AVATAR])) == "head-on":
+        ending = Ending(hit, seat, seat, round_)
+    elif hit:
+        agents[seat] = None
+        ending = None if any(agents[1:]) else Ending(hit, seat, AVATAR, round_)
+    if not ending and agents[seat] and mover.body[0] in apples[seat]:
+        apples = (*apples[:seat], apples[seat] - {mover.head}, *apples[seat + 1 :])
+        ending = None if apples[seat] else Ending("apples", seat, seat, round_)
+    return State._make((arena, tuple(agents), apples, behaviours, round_, ending))
 
 
 def end_round(state: State, draw_after: int) -> State:
     played = state.round + 1
     draw = Ending("draw", None, None, state.round) if played >= draw_after else None
-    return State(*state[:4], played, state.ending or draw)
+    return State._make((*state[:4], played, state.ending or draw))
 
 
 def score(state: State, seat: int = AVATAR) -> int:
@@ -90,20 +93,3 @@ def situation_of(state: State, seat: int = AVATAR) -> Situation:
     if seat == AVATAR:
         return Situation(state.arena, state.agent(AVATAR), state.agents[1:], state.behaviours)
     return Situation(state.arena, state.agent(seat), (state.agents[AVATAR],))
-
-
-def _avatar_crash(state: State, avatar: Agent) -> Ending | None:
-    for seat, rival in enumerate(state.agents[1:], start=1):
-        if rival and (hit := collision(avatar, rival)):
-            return Ending(hit, AVATAR, seat, state.round)
-    return None
-
-
-def _eat(state: State, seat: int, apple: Tile) -> State:
-    left = state.apples[seat] - {apple}
-    won = None if left else Ending("apples", seat, seat, state.round)
-    return state._replace(apples=_with(state.apples, seat, left), ending=won)
-
-
-def _with(items: tuple[Item, ...], index: int, item: Item) -> tuple[Item, ...]:
-    return (*items[:index], item, *items[index + 1 :])

@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from functools import cache
+from functools import cache, lru_cache
 from itertools import pairwise
 from typing import Any, NamedTuple, Self
 
-from shield.arena import DIRECTIONS, OFFSET, Arena, Direction, Tile, direction_between
+from shield.arena import DIRECTIONS, OFFSET, Arena, Direction, Tile, direction_between, neighbour
 from shield.errors import InvalidInput
 from shield.limits import MAX_LENGTH
 from shield.values import in_order, one_of, tile_of, whole
@@ -77,11 +77,16 @@ def must_decide(arena: Arena, agent: Agent) -> bool:
 
 
 def moved(arena: Arena, agent: Agent, direction: Direction) -> Agent:
-    (x, y), (dx, dy) = agent.body[0], OFFSET[direction]
-    head = x + dx, y + dy
-    keeps_going = arena.robots and head not in arena.decision_tiles
-    # The values are plain already, and this is the hottest line of a game.
-    return tuple.__new__(Agent, ((head, *agent.body[:-1]), direction if keeps_going else None))
+    if not arena.robots:
+        return _slithered(agent.body, direction)
+    head = neighbour(agent.body[0], direction)
+    return tuple.__new__(Agent, ((head,), None if head in arena.decision_tiles else direction))
+
+
+@lru_cache(maxsize=8192)
+def _slithered(body: tuple[Tile, ...], direction: Direction) -> Agent:
+    """The hottest line of a game. Bodies recur, and reusing them spares the garbage collector."""
+    return tuple.__new__(Agent, ((neighbour(body[0], direction), *body[:-1]), None))
 
 
 def bites_itself(agent: Agent) -> bool:
@@ -97,7 +102,7 @@ def way_to_decision(arena: Arena, agent: Agent) -> list[Agent]:
 
 
 def next_decision(arena: Arena, agent: Agent) -> NextDecision:
-    way = way_to_decision(arena, agent)
+    way = [agent] if must_decide(arena, agent) else way_to_decision(arena, agent)
     return NextDecision(way[-1].head, len(way) - 1, ways(arena, way[-1]))
 
 

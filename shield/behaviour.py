@@ -33,8 +33,9 @@ class Behaviour:
 
     def weights_of(self, tile: Tile, ways: Sequence[Direction]) -> dict[Direction, float]:
         """The weights of the open `ways`, without those that are never taken."""
-        listed = self.weights.get(tile, {})
-        return {way: listed[way] for way in ways if listed.get(way)} or dict.fromkeys(ways, 1)
+        listed = self.weights.get(tile)
+        taken = {way: listed[way] for way in ways if listed.get(way)} if listed else None
+        return taken or dict.fromkeys(ways, 1)
 
     def distribution(self, tile: Tile, ways: Sequence[Direction]) -> dict[Direction, float]:
         """The probability of each of the open `ways`, without those that are never taken."""

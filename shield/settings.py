@@ -49,6 +49,8 @@ class Settings(NamedTuple):
         candidates: Sequence[Choice],
     ) -> tuple[Choice, ...] | None:
         """The allowed choices, if they are the same for all risks within these bounds."""
+        if not any(at_most.values()):
+            return tuple(candidates)
         allowed = []
         for choice in candidates:
             others = [other for other in candidates if other != choice]

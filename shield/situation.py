@@ -5,9 +5,10 @@ from __future__ import annotations
 import warnings
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from types import NoneType
 from typing import Any, Literal, NamedTuple, Protocol
 
-from shield.agent import Agent, bites_itself, moved, require_agent, ways
+from shield.agent import Agent, moved, require_agent, ways
 from shield.arena import Arena, Direction
 from shield.behaviour import UNIFORM, Behaviour, as_behaviour, behaviour_warnings
 from shield.errors import InvalidInput
@@ -25,9 +26,10 @@ class Chance(Protocol):
 
 def collision(mover: Agent, other: Agent | None) -> Collision | None:
     """What the head of an agent that has just moved is on."""
-    if other is not None and mover.body[0] in other.body:
-        return "head-on" if mover.body[0] == other.body[0] else "body"
-    return "itself" if bites_itself(mover) else None
+    head = mover.body[0]
+    if other is not None and head in other.body:
+        return "head-on" if head == other.body[0] else "body"
+    return "itself" if mover.body.count(head) > 1 else None
 
 
 @dataclass(frozen=True, slots=True)
@@ -46,6 +48,8 @@ class Situation:
     def __post_init__(self) -> None:
         if not isinstance(self.arena, Arena):
             raise InvalidInput(f"the arena must be an Arena, not {shown(self.arena)}")
+        if _is_plain(self):
+            return
         adversaries = _listed("the adversaries are a list of agents", self.adversaries)
         for agent in self.avatar, *(each for each in adversaries if each is not None):
             if not isinstance(agent, Agent):
@@ -85,6 +89,18 @@ class Situation:
                 return None
             adversaries.append(turn.after)
         return Situation(self.arena, avatar, tuple(adversaries), self.behaviours)
+
+
+def _is_plain(situation: Situation) -> bool:
+    """A game makes a situation for each decision, and has nothing to convert."""
+    adversaries, behaviours = situation.adversaries, situation.behaviours
+    return (
+        type(adversaries) is tuple
+        and type(behaviours) is tuple
+        and type(situation.avatar) is Agent
+        and {Agent, NoneType}.issuperset(map(type, adversaries))
+        and {Behaviour}.issuperset(map(type, behaviours))
+    )
 
 
 def _listed(what: str, value: object) -> tuple[Any, ...]:

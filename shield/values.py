@@ -123,6 +123,10 @@ def in_order(what: str, value: object) -> tuple[Any, ...]:
 
 
 def tile_of(value: object) -> tuple[int, int]:
+    if type(value) is tuple and len(value) == 2:
+        x, y = value
+        if type(x) is type(y) is int and abs(x) + abs(y) < 2**63:
+            return value
     what = "a tile is a pair of whole numbers such as (1, 3)"
     match [as_int(number) for number in in_order(what, value)]:
         case int(x), int(y) if abs(x) + abs(y) < 2**63:
@@ -132,6 +136,8 @@ def tile_of(value: object) -> tuple[int, int]:
 
 def action_number(action: object, first: int, last: int) -> int:
     """A discrete action, which policies also give as a boolean or as an array of one."""
+    if isinstance(action, int | np.integer) and first <= action <= last:
+        return int(action)
     if isinstance(action, np.ndarray) and action.size == 1:
         action = action.reshape(())
     number = as_int(action)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 import warnings
 from collections.abc import Iterable, Mapping
+from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeGuard
 
@@ -18,7 +19,7 @@ from game.players import Decision
 from game.rules import score
 from game.setup import Options, set_up
 from shield import Behaviour, InvalidInput
-from shield.arena import DIRECTIONS, text_rows
+from shield.arena import DIRECTIONS, Direction, text_rows
 from shield.toolkit import (
     EngineName,
     WaitingShield,
@@ -110,15 +111,20 @@ class ShieldedSnake(gymnasium.Env[Observation, np.int64]):
         self._decision = self._match.play_to_decision()
 
         state = self._match.state
-        reward, self._rewarded = score(state) - self._rewarded, score(state)
+        before, self._rewarded = self._rewarded, score(state)
         truncated = state.ending is not None and state.ending.cause == "draw"
         seen, info = self._look(corrected)
-        return seen, float(reward), state.ending is not None and not truncated, truncated, info
+        return (
+            seen,
+            float(self._rewarded - before),
+            state.ending is not None and not truncated,
+            truncated,
+            info,
+        )
 
     def action_masks(self) -> NDArray[np.bool_]:
         """Which actions would be taken as they are. All, when there is nothing to decide."""
-        allowed = self._decision.allowed if self._decision else DIRECTIONS
-        return np.array([way in allowed for way in DIRECTIONS])
+        return _mask_of(self._allowed()).copy()
 
     def render(self) -> Any:
         if self.render_mode is None or self._match is None:
@@ -142,6 +148,9 @@ class ShieldedSnake(gymnasium.Env[Observation, np.int64]):
     def __getstate__(self) -> dict[str, Any]:
         return self.__dict__ | {"_spectator": None}
 
+    def _allowed(self) -> tuple[Direction, ...]:
+        return self._decision.allowed if self._decision else DIRECTIONS
+
     def _draw_number(self) -> int:
         self._chance_from = self.np_random
         return int(self.np_random.integers(2**62))
@@ -153,7 +162,7 @@ class ShieldedSnake(gymnasium.Env[Observation, np.int64]):
         verdict = self._decision.verdict if self._decision else None
         ending = self._match.state.ending
         info = {
-            "action_mask": self.action_masks().astype(np.int8),
+            "action_mask": _mask_of(self._allowed()).astype(np.int8),
             # What is no task has risk 1: a missing value never reads as safe.
             "risks": np.array([verdict.risk.get(w, 1.0) if verdict else 1.0 for w in DIRECTIONS]),
             "corrected": corrected,
@@ -165,6 +174,11 @@ class ShieldedSnake(gymnasium.Env[Observation, np.int64]):
         drawn = ending is not None and ending.cause == "draw"
         ahead = self._match.decision_ahead() if drawn else self._decision
         return observation.observe(self._match.state, ahead), info
+
+
+@cache
+def _mask_of(allowed: tuple[Direction, ...]) -> NDArray[np.bool_]:
+    return np.array([way in allowed for way in DIRECTIONS])
 
 
 def _is_file(value: object) -> TypeGuard[File]:

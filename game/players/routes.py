@@ -34,14 +34,20 @@ class _Routes:
     def step(self, tile: Tile, way: Direction) -> int:
         return self._first_step[tile] + DIRECTIONS.index(way)
 
-    def shortest(self, start: Tile, way: Direction, goals: Iterable[Tile]) -> int:
-        """Goals that are too far off even without walls are never searched for."""
-        (x, y), step, least = start, self.step(start, way), UNREACHABLE
-        for at_least, goal in sorted([(abs(x - g[0]) + abs(y - g[1]), g) for g in goals]):
-            if at_least >= least:
-                break
-            least = min(least, self.distances_to(goal)[step])
-        return least
+    def shortest(self, start: Tile, ways: Iterable[Direction], goals: Iterable[Tile]) -> list[int]:
+        """For each way. Goals that are too far off even without walls are never searched for."""
+        x, y = start
+        nearest_first = sorted([(abs(x - goal[0]) + abs(y - goal[1]), goal) for goal in goals])
+        shortest = []
+        for way in ways:
+            step, least = self.step(start, way), UNREACHABLE
+            for at_least, goal in nearest_first:
+                if at_least >= least:
+                    break
+                if (steps := self.distances_to(goal)[step]) < least:
+                    least = steps
+            shortest.append(least)
+        return shortest
 
     def _steps_onto(self, tile: Tile) -> dict[Direction, int]:
         sides = self._arena.exits[tile]
@@ -68,15 +74,19 @@ def apple_distance(state: State, seat: int, task: Direction) -> int:
     return steps_to(state, seat, task, state.apples[seat])
 
 
+def apple_distances(state: State, seat: int, tasks: Iterable[Direction]) -> list[int]:
+    return _routes_of(state.arena).shortest(state.agent(seat).head, tasks, state.apples[seat])
+
+
 def steps_to(state: State, seat: int, task: Direction, goals: Iterable[Tile]) -> int:
-    return _routes_of(state.arena).shortest(state.agent(seat).head, task, goals)
+    return _routes_of(state.arena).shortest(state.agent(seat).head, [task], goals)[0]
 
 
 def tour(arena: Arena, start: Tile, way: Direction, apples: frozenset[Tile]) -> int:
     """Steps to eat all apples in the best order, as if one could turn back on an apple."""
     routes = _routes_of(arena)
     through = (
-        routes.shortest(start, way, [a]) + _tour_from(arena, a, apples - {a}) for a in apples
+        routes.shortest(start, [way], [a])[0] + _tour_from(arena, a, apples - {a}) for a in apples
     )
     return min(through, default=0)
 

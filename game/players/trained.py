@@ -24,8 +24,12 @@ class Feature(NamedTuple):
 FEATURES = {
     "constant": Feature("", lambda *_: 1.0),
     "apple_closeness": Feature("apples", closeness),
-    "body_in_corridor": Feature("a body in the corridor", lambda *task: dangers(*task).body > 0),
-    "rival_closeness": Feature("the rival's head", lambda *task: dangers(*task).rival),
+    "body_in_corridor": Feature(
+        "a body in the corridor", lambda state, seat, task: dangers(state, seat, [task])[0].body > 0
+    ),
+    "rival_closeness": Feature(
+        "the rival's head", lambda state, seat, task: dangers(state, seat, [task])[0].rival
+    ),
 }
 FEATURE_SETS = {"apple": ("apple_closeness",), "danger": tuple(FEATURES)}
 

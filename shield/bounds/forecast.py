@@ -17,9 +17,9 @@ class BoundedForecast:
     states: int
 
     def lookup(self, now: Situation) -> Bounds | None:
-        at_least, at_most = self.bounds
-        if now.avatar != self.situation.avatar or now != self.situation:
+        if now is not (then := self.situation) and (now.avatar != then.avatar or now != then):
             return None
+        at_least, at_most = self.bounds
         if math.isnan(sum(at_least.values()) + sum(at_most.values())):
             return None
         # Rounding must not cross the bounds.

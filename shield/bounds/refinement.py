@@ -19,7 +19,6 @@ from shield.situation import Situation
 from shield.submdp.bodies import bodies_of
 from shield.submdp.graph import Graph
 from shield.submdp.layer import Node
-from shield.submdp.unfolding import one_copy_per_task
 
 _GROWTH = 8
 
@@ -64,7 +63,7 @@ class _Surroundings:
         bodies = bodies_of(of.situation.arena, UNIFORM)
 
         def starts() -> list[Node]:
-            copies = one_copy_per_task(bodies, of.situation, of.decision).nodes[1:]
+            copies = bodies.one_copy_per_task(of.situation.avatar, of.decision).nodes[1:]
             return [copies[of.decision.tasks.index(task)] for task in tasks]
 
         self.avatar = bodies.graph((of.situation.avatar, tasks), starts, of.rounds, of.limit.bodies)

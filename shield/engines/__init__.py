@@ -37,6 +37,9 @@ class Program(NamedTuple):
 
 
 def solve_with(engine: EngineName, question: Question) -> Forecast | BoundedForecast:
+    # Storm is there to be watched, so it gets a model even where no model is needed.
+    if engine == "numpy" and question.as_a_game and (safe := _all_safe(question)):
+        return safe
     try:
         return _solve(engine, plan(engine, question))
     except MemoryError:
@@ -45,6 +48,17 @@ def solve_with(engine: EngineName, question: Question) -> Forecast | BoundedFore
         if not question.as_a_game:
             raise
         return _first_step(engine, question.situation)
+
+
+def _all_safe(question: Question) -> BoundedForecast | None:
+    """Nine decisions in ten have an escape route from every task."""
+    situation, horizon = question.situation, question.settings.horizon
+    decision = next_decision(situation.arena, situation.avatar)
+    if not Escapes(situation, decision, horizon).from_every_task():
+        return None
+    risk = dict.fromkeys(decision.tasks, 0.0)
+    states = len(risk) * (decision.rounds + horizon)
+    return BoundedForecast(situation, horizon, Bounds(risk, risk), states)
 
 
 def _solve(engine: EngineName, planned: Plan) -> Forecast | BoundedForecast:
@@ -91,8 +105,8 @@ def program_of(engine: EngineName, question: Question) -> Program:
 
 def least_risk(situation: Situation, horizon: int, limit: SizeLimit) -> float:
     """The safest task's, at the largest horizon up to this one that fits the limit."""
-    unfold(situation, 1, limit)  # the same refusal, with or without an escape route
     decision = next_decision(situation.arena, situation.avatar)
+    unfold(situation, 1, limit)  # the same refusal, with or without an escape route
     if Escapes(situation, decision, horizon).routes(horizon):
         return 0.0
     risk = product.solve(unfold(situation, horizon, limit, lower=True)).lookup(situation)

@@ -39,18 +39,14 @@ def plan(engine: str, question: Question) -> Plan:
     horizon = settings.horizon
     if not as_a_game:
         return Plan(unfold(situation, horizon, ENGINE_LIMIT[engine]))
-    decision = next_decision(situation.arena, situation.avatar)
-    escapes = Escapes(situation, decision, horizon)
-    # Storm is there to be watched, so it gets the paper's whole model wherever that fits.
-    if engine == "numpy" and len(routes := escapes.routes(horizon)) == len(decision.tasks):
-        mdp = BoundedMdp(situation, decision, horizon, routes, None)
-        return Plan(mdp, bounded.solve(mdp))
     try:
         whole = unfold(situation, horizon, game_limit(engine, horizon), lower=True)
     except ModelTooLarge:
         whole = None
     if whole and whole.horizon == horizon:
         return Plan(whole)
+    decision = next_decision(situation.arena, situation.avatar)
+    escapes = Escapes(situation, decision, horizon)
     refinement = Refinement(situation, decision, horizon, escapes, bounds_limit(decision.rounds))
     fits = whole.horizon if whole else 0
     tasks = candidates or decision.tasks

@@ -7,7 +7,7 @@ import threading
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from functools import lru_cache
 
-from shield.agent import Agent, bites_itself, moved, ways
+from shield.agent import Agent, NextDecision, bites_itself, moved, ways
 from shield.arena import Arena, Direction
 from shield.behaviour import Behaviour
 from shield.submdp.graph import Graph
@@ -32,12 +32,14 @@ class Bodies:
         self._nodes: dict[Agent, Node] = {}
         self._layers: dict[tuple[Node, ...], Layer] = {}
         self._graphs: dict[Hashable, Graph] = {}
+        self._first_layers: dict[Agent, Layer] = {}
         self._bytes = 0
 
     def forget_if_full(self) -> None:
         """Only between unfoldings: within one, a body must stay one node."""
         if self._bytes > _MOST_BYTES:
-            self._nodes, self._layers, self._graphs, self._bytes = {}, {}, {}, 0
+            self._nodes, self._layers, self._graphs, self._first_layers = {}, {}, {}, {}
+            self._bytes = 0
 
     def start(self, agent: Agent) -> Node:
         return self._nodes.get(agent) or self._new_node(agent, packed(*agent.body))
@@ -58,6 +60,13 @@ class Bodies:
             layer.following = self._layers.get(nodes) or self._new_layer(nodes)
         return layer.following
 
+    def one_copy_per_task(self, avatar: Agent, decision: NextDecision) -> Layer:
+        """The avatar's first layer, linked to the others up to its decision."""
+        if avatar not in self._first_layers:
+            self._first_layers[avatar] = self._copies(avatar, decision)
+            self._bytes += 2500 * (1 + decision.rounds)
+        return self._first_layers[avatar]
+
     def graph_of(self, agents: Iterable[Agent], rounds: int, most: float) -> Graph:
         key = tuple(agents)
         return self.graph(key, lambda: list(map(self.start, key)), rounds, most)
@@ -72,6 +81,22 @@ class Bodies:
                 graph = self._graphs[key, rounds, most] = Graph(starts(), self.expand, rounds, most)
                 self._bytes += 1000 + 8 * graph.size + graph.bytes
             return graph
+
+    def _copies(self, avatar: Agent, decision: NextDecision) -> Layer:
+        way = [self.start(avatar)]
+        while len(way) <= decision.rounds and self.expand(way[-1])[0] is not OUT:
+            way.append(way[-1].successors[0])
+        last = way.pop()
+        if len(way) == decision.rounds:
+            copies = list(map(last.leading_only_to, self.expand(last), decision.tasks))
+        else:
+            copies = [last.leading_only_to(OUT, last.directions[0]) for _ in decision.tasks]
+        layer = Layer((OUT, *copies))
+        for node in reversed(way):
+            copies = [node.leading_only_to(copy, node.directions[0]) for copy in copies]
+            following, layer = layer, Layer((OUT, *copies))
+            layer.following = following
+        return layer
 
     def _after(self, node: Node, agent: Agent, direction: Direction) -> Node:
         agent = moved(self._arena, agent, direction)

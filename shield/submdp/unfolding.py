@@ -14,7 +14,7 @@ from shield.behaviour import UNIFORM
 from shield.errors import ModelTooLarge
 from shield.limits import ONE_ROUND_STATES, SizeLimit
 from shield.situation import Situation
-from shield.submdp.bodies import GROWING, Bodies, bodies_of
+from shield.submdp.bodies import GROWING, bodies_of
 from shield.submdp.layer import OUT, Layer
 
 
@@ -48,7 +48,7 @@ def _unfold(situation: Situation, horizon: int, limit: SizeLimit, lower: bool) -
     graphs = [bodies_of(arena, behaviour) for behaviour in behaviours]
     for graph in graphs:
         graph.forget_if_full()
-    agents = [[one_copy_per_task(graphs[0], situation, decision)]]
+    agents = [[graphs[0].one_copy_per_task(situation.avatar, decision)]]
     for graph, adversary in zip(graphs[1:], situation.adversaries, strict=True):
         agents.append([Layer((OUT, graph.start(adversary)) if adversary else (OUT,))])
 
@@ -74,24 +74,6 @@ def _unfold(situation: Situation, horizon: int, limit: SizeLimit, lower: bool) -
         for past, layer in zip(agents, layers, strict=True):
             past.append(layer)
     return SubMdp(situation, decision, horizon, agents[0], agents[1:], states)
-
-
-def one_copy_per_task(bodies: Bodies, situation: Situation, decision: NextDecision) -> Layer:
-    """The avatar's first layer, linked to the others up to its decision."""
-    way = [bodies.start(situation.avatar)]
-    while len(way) <= decision.rounds and bodies.expand(way[-1])[0] is not OUT:
-        way.append(way[-1].successors[0])
-    last = way.pop()
-    if len(way) == decision.rounds:
-        copies = list(map(last.leading_only_to, bodies.expand(last), decision.tasks))
-    else:
-        copies = [last.leading_only_to(OUT, last.directions[0]) for _ in decision.tasks]
-    layer = Layer((OUT, *copies))
-    for node in reversed(way):
-        copies = [node.leading_only_to(copy, node.directions[0]) for copy in copies]
-        following, layer = layer, Layer((OUT, *copies))
-        layer.following = following
-    return layer
 
 
 def _too_large(horizon: int, fits: int, limit: SizeLimit) -> ModelTooLarge:

@@ -18,6 +18,8 @@ from shield.submdp.unfolding import SubMdp
 
 Mask = NDArray[np.bool_]
 
+_FEW_PAIRS = 2000  # up to here, one call for all parts beats one for each
+
 
 class _Track:
     """Where one agent can be in each round."""
@@ -86,6 +88,11 @@ def _meet(rows: Layer, row_parts: list[int], columns: Layer, parts: list[int]) -
     """Whether any of those parts of a row's body is on any of those parts of a column's body."""
     if not (row_parts and parts):
         return None
-    masks = (rows.tiles[i, :, None] == columns.tiles[j] for i in row_parts for j in parts)
-    mask: Mask = reduce(operator.ior, masks)
+    mask: Mask
+    if len(row_parts) * len(parts) > 1 and rows.size * columns.size <= _FEW_PAIRS:
+        mine, others = rows.tiles.take(row_parts, 0), columns.tiles.take(parts, 0)
+        mask = np.logical_or.reduce(mine[:, None, :, None] == others[:, None], (0, 1))
+    else:
+        masks = (rows.tiles[i, :, None] == columns.tiles[j] for i in row_parts for j in parts)
+        mask = reduce(operator.ior, masks)
     return mask
