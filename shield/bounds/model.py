@@ -36,6 +36,8 @@ class Product:
     """[round, avatar's body]: what the upper bound pays for the far adversaries."""
     depth: int
     """Where the model ends. If the avatar is not safe there, the upper bound is 1."""
+    forgets: bool
+    """Harmless adversaries count as gone, as the avatar cannot be trapped by its own body."""
     can_win: bool
     """Nobody is left out, so the game is won once the near adversaries are at place 0."""
     states: int

@@ -141,10 +141,10 @@ class _Outlook:
         exposure = around.crowd.exposure(depth, without=near).take(around.heads, 1)
         alive = sum(agent is not None for agent in around.situation.adversaries)
         can_win = self._may_be_trapped and 0 < alive == len(near)
-        avatar, states = self._avatar, self._states(near)
+        avatar, states, forgets = self._avatar, self._states(near), not self._may_be_trapped
         is_exact = (
             not exposure[avatar.kept[: depth + 1]].any()
             and not (avatar.kept[depth] & avatar.matters[depth]).any()
-            and (can_win or not self._may_be_trapped)
+            and (can_win or forgets)
         )
-        return Product(around.tasks, avatar, near, exposure, depth, can_win, states, is_exact)
+        return Product(around.tasks, avatar, near, exposure, depth, forgets, can_win, states, is_exact)

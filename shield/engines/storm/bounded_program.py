@@ -35,6 +35,7 @@ class _Facts:
     far: int
     depth: int = 0
     can_win: bool = False
+    forgets: bool = False
     exposure: ByRound = field(default_factory=lambda: defaultdict(dict))
     """By the avatar's tile."""
     matters: dict[str, ByRound] = field(default_factory=dict)
@@ -55,7 +56,7 @@ def render(mdp: BoundedMdp) -> str:
 
     adversaries = []
     if product:
-        facts.depth, facts.can_win = product.depth, product.can_win
+        facts.depth, facts.can_win, facts.forgets = product.depth, product.can_win, product.forgets
         explore = partial(_explore, depth=product.depth, numbering=numbering)
         facts.matters["a"], reached = explore(product.avatar)
         for (round_, body), agent in reached.items():
