@@ -6,6 +6,8 @@ differ there is only one.
 
 from __future__ import annotations
 
+import math
+
 import numpy as np
 
 from shield.bounds.model import BoundedMdp, Bounds, Product
@@ -64,15 +66,17 @@ def _undo_round(values: Values, round_: int, avatar: Track, near: list[Track]) -
 
 
 def _expectation(values: Values, axis: int, steps: list[Step]) -> Values:
-    along, before = (-1, *[1] * (values.ndim - 1 - axis)), (slice(None),) * axis
     total: Values = values.take(steps[0].targets, axis)
     if len(steps) > 1:
+        # As rows, with each chance repeated along them: numpy is slow on a short last axis.
+        inner = math.prod(values.shape[axis + 1 :])
+        rows = total.reshape(-1, total.shape[axis] * inner)
         branching = len(steps[1].targets)
-        total[(*before, slice(branching))] *= steps[0].chances[:branching].reshape(along)
-    for targets, chances in steps[1:]:
-        part = values.take(targets, axis)
-        part *= chances.reshape(along)
-        total[(*before, slice(len(targets)))] += part
+        rows[:, : branching * inner] *= steps[0].chances[:branching].repeat(inner)
+        for targets, chances in steps[1:]:
+            part = values.take(targets, axis).reshape(len(rows), -1)
+            part *= chances.repeat(inner)
+            rows[:, : part.shape[1]] += part
     return total
 
 
