@@ -147,4 +147,6 @@ class _Outlook:
             and not (avatar.kept[depth] & avatar.matters[depth]).any()
             and (can_win or forgets)
         )
-        return Product(around.tasks, avatar, near, exposure, depth, forgets, can_win, states, is_exact)
+        return Product(
+            around.tasks, avatar, near, exposure, depth, forgets, can_win, states, is_exact
+        )
