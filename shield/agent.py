@@ -106,24 +106,25 @@ def next_decision(arena: Arena, agent: Agent) -> NextDecision:
     return NextDecision(way[-1].head, len(way) - 1, ways(arena, way[-1]))
 
 
-def require_agent(arena: Arena, agent: Agent, name: str) -> None:
-    """Raise InvalidInput, with `name` as the place, unless the agent can be in the arena."""
+@lru_cache(maxsize=4096)
+def require_agent(arena: Arena, agent: Agent) -> None:
+    """Raise InvalidInput unless the agent can be in the arena."""
     body, move = agent
-    whole(f"{name}: the length", len(body), 1, MAX_LENGTH)
+    whole("the length", len(body), 1, MAX_LENGTH)
     if (len(body) == 1) != arena.robots:
-        raise InvalidInput(f"{name}: one game has snakes or robots (length 1), not both")
+        raise InvalidInput("one game has snakes or robots (length 1), not both")
     for tile in body:
         if tile not in arena.exits:
             where = "a dead end or cut-off floor" if tile in arena.removed else "a wall"
-            raise InvalidInput(f"{name}: tile {list(tile)} is in {where}")
+            raise InvalidInput(f"tile {list(tile)} is in {where}")
     for front, back in pairwise(body):
         if direction_between(front, back) is None:
-            raise InvalidInput(f"{name}: there is a gap between {list(front)} and {list(back)}")
+            raise InvalidInput(f"there is a gap between {list(front)} and {list(back)}")
     if len(set(body)) < len(body):
         twice = next(tile for tile in body if body.count(tile) > 1)
-        raise InvalidInput(f"{name}: the body covers {list(twice)} twice")
+        raise InvalidInput(f"the body covers {list(twice)} twice")
     possible = ways(arena, Agent(body))
     if move is None and arena.robots and body[0] not in arena.decision_tiles:
-        raise InvalidInput(f"{name}: a robot in a corridor needs a move: {' or '.join(possible)}")
+        raise InvalidInput(f"a robot in a corridor needs a move: {' or '.join(possible)}")
     if move is not None and move not in possible:
-        raise InvalidInput(f"{name}: the move must be {' or '.join(possible)}, not {move}")
+        raise InvalidInput(f"the move must be {' or '.join(possible)}, not {move}")

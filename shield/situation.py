@@ -3,25 +3,19 @@
 from __future__ import annotations
 
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from types import NoneType
-from typing import Any, Literal, NamedTuple, Protocol
+from typing import Any, Literal, NamedTuple
 
 from shield.agent import Agent, moved, require_agent, ways
 from shield.arena import Arena, Direction
 from shield.behaviour import UNIFORM, Behaviour, as_behaviour, behaviour_warnings
 from shield.errors import InvalidInput
 from shield.limits import MAX_ADVERSARIES
-from shield.values import as_float, in_order, one_of, shown, whole
+from shield.lottery import Chance, Lottery
+from shield.values import in_order, one_of, shown, whole
 
 Collision = Literal["head-on", "body", "itself"]
-
-
-class Chance(Protocol):
-    """A `random.Random` or a numpy `Generator`."""
-
-    def random(self) -> float: ...
 
 
 def collision(mover: Agent, other: Agent | None) -> Collision | None:
@@ -32,7 +26,7 @@ def collision(mover: Agent, other: Agent | None) -> Collision | None:
     return "itself" if mover.body.count(head) > 1 else None
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True, slots=True, init=False)
 class Situation:
     """One moment at the start of a round: the avatar moves next.
 
@@ -42,21 +36,27 @@ class Situation:
 
     arena: Arena
     avatar: Agent
-    adversaries: tuple[Agent | None, ...] = ()
-    behaviours: tuple[Behaviour, ...] = ()
+    adversaries: tuple[Agent | None, ...]
+    behaviours: tuple[Behaviour, ...]
 
-    def __post_init__(self) -> None:
-        if not isinstance(self.arena, Arena):
-            raise InvalidInput(f"the arena must be an Arena, not {shown(self.arena)}")
-        if _is_plain(self):
-            return
-        adversaries = _listed("the adversaries are a list of agents", self.adversaries)
-        for agent in self.avatar, *(each for each in adversaries if each is not None):
+    def __init__(
+        self,
+        arena: Arena,
+        avatar: Agent,
+        adversaries: Iterable[Agent | None] | None = (),
+        behaviours: Iterable[Behaviour | Mapping[Any, Any] | None] | None = (),
+    ) -> None:
+        if not isinstance(arena, Arena):
+            raise InvalidInput(f"the arena must be an Arena, not {shown(arena)}")
+        others = _listed("the adversaries are a list of agents", adversaries)
+        for agent in avatar, *[each for each in others if each is not None]:
             if not isinstance(agent, Agent):
                 raise InvalidInput(f"expected an Agent, not {shown(agent)}")
-        behaviours = _listed("the behaviours are a list, one for each adversary", self.behaviours)
-        object.__setattr__(self, "adversaries", adversaries)
-        object.__setattr__(self, "behaviours", tuple(map(as_behaviour, behaviours)))
+        habits = _listed("the behaviours are a list, one for each adversary", behaviours)
+        object.__setattr__(self, "arena", arena)
+        object.__setattr__(self, "avatar", avatar)
+        object.__setattr__(self, "adversaries", others)
+        object.__setattr__(self, "behaviours", tuple(map(as_behaviour, habits)))
 
     @property
     def won(self) -> bool:
@@ -79,31 +79,22 @@ class Situation:
         admit(self)
         possible = ways(self.arena, self.avatar)
         way = one_of("the task", task, possible) if len(possible) > 1 else possible[0]
-        lottery = _Lottery(rng)
+        lottery = Lottery(rng)
         avatar, adversaries = moved(self.arena, self.avatar, way), []
         if _avatar_crashes(avatar, self):
             return None
         for index in range(len(self.adversaries)):
-            turn = lottery.draw(_turns(self, index, avatar))
+            turns = _turns(self, index, avatar)
+            turn = turns[lottery.draw([each.chance for each in turns])]
             if turn.head_on:
                 return None
             adversaries.append(turn.after)
         return Situation(self.arena, avatar, tuple(adversaries), self.behaviours)
 
 
-def _is_plain(situation: Situation) -> bool:
-    """A game makes a situation for each decision, and has nothing to convert."""
-    adversaries, behaviours = situation.adversaries, situation.behaviours
-    return (
-        type(adversaries) is tuple
-        and type(behaviours) is tuple
-        and type(situation.avatar) is Agent
-        and {Agent, NoneType}.issuperset(map(type, adversaries))
-        and {Behaviour}.issuperset(map(type, behaviours))
-    )
-
-
 def _listed(what: str, value: object) -> tuple[Any, ...]:
+    if type(value) is tuple:
+        return value
     if isinstance(value, Agent):
         raise InvalidInput(f"{what}, even if there is only one")
     return () if value is None else in_order(what, value)
@@ -134,38 +125,6 @@ def _turns(before: Situation, index: int, avatar: Agent) -> list[_Turn]:
 
 def _avatar_crashes(avatar: Agent, before: Situation) -> bool:
     return any(collision(avatar, other) for other in before.adversaries or (None,))
-
-
-class _Lottery:
-    """Draws the turns of a round from one random number, by narrowing its interval.
-
-    A seed so picks the round that it would pick from the list of all rounds.
-    """
-
-    _DRAWS_PER_NUMBER = 8  # each uses up some of the number's 53 bits
-
-    def __init__(self, rng: Chance) -> None:
-        self._rng, self._draws = rng, 0
-        self._point = self._number()
-
-    def draw(self, turns: list[_Turn]) -> _Turn:
-        if self._draws == self._DRAWS_PER_NUMBER:
-            self._point, self._draws = self._number(), 0
-        self._draws += 1
-        for turn in turns:
-            if self._point < turn.chance or turn is turns[-1]:
-                break
-            self._point -= turn.chance
-        self._point /= turn.chance
-        return turn
-
-    def _number(self) -> float:
-        usable = callable(getattr(self._rng, "random", None)) and not isinstance(self._rng, type)
-        number = as_float(self._rng.random()) if usable else None
-        if number is None or not 0 <= number < 1:
-            what = "rng must be a random.Random or a numpy Generator"
-            raise InvalidInput(f"{what}, not {shown(self._rng)}")
-        return number
 
 
 class Round(NamedTuple):
@@ -213,13 +172,17 @@ def require_situation(situation: Situation) -> None:
         raise InvalidInput(
             f"expected {len(adversaries)} behaviours or none, not {len(situation.behaviours)}"
         )
-    require_agent(situation.arena, situation.avatar, "avatar")
-    for index, adversary in enumerate(adversaries):
-        if adversary is not None:
-            require_agent(situation.arena, adversary, f"adversaries[{index}]")
-            # Adversaries pass through each other, so only the avatar's tiles are taken.
-            if shared := set(adversary.body) & set(situation.avatar.body):
-                raise InvalidInput(f"adversaries[{index}]: overlaps the avatar at {[*min(shared)]}")
+    taken = set(situation.avatar.body)
+    for index, agent in enumerate((situation.avatar, *adversaries), start=-1):
+        try:
+            if agent is not None:
+                require_agent(situation.arena, agent)
+                # Adversaries pass through each other, so only the avatar's tiles are taken.
+                if index >= 0 and not taken.isdisjoint(agent.body):
+                    raise InvalidInput(f"overlaps the avatar at {[*min(taken & set(agent.body))]}")
+        except InvalidInput as error:
+            name = "avatar" if index < 0 else f"adversaries[{index}]"
+            raise InvalidInput(f"{name}: {error}") from None
 
 
 def admit(situation: Situation) -> None:

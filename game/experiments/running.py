@@ -24,6 +24,7 @@ def progress(items: Iterable[Item], what: str, total: int | None = None) -> Iter
     with _ticking(desc=what, total=total, delay=0.5) as bar:
         for item in items:
             yield item
+            report()
             bar.update()
 
 

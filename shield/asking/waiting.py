@@ -31,13 +31,14 @@ class WaitingShield:
         *,
         forever: bool = False,
         lower_horizon: bool = True,
+        with_bounds: bool = True,
         computer: Worker | InProcess | None = None,
     ) -> None:
         self._engine, self._forever, self._lower = engine, forever, lower_horizon
         self._computer = computer or (
             Worker(partial(engines.warm_engine_up, engine)) if engine == "storm" else InProcess()
         )
-        self._answers = Answers()
+        self._answers, self._with_bounds = Answers(), with_bounds
 
     def ask(self, situation: Situation, settings: Settings) -> Verdict:
         return self.recall(situation, settings) or self._compute(_compact(situation), settings)
@@ -71,7 +72,9 @@ class WaitingShield:
         return verdict
 
     def _question(self, situation: Situation, settings: Settings) -> Question:
-        return Question(situation, settings, self._lower, self._staying(situation))
+        return Question(
+            situation, settings, self._lower, self._staying(situation), self._with_bounds
+        )
 
     def _staying(self, situation: Situation) -> tuple[Direction, ...] | None:
         """With `forever` and inside the safe region, the tasks that stay there."""

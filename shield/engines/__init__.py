@@ -38,7 +38,8 @@ class Program(NamedTuple):
 
 def solve_with(engine: EngineName, question: Question) -> Forecast | BoundedForecast:
     # Storm is there to be watched, so it gets a model even where no model is needed.
-    if engine == "numpy" and question.as_a_game and (safe := _all_safe(question)):
+    takes_shortcuts = engine == "numpy" and question.as_a_game and question.with_bounds
+    if takes_shortcuts and (safe := _all_safe(question)):
         return safe
     try:
         return _solve(engine, plan(engine, question))

@@ -25,6 +25,8 @@ class Question(NamedTuple):
     """Use bounds, and then a lower horizon, where the whole product is too large."""
     candidates: tuple[Direction, ...] | None = None
     """The tasks that the delta rule chooses among, if not all."""
+    with_bounds: bool = True
+    """Without them a game only lowers its horizon, which is the benchmark's baseline."""
 
 
 class Plan(NamedTuple):
@@ -35,7 +37,7 @@ class Plan(NamedTuple):
 
 def plan(engine: str, question: Question) -> Plan:
     """Raises ModelTooLarge if there is no model even for horizon 1."""
-    situation, settings, as_a_game, candidates = question
+    situation, settings, as_a_game, candidates, with_bounds = question
     horizon = settings.horizon
     if not as_a_game:
         return Plan(unfold(situation, horizon, ENGINE_LIMIT[engine]))
@@ -43,14 +45,16 @@ def plan(engine: str, question: Question) -> Plan:
         whole = unfold(situation, horizon, game_limit(engine, horizon), lower=True)
     except ModelTooLarge:
         whole = None
-    if whole and whole.horizon == horizon:
+    if whole and (whole.horizon == horizon or not with_bounds):
         return Plan(whole)
     decision = next_decision(situation.arena, situation.avatar)
     escapes = Escapes(situation, decision, horizon)
     refinement = Refinement(situation, decision, horizon, escapes, bounds_limit(decision.rounds))
     fits = whole.horizon if whole else 0
     tasks = candidates or decision.tasks
-    if settled := longest_settled(refinement, settings, tasks, fits, bounded.solve):
+    if with_bounds and (
+        settled := longest_settled(refinement, settings, tasks, fits, bounded.solve)
+    ):
         return Plan(*settled)
     if whole:
         return Plan(whole)
