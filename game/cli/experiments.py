@@ -54,7 +54,12 @@ def _both_engines(asked: EngineName | None) -> list[EngineName]:
 @click.option("--moments", type=COUNT, help="For each point.  [default: 200]")
 @click.option("--horizons", "--horizon", callback=_numbers, help="Such as 10,15.  [default: 10-29]")
 @click.option("--lengths", "--length", callback=_numbers, help="[default: 10,15,20]")
-@click.option("--offline/--no-offline", default=True, help="Also measure growing maps.")
+@click.option("--offline/--no-offline", default=True, help="Also measure growing maps and models.")
+@click.option(
+    "--crowds/--no-crowds",
+    default=None,
+    help="Also measure growing crowds.  [default: as --offline]",
+)
 @shared("map", "adversaries", "behaviour", "engine", seed=0)
 def bench(
     out: Path,
@@ -63,10 +68,13 @@ def bench(
     horizons: list[int] | None,
     lengths: list[int] | None,
     offline: bool,
+    crowds: bool | None,
     **values: Any,
 ) -> None:
     """Time the shield as the paper does. Both engines run, unless --engine names one."""
     from game.experiments import bench as benchmark
+    from game.experiments import crowds as crowding
+    from game.experiments import whole_model
     from game.experiments.report import timing_table
 
     plan = benchmark.SHORT if short else benchmark.Plan()
@@ -83,6 +91,10 @@ def bench(
     engines = _both_engines(values["engine"])
     require_folder(out)
     click.echo(timing_table(benchmark.bench(options_of(values, "numpy"), engines, plan, out)))
+    if offline if crowds is None else crowds:
+        crowding.run(out, crowding.SHORT if short else crowding.Plan())
+    if offline and "storm" in engines:
+        whole_model.run(out, short)
     notify(f"The tables and plots are in {out}.")
 
 
@@ -98,9 +110,9 @@ def bench(
 def reproduce(
     out: Path, seeds: int, episodes: int, games: int, moments: int, jobs: int, **values: Any
 ) -> None:
-    """Run the paper's whole evaluation and write a report."""
+    """Run the paper's whole evaluation, and two experiments beyond it, and write a report."""
     from game.experiments import bench as benchmark
-    from game.experiments import report, study
+    from game.experiments import beyond, calibration, report, study, teaching
 
     setup, engines = setup_of(values, "numpy"), _both_engines(None)
     require_folder(out)
@@ -108,10 +120,15 @@ def reproduce(
         guards = study.possible_guards(setup.options)
     if "forever" not in guards:
         notify("The runs with --forever are left out: this game has no safe region to use.")
-    results = study.run_study(setup.options, study.Plan(seeds, episodes, games), processes(jobs))
+    sizes, workers, observed = study.Plan(seeds, episodes, games), processes(jobs), -(-games // 5)
+    results = study.run_study(setup.options, sizes, workers)
     report.write_study(out, results)
+    more = beyond.write_teaching(out, teaching.run_teaching(setup.options, sizes, workers))
+    predictions = calibration.run_calibration(setup.options, observed, 2 * games, workers)
+    more += beyond.write_calibration(out, predictions, observed)
     # Timed alone, after the parallel work, and on the map of every benchmark.
     plan = replace(benchmark.SHORT, moments=moments)
     timings = benchmark.bench(Options(seed=setup.options.seed), engines, plan, out)
-    report.write_report(out / "report.md", setup, results, timings)
+    report.write_report(out, setup, results, timings, more)
+    notify(f"The report is also one page, {out / 'report.html'}.")
     click.echo(out / "report.md")

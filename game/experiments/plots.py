@@ -12,7 +12,7 @@ from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 from game.experiments import paper
 from game.experiments.growth import Growth
-from game.experiments.simulation import wilson_interval
+from game.experiments.intervals import wilson_interval
 from game.experiments.study import ADVERSARIES, WINDOW, Study
 from game.experiments.timing import Timing
 from game.formats.output import write_file
@@ -91,8 +91,10 @@ def offline(path: Path, grown: Sequence[Growth]) -> None:
 
 
 def rewards(path: Path, study: Study) -> None:
-    figure = Figure((11, 4.8), layout="constrained")
-    for axes, adversary in zip(figure.subplots(1, 2, sharey=True), ADVERSARIES, strict=True):
+    figure = Figure((13, 4.8), layout="constrained")
+    for axes, adversary in zip(
+        figure.subplots(1, len(ADVERSARIES), sharey=True), ADVERSARIES, strict=True
+    ):
         for guard in dict.fromkeys(training.guard for training in study.trainings):
             runs = [t for t in study.trainings if (t.adversary, t.guard) == (adversary, guard)]
             curves, colour = np.array([run.curve for run in runs]), COLOURS[guard]

@@ -1,14 +1,15 @@
-"""The study's results as CSV files, plots and one page of Markdown."""
+"""The study's results as CSV files, plots and a page of Markdown and of HTML."""
 
 from __future__ import annotations
 
-import re
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 
 from game.experiments import paper, plots
+from game.experiments.intervals import wilson_interval
+from game.experiments.pages import as_html, as_text, table
 from game.experiments.plots import GUARD_NAMES
-from game.experiments.simulation import Tally, total, wilson_interval
+from game.experiments.simulation import Tally, total
 from game.experiments.study import Study
 from game.experiments.timing import Timing
 from game.formats.output import write_csv, write_file
@@ -51,7 +52,10 @@ def write_study(out: Path, study: Study) -> None:
     plots.sweeps(out / "sweeps.png", study)
 
 
-def write_report(path: Path, setup: Setup, study: Study, timings: Sequence[Timing]) -> None:
+def write_report(
+    out: Path, setup: Setup, study: Study, timings: Sequence[Timing], beyond: Sequence[str]
+) -> None:
+    """As report.md and report.html. `beyond` are the paragraphs that the paper has no part in."""
     seeds = sorted({training.seed for training in study.trainings})
     lowered = total([*study.trials.values(), *(t.tally for t in study.trainings)]).lowered_decisions
     horizon, delta, threshold = setup.controls.settings
@@ -69,12 +73,8 @@ def write_report(path: Path, setup: Setup, study: Study, timings: Sequence[Timin
         "## One shield computation on the classic map\n\n![Seconds by horizon](timing.png)",
         timing_table([row for row in timings if row.horizon in (15, 29)] or timings),
     ]
-    write_file(path, "\n\n".join(parts) + "\n")
-
-
-def as_text(words: str) -> str:
-    """Words that no Markdown viewer takes for markup."""
-    return re.sub(r"[^\w .,/-]|_", lambda found: f"&#{ord(found[0])};", words)
+    write_file(out / "report.md", text := "\n\n".join([*parts, *beyond]) + "\n")
+    write_file(out / "report.html", as_html(text, out))
 
 
 def timing_table(timings: Iterable[Timing]) -> str:
@@ -82,7 +82,7 @@ def timing_table(timings: Iterable[Timing]) -> str:
         known = dict(zip(paper.HORIZONS, seconds.get(row.length, ()), strict=False))
         return f"{known[row.horizon] * 1000:,.0f}" if row.horizon in known else ""
 
-    return _table(
+    return table(
         ("engine", "length", "horizon", "mean ms", "max ms", "paper, mean ms", "paper, max ms"),
         [
             (
@@ -111,7 +111,7 @@ def _training_table(study: Study) -> str:
             (adversary, GUARD_NAMES[guard], tally.games, tally.crashes, published, reward, spread)
         )
     header = "adversary", "trained with", "games", "crashes", "paper", "mean reward", "weights"
-    return _table(header, rows)
+    return table(header, rows)
 
 
 def _trial_table(study: Study) -> str:
@@ -134,7 +134,7 @@ def _trial_table(study: Study) -> str:
                 )
             )
     header = "adversary", "trained with", "run with", "games", "wins", "paper"
-    return _table((*header, "by apples", "by its crash", "own crashes"), rows)
+    return table((*header, "by apples", "by its crash", "own crashes"), rows)
 
 
 def _columns(tally: Tally) -> dict[str, object]:
@@ -142,8 +142,3 @@ def _columns(tally: Tally) -> dict[str, object]:
     names = "games", "wins", "apple_wins", "adversary_crashes", "losses", "draws", "crashes"
     counts = {name: getattr(tally, name) for name in (*names, "mean_reward", "lowered_decisions")}
     return counts | {"win_rate_low": low, "win_rate_high": high}
-
-
-def _table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
-    lines = [header, ["---"] * len(header), *rows]
-    return "\n".join(f"| {' | '.join(map(str, line))} |" for line in lines)

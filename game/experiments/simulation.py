@@ -102,12 +102,3 @@ def _outcomes(setup: Setup, games: range, keep: bool) -> Iterator[tuple[Tally, R
 
 def _all_outcomes(setup: Setup, games: range, keep: bool) -> list[tuple[Tally, Record | None]]:
     return list(_outcomes(setup, games, keep))
-
-
-def wilson_interval(hits: int, trials: int) -> tuple[float, float]:
-    """The 95% confidence interval of a rate. Unlike the usual one it holds near 0 and 1."""
-    z, rate = 1.959964, hits / trials
-    middle = rate + z * z / (2 * trials)
-    spread = z * math.sqrt(rate * (1 - rate) / trials + z * z / (4 * trials * trials))
-    low, high = ((middle + sign * spread) / (1 + z * z / trials) for sign in (-1, 1))
-    return max(0.0, low), min(1.0, high)

@@ -16,7 +16,7 @@ from shield import InvalidInput
 
 Guard = Literal["none", "shield", "forever"]
 
-ADVERSARIES = "random", "hungry"
+ADVERSARIES = "random", "hungry", "careful"
 WINDOW = 50
 """Episodes behind each point of a learning curve."""
 

@@ -1,0 +1,50 @@
+"""Beyond the paper: what a learner that can see danger takes from its shield."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from functools import partial
+from typing import Literal, NamedTuple
+
+from game.experiments.running import in_parallel, progress
+from game.experiments.simulation import Tally, play, total
+from game.experiments.study import Plan
+from game.learning.qlearning import Learner
+from game.players.trained import TrainedAgent
+from game.setup import Options, set_up
+
+Teacher = Literal["no shield", "shield", "informed shield"]
+TEACHERS: tuple[Teacher, ...] = ("no shield", "shield", "informed shield")
+ADVERSARY = "hungry"
+
+
+class Pupil(NamedTuple):
+    teacher: Teacher
+    seed: int
+    agent: TrainedAgent
+    training: Tally
+    with_shield: Tally
+    alone: Tally
+
+
+def run_teaching(options: Options, plan: Plan, processes: int) -> list[Pupil]:
+    """With half the episodes of the paper's experiment, which is what `learn` shows."""
+    episodes, games = -(-plan.episodes // 2), -(-plan.games // plan.seeds)
+    jobs = [
+        partial(_teach, replace(options, seed=seed), teacher, episodes, games)
+        for teacher in TEACHERS
+        for seed in range(options.seed, options.seed + plan.seeds)
+    ]
+    return list(progress(in_parallel(jobs, processes), "teaching", len(jobs)))
+
+
+def _teach(options: Options, teacher: Teacher, episodes: int, games: int) -> Pupil:
+    setup = set_up(replace(options, adversary=ADVERSARY, shield=teacher != "no shield"))
+    learner = Learner.untrained(setup, "danger", informed=teacher == "informed shield")
+    training = total(Tally.of(each.record) for each in learner.train(episodes))
+    trained = replace(setup, players=(learner.agent, *setup.players[1:]))
+    with_shield, alone = (
+        total(map(Tally.of, play(trained.with_shield(on), range(episodes, episodes + games))))
+        for on in (True, False)
+    )
+    return Pupil(teacher, options.seed, learner.agent, training, with_shield, alone)
