@@ -31,7 +31,7 @@ from game.formats.replays import save_replay
 from game.formats.text import located
 from game.learning.qlearning import Learner
 from game.setup import notices_of, scenario_with_options
-from shield import Verdict
+from shield import ModelTooLarge, Verdict
 from shield.toolkit import WaitingShield
 
 
@@ -64,11 +64,14 @@ def risk(
             with located(file), busy("checking"):
                 verdict = shield.ask(now, scenario.settings)
             if prism:
-                with located(file):
-                    program = shield.program(now, scenario.settings)
                 names.append(stem := Path(file).stem)
                 suffix = f" ({names.count(stem)})" if names.count(stem) > 1 else ""
-                write_file(prism / f"{stem}{suffix}.prism", program.text)
+                try:
+                    program = shield.program(now, scenario.settings)
+                except ModelTooLarge as error:
+                    notify(f"{file}: there is no program to save: {error}")
+                else:
+                    write_file(prism / f"{stem}{suffix}.prism", program.text)
             click.echo(_as_json(verdict, options.forever) if json else _as_text(file, verdict))
 
 

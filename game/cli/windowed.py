@@ -68,8 +68,9 @@ def learn(episodes: int, features: str, informed: bool, fullscreen: bool, **valu
     """Watch two agents train side by side, one of them under a shield."""
     from game.ui.screens.learning_screen import LearningScreen
 
-    contest = Contest(setup_of(values, "numpy"), features, informed, episodes)
-    _show(partial(LearningScreen, contest, values["engine"] or _engines()[0]))
+    # Both engines play the same games, so --engine is only for a game against an agent.
+    contest = Contest(setup_of(values | {"engine": None}, "numpy"), features, informed, episodes)
+    _show(partial(LearningScreen, contest, engine_to_use(values["engine"], "storm")))
 
 
 @click.command()

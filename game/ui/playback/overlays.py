@@ -39,7 +39,8 @@ def overlays_of(
             except EngineFailure as error:
                 if on_failure is None:
                     raise
-                on_failure(error)
+                if enforced:  # a game goes on without risks that are only shown
+                    on_failure(error)
                 verdict = None
             overlays[seat] = Overlay(view, verdict, enforced)
     return overlays

@@ -26,6 +26,9 @@ class Thinker:
             return self._choices[key].result(_PATIENCE_SECONDS)
         except TimeoutError:
             return None
+        except Exception:
+            del self._choices[key]  # so that it can be tried again
+            raise
 
     def forget(self) -> None:
         self._choices = {}

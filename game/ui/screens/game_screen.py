@@ -224,7 +224,7 @@ class GameScreen(Screen):
 
     def _add_overlays(self, scene: Scene, timeline: Timeline) -> None:
         """A shield that is on is asked even if its risks are hidden, to have them in time."""
-        watched = (AVATAR, *self._steering.seats) if self._shows_risks and not self._fault else ()
+        watched = (AVATAR, *self._steering.seats) if self._shows_risks else ()
         halt = partial(self._halt, timeline)
         scene.overlays = overlays_of(
             scene.record, scene.round, scene.controls, self.shields, halt, watched

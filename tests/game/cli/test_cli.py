@@ -13,6 +13,7 @@ import pytest
 from PIL import Image
 
 from game.formats.agents import load_agent
+from shield.engines import storm_problem
 from tests.screen import all_dead, workers_of
 from tests.support import DATA, PROGRAM, run_program, wait_for
 
@@ -204,7 +205,11 @@ def test_reproduce_writes_tables_plots_and_a_report(cli, tmp_path, monkeypatch):
     for plot in re.findall(r"\((\w+\.png)\)", report):
         with Image.open(out / plot) as image:
             assert image.width > 500
-    assert "| hungry | shield | no shield | 2 |" in report
+    assert "| careful | shield | no shield | 2 |" in report
+    assert "## Beyond the paper: what a shield teaches" in report
+    page = (out / "report.html").read_text()
+    assert re.findall(r'src="(.{10})', page) == ["data:image"] * report.count(".png)")
+    assert page.count("<table>") == report.count("\n| --- |")
 
     def rows(name):
         return list(csv.DictReader((out / name).read_text().splitlines()))
@@ -259,3 +264,19 @@ def test_risk_answers_as_a_game_would_only_when_asked_to(cli, tmp_path):
         assert storms[bound] == pytest.approx(ours[bound])
     assert ours["risk"] != ours["risk_at_least"]
     assert 'rewards "risk"' in (tmp_path / "crowd.prism").read_text()
+
+
+def test_a_storm_that_cannot_be_started_is_named_as_the_cause(cli, tmp_path, monkeypatch):
+    (python := tmp_path / "python").write_text("")
+    monkeypatch.setattr("sys.executable", str(python))
+    storm_problem.cache_clear()
+    status, _, errors = cli("risk", "gridworld", "--engine", "storm")
+    storm_problem.cache_clear()
+    assert status == 2
+    assert re.search("Storm runs in a second process.*Permission denied.*--engine numpy", errors)
+
+
+def test_forever_advises_no_shorter_length_to_robots(cli, tmp_path):
+    (tmp_path / "hall.txt").write_text(("." * 150 + "\n") * 150)
+    status, _, errors = cli("simulate", "--map", "hall.txt", "--length", 1, "--forever")
+    assert (status, "take a smaller map," in errors, "shorter" in errors) == (2, True, False)

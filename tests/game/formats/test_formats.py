@@ -9,7 +9,7 @@ from pathlib import Path
 
 import pytest
 
-from game.experiments.report import as_text
+from game.experiments.pages import as_text
 from game.experiments.simulation import play
 from game.formats.agents import load_agent
 from game.formats.behaviours import load_behaviour, save_behaviour

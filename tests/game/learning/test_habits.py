@@ -15,12 +15,12 @@ from shield import Behaviour
 FORK = load_arena("fork", robots=False)
 
 
-def test_a_known_behaviour_is_recovered_where_plain_counts_are_biased():
+def test_a_known_behaviour_is_recovered():
     middle = {"up": 0.1, "right": 0.2, "down": 0.1, "left": 0.6}
     habits = Behaviour({(7, 5): middle, (1, 5): {"right": 9, "up": 1, "down": 1}})
     setup = set_up(Options(map="fork", behaviour=habits, horizon=6))
-    observed = [each for game in play(setup, range(500)) for each in observations(game, [1])]
-    assert likeliest_behaviour(FORK, observed).weights[7, 5] == pytest.approx(middle, abs=0.04)
+    observed = [each for game in play(setup, range(1500)) for each in observations(game, [1])]
+    assert likeliest_behaviour(FORK, observed).weights[7, 5] == pytest.approx(middle, abs=0.03)
 
 
 def test_the_way_that_a_snake_came_is_not_held_against_it():

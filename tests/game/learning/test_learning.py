@@ -7,7 +7,8 @@ import pytest
 
 from game.data import TRAINED_AGENT
 from game.experiments.growth import lattice
-from game.experiments.simulation import Tally, play, total, wilson_interval
+from game.experiments.intervals import wilson_interval
+from game.experiments.simulation import Tally, play, total
 from game.formats.agents import load_agent
 from game.learning import qlearning
 from game.learning.qlearning import Learner

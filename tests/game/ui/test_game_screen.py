@@ -111,6 +111,12 @@ def test_if_the_worker_keeps_failing_the_game_pauses_and_says_why(start, monkeyp
     assert game.until(lambda later: later.round > scene.round + 12).status in ("", "waiting")
 
 
+def test_with_the_shield_off_a_failing_worker_stops_nothing(start, monkeypatch):
+    monkeypatch.setattr(sys, "executable", "/bin/false")
+    scene = start(shield=False, speed=6).until(lambda scene: scene.round > 8)
+    assert (scene.paused, scene.overlays[0].verdict) == (False, None)
+
+
 def test_the_panel_says_when_the_guarantee_does_not_hold(start):
     game = start(scenario="recalculation", forever=True, avatar="person", seed=1)
     assert wording.shield_state(game.settled(), 0) == ("Shield on, for ever", True)
