@@ -1,10 +1,12 @@
-"""Frame times in a real window under Xvfb, with both shields on Storm at horizon 29."""
+"""Frame times in a real window under Xvfb, with Storm. P is pressed every five seconds."""
 
 import os
 import time
+from contextlib import chdir
+from dataclasses import replace
+from tempfile import TemporaryDirectory
 
 import numpy as np
-import psutil
 import pygame
 
 from game.setup import Options, set_up
@@ -14,35 +16,43 @@ from game.ui.playback.game_sources import Dealer, Presentation
 from game.ui.screens.game_screen import GameScreen
 from tests.screen import virtual_display
 
-SECONDS = 60
+SECONDS = 30
+GAMES = {
+    "watch": Options(adversary="careful"),
+    "two shields": Options(horizon=29, length=15, adversary="trained"),
+    "eight adversaries": Options(adversaries=8, adversary="careful"),
+    "warehouse": Options(map="warehouse", adversary="careful"),
+}
 
 
-def measure(size):
-    options = Options(engine="storm", horizon=29, length=15, avatar="trained", adversary="trained")
+def measure(name, size):
+    options = replace(GAMES[name], engine="storm", avatar="trained")
     game = GameScreen(Dealer(set_up(options), Presentation()), Presentation().looks)
     window, clock = Window(["storm"], game), pygame.time.Clock()
     window.window.size = size
     times, waiting = [], 0
-    psutil.cpu_times_percent()
-    for _ in range(SECONDS * FRAMES_PER_SECOND):
+    for frame in range(1, 1 + SECONDS * FRAMES_PER_SECOND):
+        for kind in (pygame.KEYDOWN, pygame.KEYUP) * (frame % (5 * FRAMES_PER_SECOND) == 0):
+            pygame.event.post(pygame.event.Event(kind, key=pygame.K_p, unicode="p"))
         seconds = clock.tick(FRAMES_PER_SECOND) / 1000
         started = time.perf_counter(), time.thread_time()
         window.frame(seconds)
         times.append((time.perf_counter() - started[0], time.thread_time() - started[1]))
         waiting += game.title == "waiting"
     window.close()
-    print(f"{size}: the round waited in {waiting / len(times):.1%} of the frames")
-    for name, column in zip(("wall clock", "CPU time"), 1000 * np.array(times).T, strict=True):
+    print(f"{name}, {size}: the round waited in {waiting / len(times):.1%} of the frames")
+    for clock_name, column in zip(
+        ("wall clock", "CPU time"), 1000 * np.array(times).T, strict=True
+    ):
         median, slow = np.percentile(column, [50, 99])
-        print(f"  {name}: median {median:.1f} ms, 99th percentile {slow:.1f} ms")
-    print(f"  a virtual machine's host took {psutil.cpu_times_percent().steal:.0f}% of the time")
+        print(f"  {clock_name}: median {median:.1f} ms, 99th percentile {slow:.1f} ms")
 
 
 def main():
-    for size in (1280, 720), (1920, 1080):
-        with virtual_display("{}x{}".format(*size)) as display:
-            os.environ["DISPLAY"] = display
-            measure(size)
+    with virtual_display("1920x1080") as display, TemporaryDirectory() as folder, chdir(folder):
+        os.environ["DISPLAY"] = display
+        for name in GAMES:
+            measure(name, (1920, 1080))
 
 
 if __name__ == "__main__":
