@@ -39,7 +39,7 @@ class Match:
     """Ask the avatar's shield even while it is off, to measure the risks."""
     draw_after: int = DRAW_AFTER
     think: Think = _at_once
-    """Runs the choices of players with a shield of their own, which may take a while."""
+    """Runs the choices that wait for a shield which no window shows, as they may take a while."""
 
     @property
     def state(self) -> State:
@@ -125,10 +125,10 @@ class Match:
         if chosen:
             assert chosen[0].state is state, "the decision is of another moment"
             return self._shielded(chosen[0], [chosen[1]])
-        if self._own_shield(seat):
+        if self._own_shield(seat) or (seat > 1 and seat in self.controls.shielded):
             # A copy, as the controls may change while the player thinks.
             choose = partial(replace(self)._players_choice, state, seat)
-            return self.think((state, seat), choose)
+            return self.think((state, seat, self.controls), choose)
         return self._players_choice(state, seat)
 
     def _players_choice(self, state: State, seat: int) -> Choice | None:

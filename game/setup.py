@@ -103,12 +103,13 @@ class Setup:
         return Match(record, self.players, shields, self.controls)
 
     def new_shields(self) -> dict[int, WaitingShield]:
-        """For games without a window. The avatar has one even if it is off, to measure risks."""
+        """For games without a window. The avatar has one even if it is off, to measure risks.
+
+        The adversaries share one, or a crowd would start a worker each.
+        """
         engine, forever = self.options.engine, self.options.forever
-        return {
-            seat: WaitingShield(engine, forever=forever)
-            for seat in self.controls.shielded | {AVATAR}
-        }
+        avatars, adversaries = (WaitingShield(engine, forever=forever) for _ in range(2))
+        return dict.fromkeys(self.controls.shielded, adversaries) | {AVATAR: avatars}
 
     @contextmanager
     def shields(self) -> Iterator[dict[int, WaitingShield]]:

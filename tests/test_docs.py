@@ -2,15 +2,18 @@
 
 import re
 import runpy
+import shutil
 
 import pytest
 
 import shield
 from game.cli import commands
+from game.formats.lessons import load_lesson
+from game.ui.lessons.course import stages_of
 from shield.engines.storm import prism_program
 from shield.limits import ENGINE_LIMIT
 from shield.submdp.unfolding import unfold
-from tests.support import ROOT, case_named
+from tests.support import DATA, ROOT, case_named
 
 DOCS = ROOT / "docs"
 PAGES = [ROOT / "README.md", *sorted(DOCS.glob("*.md"))]
@@ -55,3 +58,12 @@ def test_every_public_name_and_option_is_documented():
 def test_links_lead_somewhere(page):
     targets = re.findall(r"\]\((?!http)([^)#]+)", page.read_text())
     assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+def test_the_example_lesson_opens(tmp_path):
+    shutil.copy(DATA / "version-1/scenario.json", tmp_path / "moment-001.json")
+    (path := tmp_path / "mine.json").write_text(blocks("teaching.md", "json")[0])
+    assert [stage.controls.settings.horizon for stage in stages_of(load_lesson(str(path)))] == [
+        12,
+        3,
+    ]

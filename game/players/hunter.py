@@ -9,6 +9,7 @@ from game.players import Decision
 from game.players.computer import best_first
 from game.players.routes import steps_to, tour
 from game.rules import AVATAR, State
+from shield import ModelTooLarge
 from shield.agent import next_decision
 from shield.arena import Direction
 from shield.settings import Settings
@@ -48,5 +49,8 @@ def _harm(state: State, seat: int, task: Direction) -> float:
     after = rules.move(state, seat, task)
     if after.ending or after.agents[seat] is None:
         return 2.0 if after.ending and after.ending.winner == seat else -1.0
-    verdict = WaitingShield().ask(rules.situation_of(after).among([seat - 1]), _LOOK_AHEAD)
+    try:
+        verdict = WaitingShield().ask(rules.situation_of(after).among([seat - 1]), _LOOK_AHEAD)
+    except ModelTooLarge:  # the avatar's crossing is too far off to tell
+        return 0.0
     return round(min(verdict.risk_at_least.values()), 9)

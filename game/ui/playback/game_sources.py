@@ -8,7 +8,7 @@ from pathlib import Path
 
 from game.formats.output import unused_paths
 from game.formats.replays import save_replay
-from game.match import DRAW_AFTER_IN_WINDOW, Match
+from game.match import DRAW_AFTER_IN_WINDOW
 from game.players import Player
 from game.players.person import Person
 from game.record import PlayedRound, Record
@@ -17,7 +17,7 @@ from game.setup import Setup
 from game.ui.drawing.theme import LOOKS, Look
 from game.ui.playback.thinker import Thinker
 from game.ui.playback.timeline import Timeline
-from shield.toolkit import AnyShield, Background, EngineName
+from shield.toolkit import AnyShield, Background, EngineName, WaitingShield
 
 DEFAULT_SPEED, TOP_SPEED = 6.0, 60.0
 COUNTDOWN_SECONDS = 3.0
@@ -37,18 +37,18 @@ class Dealer:
         self.engine: EngineName = setup.options.engine
         self.arena, self.forever = setup.arena, setup.options.forever
         self.players: tuple[Player, ...] = setup.players
-        self.shielded_seats = setup.controls.shielded
         self._setup, self._presentation = setup, presentation
         self._starts, self._thinker = Background[State](), Thinker()
         self._saved: PlayedRound | None = None
 
     def deal(self, number: int, shields: Mapping[int, AnyShield]) -> Timeline | None:
-        """None while it is being prepared."""
+        """None while it is being prepared. Seats without one of `shields` get one on numpy."""
         from_scenario = self._setup.options.scenario is not None
         start = self._starts.poll(number, lambda: self._setup.start(number))
         if start is None:
             return None
-        match: Match = self._setup.match(number, shields, start)
+        unseen = dict.fromkeys(self._setup.controls.shielded, WaitingShield())
+        match = self._setup.match(number, {**unseen, **shields}, start)
         match.draw_after, match.think = DRAW_AFTER_IN_WINDOW, self._thinker
         self._thinker.forget()
         has_people = any(isinstance(player, Person) for player in self.players)
@@ -73,7 +73,6 @@ class Projector:
     """The same recorded game, again and again."""
 
     players: tuple[Player, ...] = ()
-    shielded_seats: frozenset[int] = frozenset()
 
     def __init__(self, record: Record, engine: EngineName, speed: float) -> None:
         self.engine, self.arena, self.forever = engine, record.start.arena, record.forever

@@ -44,7 +44,7 @@ class GameScreen(Screen):
         self.scene: Scene | None = None
         self.shields = {
             seat: BackgroundShield(games.engine, forever=games.forever)
-            for seat in games.shielded_seats.union(SEATS_WITH_OVERLAY)
+            for seat in SEATS_WITH_OVERLAY
         }
         self._games, self._looks, self._number = games, looks, 0
         self._steering, self._pointer = Steering(games.players), Pointer()

@@ -1,9 +1,14 @@
 """The opponents that have a shield of their own."""
 
+import random
+
 from game.experiments.simulation import Tally, play, total
+from game.players import Decision
+from game.players.hunter import Hunter
 from game.players.routes import tour
 from game.setup import Options, set_up
-from tests.support import situation
+from shield import Agent, Arena, Situation
+from tests.support import situation, state_of
 
 
 def tally(games, **options):
@@ -37,3 +42,12 @@ def test_the_hunter_makes_more_avatars_crash_than_careful_does():
 def test_a_tour_takes_the_apples_in_the_best_order():
     arena = situation("....aA..... .####.####. bB.........").arena
     assert tour(arena, (5, 0), "right", frozenset({(6, 0), (9, 0), (10, 2)})) == 7
+
+
+def test_the_hunter_chooses_even_where_the_avatars_risk_cannot_be_told():
+    rows = ["." * 60, *["." + "#" * 39 + "." * 20] * 18, "." * 60]
+    avatar, hunter = (Agent([(x - n, y) for n in range(10)]) for x, y in ((12, 0), (52, 8)))
+    state = state_of(Situation(Arena(rows), avatar, [hunter]), [{(5, 19)}, {(6, 19)}])
+    tasks = "up", "right", "down"
+    ranking = Hunter().rank(Decision(state, 1, tasks, tasks, None), random.Random(0))
+    assert sorted(ranking) == sorted(tasks)

@@ -186,8 +186,9 @@ def test_a_countdown_comes_first_and_a_tally_runs_across_games(start):
     assert wording.tally(scene) == f"Games: Green {winners.count(0)}, Purple {winners.count(1)}"
 
 
-def test_a_game_against_careful_is_the_one_that_simulate_plays(start):
-    options = {"avatar": "greedy", "adversary": "careful", "adversaries": 3, "map": "city"}
+@pytest.mark.parametrize("adversary", ["careful", "trained"])
+def test_a_game_in_a_shielded_crowd_is_the_one_that_simulate_plays(adversary, start):
+    options = {"avatar": "greedy", "adversary": adversary, "adversaries": 3, "map": "city"}
     scene = start(speed=60, **options).until(lambda scene: scene.state.ending)
     (game,) = play(set_up(Options(**options)), range(1))
     assert scene.state == game.rounds[-1].after
