@@ -7,7 +7,7 @@ from collections.abc import Collection, Iterable, Iterator
 from typing import NamedTuple
 
 from game import rules
-from game.players.scripted import SCRIPTED
+from game.players.scripted import own_shield_of
 from game.record import Record
 from game.rules import State
 from shield import Arena, Behaviour
@@ -37,8 +37,8 @@ def observations(record: Record, seats: Collection[int]) -> Iterator[Observation
                 among = ways(state.arena, state.agent(seat))
                 if seat in played.controls.shielded:
                     among = _allowed(shield, state, seat, played.controls.settings)
-                elif (player := SCRIPTED.get(record.players[seat])) and player.own_shield:
-                    among = _allowed(WaitingShield(), state, seat, player.own_shield)
+                elif own := own_shield_of(record.players[seat]):
+                    among = _allowed(WaitingShield(), state, seat, own)
                 if way in among and len(among) > 1:
                     yield Observation(state.agent(seat).head, among, way)
             state = rules.move(state, seat, way) if way else state

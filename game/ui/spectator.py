@@ -15,7 +15,7 @@ from game.ui.drawing.game_scene import Scene
 from game.ui.drawing.game_view import draw_game
 from game.ui.drawing.theme import looks_by_seat
 from game.ui.os_window import FRAMES_PER_SECOND, close_window, open_window
-from game.ui.playback.overlays import overlays_of
+from game.ui.playback.overlays import overlays_of, seats_with_own_shield
 from shield.toolkit import AnyShield, EngineName
 
 PICTURE_SIZE = 960, 540
@@ -27,7 +27,7 @@ def scene_of(
     """The start of a round. It waits for the verdicts."""
     scene = Scene(record, round_, 1.0, controls, looks_by_seat(len(record.players)), engine)
     scene.overlays = overlays_of(record, round_, controls, shields)
-    scene.last_verdict = scene.verdict
+    scene.last_verdict, scene.own_shields = scene.verdict, seats_with_own_shield(record)
     return scene
 
 

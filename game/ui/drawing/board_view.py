@@ -112,13 +112,14 @@ def _draw_labels(surface: Surface, grid: Grid, scene: Scene, lit: list[Corridor]
     scale, room = scale_of(surface), _room_for_labels(surface, grid, scene, lit)
     if grid.visible != grid.rect:
         room.reserve(_draw_overview(surface, grid, scene))
-    badges = []
+    badges, refusals = [], _refusals(scene)
+    for tile, way in refusals.values():
+        _draw_bar(surface, grid, tile, way)
     for corridor in lit:
         frame = scene.looks[corridor.seat].skin if len(scene.overlays) > 1 else None
         image = corridors.badge(corridor, frame, scale)
         badges.append(room.put(image, corridor.start, corridor.task))
-    for seat, (tile, way) in _refusals(scene).items():
-        _draw_bar(surface, grid, tile, way)
+    for seat, (tile, way) in refusals.items():
         if grid.shows(tile) and (seat == AVATAR or seat in scene.people):
             room.put(tag(f"Shield: not {way}", ACCENT, scale), tile, way)
     for seat in scene.people if scene.countdown else ():

@@ -59,10 +59,10 @@ class Scene:
     paused: bool = False
     is_replay: bool = False
     countdown: int = 0
-    people: tuple[int, ...] = ()
-    """The seats that persons steer."""
     own_shields: tuple[int, ...] = ()
     """The seats whose players shield themselves."""
+    people: tuple[int, ...] = ()
+    """The seats that persons steer."""
     message: str = ""
     """About the game: an explanation or a fault."""
     notice: str = ""

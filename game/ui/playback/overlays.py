@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Collection, Mapping
 
 from game import rules
+from game.players.scripted import own_shield_of
 from game.record import Controls, Record
 from game.rules import AVATAR
 from game.ui.drawing.game_scene import Overlay, Scene
@@ -44,6 +45,10 @@ def overlays_of(
                 verdict = None
             overlays[seat] = Overlay(view, verdict, enforced)
     return overlays
+
+
+def seats_with_own_shield(record: Record) -> tuple[int, ...]:
+    return tuple(seat for seat, name in enumerate(record.players) if own_shield_of(name))
 
 
 def bridge(scene: Scene, earlier: Scene | None) -> None:

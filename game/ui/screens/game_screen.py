@@ -23,7 +23,7 @@ from game.ui.input.steering import Steering
 from game.ui.playback import controls
 from game.ui.playback.explainer import Explainer
 from game.ui.playback.game_sources import Dealer, Projector
-from game.ui.playback.overlays import SEATS_WITH_OVERLAY, bridge, overlays_of
+from game.ui.playback.overlays import SEATS_WITH_OVERLAY, bridge, overlays_of, seats_with_own_shield
 from game.ui.playback.pointer import Pointer
 from game.ui.playback.saving import Saver
 from game.ui.playback.timeline import Timeline
@@ -204,9 +204,7 @@ class GameScreen(Screen):
         scene.message = self._fault or scene.message
         scene.notice = self._notice if self._notice_left > 0 else ""
         scene.wishes, scene.people = self._steering.wishes(timeline.state), people
-        scene.own_shields = tuple(
-            s for s, each in enumerate(self._games.players) if each.own_shield
-        )
+        scene.own_shields = seats_with_own_shield(record)
         scene.is_replay, scene.zoom = timeline.match is None, self._zoom.size
         scene.paused = timeline.paused and not timeline.state.ending
         if timeline.paused:
