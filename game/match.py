@@ -54,12 +54,12 @@ class Match:
         state = self.state
         report("round", state.round)
         moves: list[Direction | None] = [None] * len(state.agents)
-        choices = []
+        choices, arena = [], state.arena
         for seat, agent in enumerate(state.agents):
             if agent is None or state.ending:
                 continue
-            if not must_decide(state.arena, agent):
-                (direction,) = ways(state.arena, agent)
+            if not must_decide(arena, agent):
+                (direction,) = ways(arena, agent)
             elif choice := self._choice(state, seat, chosen if seat == AVATAR else None):
                 choices.append(choice)
                 direction = choice.taken
@@ -71,17 +71,13 @@ class Match:
         self.record.rounds.append(PlayedRound(tuple(moves), tuple(choices), self.controls, after))
         return True
 
-    def decision_now(self) -> Decision | None:
-        """None unless the avatar must choose in this round."""
-        state = self.state
-        deciding = not state.ending and must_decide(state.arena, state.agent(AVATAR))
-        return self._decision(state, AVATAR) if deciding else None
-
     def play_to_decision(self) -> Decision | None:
         """Play on until the avatar must choose. None once the game is over."""
-        while not ((decision := self.decision_now()) or self.state.ending):
+        while not (state := self.state).ending:
+            if must_decide(state.arena, state.agent(AVATAR)):
+                return self._decision(state, AVATAR)
             self.play_round()
-        return decision
+        return None
 
     def decision_ahead(self) -> Decision:
         """The avatar's next decision, with the avatar put there and all others left in place."""

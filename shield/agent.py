@@ -3,14 +3,21 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from functools import cache, lru_cache
-from itertools import pairwise
+from functools import lru_cache
+from itertools import combinations, pairwise
 from typing import Any, NamedTuple, Self
 
 from shield.arena import DIRECTIONS, OFFSET, Arena, Direction, Tile, direction_between, neighbour
 from shield.errors import InvalidInput
 from shield.limits import MAX_LENGTH
 from shield.values import in_order, one_of, tile_of, whole
+
+_ONWARDS = {
+    exits: {back: tuple(way for way in exits if OFFSET[way] != back) for back in OFFSET.values()}
+    for count in range(len(DIRECTIONS) + 1)
+    for exits in combinations(DIRECTIONS, count)
+}
+"""By a tile's exits and the step back to a snake's neck."""
 
 
 class _Fields(NamedTuple):
@@ -63,13 +70,8 @@ def ways(arena: Arena, agent: Agent) -> tuple[Direction, ...]:
         return (move,)
     if arena.robots:
         return arena.exits[body[0]]
-    (x, y), neck = body[:2]
-    return _onwards(arena.exits[x, y], neck[0] - x, neck[1] - y)
-
-
-@cache
-def _onwards(exits: tuple[Direction, ...], *back: int) -> tuple[Direction, ...]:
-    return tuple([way for way in exits if OFFSET[way] != back])
+    head, neck = body[0], body[1]
+    return _ONWARDS[arena.exits[head]][neck[0] - head[0], neck[1] - head[1]]
 
 
 def must_decide(arena: Arena, agent: Agent) -> bool:

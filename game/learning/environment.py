@@ -160,11 +160,12 @@ class ShieldedSnake(gymnasium.Env[Observation, np.int64]):
         if self.render_mode == "human":
             self.render()
         verdict = self._decision.verdict if self._decision else None
-        ending = self._match.state.ending
+        state, risks = self._match.state, verdict.risk if verdict else {}
+        ending = state.ending
         info = {
             "action_mask": _mask_of(self._allowed()).astype(np.int8),
             # What is no task has risk 1: a missing value never reads as safe.
-            "risks": np.array([verdict.risk.get(w, 1.0) if verdict else 1.0 for w in DIRECTIONS]),
+            "risks": np.array([risks.get(way, 1.0) for way in DIRECTIONS]),
             "corrected": corrected,
             "horizon": verdict.horizon if verdict else 0,
             "crashed": ending is not None and ending.avatar_crashed,
@@ -173,7 +174,7 @@ class ShieldedSnake(gymnasium.Env[Observation, np.int64]):
         # Learners bootstrap from a draw's observation, so it shows the decision that was ahead.
         drawn = ending is not None and ending.cause == "draw"
         ahead = self._match.decision_ahead() if drawn else self._decision
-        return observation.observe(self._match.state, ahead), info
+        return observation.observe(state, ahead), info
 
 
 @cache

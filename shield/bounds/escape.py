@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 from shield.agent import Agent, NextDecision, ways
 from shield.arena import DIRECTIONS, Arena, Direction, Tile, neighbour
@@ -26,11 +26,10 @@ class Escapes:
 
     def __init__(self, situation: Situation, decision: NextDecision, horizon: int) -> None:
         self._arena, self._avatar, self._decision = situation.arena, situation.avatar, decision
-        rounds = decision.rounds + horizon
+        self._rounds = rounds = decision.rounds + horizon
         self._band = band_around(situation.arena, situation.avatar.body[0][1], 2 * rounds)
         self.in_reach = _in_reach(situation, rounds)
         """By index, the adversaries that are near enough to matter, walls aside."""
-        self._free = self._band.free(list(self.in_reach.values()), rounds)
 
     def routes(self, horizon: int) -> dict[Direction, Route]:
         """For each task that has one. In a tangle of its own body the search may miss it."""
@@ -38,21 +37,29 @@ class Escapes:
         found = ((task, self._search(task, viable)) for task in self._decision.tasks)
         return {task: route for task, route in found if route}
 
+    def from_any_task(self) -> bool:
+        viable = self._band.viable(self._free)
+        return any(self._search(task, viable) for task in self._decision.tasks)
+
     def from_every_task(self) -> bool:
         """At the full horizon. Where the avatar cannot bite itself, no route needs spelling out."""
         (tile, rounds, tasks), band = self._decision, self._band
-        viable = band.viable(self._free)
         if rounds or _may_bite_itself(self._arena, len(self._avatar.body)):
+            viable = band.viable(self._free)
             return all(self._search(task, viable) for task in tasks)
-        return all(viable[0][_NUMBER[t]] >> band.cell(neighbour(tile, t)) & 1 for t in tasks)
+        first = band.first_steps(tuple(self.in_reach.values()), self._rounds)
+        cell = band.cell(tile)
+        return all(
+            first[way] >> cell + band.offsets[way] & 1 for way in map(_NUMBER.__getitem__, tasks)
+        )
+
+    @cached_property
+    def _free(self) -> list[int]:
+        return self._band.free(tuple(self.in_reach.values()), self._rounds)
 
     def _search(self, task: Direction, viable: list[ByDirection]) -> Route | None:
         """Depth first through the viable tiles, where only the avatar's own body is in the way."""
-        offsets, turns, decision = (
-            (-self._band.row, 1, self._band.row, -1),
-            self._band.turns,
-            self._decision.rounds,
-        )
+        offsets, turns, decision = self._band.offsets, self._band.turns, self._decision.rounds
         cells = [self._band.cell(tile) for tile in reversed(self._avatar.body)]
         first = ways(self._arena, self._avatar)[0] if decision else task
         onwards: Iterator[int] = iter((_NUMBER[first],))

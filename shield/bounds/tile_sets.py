@@ -10,7 +10,7 @@ from shield.arena import DIRECTIONS, Arena, Tile
 
 ByDirection = tuple[int, int, int, int]
 
-_SMALL_BAND = 4096  # bits, up to which it pays to remember each adversary's own sets
+_SMALL_BAND, _REMEMBERED = 2048, 8192  # up to so many bits, so many results are remembered
 
 
 class Band:
@@ -22,12 +22,16 @@ class Band:
         rows = (1 << row * (bottom - top)) - 1
         self.floor, self.turns = ((bits >> row * top) & rows for bits in _bits_of(arena))
         """All floor, and the tiles on which an agent may turn back."""
-        self._untouched_by_one = lru_cache(maxsize=2048)(self._untouched)
+        self.offsets = -row, 1, row, -1
+        """What a step in each direction adds to a cell."""
+        remembered = _REMEMBERED if row * (bottom - top) <= _SMALL_BAND else 0
+        self._untouched = lru_cache(remembered // 4)(self._find_untouched)
+        self.first_steps = lru_cache(remembered)(self._find_first_steps)
 
     def cell(self, tile: Tile) -> int:
         return (tile[1] - self._top) * self.row + tile[0]
 
-    def free(self, adversaries: list[Agent], rounds: int) -> list[int]:
+    def free(self, adversaries: tuple[Agent, ...], rounds: int) -> list[int]:
         """For each round, the tiles on which the avatar's head cannot meet anybody.
 
         Adversaries take every way here, never leave, and are all as long as the longest.
@@ -35,10 +39,7 @@ class Band:
         top, bottom, row = self._top, self._bottom, self.row
         length = max([len(adversary.body) for adversary in adversaries], default=0)
         necks = tuple([each.neck for each in adversaries if top <= each.body[0][1] < bottom])
-        remembered = len(necks) == 1 and row * (bottom - top) <= _SMALL_BAND
-        free = list(
-            (self._untouched_by_one if remembered else self._untouched)(necks, length, rounds)
-        )
+        free = list(self._untouched(necks, length, rounds))
         for body, _ in adversaries:
             lying, last = 0, len(body)
             for x, y in body:
@@ -64,7 +65,13 @@ class Band:
             viable.append((up, right, down, left))
         return viable[::-1]
 
-    def _untouched(self, necks: tuple[Agent, ...], length: int, rounds: int) -> tuple[int, ...]:
+    def _find_first_steps(self, adversaries: tuple[Agent, ...], rounds: int) -> ByDirection:
+        """They do not depend on the avatar, so against one adversary they soon recur."""
+        return self.viable(self.free(adversaries, rounds))[0]
+
+    def _find_untouched(
+        self, necks: tuple[Agent, ...], length: int, rounds: int
+    ) -> tuple[int, ...]:
         """For each round, the floor without the tiles that a body may have moved onto."""
         going = dict.fromkeys(DIRECTIONS, 0)
         for neck in necks:

@@ -108,7 +108,7 @@ def least_risk(situation: Situation, horizon: int, limit: SizeLimit) -> float:
     """The safest task's, at the largest horizon up to this one that fits the limit."""
     decision = next_decision(situation.arena, situation.avatar)
     unfold(situation, 1, limit)  # the same refusal, with or without an escape route
-    if Escapes(situation, decision, horizon).routes(horizon):
+    if Escapes(situation, decision, horizon).from_any_task():
         return 0.0
     risk = product.solve(unfold(situation, horizon, limit, lower=True)).lookup(situation)
     return min(risk.values()) if risk else 1.0

@@ -53,21 +53,18 @@ def try_task(stage: Stage, task: Direction) -> Trial:
 
 def _play_safely(match: Match, verdict: Verdict, task: Direction, rounds: int) -> None:
     match.controls = match.controls._replace(shielded=frozenset())
-    end, shield = match.state.round + verdict.rounds + rounds, WaitingShield()
+    match.draw_after = end = match.state.round + verdict.rounds + rounds
     chosen: Direction | None = task
-    while (state := match.state).round < end and not state.ending:
-        if (decision := match.decision_now()) is None:
-            match.play_round()
-            continue
+    while decision := match.play_to_decision():
         if chosen is None:
-            left = match.controls.settings._replace(horizon=end - state.round)
-            chosen = shield.ask(rules.situation_of(state), left).safest
+            left = match.controls.settings._replace(horizon=end - decision.state.round)
+            chosen = WaitingShield().ask(rules.situation_of(decision.state), left).safest
         match.play_round((decision, chosen))
         chosen = None
 
 
 def _ending(state: State) -> str:
-    if not state.ending:
+    if not state.ending or state.ending.winner is None:  # the try has run its rounds
         return ""
     return "You win." if state.ending.winner == AVATAR else "You lose this time."
 
