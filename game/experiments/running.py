@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import signal
 import sys
 import threading
@@ -63,6 +64,9 @@ def in_parallel(jobs: Sequence[Callable[[], Item]], processes: int) -> Iterator[
     if processes <= 1:
         yield from (job() for job in jobs)
         return
+    # After Ctrl-C, joblib's tracker process may complain of a semaphore that is gone already.
+    filters = filter(None, os.environ.get("PYTHONWARNINGS", "").split(","))
+    os.environ["PYTHONWARNINGS"] = ",".join(dict.fromkeys([*filters, "ignore:resource_tracker"]))
     pool = Parallel(processes, return_as="generator", batch_size=1, initializer=follow_parent)
     with _interrupts_ignored():
         results = pool(delayed(job)() for job in jobs)
