@@ -15,15 +15,15 @@ from shield.arena import Direction
 from shield.settings import Settings
 from shield.toolkit import WaitingShield
 
-_SAFE_LEAD = 30
-"""Steps that it wants to be ahead in the race before it leaves its last apple."""
+_ROUNDS_FOR_AN_APPLE = 25
+"""An avatar that takes longer is no threat in the race."""
 _LOOK_AHEAD = Settings()
 
 
 class Hunter:
     """It takes the task that leaves the avatar the highest risk.
 
-    Where all are equal it races up to its last apple, and then spends its lead on a chase.
+    Where all are equal it chases a slow avatar, and races a quick one for the apples.
     """
 
     name = "hunter"
@@ -36,9 +36,9 @@ class Hunter:
         steps = {task: tour(state.arena, head, task, apples) for task in decision.tasks}
         if seat == AVATAR:
             return best_first(decision, lambda task: -steps[task], rng)
-        crossing, rounds, tasks = next_decision(state.arena, state.agent(AVATAR))
-        needs = rounds + min(tour(state.arena, crossing, t, state.apples[AVATAR]) for t in tasks)
-        if not apples or (len(apples) == 1 and min(steps.values()) + _SAFE_LEAD < needs):
+        slow = state.round > _ROUNDS_FOR_AN_APPLE * (1 + state.eaten(AVATAR))
+        if not apples or (slow and len(state.apples[AVATAR]) > 1):
+            crossing = next_decision(state.arena, state.agent(AVATAR)).tile
             steps = {task: steps_to(state, seat, task, [crossing]) for task in decision.tasks}
         by_steps = best_first(decision, lambda task: -steps[task], rng)
         return sorted(by_steps, key=lambda task: -_harm(state, seat, task))
