@@ -12,6 +12,8 @@ from shield.arena import Direction
 from shield.settings import Settings
 from shield.toolkit import UNIFORM
 
+_LONG_GAME = 300  # rounds; a race takes about 100
+
 
 class RandomPlayer:
     """Uniform, or as the adversary's behaviour says."""
@@ -44,6 +46,9 @@ class CarefulPlayer(GreedyPlayer):
     name = "careful"
     own_shield = Settings()
 
+    def rank(self, decision: Decision, rng: random.Random) -> list[Direction]:
+        return (RandomPlayer() if is_restless(decision, rng) else super()).rank(decision, rng)
+
 
 class HungryPlayer:
     """Greedy half of the time, else random."""
@@ -53,6 +58,11 @@ class HungryPlayer:
 
     def rank(self, decision: Decision, rng: random.Random) -> list[Direction]:
         return (GreedyPlayer() if rng.random() < 0.5 else RandomPlayer()).rank(decision, rng)
+
+
+def is_restless(decision: Decision, rng: random.Random) -> bool:
+    """Two shielded racers can block each other in a loop for ever. Some chance ends that."""
+    return decision.state.round > _LONG_GAME and rng.random() < 0.1
 
 
 def best_first(

@@ -6,7 +6,7 @@ import random
 
 from game import rules
 from game.players import Decision
-from game.players.computer import best_first
+from game.players.computer import RandomPlayer, best_first, is_restless
 from game.players.routes import steps_to, tour
 from game.rules import AVATAR, State
 from shield import ModelTooLarge
@@ -32,6 +32,8 @@ class Hunter:
 
     def rank(self, decision: Decision, rng: random.Random) -> list[Direction]:
         state, seat = decision.state, decision.seat
+        if is_restless(decision, rng):
+            return RandomPlayer().rank(decision, rng)
         head, apples = state.agent(seat).head, state.apples[seat]
         steps = {task: tour(state.arena, head, task, apples) for task in decision.tasks}
         if seat == AVATAR:

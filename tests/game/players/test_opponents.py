@@ -51,3 +51,8 @@ def test_the_hunter_chooses_even_where_the_avatars_risk_cannot_be_told():
     tasks = "up", "right", "down"
     ranking = Hunter().rank(Decision(state, 1, tasks, tasks, None), random.Random(0))
     assert sorted(ranking) == sorted(tasks)
+
+
+def test_two_shielded_racers_do_not_circle_for_ever():
+    (game,) = play(set_up(Options(avatar="greedy", adversary="careful")), range(121, 122))
+    assert 300 < len(game.rounds) < 1000
