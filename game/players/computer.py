@@ -47,7 +47,8 @@ class CarefulPlayer(GreedyPlayer):
     own_shield = Settings()
 
     def rank(self, decision: Decision, rng: random.Random) -> list[Direction]:
-        return (RandomPlayer() if is_restless(decision, rng) else super()).rank(decision, rng)
+        player = RandomPlayer() if is_restless(decision, rng) else GreedyPlayer()
+        return player.rank(decision, rng)
 
 
 class HungryPlayer:

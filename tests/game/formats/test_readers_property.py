@@ -6,9 +6,12 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from game.formats.lessons import load_lesson
 from game.formats.scenarios import Scenario
+from game.ui.lessons.course import stages_of
 from shield import InvalidInput, Shield
 from tests.game.formats.test_formats import READERS, SAMPLES
+from tests.support import DATA
 
 ANY_JSON = st.recursive(
     st.none() | st.booleans() | st.integers() | st.integers(-1, 15) | st.floats() | st.text(),
@@ -56,3 +59,18 @@ def test_any_value_in_any_place(name, tmp_path_factory, data):
     parent, key = data.draw(st.sampled_from(list(places(content))))
     parent[key] = data.draw(ANY_JSON)
     check_reader(name, tmp_path_factory.getbasetemp() / name, json.dumps(content).encode())
+
+
+@settings(max_examples=150)
+@given(data=st.data())
+def test_any_value_in_any_place_of_a_lesson(tmp_path_factory, data):
+    content = json.loads((DATA / "version-2/lesson.json").read_text())
+    content["steps"][0]["scenario"] = "recalculation"
+    parent, key = data.draw(st.sampled_from(list(places(content))))
+    parent[key] = data.draw(ANY_JSON)
+    (path := tmp_path_factory.getbasetemp() / "lesson.json").write_text(json.dumps(content))
+    try:
+        outcome = len(stages_of(load_lesson(str(path))))
+    except InvalidInput as error:
+        outcome = str(error).startswith(str(path))
+    assert outcome
