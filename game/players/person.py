@@ -36,9 +36,11 @@ class Person:
         self._held.append(way)
         tile, rounds, tasks = next_decision(arena, agent)
         first = self._turns[0].way if self._turns else None
-        if first and way not in (first, OPPOSITE[first]) and (quickly or way not in tasks):
-            chosen = way_to_decision(arena, agent)[-1]._replace(move=first)
-            after = next_decision(arena, chosen)
+        arrived = way_to_decision(arena, agent)[-1]
+        # Straight on is no turn, so a key after it is meant for the same crossing.
+        adds = (quickly and first != self._straight(arrived)) or way not in tasks
+        if first and way not in (first, OPPOSITE[first]) and adds:
+            after = next_decision(arena, arrived._replace(move=first))
             if way in after.tasks and rounds + after.rounds <= REACH:
                 self._turns[1:] = [Turn(after.tile, way)]
             if way in after.tasks or way not in tasks:
@@ -68,9 +70,13 @@ class Person:
         return [Turn(tile, way) for way in reversed(self._held) if way in tasks][:1]
 
     def rank(self, decision: Decision, rng: random.Random) -> list[Direction]:
-        body = decision.state.agent(decision.seat).body
-        if wishes := self.wishes(body[0], decision.tasks):
+        agent = decision.state.agent(decision.seat)
+        if wishes := self.wishes(agent.head, decision.tasks):
             return [wishes[0].way]
         # Without a key there is no wish that the shield could refuse.
-        straight = direction_between(body[1], body[0]) if len(body) > 1 else self._last_step
+        straight = self._straight(agent)
         return [straight] if straight and straight in decision.allowed else []
+
+    def _straight(self, agent: Agent) -> Direction | None:
+        body = agent.body
+        return direction_between(body[1], body[0]) if len(body) > 1 else self._last_step

@@ -59,14 +59,16 @@ def shield_summary(scene: Scene) -> str:
     if not counts:
         return "The shield was off."
     if len(scene.people) > 1:
-        each = (f"{counted(n, 'time')} for {scene.looks[seat].name}" for seat, n in counts.items())
+        each = (f"{_times(n)} for {scene.looks[seat].name}" for seat, n in counts.items())
         return f"The shield stepped in {' and '.join(each)}."
     (times,) = counts.values()
     return (
-        f"The shield stepped in {counted(times, 'time')}."
-        if times
-        else "The shield never had to step in."
+        f"The shield stepped in {_times(times)}." if times else "The shield never had to step in."
     )
+
+
+def _times(number: int) -> str:
+    return {1: "once", 2: "twice"}.get(number, f"{number:,} times")
 
 
 def tally(scene: Scene) -> str:

@@ -36,6 +36,7 @@ def turns(*keys, head=11, row=5, quickly=True, held=(), crossings=2):
         ("left", "right right"),
         ("up left", "up left"),
         ("up right", "up right"),
+        ("right up", "up right"),
         ("up up", "up right"),
         ("up down", "down left"),
         ("up right left", "up left"),

@@ -68,7 +68,7 @@ def test_the_player_sees_the_wish_and_that_the_shield_stepped_in(start):
     game.settled()
     game.type("a")
     assert game.settled().wishes == {0: [((5, 1), "left")]}
-    assert wording.shield_summary(game.step_to(1)) == "The shield stepped in 1 time."
+    assert wording.shield_summary(game.step_to(1)) == "The shield stepped in once."
     assert (pygame.surfarray.array3d(game.surface)[:850] == theme.ACCENT).all(2).sum() > 2000
 
 
