@@ -17,6 +17,7 @@ from shield.toolkit import UNIFORM, least_risk, region_of, report
 
 _ATTEMPTS = 60
 _CANDIDATES = 12
+_FEW = 8
 _LOOK_AHEAD, _LOOK_AHEAD_LIMIT = 10, SizeLimit(20_000)
 
 
@@ -106,6 +107,9 @@ def _search(
             return agents
         if risk < least:
             best, least = agents, risk
+        # In a crowd somebody nearly always has some risk, and each attempt takes long.
+        if best and board.adversaries > _FEW and attempt * board.adversaries >= _ATTEMPTS * _FEW:
+            break
     return best
 
 
