@@ -11,12 +11,12 @@ class Driver:
         self.screen, self.surface = screen, pygame.Surface((1280, 720))
         screen.update(0)
 
-    def until(self, condition):
+    def until(self, condition, **patience):
         def frame():
             self.screen.update(0.05)
             return self.screen.scene and condition(self.screen.scene)
 
-        wait_for(frame, "the scene")
+        wait_for(frame, "the scene", **patience)
         self.screen.draw(self.surface)
         return self.screen.scene
 

@@ -101,8 +101,11 @@ def test_a_shield_alone_teaches_no_caution_and_an_informed_one_does(drive):
     def after(keys):
         reader.type(keys)
         reader.screen.update(0)
-        scene = reader.until(lambda s: s.status == "finished" and s.pupils[0].crashes_alone)
-        return scene.pupils
+        # The workers are polite, so on a busy machine 1,200 games take a while.
+        finished = reader.until(
+            lambda scene: scene.status == "finished" and scene.pupils[0].crashes_alone, patience=600
+        )
+        return finished.pupils
 
     shielded, unshielded = after("  ")
     informed, _ = after("  ")
