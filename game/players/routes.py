@@ -54,16 +54,16 @@ class _Routes:
         return {side: self.step(neighbour(tile, side), OPPOSITE[side]) for side in sides}
 
     def _search(self, apple: Tile) -> array[int]:
-        distances = array("i", [UNREACHABLE]) * len(self._before)
+        before, distances = self._before, [UNREACHABLE] * len(self._before)
         frontier = list(self._steps_onto(apple).values())
         for step in frontier:
             distances[step] = 1
         for step in frontier:
-            for earlier in self._before[step]:
+            for earlier in before[step]:
                 if distances[earlier] == UNREACHABLE:
                     distances[earlier] = distances[step] + 1
                     frontier.append(earlier)
-        return distances
+        return array("i", distances)
 
 
 _routes_of = lru_cache(maxsize=2)(_Routes)

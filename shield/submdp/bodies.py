@@ -62,9 +62,11 @@ class Bodies:
 
     def one_copy_per_task(self, avatar: Agent, decision: NextDecision) -> Layer:
         """The avatar's first layer, linked to the others up to its decision."""
+        if decision.rounds:  # such a chain is large, and would push bodies out of the memory
+            return self._copies(avatar, decision)
         if avatar not in self._first_layers:
             self._first_layers[avatar] = self._copies(avatar, decision)
-            self._bytes += 2500 * (1 + decision.rounds)
+            self._bytes += 2500
         return self._first_layers[avatar]
 
     def graph_of(self, agents: Iterable[Agent], rounds: int, most: float) -> Graph:
