@@ -88,8 +88,8 @@ def _first_step(engine: EngineName, situation: Situation) -> BoundedForecast:
     """Horizon 1, in any crowd. The avatar's way is fixed, so the adversaries are independent."""
     decision = next_decision(situation.arena, situation.avatar)
     risk, states = dict.fromkeys(decision.tasks, 0.0), 0
-    alone = (situation.among([i]) for i, agent in enumerate(situation.adversaries) if agent)
-    for moment, copies in Counter(alone).items():
+    pairs = [situation.among([i]) for i, agent in enumerate(situation.adversaries) if agent]
+    for moment, copies in Counter(pairs or [situation]).items():
         forecast = _solve_whole(engine, unfold(moment, 1, game_limit(engine, 1)))
         single = forecast.lookup(moment) or dict.fromkeys(risk, math.nan)
         for _ in range(copies):

@@ -5,7 +5,7 @@ from functools import partial
 
 import pytest
 
-from shield import Agent, Arena, ModelTooLarge, Shield, Situation
+from shield import Agent, Arena, ModelTooLarge, Shield, Situation, engines
 from shield.engines import planning
 from shield.engines.numpy import product
 from shield.limits import SizeLimit
@@ -63,3 +63,9 @@ def test_a_bounded_answer_serves_only_the_settings_that_it_settled():
     shield.delta = 1
     fresh = Shield(lower_horizon=True).verdict(moment)
     assert (shield.verdict(moment).risk, fresh.horizon < 15) == (fresh.risk, True)
+
+
+def test_the_last_resort_still_sees_a_lone_snake_bite_itself():
+    curled = Agent([(1, 1), (1, 0), (0, 0), (0, 1), (0, 2), (1, 2)])
+    alone = Situation(Arena(["." * 5] * 4), curled)
+    assert engines._first_step("numpy", alone).lookup(alone).at_most["left"] == 1
