@@ -47,7 +47,7 @@ class WaitingShield:
         """The verdict, if an earlier question foresaw this moment."""
         situation = _compact(situation)
         found = self._answers.find(situation, settings)
-        return self._judge(situation, settings, *found) if found else None
+        return self._judge(self._question(situation, settings), *found) if found else None
 
     def program(self, situation: Situation, settings: Settings) -> Program:
         """The model behind the verdict, in the PRISM language."""
@@ -67,7 +67,7 @@ class WaitingShield:
         answer = Answer(forecast, settings, time.perf_counter() - started)
         if not (bounds := answer.risks(situation, settings)):
             raise EngineFailure(f"the {self._engine} engine left out the risk of a task")
-        verdict = self._judge(situation, settings, answer, bounds)
+        verdict = self._judge(question, answer, bounds)
         self._answers.add(answer)
         return verdict
 
@@ -83,9 +83,9 @@ class WaitingShield:
         staying = region.staying_tasks(situation)
         return tuple(way for way in DIRECTIONS if way in staying)
 
-    def _judge(self, situation: Situation, settings: Settings, by: Answer, risk: Bounds) -> Verdict:
+    def _judge(self, question: Question, by: Answer, risk: Bounds) -> Verdict:
+        situation, settings, staying = question.situation, question.settings, question.candidates
         tile, rounds, tasks = next_decision(situation.arena, situation.avatar)
-        staying = self._staying(situation)
         allowed = settings.settles(*risk, staying or tasks)
         if not allowed:
             raise EngineFailure(f"the {self._engine} engine's bounds do not settle the tasks")

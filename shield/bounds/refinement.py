@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from shield.agent import NextDecision
+from shield.agent import next_decision
 from shield.arena import Direction
 from shield.behaviour import UNIFORM
 from shield.bounds.escape import Escapes
@@ -26,16 +26,11 @@ _GROWTH = 8
 class Refinement:
     """It keeps what the horizons up to `horizon` have in common."""
 
-    def __init__(
-        self,
-        situation: Situation,
-        decision: NextDecision,
-        horizon: int,
-        escapes: Escapes,
-        limit: BoundsLimit,
-    ) -> None:
-        self.situation, self.decision, self.limit = situation, decision, limit
-        self.escapes, self.rounds = escapes, decision.rounds + horizon
+    def __init__(self, situation: Situation, horizon: int, limit: BoundsLimit) -> None:
+        self.situation, self.limit = situation, limit
+        self.decision = next_decision(situation.arena, situation.avatar)
+        self.escapes = Escapes(situation, self.decision, horizon)
+        self.rounds = self.decision.rounds + horizon
         self._surroundings: dict[tuple[Direction, ...], _Surroundings] = {}
 
     def models(self, horizon: int) -> Iterator[BoundedMdp]:

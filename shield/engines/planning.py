@@ -6,7 +6,6 @@ from typing import NamedTuple
 
 from shield.agent import next_decision
 from shield.arena import Direction
-from shield.bounds.escape import Escapes
 from shield.bounds.model import BoundedMdp, Bounds
 from shield.bounds.refinement import Refinement
 from shield.bounds.search import longest_settled
@@ -48,8 +47,7 @@ def plan(engine: str, question: Question) -> Plan:
     if whole and (whole.horizon == horizon or not with_bounds):
         return Plan(whole)
     decision = next_decision(situation.arena, situation.avatar)
-    escapes = Escapes(situation, decision, horizon)
-    refinement = Refinement(situation, decision, horizon, escapes, bounds_limit(decision.rounds))
+    refinement = Refinement(situation, horizon, bounds_limit(decision.rounds))
     fits = whole.horizon if whole else 0
     tasks = candidates or decision.tasks
     if with_bounds and (

@@ -8,9 +8,8 @@ import math
 from dataclasses import dataclass
 from itertools import count
 
-from shield.agent import next_decision, ways
+from shield.agent import ways
 from shield.arena import Direction
-from shield.bounds.escape import Escapes
 from shield.bounds.refinement import Refinement
 from shield.engines.numpy import product
 from shield.errors import ModelTooLarge
@@ -47,9 +46,7 @@ def likeliest_crash(situation: Situation, horizon: int, task: Direction) -> Cras
     if len(everybody) <= _MOST_IN_A_PATH:
         with contextlib.suppress(ModelTooLarge):
             return _search(unfold(situation, horizon, _ALL_ROUNDS_IN_MEMORY), task)
-    decision = next_decision(situation.arena, situation.avatar)
-    escapes = Escapes(situation, decision, horizon)
-    threats = Refinement(situation, decision, horizon, escapes, BoundsLimit()).by_threat(task)
+    threats = Refinement(situation, horizon, BoundsLimit()).by_threat(task)
     best = None
     for how_many in range(1, 1 + min(len(threats), _MOST_IN_A_PATH)):
         few = sorted(threats[:how_many])

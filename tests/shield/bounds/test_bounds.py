@@ -5,8 +5,6 @@ import random
 import pytest
 
 from shield import Agent, Arena, Behaviour, Situation
-from shield.agent import next_decision
-from shield.bounds.escape import Escapes
 from shield.bounds.refinement import Refinement
 from shield.engines.numpy import bounded
 from shield.engines.storm import solver
@@ -22,9 +20,7 @@ CURLED = Agent([(26, 3), (26, 2), (27, 2), (27, 3), (27, 4)])
 
 
 def models(moment, horizon, limit):
-    decision = next_decision(moment.arena, moment.avatar)
-    escapes = Escapes(moment, decision, horizon + 2)
-    return list(Refinement(moment, decision, horizon + 2, escapes, limit).models(horizon))
+    return list(Refinement(moment, horizon + 2, limit).models(horizon))
 
 
 def tiny_limit(rng):
