@@ -12,7 +12,7 @@ from game import rules
 from game.players import Decision, Player
 from game.record import Choice, Controls, PlayedRound, Record
 from game.rules import AVATAR, State
-from shield import ModelTooLarge
+from shield import Behaviour, ModelTooLarge
 from shield.agent import must_decide, way_to_decision, ways
 from shield.arena import Direction
 from shield.settings import Settings
@@ -93,6 +93,19 @@ class Match:
                 allowed = verdict.allowed if verdict else ()
         there = state._replace(agents=(arrived, *state.agents[1:]))
         return Decision(there, AVATAR, tasks, allowed, None)
+
+    def play_best_after(self, task: Direction, models: tuple[Behaviour, ...]) -> None:
+        """The avatar takes `task`, and then the safest way to the draw, as a risk assumes.
+
+        `models` are how it takes the adversaries to choose. No shield may be on.
+        """
+        shield, decision = WaitingShield(), self.play_to_decision()
+        while decision:
+            self.play_round((decision, task))
+            if decision := self.play_to_decision():
+                left = self.controls.settings._replace(horizon=self.draw_after - self.state.round)
+                believed = rules.situation_of(self.state._replace(behaviours=models))
+                task = shield.ask(believed, left).safest
 
     def play_to_end(self) -> Record:
         while not self.state.ending:

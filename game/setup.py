@@ -88,6 +88,9 @@ class Setup:
         controls = self.controls._replace(shielded=shielded)
         return replace(self, options=replace(self.options, shield=on), controls=controls)
 
+    def with_avatar(self, player: Player) -> Setup:
+        return replace(self, players=(player, *self.players[1:]))
+
     def start(self, game: int) -> State:
         rng = random.Random(self._seed_of(game))
         if isinstance(self.source, Scenario):

@@ -78,21 +78,12 @@ def _try(
 
     The game is the real one, so a last apple may end it sooner.
     """
-    start = start._replace(round=0)
-    settings, shield, models = (
-        setup.controls.settings,
-        WaitingShield(),
-        (model,) * len(start.behaviours),
+    start, controls = start._replace(round=0), setup.with_shield(False).controls
+    models = (model,) * len(start.behaviours)
+    verdict = WaitingShield().ask(
+        situation_of(start._replace(behaviours=models)), controls.settings
     )
-    first = shield.ask(situation_of(start._replace(behaviours=models)), settings)
-    risk = first.risk[task]
     record = Record(start, tuple(player.name for player in setup.players), False, seed)
-    match = Match(
-        record, setup.players, {}, setup.with_shield(False).controls, draw_after=first.horizon
-    )
-    while decision := match.play_to_decision():
-        if decision.state.round:
-            left = settings._replace(horizon=first.horizon - decision.state.round)
-            task = shield.ask(situation_of(decision.state._replace(behaviours=models)), left).safest
-        match.play_round((decision, task))
-    return risk, bool(match.state.ending and match.state.ending.avatar_crashed)
+    match = Match(record, setup.players, {}, controls, draw_after=verdict.horizon)
+    match.play_best_after(task, models)
+    return verdict.risk[task], bool(match.state.ending and match.state.ending.avatar_crashed)

@@ -117,6 +117,5 @@ def _try_out(options: Options, trial: Trial, training: Training, games: range) -
         options = replace(options, delta=trial.value)
     elif trial.sweep == "horizon" and trial.value:
         options = replace(options, horizon=int(trial.value))
-    setup = set_up(options)
-    setup = replace(setup, players=(training.agent, *setup.players[1:]))
+    setup = set_up(options).with_avatar(training.agent)
     return total(map(Tally.of, play(setup, games)))

@@ -42,7 +42,7 @@ def _teach(options: Options, teacher: Teacher, episodes: int, games: int) -> Pup
     setup = set_up(replace(options, adversary=ADVERSARY, shield=teacher != "no shield"))
     learner = Learner.untrained(setup, "danger", informed=teacher == "informed shield")
     training = total(Tally.of(each.record) for each in learner.train(episodes))
-    trained = replace(setup, players=(learner.agent, *setup.players[1:]))
+    trained = setup.with_avatar(learner.agent)
     with_shield, alone = (
         total(map(Tally.of, play(trained.with_shield(on), range(episodes, episodes + games))))
         for on in (True, False)

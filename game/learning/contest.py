@@ -2,25 +2,24 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import NamedTuple
 
 from game.learning.qlearning import Episode, Learner
 from game.record import Record
-from game.rules import AVATAR, score
+from game.rules import score
 from game.setup import Setup
 
 
 class Outcome(NamedTuple):
     reward: int
     crashed: bool
-    won: bool
 
     @classmethod
     def of(cls, record: Record) -> Outcome:
         end = record.rounds[-1].after
         assert end.ending
-        return cls(score(end), end.ending.avatar_crashed, end.ending.winner == AVATAR)
+        return cls(score(end), end.ending.avatar_crashed)
 
 
 class Batch(NamedTuple):
@@ -56,8 +55,7 @@ def train_on(learner: Learner, games: int) -> Batch:
 
 def play_alone(learner: Learner, trials: range) -> Batch:
     """No shield, no exploring and no learning, from starts that it has not learned from."""
-    agent, setup = learner.agent, learner.setup.with_shield(False)
-    setup = replace(setup, players=(agent, *setup.players[1:]))
+    agent, setup = learner.agent, learner.setup.with_shield(False).with_avatar(learner.agent)
     with setup.shields() as shields:
         records = [setup.match(agent.episodes + each, shields).play_to_end() for each in trials]
     return Batch(learner, list(map(Outcome.of, records)), Episode(agent, records[-1], {0: agent}))

@@ -14,7 +14,6 @@ from game.rules import AVATAR, State
 from game.ui.drawing.risk_colours import fraction, risk_text
 from game.ui.drawing.wording import counted
 from game.ui.lessons.course import Stage
-from shield import Verdict
 from shield.agent import ways
 from shield.arena import Direction
 from shield.toolkit import WaitingShield, likeliest_crash
@@ -37,9 +36,11 @@ def try_task(stage: Stage, task: Direction) -> Trial:
     words = (
         f"You go {task}, with risk {risk_text(verdict, task, fraction)}, which the shield {judged}."
     )
-    match = Match(record, [SCRIPTED["random"]] * len(record.players), {}, stage.controls)
+    unshielded = stage.controls._replace(shielded=frozenset())
+    match = Match(record, [SCRIPTED["random"]] * len(record.players), {}, unshielded)
     if not (path := likeliest_crash(situation, rounds, task)):
-        _play_safely(match, verdict, task, rounds)
+        match.draw_after = match.state.round + verdict.rounds + rounds
+        match.play_best_after(task, situation.behaviours)
         safe = f"No crash comes within {counted(rounds, 'round')}."
         return Trial(record, f"{words} {_ending(match.state) or safe}")
     for moves in path.rounds:
@@ -49,18 +50,6 @@ def try_task(stage: Stage, task: Direction) -> Trial:
     luck = "is certain" if path.probability == 1 else f"has the chance {fraction(path.probability)}"
     beyond = ", beyond the horizon," * (len(path.rounds) > verdict.rounds + verdict.horizon)
     return Trial(record, f"{words} This crash{beyond} {luck}.")
-
-
-def _play_safely(match: Match, verdict: Verdict, task: Direction, rounds: int) -> None:
-    match.controls = match.controls._replace(shielded=frozenset())
-    match.draw_after = end = match.state.round + verdict.rounds + rounds
-    chosen: Direction | None = task
-    while decision := match.play_to_decision():
-        if chosen is None:
-            left = match.controls.settings._replace(horizon=end - decision.state.round)
-            chosen = WaitingShield().ask(rules.situation_of(decision.state), left).safest
-        match.play_round((decision, chosen))
-        chosen = None
 
 
 def _ending(state: State) -> str:
