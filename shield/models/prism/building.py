@@ -20,9 +20,10 @@ from shield.engines.storm.solver import nameless_file
 from shield.errors import InvalidInput
 from shield.models.graph import MAX_BYTES, Actions, Rows
 from shield.models.prism.arithmetic import negated
+from shield.models.prism.ball import Ball
 from shield.models.prism.program import Program, program_of, storm_errors
 from shield.models.prism.soundness import Soundness
-from shield.models.prism.source import Ball, ProgramText, State, number_type
+from shield.models.prism.source import ProgramText, State, number_type
 from shield.models.prism.unsafe import unsafe_expression
 
 

@@ -16,9 +16,9 @@ import numpy as np
 from shield.engines import storm_problem
 from shield.errors import EngineFailure, InvalidInput
 from shield.models.graph import Graph
+from shield.models.prism.ball import Ball
 from shield.models.prism.dialect import model_type
 from shield.models.prism.source import (
-    Ball,
     ProgramText,
     State,
     Variable,

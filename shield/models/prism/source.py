@@ -8,13 +8,11 @@ import re
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from fractions import Fraction
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from shield.errors import InvalidInput
-from shield.models.graph import Actions, Ints, Rows
 from shield.values import as_float, as_int, plain, shown, whole
 
 MAX_FILE_BYTES = 16 * 2**20
@@ -48,27 +46,6 @@ class Variable(NamedTuple):
 
     def typed(self, number: int) -> int:
         return number if self.bounds else bool(number)
-
-
-class Ball(NamedTuple):
-    """The states that Storm has built around the first. `rows` numbers them by their place here."""
-
-    states: NDArray[Any]
-    unsafe: NDArray[np.bool_]
-    unsound: NDArray[np.bool_]
-    rows: Rows
-    expanded: Ints
-    """The states whose rows are real."""
-    actions: list[Actions]
-    """Of those."""
-
-    def rows_of(self, states: Ints) -> Rows:
-        """Storm's order of outcomes depends on where it started, and a sum's last bit on that."""
-        rows, rank = self.rows.take(states), np.argsort(np.lexsort(self.states.T))
-        choice = np.repeat(np.arange(len(rows.totals)) * len(rank), np.diff(rows.first_outcome))
-        order = np.argsort(choice + rank[rows.successors], kind="stable")
-        counts = np.diff(rows.first_action), np.diff(rows.first_outcome)
-        return Rows.of(states, *counts, rows.probabilities[order], rows.successors[order])
 
 
 def number_type(variables: tuple[Variable, ...]) -> str:
