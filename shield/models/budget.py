@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from shield.errors import InvalidInput, ModelTooLarge, NoPromise
-from shield.models.graph import MAX_HORIZON, Floats, Graph, Ints, Rows
+from shield.models.graph import MAX_MODEL_HORIZON, Floats, Graph, Ints, Rows
 from shield.models.horizon import Solver, showing_progress
 from shield.turns import Turns
 
@@ -184,7 +184,7 @@ class Promises:
     def prover_for(self, state: Hashable, budget: float, steps: int | None) -> Prover:
         """One for ever if there is one, else one for the steps. Raises NoPromise."""
         self._solver.source.require_open()
-        ends = [None] if steps is None or steps > MAX_HORIZON else [None, steps]
+        ends = [None] if steps is None or steps > MAX_MODEL_HORIZON else [None, steps]
         least = 1.0
         for end in ends:
             prover, prospects = self._attempt(state, budget, end, last=end == ends[-1])

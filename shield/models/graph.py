@@ -20,7 +20,7 @@ Ints = NDArray[np.intp]
 Floats = NDArray[np.float64]
 Actions = tuple[Hashable, ...]
 
-MAX_HORIZON = 100_000
+MAX_MODEL_HORIZON = 100_000
 DEFAULT_MAX_STATES = 250_000
 MAX_STATES_TIMES_HORIZON = 10**9
 MAX_BYTES = 3 * 2**29

@@ -11,7 +11,7 @@ from typing import Any, Self
 from shield.errors import InvalidInput
 from shield.models.budget import Promises, Prospects, Prover
 from shield.models.function import FunctionSource, ModelFunction, Rule, hashable
-from shield.models.graph import DEFAULT_MAX_STATES, MAX_HORIZON, Limit, Source
+from shield.models.graph import DEFAULT_MAX_STATES, MAX_MODEL_HORIZON, Limit, Source
 from shield.models.horizon import Solver
 from shield.models.prism.model import PrismModel, PrismSource
 from shield.models.world import End
@@ -173,7 +173,7 @@ class ModelShield:
         threshold: float = 0.0,
         max_states: int = DEFAULT_MAX_STATES,
     ) -> None:
-        settings = Settings.checked(horizon, delta, threshold, MAX_HORIZON)
+        settings = Settings.checked(horizon, delta, threshold, MAX_MODEL_HORIZON)
         self.horizon, self.delta, self.threshold = self._checked = settings
         limit = Limit.checked(max_states)
         self._solver = Solver(_source_of(model, unsafe), limit)
@@ -232,7 +232,7 @@ class ModelShield:
         if self.horizon is horizon and self.delta is delta and self.threshold is threshold:
             return last
         self._checked = now = Settings.checked(
-            self.horizon, self.delta, self.threshold, MAX_HORIZON
+            self.horizon, self.delta, self.threshold, MAX_MODEL_HORIZON
         )
         return now
 

@@ -21,9 +21,9 @@ from shield.errors import InvalidInput
 from shield.models.graph import MAX_BYTES, Actions, Rows
 from shield.models.prism.arithmetic import negated
 from shield.models.prism.ball import Ball
-from shield.models.prism.program import Program, program_of, storm_errors
+from shield.models.prism.program import Program, parsed_program, storm_errors
 from shield.models.prism.soundness import Soundness
-from shield.models.prism.source import ProgramText, State, number_type
+from shield.models.prism.source import PrismInput, State, number_type
 from shield.models.prism.unsafe import unsafe_expression
 
 
@@ -143,9 +143,9 @@ def _rows(model: Any) -> tuple[Rows, NDArray[np.uint32]]:
 
 
 @lru_cache(1)
-def builder_of(source: ProgramText, unsafe: str) -> Builder:
+def builder_of(source: PrismInput, unsafe: str) -> Builder:
     _cap_memory()
-    program = program_of(source)
+    program = parsed_program(source)
     return Builder(program, unsafe_expression(program, unsafe))
 
 

@@ -19,7 +19,7 @@ from shield.models.graph import Graph
 from shield.models.prism.ball import Ball
 from shield.models.prism.dialect import model_type
 from shield.models.prism.source import (
-    ProgramText,
+    PrismInput,
     State,
     Variable,
     constants_of,
@@ -47,7 +47,7 @@ class PrismModel:
             raise InvalidInput(f"a PRISM model needs the path of a file, not {shown(path)}")
         self._path, worker = os.fsdecode(path), Worker()
         with _about(self._path):
-            self._source = ProgramText(read_program(self._path), constants_of(constants))
+            self._source = PrismInput(read_program(self._path), constants_of(constants))
             self._variables = _load(worker, partial(_variables, self._source))
         if model_type(self._source.text) == "pomdp":
             notice = "this POMDP is read as an MDP, as the shield is given the whole state"
@@ -170,19 +170,19 @@ def _load(worker: Worker, function: Callable[[], Result]) -> Result:
 # may be a new one; one that has seen the source does not parse it again.
 
 
-def _variables(source: ProgramText) -> tuple[Variable, ...]:
-    from shield.models.prism.program import program_of
+def _variables(source: PrismInput) -> tuple[Variable, ...]:
+    from shield.models.prism.program import parsed_program
 
-    return program_of(source).variables
+    return parsed_program(source).variables
 
 
-def _prepare(source: ProgramText, unsafe: str) -> None:
+def _prepare(source: PrismInput, unsafe: str) -> None:
     from shield.models.prism.building import builder_of
 
     builder_of(source, unsafe)
 
 
-def _ball(source: ProgramText, unsafe: str, state: State, most: int) -> Ball | None:
+def _ball(source: PrismInput, unsafe: str, state: State, most: int) -> Ball | None:
     """None if it does not fit into the worker's memory."""
     from shield.models.prism.building import builder_of
 
@@ -191,7 +191,7 @@ def _ball(source: ProgramText, unsafe: str, state: State, most: int) -> Ball | N
     return None
 
 
-def _raise_fault(source: ProgramText, unsafe: str, state: State) -> None:
+def _raise_fault(source: PrismInput, unsafe: str, state: State) -> None:
     from shield.models.prism.building import builder_of
 
     raise builder_of(source, unsafe).fault(state)

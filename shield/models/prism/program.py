@@ -25,7 +25,7 @@ from shield.models.prism.arithmetic import (
     value_of,
 )
 from shield.models.prism.dialect import advice_on, program_for_storm
-from shield.models.prism.source import Constant, ProgramText, State, Variable, listed, unknown
+from shield.models.prism.source import Constant, PrismInput, State, Variable, listed, unknown
 
 _SYNTAX_ERROR = re.compile(r"Parsing error at (\d+):\d+:(.*?)here:", re.DOTALL)
 _GROWS = re.compile(r"[*^/]|\d{15}|floor|ceil")
@@ -46,7 +46,7 @@ class Command(NamedTuple):
 
 
 class Program:
-    def __init__(self, source: ProgramText) -> None:
+    def __init__(self, source: PrismInput) -> None:
         parsed = _with_constants(_parsed(source.text), dict(source.constants))
         self.meanings = _meanings(parsed)
         """Of the constants and formulas, by name."""
@@ -105,7 +105,7 @@ class Program:
 
 
 @lru_cache(1)
-def program_of(source: ProgramText) -> Program:
+def parsed_program(source: PrismInput) -> Program:
     # A generated label may be a chain of thousands of alternatives, and is walked by recursion.
     sys.setrecursionlimit(max(sys.getrecursionlimit(), 50_000))
     return Program(source)

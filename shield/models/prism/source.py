@@ -23,7 +23,7 @@ State = tuple[int, ...]
 """A value for each variable, in the order of the program."""
 
 
-class ProgramText(NamedTuple):
+class PrismInput(NamedTuple):
     text: str
     constants: tuple[tuple[str, Constant], ...]
 
