@@ -9,6 +9,14 @@ class InvalidInput(ShieldError, ValueError):
     """A map, body, weight or setting that breaks the rules."""
 
 
+class UnusableModel(InvalidInput):
+    """A fault that makes a whole model unusable, whichever state it was found in.
+
+    If a model fails in a single state, a shield can count that state as unsafe and go on. It never
+    does so with this error. The class is not public: callers catch it as an InvalidInput.
+    """
+
+
 class EngineFailure(ShieldError):
     """No answer could be had. The caller must not move as if there had been one."""
 

@@ -1,0 +1,1 @@
+"""How a Gymnasium environment and its safety rules become an MDP that a shield can explore."""

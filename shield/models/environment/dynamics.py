@@ -1,0 +1,49 @@
+"""The interface of an environment's dynamics: which steps can happen, and how likely each is.
+
+The dynamics know nothing about safety. `product.py` combines them with the user's rules.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Sequence
+from typing import Any, NamedTuple, Protocol
+
+
+class Transition(NamedTuple):
+    """One way in which an action can turn out."""
+
+    probability: float
+    after: Hashable
+    """The state that the environment is in after the step."""
+    reward: Any
+    terminated: bool
+    observation: Any = None
+    """Only a Simulator knows the observation and the `info` of a step."""
+    info: Any = None
+
+
+class Dynamics(Protocol):
+    """The MDP of an environment, as given by its table, by a function or by a Simulator."""
+
+    def actions(self, state: Any) -> Sequence[Hashable]:
+        """Return the actions that are possible in a state."""
+        ...
+
+    def transitions(self, state: Any, action: Any) -> Sequence[Transition]:
+        """Return every way in which the action can turn out. The probabilities sum to 1."""
+        ...
+
+    def for_rules(self, state: Any) -> Any:
+        """Return a state in the form that the user's rules are given."""
+        ...
+
+    def describe(self, state: Any) -> str:
+        """Return a short text about a state, for an error message."""
+        ...
+
+    def refresh(self) -> bool:
+        """Catch up with the environment after a reset, and say whether the dynamics have changed.
+
+        If they have, the shield forgets everything that it has explored.
+        """
+        ...
