@@ -8,9 +8,10 @@ from pathlib import Path
 from pydantic import TypeAdapter
 
 from game.formats.documents import read_document, write_fields
-from game.formats.text import located, plain_spaces
+from game.formats.text import located
 from shield import Behaviour, InvalidInput
 from shield.arena import DIRECTIONS, Arena, Direction, Tile
+from shield.text_files import plain_spaces
 from shield.toolkit import swap_hint
 
 Weights = dict[str, dict[str, float]]

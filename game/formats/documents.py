@@ -13,8 +13,9 @@ from pydantic_core import ErrorDetails
 
 from game.formats.json_text import parse_json, short
 from game.formats.output import write_file
-from game.formats.text import located, plain_spaces, read_text
+from game.formats.text import located
 from shield import InvalidInput
+from shield.text_files import plain_spaces, read_text
 
 NEWEST_VERSION = {"scenario": 2, "replay": 2, "agent": 2, "behaviour": 1, "lesson": 2}
 # For files without a `kind`. The first kind with one of its keys wins.

@@ -6,8 +6,8 @@ import json
 import re
 from typing import Any
 
-from game.formats.text import plain_spaces
 from shield import InvalidInput
+from shield.text_files import plain_spaces
 
 _STRING_OR_REST = re.compile(r'("(?:[^"\\]|\\.)*+"?)|[^"]+', re.DOTALL)
 

@@ -10,11 +10,12 @@ from typing import NamedTuple
 from game.data import MAPS
 from game.formats.map_text import reading_of
 from game.formats.map_text.lines import Line, numbered
-from game.formats.text import located, read_text
+from game.formats.text import located
 from game.placement import Board, require_start
 from shield import InvalidInput
 from shield.arena import Arena, NoCrossing
 from shield.limits import MAX_ADVERSARIES, MAX_LENGTH
+from shield.text_files import read_text
 from shield.values import shown, whole
 
 

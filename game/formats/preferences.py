@@ -11,8 +11,8 @@ from platformdirs import user_config_path
 
 from game.formats.json_text import parse_json
 from game.formats.output import write_file
-from game.formats.text import read_text
 from shield import ShieldError
+from shield.text_files import read_text
 
 _OPPONENTS_OF_VERSION_1 = {"easy": "hungry", "normal": "careful", "hard": "hunter"}
 

@@ -8,9 +8,9 @@ from collections.abc import Iterable, Sequence
 from itertools import groupby, pairwise, takewhile, zip_longest
 from typing import NamedTuple
 
-from game.formats.text import plain_spaces
 from shield import InvalidInput
 from shield.limits import MAX_SIDE
+from shield.text_files import plain_spaces
 
 GAPS = ",; \t"
 

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import json
 import math
 import re
 from collections.abc import Iterable, Mapping
@@ -13,9 +12,9 @@ from typing import NamedTuple
 import numpy as np
 
 from shield.errors import InvalidInput
+from shield.text_files import plain_spaces, read_text
 from shield.values import as_float, as_int, plain, shown, whole
 
-MAX_FILE_BYTES = 16 * 2**20
 MAX_COMMANDS = 150_000
 
 Constant = bool | Fraction
@@ -56,21 +55,11 @@ def number_type(variables: tuple[Variable, ...]) -> str:
 
 def read_program(path: str) -> str:
     """Without comments, however it was saved. Every line keeps its number."""
-    try:
-        with open(path, "rb") as file:
-            data = file.read(MAX_FILE_BYTES + 1)
-    except (OSError, ValueError) as error:
-        raise InvalidInput(f"cannot be read: {getattr(error, 'strerror', error)}") from None
-    if len(data) > MAX_FILE_BYTES:
-        raise InvalidInput(f"the file is larger than the limit of {MAX_FILE_BYTES >> 20} MB")
-    # Outside comments PRISM is ASCII, like JSON's syntax, so a code page needs no guessing.
-    text = data.decode(
-        json.detect_encoding(data), errors="surrogateescape" if b"\0" not in data else "replace"
-    )
-    if text.lstrip("\ufeff \t\r\n").startswith("{") and '"jani-version"' in text:
+    # Outside its comments a PRISM program is ASCII, so the comments may be in any code page.
+    text = plain_spaces(read_text(path, replace_undecodable=True))
+    if text.lstrip().startswith("{") and '"jani-version"' in text:
         raise InvalidInput("this is a JANI file; the shield reads only the PRISM language")
-    text = re.sub(r"//.*", "", re.sub(r"\r+\n?", "\n", text))
-    text = re.sub(r"[^\S\n]|\udca0", " ", re.sub("[\u200b\u2060\ufeff\x1a]", "", text))
+    text = re.sub(r"[^\S\n]", " ", re.sub(r"//.*", "", text))
     if odd := re.search(r"[^ -~\n]", text):
         line = text.count("\n", 0, odd.start()) + 1
         raise InvalidInput(f"syntax error in line {line}: {odd[0]!r} is no character of PRISM")
