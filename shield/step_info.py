@@ -30,13 +30,14 @@ class Advice:
         return np.array(self._mask, np.bool_)
 
     def info(self, executed: int | None = None, corrected: bool = False) -> dict[str, Any]:
-        """`executed` is the action that led here, so None after a reset. The arrays are new."""
-        info = {
+        """Return a new `info`, with the same keys after a reset as after a step.
+
+        `executed` is the action that led here. After a reset it is None, and `info` gives -1.
+        """
+        return {
             "action_mask": np.array(self._mask, np.int8),
             "risks": np.array(self._risks),
             "corrected": corrected,
             "horizon": self._horizon,
+            "executed_action": -1 if executed is None else executed,
         }
-        if executed is not None:
-            info["executed_action"] = executed
-        return info

@@ -184,7 +184,7 @@ def test_a_draw_too_far_from_a_decision_for_any_model_has_risks_of_1(monkeypatch
 @pytest.mark.parametrize("shield", [True, False])
 def test_the_executed_action_is_the_way_that_the_avatar_went(shield):
     env, replaced = gymnasium.make(NAME, shield=shield).unwrapped, 0
-    assert "executed_action" not in env.reset(seed=0)[1]
+    assert env.reset(seed=0)[1]["executed_action"] == -1
     for action in [0, 1, 2, 3] * 10:
         before = env._match.state
         *_, over, _, info = env.step(action)
