@@ -10,7 +10,7 @@ from shield.engines.induction import undo_round
 from shield.engines.planning import Question, least_risk, solve_with, warm_engine_up
 from shield.explain import CrashPath, likeliest_crash, whereabouts
 from shield.forever import all_agents, region_of
-from shield.progress import latest_activity, report
+from shield.progress import latest_activity, progress_line, report
 from shield.submdp.bodies import Bodies, forget_bodies
 from shield.submdp.layer import OUT, Layer
 from shield.submdp.unfolding import unfold

@@ -5,57 +5,57 @@ from __future__ import annotations
 import os
 import signal
 import sys
-import threading
+import time
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Sequence, Sized
-from contextlib import contextmanager
-from typing import Any, TypeVar
+from contextlib import AbstractContextManager, contextmanager
+from typing import TypeVar
 
 from joblib import Parallel, delayed
 from tqdm import tqdm
 
-from shield.toolkit import follow_parent, latest_activity, report
+from shield.toolkit import follow_parent, latest_activity, progress_line, report
 
 Item = TypeVar("Item")
 
 
 def progress(items: Iterable[Item], what: str, total: int | None = None) -> Iterator[Item]:
-    """A bar on standard error."""
-    total = len(items) if total is None and isinstance(items, Sized) else total
-    with _ticking(desc=what, total=total, delay=0.5) as bar:
+    """Yield the items, and show on standard error how many of `total` are done."""
+    if total is None and isinstance(items, Sized):
+        total = len(items)
+    started = time.monotonic()
+    done = 0
+    has_block_characters = "utf" in (getattr(sys.stderr, "encoding", None) or "").lower()
+
+    def describe() -> str:
+        return tqdm.format_meter(
+            done,
+            total,
+            time.monotonic() - started,
+            prefix=what,
+            ascii=not has_block_characters,
+            unit="",
+            postfix=latest_activity(),
+        )
+
+    report()
+    with progress_line(describe, delay=0.5, keep=True):
         for item in items:
             yield item
             report()
-            bar.update()
+            done += 1
 
 
-@contextmanager
-def busy(what: str) -> Iterator[None]:
-    """A clock on standard error, if the work inside turns out to be long."""
-    with _ticking(desc=what, bar_format="{desc} [{elapsed}{postfix}]", delay=2, leave=False):
-        yield
+def busy(what: str) -> AbstractContextManager[None]:
+    """Show a clock on standard error, if the work inside the `with` block takes long."""
+    started = time.monotonic()
 
-
-@contextmanager
-def _ticking(**options: Any) -> Iterator[tqdm[Any]]:
-    """It is redrawn even while one item takes minutes. A log file gets a line now and then."""
-    interval, done = 0.1 if sys.stderr.isatty() else 4.0, threading.Event()
-
-    def tick() -> None:
-        while not done.wait(0.5):
-            bar.set_postfix_str(latest_activity(), refresh=False)
-            bar.update(0)
+    def describe() -> str:
+        elapsed = tqdm.format_interval(time.monotonic() - started)
+        return f"{what} [{', '.join(filter(None, [elapsed, latest_activity()]))}]"
 
     report()
-    with tqdm(mininterval=interval, miniters=0, smoothing=0, unit="", **options) as bar:
-        ticker = threading.Thread(target=tick, daemon=True)
-        ticker.start()
-        try:
-            yield bar
-        finally:
-            done.set()
-            ticker.join()
-            bar.set_postfix_str("", refresh=False)
+    return progress_line(describe)
 
 
 def in_parallel(jobs: Sequence[Callable[[], Item]], processes: int) -> Iterator[Item]:

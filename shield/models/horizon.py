@@ -2,26 +2,23 @@
 
 from __future__ import annotations
 
-import sys
-import threading
-from collections.abc import Callable, Hashable, Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Callable, Hashable
+from contextlib import AbstractContextManager, suppress
 from functools import partial
 from itertools import accumulate
 from typing import Any, NamedTuple
 
 import numpy as np
-from tqdm import tqdm
 
 from shield.errors import ModelTooLarge
 from shield.models.graph import MAX_BYTES, Floats, Graph, Limit, Reach, Source
+from shield.progress import progress_line
 from shield.settings import Settings
 from shield.turns import Turns
 
 _FEWEST_TRANSITIONS = 2000
 _GROWTH = 4
 _HORIZONS_KEPT = 4
-_PATIENCE_SECONDS = 2
 
 _Risks = tuple[dict[Any, float], int | Callable[[], int]]
 
@@ -203,22 +200,6 @@ def _solve_whole(graph: Graph, steps: int) -> Floats:
     return values
 
 
-@contextmanager
-def showing_progress(graph: Graph) -> Iterator[None]:
-    """A line on standard error, if the work inside turns out to be long."""
-    done = threading.Event()
-
-    def show() -> None:
-        if done.wait(_PATIENCE_SECONDS) or sys.stderr is None:
-            return
-        line = "shield: exploring the model, {n:,} states"
-        with tqdm(initial=len(graph), bar_format=line, leave=False) as bar:
-            while not done.wait(0.2 if sys.stderr.isatty() else 4):
-                bar.update(len(graph) - bar.n)
-
-    (thread := threading.Thread(target=show, daemon=True)).start()
-    try:
-        yield
-    finally:
-        done.set()
-        thread.join()
+def showing_progress(graph: Graph) -> AbstractContextManager[None]:
+    """Show the number of explored states on standard error, if the work inside takes long."""
+    return progress_line(lambda: f"shield: exploring the model, {len(graph):,} states")

@@ -148,6 +148,6 @@ def test_long_exploring_shows_progress(monkeypatch):
         flush = isatty
 
     monkeypatch.setattr("sys.stderr", Terminal())
-    monkeypatch.setattr(horizon, "_PATIENCE_SECONDS", 0)
+    monkeypatch.setattr("shield.progress.DELAY_SECONDS", 0)
     ModelShield(lambda x: shown.wait(60) and walk(x), at_two, 1).verdict(0)
     assert shown.is_set()
