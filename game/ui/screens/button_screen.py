@@ -24,15 +24,15 @@ class ButtonScreen(Screen):
     meanings: ClassVar[Mapping[keys.Command, str]] = {}
     """For the keys that mean something else here than in a game."""
     button_areas: Sequence[tuple[Rect, Button]] = ()
-    _mouse: tuple[int, int] | None = None
+    mouse: tuple[int, int] | None = None
 
     @property
     def lit_button(self) -> Button | None:
-        return under(self._mouse, self.button_areas)
+        return under(self.mouse, self.button_areas)
 
     def handle(self, event: Event) -> None:
         left_window = event.type == pygame.WINDOWLEAVE
-        self._mouse = None if left_window else getattr(event, "pos", self._mouse)
+        self.mouse = None if left_window else getattr(event, "pos", self.mouse)
         command = self._command_of(event)
         if command == "back":
             self.left = True
