@@ -25,6 +25,8 @@ def test_the_wheel_checks_with_storm_and_plays(display, tmp_path):
     ]
 
     program = site / "bin" / "shielded-snake"
+    wheel_version = wheel.name.split("-")[1]
+    assert run(program, "--version") == f"shielded-snake {wheel_version}\n"
     verdict = json.loads(run(program, "risk", "gridworld", "--engine", "storm", "--json"))
     assert verdict["allowed"] == ["down"]
     patrol = run(program, "check", "patrol", "--unsafe", "caught", "--const", "SIZE=9", "--json")

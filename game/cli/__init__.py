@@ -12,6 +12,7 @@ from collections.abc import Sequence
 
 import click
 
+from game import __version__
 from game.cli import windowed
 from game.cli.options import shared
 from shield import InvalidInput, ModelTooLarge, ShieldError
@@ -19,6 +20,7 @@ from shield import InvalidInput, ModelTooLarge, ShieldError
 
 @click.group(invoke_without_command=True, context_settings={"help_option_names": ["-h", "--help"]})
 @shared("fullscreen")
+@click.version_option(__version__, message="shielded-snake %(version)s")
 @click.pass_context
 def commands(context: click.Context, fullscreen: bool) -> None:
     """Two-player Snake with an online shield. Without a command, the start screen opens."""
