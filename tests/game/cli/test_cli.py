@@ -1,18 +1,21 @@
 """The command line, as a user meets it."""
 
 import csv
+import io
 import json
 import os
 import re
 import resource
 import signal
 import subprocess
+import sys
 from functools import partial
 
 import psutil
 import pytest
 from PIL import Image
 
+from game.data import SCENARIOS
 from game.formats.agents import load_agent
 from shield.engines import storm_problem
 from tests.screen import all_dead, workers_of
@@ -290,3 +293,14 @@ def test_forever_advises_no_shorter_length_to_robots(cli, tmp_path):
     (tmp_path / "hall.txt").write_text(("." * 150 + "\n") * 150)
     status, _, errors = cli("simulate", "--map", "hall.txt", "--length", 1, "--forever")
     assert (status, "take a smaller map," in errors, "shorter" in errors) == (2, True, False)
+
+
+@pytest.mark.parametrize("encoding", ["cp1252", "ascii", "utf-8"])
+def test_a_name_that_the_output_cannot_encode_is_escaped(cli, tmp_path, monkeypatch, encoding):
+    (tmp_path / "карта.json").write_bytes((SCENARIOS / "gridworld.json").read_bytes())
+    monkeypatch.setattr("sys.stdout", io.TextIOWrapper(io.BytesIO(), encoding))
+    assert cli("risk", "карта.json", "--engine", "numpy")[0] == 0
+    name = sys.stdout.buffer.getvalue().split(b".json: the avatar decides")[0]
+    # click takes an ASCII output for a misconfigured one, and writes UTF-8 to it.
+    escaped = rb"\u043a\u0430\u0440\u0442\u0430"
+    assert name == (escaped if encoding == "cp1252" else "карта".encode())
