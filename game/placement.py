@@ -17,7 +17,7 @@ from shield.toolkit import UNIFORM, least_risk, region_of, report
 
 _ATTEMPTS = 60
 _CANDIDATES = 12
-_FEW = 8
+_MOST_BEFORE_CROWD = 8
 _LOOK_AHEAD, _LOOK_AHEAD_LIMIT = 10, SizeLimit(20_000)
 
 
@@ -34,7 +34,7 @@ class Board:
 def draw_start(board: Board, rng: random.Random, forever: bool = False) -> State:
     # On a cramped map a seed may find nothing; that must not end a run of many games.
     fallback = require_start(board, forever)
-    agents = _search(board, rng, forever) or fallback
+    agents = _search_start(board, rng, forever) or fallback
     apples = draw_apples(board.arena, agents, rng)
     return State(board.arena, agents, apples, (board.behaviour,) * board.adversaries)
 
@@ -53,7 +53,7 @@ def draw_apples(
 @lru_cache(maxsize=8)
 def require_start(board: Board, forever: bool) -> tuple[Agent, ...]:
     """One start on this board, whatever the seed, or InvalidInput that says what would fit."""
-    if agents := _search(board, random.Random(0), forever):
+    if agents := _search_start(board, random.Random(0), forever):
         return agents
     if forever:
         require_start(board, False)
@@ -61,15 +61,15 @@ def require_start(board: Board, forever: bool) -> tuple[Agent, ...]:
     kind = "robots" if board.arena.robots else f"snakes of length {board.length}"
     raise InvalidInput(
         f"the map is too small: its {len(board.arena.exits)} usable tiles have no room for "
-        f"{board.adversaries + 1} {kind} with {APPLES} apples each; {_what_fits(board)}"
+        f"{board.adversaries + 1} {kind} with {APPLES} apples each; {_advice_on_what_fits(board)}"
     )
 
 
 def has_start(board: Board) -> bool:
-    return _search(board, random.Random(0), False, first_will_do=True) is not None
+    return _search_start(board, random.Random(0), False, accept_any_risk=True) is not None
 
 
-def _what_fits(board: Board) -> str:
+def _advice_on_what_fits(board: Board) -> str:
     arena, players = board.arena, board.adversaries + 1
     length = min(board.length - 1, len(arena.exits) // players - APPLES)
     while length > 1:
@@ -85,8 +85,8 @@ def _what_fits(board: Board) -> str:
     return f"even two robots need {2 * (1 + APPLES)} tiles and room to pass"
 
 
-def _search(
-    board: Board, rng: random.Random, forever: bool, first_will_do: bool = False
+def _search_start(
+    board: Board, rng: random.Random, forever: bool, accept_any_risk: bool = False
 ) -> tuple[Agent, ...] | None:
     """The first start in which all can avoid a crash, or else the least risky that is not lost."""
     if len(board.arena.exits) < (board.adversaries + 1) * (board.length + APPLES):
@@ -94,7 +94,7 @@ def _search(
     best, least = None, 1 - 1e-9
     for attempt in range(1, 1 + _ATTEMPTS * (5 if forever else 1)):
         report(f"looking for a start, attempt {attempt}")
-        agents = _spread_out(board, rng)
+        agents = _place_far_apart(board, rng)
         if agents is None:
             continue
         situation = Situation(board.arena, agents[0], agents[1:])
@@ -104,12 +104,16 @@ def _search(
         for pair in (pair for other in agents[1:] for pair in permutations((agents[0], other))):
             if (risk := max(risk, _least_risk(board.arena, *pair))) >= least:
                 break
-        if risk == 0 or (first_will_do and risk < least):
+        if risk == 0 or (accept_any_risk and risk < least):
             return agents
         if risk < least:
             best, least = agents, risk
         # In a crowd somebody nearly always has some risk, and each attempt takes long.
-        if best and board.adversaries > _FEW and attempt * board.adversaries >= _ATTEMPTS * _FEW:
+        if (
+            best
+            and board.adversaries > _MOST_BEFORE_CROWD
+            and attempt * board.adversaries >= _ATTEMPTS * _MOST_BEFORE_CROWD
+        ):
             break
     return best
 
@@ -121,7 +125,7 @@ def _least_risk(arena: Arena, agent: Agent, other: Agent) -> float:
         return 0.5  # unknown: usable, but any start that is known to be safe is better
 
 
-def _spread_out(board: Board, rng: random.Random) -> tuple[Agent, ...] | None:
+def _place_far_apart(board: Board, rng: random.Random) -> tuple[Agent, ...] | None:
     tiles = _tiles(board.arena)
     far = (board.arena.width + board.arena.height) // 3
     agents: list[Agent] = []
@@ -129,7 +133,7 @@ def _spread_out(board: Board, rng: random.Random) -> tuple[Agent, ...] | None:
     for _ in range(board.adversaries + 1):
         best, widest, heads = None, 0, [agent.head for agent in agents]
         for _ in range(_CANDIDATES):
-            if agent := _grown(board, rng.choice(tiles), taken, rng):
+            if agent := _random_agent(board, rng.choice(tiles), taken, rng):
                 x, y = agent.head
                 gap = min([abs(x - hx) + abs(y - hy) for hx, hy in heads], default=far)
                 if gap > widest:
@@ -148,7 +152,7 @@ def _tiles(arena: Arena) -> list[Tile]:
     return list(arena.exits)
 
 
-def _grown(board: Board, tail: Tile, taken: set[Tile], rng: random.Random) -> Agent | None:
+def _random_agent(board: Board, tail: Tile, taken: set[Tile], rng: random.Random) -> Agent | None:
     """A random body on free tiles that can go on for its own length without biting itself."""
     arena = board.arena
     if tail in taken:
@@ -163,14 +167,14 @@ def _grown(board: Board, tail: Tile, taken: set[Tile], rng: random.Random) -> Ag
             break
         body = stack.pop()
         if len(body) == board.length:
-            return agent if _can_go_on(arena, agent := Agent(body)) else None
+            return agent if _can_avoid_itself(arena, agent := Agent(body)) else None
         heads = [neighbour(body[0], way) for way in arena.exits[body[0]]]
         rng.shuffle(heads)
         stack += [(head, *body) for head in heads if head not in body and head not in taken]
     return None
 
 
-def _can_go_on(arena: Arena, agent: Agent) -> bool:
+def _can_avoid_itself(arena: Arena, agent: Agent) -> bool:
     stack = [(agent, 0)]
     for _ in range(10 * len(agent.body)):
         if not stack:

@@ -29,7 +29,7 @@ from shield.toolkit import EngineName
 from shield.values import whole
 
 
-def _numbers(
+def _parse_numbers(
     _context: click.Context, _option: click.Parameter, text: str | None
 ) -> list[int] | None:
     if text is None:
@@ -44,7 +44,7 @@ def _numbers(
     return sorted(set(numbers))
 
 
-def _both_engines(asked: EngineName | None) -> list[EngineName]:
+def _engines_to_time(asked: EngineName | None) -> list[EngineName]:
     first = engine_to_use(asked, "storm")
     return [first] if asked or first == "numpy" else [first, "numpy"]
 
@@ -53,8 +53,10 @@ def _both_engines(asked: EngineName | None) -> list[EngineName]:
 @click.option("--out", type=FOLDER, default="results", show_default=True, help="For CSV and plots.")
 @click.option("--short", is_flag=True, help="20 moments at a few points.")
 @click.option("--moments", type=COUNT, help="For each point.  [default: 200]")
-@click.option("--horizons", "--horizon", callback=_numbers, help="Such as 10,15.  [default: 10-29]")
-@click.option("--lengths", "--length", callback=_numbers, help="[default: 10,15,20]")
+@click.option(
+    "--horizons", "--horizon", callback=_parse_numbers, help="Such as 10,15.  [default: 10-29]"
+)
+@click.option("--lengths", "--length", callback=_parse_numbers, help="[default: 10,15,20]")
 @click.option("--offline/--no-offline", default=True, help="Also measure growing maps and models.")
 @click.option(
     "--crowds/--no-crowds",
@@ -78,7 +80,7 @@ def bench(
     from game.experiments import whole_model
     from game.experiments.report import timing_table
 
-    plan = benchmark.SHORT if short else benchmark.Points()
+    plan = benchmark.SHORT if short else benchmark.BenchPlan()
     plan = replace(
         plan,
         moments=moments or plan.moments,
@@ -89,7 +91,7 @@ def bench(
         plan = replace(plan, offline_maps=(), online_maps=())
     for horizon in plan.horizons:
         whole("horizon", horizon, 1, MAX_HORIZON)
-    engines = _both_engines(values["engine"])
+    engines = _engines_to_time(values["engine"])
     require_folder(out)
     options = options_of(values, "numpy")
     for notice in load_map(options.map_name, walls=options.walls).notices:
@@ -118,11 +120,11 @@ def reproduce(
     from game.experiments import bench as benchmark
     from game.experiments import beyond, calibration, report, study, teaching
 
-    setup, engines = setup_of(values, "numpy"), _both_engines(None)
+    setup, engines = setup_of(values, "numpy"), _engines_to_time(None)
     require_folder(out)
     with busy("preparing"):
-        guards = study.possible_guards(setup.options)
-    if "forever" not in guards:
+        modes = study.possible_shield_modes(setup.options)
+    if "forever" not in modes:
         notify("The runs with --forever are left out: this game has no safe region to use.")
     sizes, workers, observed = (
         study.StudySizes(seeds, episodes, games),

@@ -89,13 +89,13 @@ def shared(*names: str, **defaults: object) -> Callable[[Command], Command]:
             if name in defaults:
                 settings = settings | {"default": defaults[name]}
             if name in names or name in defaults:
-                command = click.option(flag, callback=_no_nan, **settings)(command)
+                command = click.option(flag, callback=_refuse_nan, **settings)(command)
         return command
 
     return decorate
 
 
-def _no_nan(_context: click.Context, _option: click.Parameter, value: object) -> object:
+def _refuse_nan(_context: click.Context, _option: click.Parameter, value: object) -> object:
     if isinstance(value, float) and math.isnan(value):
         raise click.BadParameter("nan is not a number")
     return value

@@ -8,14 +8,14 @@ from pathlib import Path
 
 from game.experiments import growth, plots
 from game.experiments.running import progress
-from game.experiments.timing import Timing, playing, timings
+from game.experiments.timing import Timing, setup_for_timing, timings
 from game.formats.output import write_csv
 from game.setup import Options
 from shield.toolkit import EngineName
 
 
 @dataclass(frozen=True)
-class Points:
+class BenchPlan:
     moments: int = 200
     horizons: Sequence[int] = range(10, 30)
     lengths: Sequence[int] = (10, 15, 20)
@@ -24,14 +24,14 @@ class Points:
     online_maps: Sequence[int] = (17, 33)
 
 
-SHORT = Points(20, (10, 15, 20, 25, 29), (10, 15), (3, 5), (17,))
+SHORT = BenchPlan(20, (10, 15, 20, 25, 29), (10, 15), (3, 5), (17,))
 
 
 def bench(
-    options: Options, engines: Sequence[EngineName], points: Points, out: Path
+    options: Options, engines: Sequence[EngineName], points: BenchPlan, out: Path
 ) -> list[Timing]:
     for length in points.lengths:
-        playing(options, length)  # refuse a length now, not after the points before it
+        setup_for_timing(options, length)  # refuse a length now, not after the points before it
     count = len(engines) * len(points.lengths) * len(points.horizons)
     measuring = timings(options, engines, points.lengths, points.horizons, points.moments)
     measured = list(progress(measuring, "timing", count))

@@ -41,20 +41,20 @@ def _predictions(options: Options, opponent: str, games: int, tries: int) -> lis
     """The behaviour is learned from `games`, and tried on risky tasks of later ones."""
     setup = set_up(replace(options, avatar="hungry", adversary="hungry"))
     if opponent == "habits":
-        habits = _drawn_habits(setup.arena, random.Random(options.seed))
+        habits = _random_habits(setup.arena, random.Random(options.seed))
         setup = set_up(replace(setup.options, adversary="random", behaviour=habits))
     seats = range(1, len(setup.players))
     observed = (each for game in play(setup, range(games)) for each in observations(game, seats))
     models = {"uniform": UNIFORM, "learned": likeliest_behaviour(setup.arena, observed)}
     held_out = _risky_tasks(setup, range(games, games + 2 * tries))
     return [
-        Prediction(opponent, name, *_try(setup, state, task, model, str(number)))
+        Prediction(opponent, name, *_predict_and_play(setup, state, task, model, str(number)))
         for number, (state, task) in enumerate(islice(held_out, tries))
         for name, model in models.items()
     ]
 
 
-def _drawn_habits(arena: Arena, rng: random.Random) -> Behaviour:
+def _random_habits(arena: Arena, rng: random.Random) -> Behaviour:
     """At each decision tile, one direction is six times as likely as each other."""
     favourites = {tile: rng.choice(arena.exits[tile]) for tile in sorted(arena.decision_tiles)}
     return Behaviour(
@@ -71,7 +71,7 @@ def _risky_tasks(setup: Setup, games: range) -> Iterator[tuple[State, Direction]
                 yield from ((game.state(round_), t) for t in risks if 0 < risks[t] < 1 - 1e-9)
 
 
-def _try(
+def _predict_and_play(
     setup: Setup, start: State, task: Direction, model: Behaviour, seed: str
 ) -> tuple[float, bool]:
     """The model's risk, and whether the task and the model's best play end in a crash.

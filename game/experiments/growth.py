@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from game.experiments.timing import moments_of_play, playing, time_point
+from game.experiments.timing import moments_of_play, setup_for_timing, time_point
 from game.placement import Board
 from game.setup import Options
 from shield import Agent, Arena
@@ -76,7 +76,7 @@ def offline_table(
 def growth(offline: Sequence[int], online_only: Sequence[int], count: int) -> Iterator[Growth]:
     for crossings in (*offline, *online_only):
         arena = Arena(lattice(crossings))
-        setup = replace(playing(Options(), LENGTH), source=Board(arena, LENGTH))
+        setup = replace(setup_for_timing(Options(), LENGTH), source=Board(arena, LENGTH))
         moments = moments_of_play(setup, 2 * count)
         online = time_point("numpy", HORIZON, moments[:count], moments[count:]).mean_seconds
         online_peak = 0.0
@@ -93,7 +93,7 @@ def growth(offline: Sequence[int], online_only: Sequence[int], count: int) -> It
 
 def out_of_reach(count: int) -> Iterator[OutOfReach]:
     """The same moments on the classic map with a small and a huge annex, down a long corridor."""
-    moments = moments_of_play(playing(Options(), 15), 2 * count)
+    moments = moments_of_play(setup_for_timing(Options(), 15), 2 * count)
     classic = moments[0].arena.rows
     for crossings in 2, 22:
         annex = lattice(crossings)

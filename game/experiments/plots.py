@@ -13,7 +13,7 @@ from matplotlib.ticker import MaxNLocator, PercentFormatter
 from game.experiments import paper
 from game.experiments.growth import Growth
 from game.experiments.intervals import wilson_interval
-from game.experiments.study import ADVERSARIES, WINDOW, Study
+from game.experiments.study import ADVERSARIES, EPISODES_PER_POINT, Study
 from game.experiments.timing import Timing
 from game.formats.output import write_file
 
@@ -25,7 +25,7 @@ COLOURS = {
     "shield": "#0072B2",
     "forever": "#009E73",
 }
-GUARD_NAMES = {"none": "no shield", "shield": "shield", "forever": "shield, forever"}
+SHIELD_MODE_NAMES = {"none": "no shield", "shield": "shield", "forever": "shield, forever"}
 
 
 def timing(path: Path, timings: Sequence[Timing]) -> None:
@@ -95,20 +95,20 @@ def rewards(path: Path, study: Study) -> None:
     for axes, adversary in zip(
         figure.subplots(1, len(ADVERSARIES), sharey=True), ADVERSARIES, strict=True
     ):
-        for guard in dict.fromkeys(training.guard for training in study.trainings):
-            runs = [t for t in study.trainings if (t.adversary, t.guard) == (adversary, guard)]
-            curves, colour = np.array([run.curve for run in runs]), COLOURS[guard]
+        for mode in dict.fromkeys(training.mode for training in study.trainings):
+            runs = [t for t in study.trainings if (t.adversary, t.mode) == (adversary, mode)]
+            curves, colour = np.array([run.curve for run in runs]), COLOURS[mode]
             episodes, reward = curves[0, :, 0], curves[:, :, 1]
-            label = f"{GUARD_NAMES[guard]}: mean and range of {len(runs)} seeds"
+            label = f"{SHIELD_MODE_NAMES[mode]}: mean and range of {len(runs)} seeds"
             axes.plot(episodes, reward.mean(0), c=colour, label=label)
             axes.fill_between(
                 episodes, reward.min(0), reward.max(0), color=colour, alpha=0.18, lw=0
             )
         for name, published in paper.REWARD.items():
-            label = f"paper, {GUARD_NAMES[name]} (another map)"
+            label = f"paper, {SHIELD_MODE_NAMES[name]} (another map)"
             axes.plot(paper.EPISODES, published, "o", mfc="none", c=COLOURS[name], label=label)
         axes.set(title=f"against {adversary}", xlabel="episode")
-    figure.axes[0].set_ylabel(f"reward, mean of {WINDOW} games")
+    figure.axes[0].set_ylabel(f"reward, mean of {EPISODES_PER_POINT} games")
     save_figure(path, figure, columns=3)
 
 

@@ -8,7 +8,7 @@ from pathlib import Path
 from game.experiments import paper, plots
 from game.experiments.intervals import wilson_interval
 from game.experiments.pages import as_html, as_text, table
-from game.experiments.plots import GUARD_NAMES
+from game.experiments.plots import SHIELD_MODE_NAMES
 from game.experiments.simulation import Tally, total
 from game.experiments.study import Study
 from game.experiments.timing import Timing
@@ -22,7 +22,7 @@ def write_study(out: Path, study: Study) -> None:
         [
             {
                 "adversary": t.adversary,
-                "shield": t.guard,
+                "shield": t.mode,
                 "seed": t.seed,
                 "episode": episode,
                 "mean_reward": reward,
@@ -36,7 +36,7 @@ def write_study(out: Path, study: Study) -> None:
         [
             {
                 "adversary": t.adversary,
-                "shield": t.guard,
+                "shield": t.mode,
                 "seed": t.seed,
                 "weight": t.agent.weights["apple_closeness"],
             }
@@ -99,16 +99,24 @@ def timing_table(timings: Iterable[Timing]) -> str:
 
 def _training_table(study: Study) -> str:
     rows = []
-    for adversary, guard in dict.fromkeys(training[:2] for training in study.trainings):
-        runs = [training for training in study.trainings if training[:2] == (adversary, guard)]
+    for adversary, mode in dict.fromkeys(training[:2] for training in study.trainings):
+        runs = [training for training in study.trainings if training[:2] == (adversary, mode)]
         tally, weights = (
             total(run.tally for run in runs),
             [run.agent.weights["apple_closeness"] for run in runs],
         )
-        published = "none" if guard == "shield" else ""
+        published = "none" if mode == "shield" else ""
         spread, reward = f"{min(weights):.1f} to {max(weights):.1f}", f"{tally.mean_reward:.1f}"
         rows.append(
-            (adversary, GUARD_NAMES[guard], tally.games, tally.crashes, published, reward, spread)
+            (
+                adversary,
+                SHIELD_MODE_NAMES[mode],
+                tally.games,
+                tally.crashes,
+                published,
+                reward,
+                spread,
+            )
         )
     header = "adversary", "trained with", "games", "crashes", "paper", "mean reward", "weights"
     return table(header, rows)
@@ -123,8 +131,8 @@ def _trial_table(study: Study) -> str:
             rows.append(
                 (
                     trial.adversary,
-                    GUARD_NAMES[trial.trained],
-                    GUARD_NAMES[trial.run],
+                    SHIELD_MODE_NAMES[trial.trained],
+                    SHIELD_MODE_NAMES[trial.run],
                     tally.games,
                     f"{tally.wins / tally.games:.1%} ({low:.1%} to {high:.1%})",
                     f"{published:.0%}" if published else "",

@@ -14,10 +14,10 @@ from game.players.trained import TrainedAgent
 from game.setup import Options, set_up
 from shield import InvalidInput
 
-Guard = Literal["none", "shield", "forever"]
+ShieldMode = Literal["none", "shield", "forever"]
 
 ADVERSARIES = "random", "hungry", "careful"
-WINDOW = 50
+EPISODES_PER_POINT = 50
 """Episodes behind each point of a learning curve."""
 
 
@@ -33,7 +33,7 @@ class StudySizes:
 
 class Training(NamedTuple):
     adversary: str
-    guard: Guard
+    mode: ShieldMode
     seed: int
     agent: TrainedAgent
     tally: Tally
@@ -45,8 +45,8 @@ class Trial(NamedTuple):
     """Trained agents at play, without exploring."""
 
     adversary: str
-    trained: Guard
-    run: Guard
+    trained: ShieldMode
+    run: ShieldMode
     sweep: Literal["", "delta", "horizon"] = ""
     value: float | None = None
 
@@ -56,7 +56,7 @@ class Study(NamedTuple):
     trials: dict[Trial, Tally]
 
 
-def possible_guards(options: Options) -> list[Guard]:
+def possible_shield_modes(options: Options) -> list[ShieldMode]:
     set_up(options)
     try:
         set_up(replace(options, forever=True))
@@ -66,16 +66,16 @@ def possible_guards(options: Options) -> list[Guard]:
 
 
 def run_study(options: Options, sizes: StudySizes, processes: int) -> Study:
-    guards, seeds = possible_guards(options), range(options.seed, options.seed + sizes.seeds)
+    modes, seeds = possible_shield_modes(options), range(options.seed, options.seed + sizes.seeds)
     learning = [
-        partial(_train, options, adversary, guard, seed, sizes.episodes)
+        partial(_train, options, adversary, mode, seed, sizes.episodes)
         for adversary in ADVERSARIES
-        for guard in guards
+        for mode in modes
         for seed in seeds
     ]
     trainings = list(progress(in_parallel(learning, processes), "training", len(learning)))
 
-    trials = [Trial(adversary, guard, guard) for adversary in ADVERSARIES for guard in guards]
+    trials = [Trial(adversary, mode, mode) for adversary in ADVERSARIES for mode in modes]
     trials += [Trial(adversary, "shield", "none") for adversary in ADVERSARIES]
     trials += [Trial("hungry", "shield", "shield", "delta", delta) for delta in sizes.deltas]
     trials += [Trial("hungry", "shield", "shield", "horizon", value) for value in sizes.horizons]
@@ -85,9 +85,9 @@ def run_study(options: Options, sizes: StudySizes, processes: int) -> Study:
         (trial, training)
         for trial in trials
         for training in trainings
-        if (training.adversary, training.guard) == (trial.adversary, trial.trained)
+        if (training.adversary, training.mode) == (trial.adversary, trial.trained)
     ]
-    playing = [partial(_try_out, options, trial, training, games) for trial, training in pairs]
+    playing = [partial(_evaluate, options, trial, training, games) for trial, training in pairs]
     tallies = dict.fromkeys(trials, Tally())
     results = progress(in_parallel(playing, processes), "evaluating", len(playing))
     for (trial, _), tally in zip(pairs, results, strict=True):
@@ -95,24 +95,29 @@ def run_study(options: Options, sizes: StudySizes, processes: int) -> Study:
     return Study(trainings, tallies)
 
 
-def _guarded(options: Options, adversary: str, guard: Guard, seed: int) -> Options:
-    shield, forever = guard != "none", guard == "forever"
+def _options_for(options: Options, adversary: str, mode: ShieldMode, seed: int) -> Options:
+    shield, forever = mode != "none", mode == "forever"
     return replace(options, adversary=adversary, shield=shield, forever=forever, seed=seed)
 
 
-def _train(options: Options, adversary: str, guard: Guard, seed: int, episodes: int) -> Training:
-    setup = set_up(_guarded(options, adversary, guard, seed))
+def _train(
+    options: Options, adversary: str, mode: ShieldMode, seed: int, episodes: int
+) -> Training:
+    setup = set_up(_options_for(options, adversary, mode, seed))
     steps = [(agent, Tally.of(game)) for agent, game, _ in Learner.untrained(setup).train(episodes)]
     tallies = [tally for _, tally in steps]
     curve = [
-        (min(first + WINDOW, episodes), total(tallies[first : first + WINDOW]).mean_reward)
-        for first in range(0, episodes, WINDOW)
+        (
+            min(first + EPISODES_PER_POINT, episodes),
+            total(tallies[first : first + EPISODES_PER_POINT]).mean_reward,
+        )
+        for first in range(0, episodes, EPISODES_PER_POINT)
     ]
-    return Training(adversary, guard, seed, steps[-1][0], total(tallies), curve)
+    return Training(adversary, mode, seed, steps[-1][0], total(tallies), curve)
 
 
-def _try_out(options: Options, trial: Trial, training: Training, games: range) -> Tally:
-    options = _guarded(options, trial.adversary, trial.run, training.seed)
+def _evaluate(options: Options, trial: Trial, training: Training, games: range) -> Tally:
+    options = _options_for(options, trial.adversary, trial.run, training.seed)
     if trial.sweep == "delta":
         options = replace(options, delta=trial.value)
     elif trial.sweep == "horizon" and trial.value:

@@ -51,7 +51,7 @@ def moments_of_play(setup: Setup, count: int) -> list[Situation]:
     return list(islice(moments, count))
 
 
-def playing(options: Options, length: int) -> Setup:
+def setup_for_timing(options: Options, length: int) -> Setup:
     """Who plays the games that the moments come from."""
     return set_up(
         replace(options, length=length, engine="numpy", avatar="hungry", adversary="random")
@@ -66,7 +66,7 @@ def timings(
     count: int,
 ) -> Iterator[Timing]:
     for length in lengths:
-        moments = moments_of_play(playing(options, length), 2 * count)
+        moments = moments_of_play(setup_for_timing(options, length), 2 * count)
         for engine in engine_names:
             for horizon in horizons:
                 yield time_point(engine, horizon, moments[:count], warm_up=moments[count:])

@@ -71,9 +71,9 @@ class ShieldedSnake(gymnasium.Env[Observation, np.int64]):
             forever=flag("forever", forever),
             engine=usable_engine(engine),
             avatar="random",
-            adversary=_name_of_player(adversary),
+            adversary=_adversary_option(adversary),
             adversaries=adversaries,
-            behaviour=_source_of(behaviour),
+            behaviour=_behaviour_option(behaviour),
         )
         if render_mode is not None:
             self.render_mode = one_of("render_mode", render_mode, self.metadata["render_modes"])
@@ -84,46 +84,46 @@ class ShieldedSnake(gymnasium.Env[Observation, np.int64]):
         for warning in *assumptions_of(arena), *behaviour_warnings(arena, behaviours):
             warnings.warn(warning, stacklevel=2)
         self._shields: dict[int, WaitingShield] = {}
-        self._chance_from: np.random.Generator | None = None
+        self._seeded_from: np.random.Generator | None = None
         self._match: Match | None = None
         self._decision: Decision | None = None
         self._advice = _advice_at(None)
-        self._rewarded = 0
+        self._score_so_far = 0
         self._spectator: Spectator | None = None
 
     def reset(
         self, *, seed: int | None = None, options: dict[str, Any] | None = None
     ) -> tuple[Observation, dict[str, Any]]:
         super().reset(seed=seed)
-        self._decision, self._rewarded = None, 0
+        self._decision, self._score_so_far = None, 0
         self._shields = self._shields or self._setup.new_shields()
         # A game can end before the avatar's first decision; that one is no episode.
         while self._decision is None:
-            self._match = self._setup.match(self._draw_number(), self._shields)
+            self._match = self._setup.match(self._draw_game_number(), self._shields)
             self._match.observe = True
             self._match.record.players = ("agent", *self._match.record.players[1:])
             self._decision = self._match.play_to_decision()
-        return self._look()
+        return self._observe()
 
     def step(self, action: np.int64) -> tuple[Observation, float, bool, bool, dict[str, Any]]:
         if self._match is None or self._decision is None:
             raise gymnasium.error.ResetNeeded("there is no game in progress: call reset()")
         task = DIRECTIONS[action_number(action, 0, len(DIRECTIONS) - 1)]
-        if self.np_random is not self._chance_from:
+        if self.np_random is not self._seeded_from:
             # A copy that was given a generator of its own must not foresee the original's future.
-            self._match.record.seed = str(self._draw_number())
+            self._match.record.seed = str(self._draw_game_number())
         corrected = task not in self._decision.allowed
         self._match.play_round((self._decision, task))
         taken = self._match.record.rounds[-1].choices[0].taken
         self._decision = self._match.play_to_decision()
 
         state = self._match.state
-        before, self._rewarded = self._rewarded, score(state)
+        before, self._score_so_far = self._score_so_far, score(state)
         truncated = state.ending is not None and state.ending.cause == "draw"
-        seen, info = self._look(DIRECTIONS.index(taken), corrected)
+        seen, info = self._observe(DIRECTIONS.index(taken), corrected)
         return (
             seen,
-            float(self._rewarded - before),
+            float(self._score_so_far - before),
             state.ending is not None and not truncated,
             truncated,
             info,
@@ -156,11 +156,11 @@ class ShieldedSnake(gymnasium.Env[Observation, np.int64]):
     def __getstate__(self) -> dict[str, Any]:
         return self.__dict__ | {"_spectator": None}
 
-    def _draw_number(self) -> int:
-        self._chance_from = self.np_random
+    def _draw_game_number(self) -> int:
+        self._seeded_from = self.np_random
         return int(self.np_random.integers(2**62))
 
-    def _look(
+    def _observe(
         self, executed: int | None = None, corrected: bool = False
     ) -> tuple[Observation, dict[str, Any]]:
         assert self._match
@@ -170,7 +170,7 @@ class ShieldedSnake(gymnasium.Env[Observation, np.int64]):
         ending = state.ending
         # Learners bootstrap from a draw, so it shows the decision that was ahead.
         drawn = ending is not None and ending.cause == "draw"
-        ahead = _judged_decision_ahead(self._match) if drawn else self._decision
+        ahead = _decision_ahead_with_verdict(self._match) if drawn else self._decision
         self._advice = _advice_at(ahead)
         info = self._advice.info(executed, corrected)
         info["crashed"] = ending is not None and ending.avatar_crashed
@@ -178,7 +178,7 @@ class ShieldedSnake(gymnasium.Env[Observation, np.int64]):
         return observation.observe(state, ahead), info
 
 
-def _judged_decision_ahead(match: Match) -> Decision:
+def _decision_ahead_with_verdict(match: Match) -> Decision:
     """With its verdict, unless the decision is too far off for any model."""
     with contextlib.suppress(ModelTooLarge):
         verdict = match.shields[AVATAR].ask(situation_of(match.state), match.controls.settings)
@@ -197,13 +197,13 @@ def _is_file(value: object) -> TypeGuard[File]:
     return isinstance(value, str | os.PathLike) and isinstance(os.fspath(value), str)
 
 
-def _name_of_player(value: object) -> str:
+def _adversary_option(value: object) -> str:
     if not _is_file(value):
         raise InvalidInput(f"adversary must be a player's name or a file, not {shown(value)}")
     return os.fspath(value)
 
 
-def _source_of(behaviour: object) -> Path | Behaviour | None:
+def _behaviour_option(behaviour: object) -> Path | Behaviour | None:
     if _is_file(behaviour):
         return Path(behaviour) if behaviour else None
     return as_behaviour(behaviour)

@@ -16,9 +16,9 @@ from shield.arena import Direction, Tile
 from shield.settings import Settings
 from shield.toolkit import WaitingShield
 
-_IMAGINED_CHOICES = 0.5
+_PSEUDOCOUNT = 0.5
 """Of each direction at each tile. So none gets weight 0, and green stays safe against anyone."""
-_MOST_SWEEPS, _CLOSE_ENOUGH = 5000, 1e-9
+_MAX_ITERATIONS, _TOLERANCE = 5000, 1e-9
 
 
 class Observation(NamedTuple):
@@ -54,10 +54,14 @@ def likeliest_behaviour(arena: Arena, observed: Iterable[Observation]) -> Behavi
     by_tile: dict[Tile, list[Observation]] = defaultdict(list)
     for each in observed:
         by_tile[each.tile].append(each)
-    return Behaviour({tile: _fit(arena.exits[tile], by_tile[tile]) for tile in sorted(by_tile)})
+    return Behaviour(
+        {tile: _fit_weights(arena.exits[tile], by_tile[tile]) for tile in sorted(by_tile)}
+    )
 
 
-def _fit(exits: tuple[Direction, ...], observed: list[Observation]) -> dict[Direction, float]:
+def _fit_weights(
+    exits: tuple[Direction, ...], observed: list[Observation]
+) -> dict[Direction, float]:
     """The weights under which the choices are likeliest.
 
     Counting would shortchange a direction that snakes mostly arrive from, as they cannot take it
@@ -66,15 +70,15 @@ def _fit(exits: tuple[Direction, ...], observed: list[Observation]) -> dict[Dire
     taken = Counter(each.taken for each in observed)
     offers: dict[tuple[Direction, ...], float] = defaultdict(float)
     offers.update(Counter(each.among for each in observed))
-    offers[exits] += _IMAGINED_CHOICES * len(exits)
+    offers[exits] += _PSEUDOCOUNT * len(exits)
     weights = dict.fromkeys(exits, 1 / len(exits))
-    for _ in range(_MOST_SWEEPS):
+    for _ in range(_MAX_ITERATIONS):
         chance = dict.fromkeys(exits, 0.0)
         for among, times in offers.items():
             for way in among:
                 chance[way] += times / sum(weights[other] for other in among)
-        fitted = {way: (taken[way] + _IMAGINED_CHOICES) / chance[way] for way in exits}
+        fitted = {way: (taken[way] + _PSEUDOCOUNT) / chance[way] for way in exits}
         before, weights = weights, {way: w / sum(fitted.values()) for way, w in fitted.items()}
-        if all(abs(weights[way] - before[way]) < _CLOSE_ENOUGH for way in exits):
+        if all(abs(weights[way] - before[way]) < _TOLERANCE for way in exits):
             break
     return {way: float(f"{weight:.4g}") for way, weight in weights.items()}

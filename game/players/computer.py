@@ -12,7 +12,7 @@ from shield.arena import Direction
 from shield.settings import Settings
 from shield.toolkit import UNIFORM
 
-_LONG_GAME = 300  # rounds; a race takes about 100
+_LONG_GAME_ROUNDS = 300  # rounds; a race takes about 100
 
 
 class RandomPlayer:
@@ -47,7 +47,7 @@ class CarefulPlayer(GreedyPlayer):
     own_shield = Settings()
 
     def rank(self, decision: Decision, rng: random.Random) -> list[Direction]:
-        player = RandomPlayer() if is_restless(decision, rng) else GreedyPlayer()
+        player = RandomPlayer() if should_break_loop(decision, rng) else GreedyPlayer()
         return player.rank(decision, rng)
 
 
@@ -61,9 +61,9 @@ class HungryPlayer:
         return (GreedyPlayer() if rng.random() < 0.5 else RandomPlayer()).rank(decision, rng)
 
 
-def is_restless(decision: Decision, rng: random.Random) -> bool:
+def should_break_loop(decision: Decision, rng: random.Random) -> bool:
     """Two shielded racers can block each other in a loop for ever. Some chance ends that."""
-    return decision.state.round > _LONG_GAME and rng.random() < 0.1
+    return decision.state.round > _LONG_GAME_ROUNDS and rng.random() < 0.1
 
 
 def best_first(

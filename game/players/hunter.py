@@ -6,8 +6,8 @@ import random
 
 from game import rules
 from game.players import Decision
-from game.players.computer import RandomPlayer, best_first, is_restless
-from game.players.routes import steps_to, tour
+from game.players.computer import RandomPlayer, best_first, should_break_loop
+from game.players.routes import steps_to, tour_length
 from game.rules import AVATAR, State
 from shield import ModelTooLarge
 from shield.agent import next_decision
@@ -32,10 +32,10 @@ class Hunter:
 
     def rank(self, decision: Decision, rng: random.Random) -> list[Direction]:
         state, seat = decision.state, decision.seat
-        if is_restless(decision, rng):
+        if should_break_loop(decision, rng):
             return RandomPlayer().rank(decision, rng)
         head, apples = state.agent(seat).head, state.apples[seat]
-        steps = {task: tour(state.arena, head, task, apples) for task in decision.tasks}
+        steps = {task: tour_length(state.arena, head, task, apples) for task in decision.tasks}
         if seat == AVATAR:
             return best_first(decision, lambda task: -steps[task], rng)
         slow = state.round > _ROUNDS_FOR_AN_APPLE * (1 + state.eaten(AVATAR))
@@ -43,10 +43,10 @@ class Hunter:
             crossing = next_decision(state.arena, state.agent(AVATAR)).tile
             steps = {task: steps_to(state, seat, task, [crossing]) for task in decision.tasks}
         by_steps = best_first(decision, lambda task: -steps[task], rng)
-        return sorted(by_steps, key=lambda task: -_harm(state, seat, task))
+        return sorted(by_steps, key=lambda task: -_avatar_risk_after(state, seat, task))
 
 
-def _harm(state: State, seat: int, task: Direction) -> float:
+def _avatar_risk_after(state: State, seat: int, task: Direction) -> float:
     """The least risk that this hunter alone is known to leave the avatar."""
     after = rules.move(state, seat, task)
     if after.ending or after.agents[seat] is None:

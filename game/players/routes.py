@@ -10,7 +10,7 @@ from game.rules import State
 from shield.arena import DIRECTIONS, OPPOSITE, Arena, Direction, Tile, neighbour
 
 UNREACHABLE = 2**31 - 1
-_STEPS_REMEMBERED = 15_000_000
+_CACHED_DISTANCES = 15_000_000
 
 
 class _Routes:
@@ -19,16 +19,16 @@ class _Routes:
     def __init__(self, arena: Arena) -> None:
         self._arena = arena
         self._first_step = {tile: 4 * index for index, tile in enumerate(arena.exits)}
-        self._before: list[list[int]] = [[] for _ in range(4 * len(arena.exits))]
+        self._predecessors: list[list[int]] = [[] for _ in range(4 * len(arena.exits))]
         for tile, exits in arena.exits.items():
             may_turn_back = arena.robots and tile in arena.decision_tiles
             arriving = self._steps_onto(tile)
             for way in exits:
-                self._before[self.step(tile, way)] = [
+                self._predecessors[self.step(tile, way)] = [
                     step for side, step in arriving.items() if side != way or may_turn_back
                 ]
         # Room for the apples of a few players, even on the largest map.
-        remembered = max(48, _STEPS_REMEMBERED // len(self._before))
+        remembered = max(48, _CACHED_DISTANCES // len(self._predecessors))
         self.distances_to = lru_cache(maxsize=remembered)(self._search)
 
     def step(self, tile: Tile, way: Direction) -> int:
@@ -54,7 +54,7 @@ class _Routes:
         return {side: self.step(neighbour(tile, side), OPPOSITE[side]) for side in sides}
 
     def _search(self, apple: Tile) -> array[int]:
-        before, distances = self._before, [UNREACHABLE] * len(self._before)
+        before, distances = self._predecessors, [UNREACHABLE] * len(self._predecessors)
         frontier = list(self._steps_onto(apple).values())
         for step in frontier:
             distances[step] = 1
@@ -82,18 +82,19 @@ def steps_to(state: State, seat: int, task: Direction, goals: Iterable[Tile]) ->
     return _routes_of(state.arena).shortest(state.agent(seat).head, [task], goals)[0]
 
 
-def tour(arena: Arena, start: Tile, way: Direction, apples: frozenset[Tile]) -> int:
+def tour_length(arena: Arena, start: Tile, way: Direction, apples: frozenset[Tile]) -> int:
     """Steps to eat all apples in the best order, as if one could turn back on an apple."""
     routes = _routes_of(arena)
     through = (
-        routes.shortest(start, [way], [a])[0] + _tour_from(arena, a, apples - {a}) for a in apples
+        routes.shortest(start, [way], [a])[0] + _tour_length_from(arena, a, apples - {a})
+        for a in apples
     )
     return min(through, default=0)
 
 
 @lru_cache(maxsize=4096)
-def _tour_from(arena: Arena, start: Tile, apples: frozenset[Tile]) -> int:
-    return min(tour(arena, start, way, apples) for way in arena.exits[start])
+def _tour_length_from(arena: Arena, start: Tile, apples: frozenset[Tile]) -> int:
+    return min(tour_length(arena, start, way, apples) for way in arena.exits[start])
 
 
 def closeness(state: State, seat: int, task: Direction) -> float:

@@ -210,7 +210,7 @@ def test_ctrl_c_leaves_no_process_of_a_parallel_run(tmp_path):
 def test_reproduce_writes_tables_plots_and_a_report(cli, tmp_path, monkeypatch):
     from game.experiments import bench
 
-    monkeypatch.setattr(bench, "SHORT", bench.Points(1, (15,), (10,), (3,), ()))
+    monkeypatch.setattr(bench, "SHORT", bench.BenchPlan(1, (15,), (10,), (3,), ()))
     small = "--seeds 2 --episodes 3 --games 2 --moments 2 --jobs 1 --map fork"
     assert cli("reproduce", "--out", "out", *small.split())[0] == 0
     out = tmp_path / "out"

@@ -5,7 +5,7 @@ import random
 from game.experiments.simulation import Tally, play, total
 from game.players import Decision
 from game.players.hunter import Hunter
-from game.players.routes import tour
+from game.players.routes import tour_length
 from game.setup import Options, set_up
 from shield import Agent, Arena, Situation
 from tests.support import situation, state_of
@@ -41,7 +41,7 @@ def test_the_hunter_makes_more_avatars_crash_than_careful_does():
 
 def test_a_tour_takes_the_apples_in_the_best_order():
     arena = situation("....aA..... .####.####. bB.........").arena
-    assert tour(arena, (5, 0), "right", frozenset({(6, 0), (9, 0), (10, 2)})) == 7
+    assert tour_length(arena, (5, 0), "right", frozenset({(6, 0), (9, 0), (10, 2)})) == 7
 
 
 def test_the_hunter_chooses_even_where_the_avatars_risk_cannot_be_told():

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from game.experiments.timing import moments_of_play, playing
+from game.experiments.timing import moments_of_play, setup_for_timing
 from game.setup import Options
 from shield import Agent, Arena, Behaviour, Shield, Situation
 from shield.agent import must_decide, ways
@@ -61,7 +61,7 @@ def test_a_lookup_equals_a_fresh_computation(solve, seed):
 
 @pytest.mark.parametrize("length", [10, 20])
 def test_the_engines_agree_at_long_horizons_where_storm_takes_its_shortcut(length):
-    for moment in moments_of_play(playing(Options(seed=3), length), 24)[::3]:
+    for moment in moments_of_play(setup_for_timing(Options(seed=3), length), 24)[::3]:
         mdp = unfold(moment, 24, ANY_SIZE)
         checked = solver.solve(mdp)
         assert checked.lookup(moment).at_most == exactly(
