@@ -7,6 +7,7 @@ longest horizon that they settle, or the whole product at a shorter one, or at l
 from __future__ import annotations
 
 from collections import Counter
+from collections.abc import Callable
 from typing import NamedTuple
 
 from shield.agent import Agent, next_decision
@@ -46,18 +47,24 @@ class ProgramText(NamedTuple):
     horizon: int
 
 
-def solve_with(engine: EngineName, question: Question) -> Forecast:
+ModelListener = Callable[[str | None], None]
+"""Is called just before a model is solved: with the PRISM text for Storm, with None for numpy."""
+
+
+def solve_with(
+    engine: EngineName, question: Question, on_model: ModelListener | None = None
+) -> Forecast:
     # Storm is there to be watched, so it gets a model even where no model is needed.
     if engine == "numpy" and question.lower_horizon and (safe := _all_safe(question)):
         return safe
     try:
-        return _solve(engine, plan(engine, question))
+        return _solve(engine, plan(engine, question), on_model)
     except MemoryError:
         raise EngineFailure("the shield ran out of memory; take a shorter horizon") from None
     except ModelTooLarge:
         if not question.lower_horizon:
             raise
-        return _first_step(engine, question.situation)
+        return _first_step(engine, question.situation, on_model)
 
 
 def plan(engine: EngineName, question: Question) -> SubMdp | Settled:
@@ -101,12 +108,18 @@ def _longest_settled(question: Question, longer_than: int) -> Settled | None:
     return best
 
 
-def _solve(engine: EngineName, model: SubMdp | Settled) -> Forecast:
-    if engine == "storm":
+def _solve(engine: EngineName, model: SubMdp | Settled, on_model: ModelListener | None) -> Forecast:
+    mdp = model if isinstance(model, SubMdp) else model.mdp
+    text = prism_program.render(mdp) if engine == "storm" else None
+    if on_model:
+        on_model(text)
+    if text is not None:
         # Only the worker may load Storm, which logs to standard output.
         from shield.engines.storm import solver
 
-        return solver.solve(model) if isinstance(model, SubMdp) else solver.solve_bounded(model.mdp)
+        if isinstance(mdp, SubMdp):
+            return solver.solve(mdp, text)
+        return solver.solve_bounded(mdp, text)
     if isinstance(model, SubMdp):
         return induction.solve(model)
     return Forecast(model.mdp.situation, model.mdp.horizon, model.bounds, model.mdp.states)
@@ -122,12 +135,14 @@ def _all_safe(question: Question) -> Forecast | None:
     return Forecast(situation, horizon, Bounds(risk, risk), len(risk) * (decision.rounds + horizon))
 
 
-def _first_step(engine: EngineName, situation: Situation) -> Forecast:
+def _first_step(
+    engine: EngineName, situation: Situation, on_model: ModelListener | None = None
+) -> Forecast:
     """Horizon 1, in any crowd. The avatar's way is fixed, so the adversaries are independent."""
     risk, states = dict.fromkeys(next_decision(situation.arena, situation.avatar).tasks, 0.0), 0
     pairs = [situation.among([i]) for i, agent in enumerate(situation.adversaries) if agent]
     for moment, copies in Counter(pairs or [situation]).items():
-        forecast = _solve(engine, unfold(moment, 1, game_limit(engine, 1)))
+        forecast = _solve(engine, unfold(moment, 1, game_limit(engine, 1)), on_model)
         single = forecast.bounds.at_most
         for _ in range(copies):
             risk = {task: risk[task] + (1 - risk[task]) * single[task] for task in risk}

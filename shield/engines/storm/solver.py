@@ -25,14 +25,14 @@ from shield.submdp.unfolding import SubMdp
 Bodies = tuple[Agent | None, ...]
 
 
-def solve(mdp: SubMdp) -> Forecast:
-    model, states, (result,) = _check(mdp.situation, render(mdp), [PROPERTY])
+def solve(mdp: SubMdp, text: str | None = None) -> Forecast:
+    model, states, (result,) = _check(mdp.situation, text or render(mdp), [PROPERTY])
     return forecast_of(mdp, _risks(mdp, states, result), model.nr_states)
 
 
-def solve_bounded(mdp: BoundedMdp) -> Forecast:
+def solve_bounded(mdp: BoundedMdp, text: str | None = None) -> Forecast:
     near, tasks = mdp.situation.among(mdp.near), mdp.decision.tasks
-    model, states, results = _check(near, render(mdp), [PROPERTY, UPPER])
+    model, states, results = _check(near, text or render(mdp), [PROPERTY, UPPER])
     starts = list(states.of_tasks(0, (near.avatar, *near.adversaries), tasks))
     at_least, at_most = (
         {

@@ -9,8 +9,9 @@ from shield import Agent, Arena, ModelTooLarge, Shield, Situation
 from shield.definition import allowed_tasks, task_valuation
 from shield.engines import planning
 from shield.limits import SizeLimit
+from shield.settings import Settings
 from tests.shield.bounds.test_bounds import assert_between, tiny_limit
-from tests.support import random_moment
+from tests.support import case_named, random_moment
 
 pytestmark = pytest.mark.filterwarnings("ignore:the behaviour's entry")
 
@@ -68,3 +69,11 @@ def test_the_last_resort_still_sees_a_lone_snake_bite_itself():
     curled = Agent([(1, 1), (1, 0), (0, 0), (0, 1), (0, 2), (1, 2)])
     alone = Situation(Arena(["." * 5] * 4), curled)
     assert planning._first_step("numpy", alone).lookup(alone).at_most["left"] == 1
+
+
+def test_a_listener_gets_the_program_that_storm_solves_and_none_for_numpy():
+    question = planning.Question(case_named("paper-gridworld-h4").situation, Settings(4), False)
+    texts = []
+    for engine in "storm", "numpy":
+        planning.solve_with(engine, question, texts.append)
+    assert texts == [planning.program_of("storm", question).text, None]
