@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 import sys
+from functools import partial
 
 import pygame
 from pygame import Surface, Vector2
@@ -48,8 +49,10 @@ def require_display() -> None:
 
 def open_window() -> pygame.Window:
     """Each caller gets its own, so that closing it does no harm to the others."""
+    _drop_dead_windows()
     require_display()
     window = pygame.Window(TITLE, _usual_size(), resizable=True)
+    pygame.register_quit(partial(close_window, window))
     icon = Surface((64, 64), pygame.SRCALPHA)
     draw_apple(icon, LOOKS[0].skin, Vector2(32), 64)
     window.set_icon(icon)
@@ -76,8 +79,28 @@ def set_fullscreen(window: pygame.Window, on: bool) -> None:
         window.set_fullscreen(desktop=True)
 
 
+def is_open(window: pygame.Window) -> bool:
+    """Tell whether the window still exists. Other code may have quit pygame or its display."""
+    _drop_dead_windows()
+    return window in _open_windows
+
+
 def close_window(window: pygame.Window) -> None:
+    """Close the window if it is still open, and the display too if nobody else uses it."""
+    if not is_open(window):
+        return
     _open_windows.remove(window)
     window.destroy()
-    if not _open_windows and pygame.display.get_surface() is None:  # the caller may have its own
+    caller_has_a_window = pygame.display.get_surface() is not None
+    if not _open_windows and not caller_has_a_window:
         pygame.display.quit()
+
+
+def _drop_dead_windows() -> None:
+    """Forget the windows that ended with the display, before a new one can take their address."""
+    for window in list(_open_windows):
+        try:
+            _ = window.id
+        except pygame.error:
+            _open_windows.remove(window)
+            window.destroy()

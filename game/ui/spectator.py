@@ -15,7 +15,7 @@ from game.ui.drawing import wording
 from game.ui.drawing.game_scene import Scene
 from game.ui.drawing.game_view import draw_game
 from game.ui.drawing.theme import looks_by_seat
-from game.ui.os_window import FRAMES_PER_SECOND, close_window, open_window
+from game.ui.os_window import FRAMES_PER_SECOND, close_window, is_open, open_window
 from game.ui.playback.overlays import overlays_of, seats_with_own_shield
 from shield.toolkit import AnyShield, EngineName
 
@@ -49,7 +49,8 @@ class Spectator:
 
     def show(self, match: Match) -> None:
         """Glide through the rounds that were played since the last call."""
-        self._window = self._window or open_window()
+        if self._window is None or not is_open(self._window):
+            self._window = open_window()
         record, played = match.record, len(match.record.rounds)
         first = self._shown[1] + 1 if self._shown[0] is record else 0
         frames = max(1, round(FRAMES_PER_SECOND / self._speed))

@@ -123,7 +123,16 @@ def _file_of(face: Face) -> Path | None:
     return path if path.is_file() else None
 
 
-@lru_cache(maxsize=96)
 def _font(file: Path | None, pixels: int) -> pygame.Font:
+    """Return an open font, even if other code has called `pygame.quit()` since the last call."""
+    try:
+        _open_font(file, pixels).get_height()
+    except pygame.error:  # Quitting has closed every font in the cache.
+        _open_font.cache_clear()
+    return _open_font(file, pixels)
+
+
+@lru_cache(maxsize=96)
+def _open_font(file: Path | None, pixels: int) -> pygame.Font:
     pygame.font.init()
     return pygame.Font(file, max(pixels, 4))
