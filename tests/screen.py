@@ -53,6 +53,9 @@ class RunningGame:
     def click(self, x, y):
         self.xdotool("mousemove", "--window", self._window, x, y, "sleep", 0.1, "click", 1)
 
+    def turn_wheel(self):
+        self.xdotool("mousemove", "--window", self._window, 300, 300, "click", 5)
+
     def resize(self, width, height):
         self.xdotool("windowsize", "--sync", self._window, width, height)
 

@@ -9,7 +9,7 @@ import pygame
 from pygame.event import Event
 
 from game.ui.input import keys, layout
-from game.ui.os_window import FRAMES_PER_SECOND, TITLE, close_window, open_window, set_fullscreen
+from game.ui.os_window import FRAMES_PER_SECOND, TITLE, FullScreen, close_window, open_window
 from game.ui.screens.dialog_screens import HelpScreen
 from game.ui.screens.screen import Screen
 from game.ui.screens.start_screen import StartScreen
@@ -36,12 +36,13 @@ class Window:
         self._start = StartScreen(engines)
         self._screens: list[Screen] = [self._start, *filter(None, [first])]
         self._down: set[int] = set()
-        self._title, self._fullscreen = "", False
+        self._title = ""
+        self._full_screen = FullScreen(self.window)
         self._drawn: tuple[Screen, object] | None = None
         self._hidden, self._seconds_at_rest = False, 0.0
         pygame.key.set_repeat(350, 70)
         if fullscreen:
-            self._toggle_fullscreen()
+            self._full_screen.toggle()
 
     @property
     def frames_per_second(self) -> int:
@@ -98,7 +99,7 @@ class Window:
                 self._screens.pop().close()
             self._start.open_file(Path(event.file))
         elif command == "full screen":
-            self._toggle_fullscreen()
+            self._full_screen.toggle()
         elif command == "help" and (help_ := screen.help()):
             screen.opens = HelpScreen(help_)
         else:
@@ -116,10 +117,6 @@ class Window:
                 self._screens.append(opened)
                 opened.update(0)
         return bool(self._screens)
-
-    def _toggle_fullscreen(self) -> None:
-        self._fullscreen = not self._fullscreen
-        set_fullscreen(self.window, self._fullscreen)
 
     def _is_unwanted_repeat(self, event: Event, screen: Screen) -> bool:
         """Holding a key repeats steps and settings, but not toggles, steering or Esc."""

@@ -7,7 +7,7 @@ import sys
 from functools import partial
 
 import pygame
-from pygame import Surface, Vector2
+from pygame import Rect, Surface, Vector2
 
 from game.ui.drawing.board import draw_apple
 from game.ui.drawing.pen import DESIGN_SIZE
@@ -67,16 +67,27 @@ def _usual_size() -> tuple[int, int]:
     return round(size.x), round(size.y)
 
 
-def set_fullscreen(window: pygame.Window, on: bool) -> None:
-    """A bare X server, as in the Docker image, has no window manager to resize the window."""
-    desktops = pygame.display.get_desktop_sizes()
-    if not on:
-        window.set_windowed()
-    if len(desktops) == 1:
-        window.size = desktops[0] if on else _usual_size()
-        window.position = (0, 0) if on else pygame.WINDOWPOS_CENTERED
-    if on:
-        window.set_fullscreen(desktop=True)
+class FullScreen:
+    """Switches a window between full screen and the size and place that it had before."""
+
+    def __init__(self, window: pygame.Window) -> None:
+        self._window = window
+        self._place_to_restore: Rect | None = None
+
+    def toggle(self) -> None:
+        """Enter full screen, or leave it."""
+        window, desktops = self._window, pygame.display.get_desktop_sizes()
+        if self._place_to_restore is None:
+            self._place_to_restore = Rect(window.position, window.size)
+            # A bare X server, as in the Docker image, has no window manager to do the resizing.
+            if len(desktops) == 1:
+                window.size, window.position = desktops[0], (0, 0)
+            window.set_fullscreen(desktop=True)
+        else:
+            window.set_windowed()
+            window.size = self._place_to_restore.size
+            window.position = self._place_to_restore.topleft
+            self._place_to_restore = None
 
 
 def is_open(window: pygame.Window) -> bool:

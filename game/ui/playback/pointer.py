@@ -14,6 +14,7 @@ from shield.arena import Direction
 
 
 def is_click(event: Event) -> bool:
+    """Tell whether the left button was pressed. A turn of the wheel is a button press too."""
     return event.type == pygame.MOUSEBUTTONDOWN and event.button == pygame.BUTTON_LEFT
 
 
@@ -38,6 +39,11 @@ class Pointer:
 
     def select(self, corridor: tuple[int, Direction] | None) -> None:
         self.selected, self._mouse = corridor, None
+
+    def has_selection_on(self, scene: Scene | None) -> bool:
+        """Tell whether a corridor was selected, and the scene still shows that corridor."""
+        lit = corridors_of(scene) if scene else []
+        return self.selected in [(corridor.seat, corridor.task) for corridor in lit]
 
     def select_next(self, scene: Scene | None) -> None:
         """Riskiest first, and after the last one none."""

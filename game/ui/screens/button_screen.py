@@ -35,11 +35,15 @@ class ButtonScreen(Screen):
         self.mouse = None if left_window else getattr(event, "pos", self.mouse)
         command = self._command_of(event)
         if command == "back":
-            self.left = True
+            self.left = not self.close_innermost()
         elif command == "help" and (help_ := self.help()):
             self.opens = HelpScreen(help_)
         else:
             self.act(command, event)
+
+    def close_innermost(self) -> bool:
+        """Close what lies on top of this screen, for Esc. Return False if there is nothing."""
+        return False
 
     @abstractmethod
     def act(self, command: str | None, event: Event) -> None:

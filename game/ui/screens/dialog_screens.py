@@ -11,6 +11,7 @@ from pygame.event import Event
 from game.ui.drawing.dialogs import Dialog, Help, draw_dialog, draw_help
 from game.ui.drawing.theme import ALERT, BACKGROUND
 from game.ui.input import keys
+from game.ui.playback.pointer import is_click
 from game.ui.screens.screen import Screen
 from shield import ShieldError
 from shield.toolkit import Background, latest_activity
@@ -28,7 +29,7 @@ class HelpScreen(Screen):
 
     def handle(self, event: Event) -> None:
         pressed = event.type == pygame.KEYDOWN and getattr(event, "scancode", 0) not in _MODIFIERS
-        self.left |= pressed or event.type == pygame.MOUSEBUTTONDOWN
+        self.left |= pressed or is_click(event)
 
     def draw(self, surface: Surface) -> None:
         draw_help(surface, self._help)
@@ -43,7 +44,7 @@ class QuitScreen(Screen):
     def handle(self, event: Event) -> None:
         if event.type == pygame.KEYDOWN:
             self._below.left = keys.command_of(event) == "confirm" or event.key == pygame.K_y
-        self.left |= event.type in (pygame.KEYDOWN, pygame.MOUSEBUTTONDOWN)
+        self.left |= event.type == pygame.KEYDOWN or is_click(event)
 
     def draw(self, surface: Surface) -> None:
         self._below.draw(surface)
@@ -72,7 +73,7 @@ class LoadingScreen(Screen):
     def handle(self, event: Event) -> None:
         if event.type == pygame.KEYDOWN:
             self.left |= bool(self._problem) or keys.command_of(event) == "back"
-        self.left |= bool(self.scene) and event.type == pygame.MOUSEBUTTONDOWN
+        self.left |= bool(self.scene) and is_click(event)
 
     def update(self, seconds: float) -> None:
         self._waited += seconds

@@ -24,7 +24,7 @@ from game.ui.input.steering import Steering
 from game.ui.playback.explainer import Explainer
 from game.ui.playback.game_sources import Dealer, Projector
 from game.ui.playback.overlays import SEATS_WITH_OVERLAY, bridge, overlays_of, seats_with_own_shield
-from game.ui.playback.pointer import Pointer
+from game.ui.playback.pointer import Pointer, is_click
 from game.ui.playback.review import Review
 from game.ui.playback.saving import Saver
 from game.ui.playback.timeline import Timeline
@@ -85,7 +85,7 @@ class GameScreen(Screen):
             if timeline and self._steering.press(event, timeline.state) and not timeline.at_end:
                 timeline.forget_future()
         if timeline is None:
-            clicked = bool(self.scene) and event.type == pygame.MOUSEBUTTONDOWN
+            clicked = bool(self.scene) and is_click(event)
             self.left |= clicked or command == "back"
         elif command and (action := self._commands(timeline).get(command)):
             action()
@@ -172,15 +172,26 @@ class GameScreen(Screen):
             "why": partial(self._pointer.select_next, self._board),
             "whereabouts": self._explainer.toggle_whereabouts,
             "help": lambda: setattr(self, "opens", HelpScreen(self.help())),
-            "back": lambda: setattr(self, "left", True),
+            "back": partial(self._close_innermost, timeline),
             "zoom": self._zoom.cycle,
             "save": lambda: self._saver.save(timeline.state, timeline.controls.settings),
         }
         if timeline.state.ending:
             commands["why"] = partial(self._review.open, timeline)
         if self._review.is_open:
-            commands |= {"confirm": restart, "back": partial(self._review.back_to_result, timeline)}
+            commands["confirm"] = restart
         return commands
+
+    def _close_innermost(self, timeline: Timeline) -> None:
+        """Close one thing for Esc. The game itself is left only when nothing lies on top of it."""
+        if self._review.is_open:
+            self._review.back_to_result(timeline)
+        elif self._pointer.has_selection_on(self._board):
+            self._pointer.select(None)
+        elif self._explainer.shows_whereabouts and not timeline.state.ending:
+            self._explainer.toggle_whereabouts()
+        else:
+            self.left = True
 
     def _deal(self) -> Timeline | None:
         timeline = self._games.deal(self._number, self.shields)

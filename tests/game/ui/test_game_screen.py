@@ -265,3 +265,16 @@ def test_no_card_covers_the_board_and_the_result_is_made_once(start):
         ]
         assert (pictures[0] == pictures[1]).all()
     assert game.until(bool).card is scene.card
+
+
+def test_esc_closes_the_explanation_then_the_shading_and_only_then_the_game(start):
+    game = start(scenario="gridworld")
+    game.settled()
+    game.type("o\t")
+    game.until(lambda scene: scene.explanation and scene.whereabouts)
+    seen = []
+    for _ in range(3):
+        game.press(pygame.K_ESCAPE)
+        scene = game.until(bool)
+        seen.append((bool(scene.selected), bool(scene.whereabouts), game.screen.left))
+    assert seen == [(False, True, False), (False, False, False), (False, False, True)]

@@ -97,7 +97,7 @@ def test_keys_go_by_position_on_any_layout(layout, caps, display, tmp_path):
         subprocess.run(["setxkbmap", "-display", screen, layout], check=True)
         with RunningGame(screen, LESSON, tmp_path) as game:
             game.wait_for_title("paused, round 0")
-            game.press(10, s, o, p)
+            game.press(10, s, o, o, p)
             for round_ in range(1, 6):
                 game.press(period)
                 game.wait_for_title(f"paused, round {round_}")
@@ -144,7 +144,7 @@ def test_help_losing_focus_and_two_escapes(display, tmp_path):
         assert game.quit() == (0, "")
 
 
-def test_full_screen(display, tmp_path):
+def test_full_screen_restores_the_chosen_size_and_the_wheel_leaves_help_open(display, tmp_path):
     with (
         virtual_display("1920x1080") as screen,
         RunningGame(screen, ["--fullscreen"], tmp_path) as game,
@@ -152,6 +152,15 @@ def test_full_screen(display, tmp_path):
         wait_for(lambda: game.size() == (1920, 1080), "the full screen")
         game.press("F11")
         wait_for(lambda: game.size()[0] < 1920, "the window")
+        game.resize(1000, 640)
+        game.press("F1")
+        game.wait_for_title("help")
+        game.turn_wheel()
+        game.press("F11")
+        wait_for(lambda: game.size() == (1920, 1080), "the full screen")
+        game.press("F11")
+        wait_for(lambda: game.size() == (1000, 640), "the size that the user chose")
+        assert game.title() == "help"
 
 
 def test_learn_saves_the_agent_that_train_saves(display, cli, tmp_path):
