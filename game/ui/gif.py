@@ -69,7 +69,8 @@ def _palette() -> Image.Image:
         risk_colours.UNKNOWN,
     )
     bright = [theme.TEXT, theme.MUTED, theme.ACCENT, theme.ALERT]
-    bright += [risk_colours.GREEN, risk_colours.YELLOW, risk_colours.ORANGE, risk_colours.RED]
+    bright += [risk_colours.GREEN, risk_colours.QUIET_GREEN]
+    bright += [risk_colours.YELLOW, risk_colours.ORANGE, risk_colours.RED]
     bright += [colour for look in theme.LOOKS for colour in (look.skin, look.marks)]
     blends = [theme.mix(colour, theme.INK, step / 8) for colour in bright for step in range(8)]
     blends += [theme.mix(colour, theme.TEXT, step / 3) for colour in bright for step in (1, 2)]

@@ -5,7 +5,7 @@ from __future__ import annotations
 import pygame
 from pygame import Rect, Surface, Vector2
 
-from game.rules import AVATAR
+from game.rules import AVATAR, State
 from game.ui.drawing import corridors, explanations, labels, shapes
 from game.ui.drawing.board import Grid, draw_apple
 from game.ui.drawing.buttons import under
@@ -15,7 +15,7 @@ from game.ui.drawing.labels import Labels, tag
 from game.ui.drawing.pen import scale_of
 from game.ui.drawing.snakes_and_robots import draw_robot, draw_snake
 from game.ui.drawing.theme import ACCENT, INK, TEXT, mix
-from shield.agent import way_to_decision
+from shield.agent import next_decision, way_to_decision
 from shield.arena import OFFSET, Direction, Tile, neighbour
 
 Targets = list[tuple[Rect, Corridor]]
@@ -31,20 +31,22 @@ def draw_board(surface: Surface, grid: Grid, scene: Scene) -> Targets:
     surface.set_clip(grid.area)
     grid.draw(surface)
     explanations.draw_whereabouts(surface, grid, scene)
-    tags = _draw_blocks(surface, grid, scene)
+    _draw_rings(surface, grid, scene)
+    blocks = [each for each in corridors.just_blocked(scene) if grid.shows(each[1].start)]
+    for _, corridor in blocks:
+        corridors.draw_block(surface, grid, corridor)
     corridors.draw_tints(surface, grid, scene, lit)
     _draw_apples(surface, grid, scene, {tile for corridor in lit for tile in corridor.tiles})
     corridors.draw_crosses(surface, grid, lit)
-    _draw_rings(surface, grid, scene)
     _draw_agents(surface, grid, scene)
     if scene.explanation:
         explanations.draw_crash_path(surface, grid, scene, scene.explanation)
     _draw_wishes(surface, grid, scene)
     _draw_crash(surface, grid, scene)
-    badges = _draw_labels(surface, grid, scene, lit, tags)
+    badges = _draw_labels(surface, grid, scene, lit, blocks)
     surface.set_clip(None)
     tiles = [(grid.tile_rect(tile).clip(grid.area), each) for each in lit for tile in each.tiles]
-    return [*zip(badges, lit, strict=True), *tiles]
+    return [*badges, *tiles]
 
 
 def corridor_at(targets: Targets, point: tuple[int, int] | None) -> tuple[int, Direction] | None:
@@ -61,44 +63,24 @@ def _is_crowd(scene: Scene) -> bool:
     return len(scene.looks) > 3
 
 
-def _draw_blocks(surface: Surface, grid: Grid, scene: Scene) -> list[Rect]:
-    """Returns where their tags went. To stay put and be read, a tag is placed by what was known
-    at the block, and lies beneath whatever comes later."""
-    room, tags = Labels(surface, grid), []
-    for round_, corridor in corridors.just_blocked(scene):
-        if not grid.shows(corridor.start):
-            continue
-        corridors.draw_block(surface, grid, corridor)
-        state = scene.record.state(round_ + 1)
-        agents = [each for each in state.agents if each and grid.shows(each.head, len(each.body))]
-        ahead = [later.head for each in agents for later in way_to_decision(grid.arena, each)]
-        room.spare(labels.HEAD, [*corridor.tiles, *ahead])
-        room.spare(labels.BODY, [tile for each in agents for tile in each.body])
-        image = tag(corridors.block_label(corridor), ACCENT, scale_of(surface), 15)
-        tags.append(room.put(image, corridor.start, corridor.task, tied=True))
-    return tags
-
-
 def _draw_apples(surface: Surface, grid: Grid, scene: Scene, lit: set[Tile]) -> None:
     """Small in a lit corridor, whose colour must show. Those of a crowd would only be noise."""
     for seat in scene.leads if _is_crowd(scene) else range(len(scene.looks)):
         for apple in filter(grid.shows, scene.shown.apples[seat]):
-            size = grid.size * 0.62 if apple in lit else grid.figure_size * 1.05
+            size = grid.size * 0.5 if apple in lit else grid.figure_size * 1.05
             draw_apple(surface, scene.looks[seat].skin, grid.centre(apple), size)
 
 
-def _ring_radius(grid: Grid, scene: Scene, scale: float) -> float:
-    """Of the ring by which people find themselves before the start and in a crowd, or 0."""
-    return max(grid.figure_size, 22 * scale) if scene.countdown or _is_crowd(scene) else 0
-
-
 def _draw_rings(surface: Surface, grid: Grid, scene: Scene) -> None:
+    """Ring the players before the start and in a crowd. The corridors are drawn over the rings."""
+    if not (scene.countdown or _is_crowd(scene)):
+        return
     scale = scale_of(surface)
-    radius = _ring_radius(grid, scene, scale)
-    for seat in scene.leads if radius else ():
+    radius = max(1.2 * grid.figure_size, 28 * scale)
+    for seat in scene.leads:
         if scene.state.agents[seat]:
             centre = grid.centre(_place(scene, seat))
-            for colour, inset, width in (INK, 0, 8), (scene.looks[seat].skin, 1, 6), (TEXT, 1, 3):
+            for colour, inset, width in (INK, 0, 7), (scene.looks[seat].skin, 1.5, 4):
                 thickness = max(1, round(width * scale))
                 pygame.draw.aacircle(surface, colour, centre, radius - inset * scale, thickness)
 
@@ -121,8 +103,9 @@ def _draw_agents(surface: Surface, grid: Grid, scene: Scene) -> None:
             tiles, lag = (*agent.body, agent.body[-1]), 0.0
         size = grid.figure_size
         if grid.arena.robots and _is_crowd(scene) and seat in scene.leads:
-            size = max(size, 26 * scale_of(surface))
-        draw(surface, scene.looks[seat], list(map(grid.centre, tiles)), lag, size)
+            size *= 1.15
+        shielded = seat in scene.controls.shielded and (seat in scene.leads or not _is_crowd(scene))
+        draw(surface, scene.looks[seat], list(map(grid.centre, tiles)), lag, size, shielded)
 
 
 def _draw_wishes(surface: Surface, grid: Grid, scene: Scene) -> None:
@@ -154,25 +137,54 @@ def _draw_crash(surface: Surface, grid: Grid, scene: Scene) -> None:
 
 
 def _draw_labels(
-    surface: Surface, grid: Grid, scene: Scene, lit: list[Corridor], tags: list[Rect]
-) -> list[Rect]:
-    """Returns where the badges went."""
+    surface: Surface,
+    grid: Grid,
+    scene: Scene,
+    lit: list[Corridor],
+    blocks: list[tuple[int, Corridor]],
+) -> Targets:
+    """Draw all words on the board, on top of everything else. Return where the badges went."""
     scale, room = scale_of(surface), _room_for_labels(surface, grid, scene, lit)
     if grid.visible != grid.rect:
         room.reserve(_draw_overview(surface, grid, scene))
-    for area in tags:
-        room.reserve(area)
     badges = []
-    for corridor in lit:
+    for corridor in corridors.with_badges(scene, lit):
         frame = scene.looks[corridor.seat].skin if len(scene.overlays) > 1 else None
         image = corridors.badge(corridor, frame, scale)
-        badges.append(room.put(image, corridor.start, corridor.task))
+        spot = room.put_at_corridor(image, corridor.start, corridor.task, corridor.tiles)
+        if spot is None and not scene.risks_in_panel:
+            spot = room.put_with_line(image, corridor.start, corridor.task)
+        if spot:
+            badges.append((spot, corridor))
+    for round_, corridor in blocks:
+        image = tag(corridors.block_label(corridor), ACCENT, scale, 15)
+        spot = _spot_for_block_label(surface, grid, scene.record.state(round_ + 1), corridor, image)
+        if room.is_free(spot):
+            room.draw_with_line(image, spot, corridor.start, corridor.task)
     for seat in scene.people if scene.countdown else ():
         head, look = scene.state.agent(seat).head, scene.looks[seat]
         words = "You start" if len(scene.people) == 1 else f"{look.name} starts"
-        image = tag(f"{words} in {scene.countdown}", look.skin, scale, 20)
-        room.put(image, head, "up", tied=True)
+        room.put_with_line(tag(f"{words} in {scene.countdown}", look.skin, scale, 20), head, "up")
     return badges
+
+
+def _spot_for_block_label(
+    surface: Surface, grid: Grid, after_block: State, corridor: Corridor, image: Surface
+) -> Rect:
+    """Place the label by what was known just after the block, so that it stays still to be read."""
+    room = Labels(surface, grid)
+    agents = [a for a in after_block.agents if a and grid.shows(a.head, len(a.body))]
+    ahead = [later.head for agent in agents for later in way_to_decision(grid.arena, agent)]
+    room.spare(labels.HEAD, [*corridor.tiles, *ahead])
+    room.spare(labels.BODY, [tile for agent in agents for tile in agent.body])
+    mover = after_block.agents[corridor.seat]
+    if mover:
+        crossing, _, tasks = next_decision(grid.arena, mover)
+        next_corridors = [tile for task in tasks for tile in grid.arena.task(crossing, task)]
+        room.spare(
+            labels.CORRIDOR, [corridor.start, crossing, *next_corridors], grid.figure_size * 0.55
+        )
+    return room.find_spot(image, corridor.start, corridor.task)
 
 
 def _room_for_labels(surface: Surface, grid: Grid, scene: Scene, lit: list[Corridor]) -> Labels:
@@ -180,8 +192,7 @@ def _room_for_labels(surface: Surface, grid: Grid, scene: Scene, lit: list[Corri
     agents = [a for a in scene.state.agents if a and grid.shows(a.head, len(a.body))]
     states = (scene.state,) if scene.paused else (scene.before, scene.state)
     leads = [agent for state in states for seat in scene.leads if (agent := state.agents[seat])]
-    radius = _ring_radius(grid, scene, scale_of(surface))
-    room.spare(labels.NEVER, [agent.head for agent in leads], radius)
+    room.spare(labels.NEVER, [agent.head for agent in leads], grid.figure_size * 0.55)
     room.spare(labels.CORRIDOR, [tile for corridor in lit for tile in corridor.tiles])
     room.spare(labels.HEAD, [agent.head for agent in agents])
     room.spare(labels.HEAD, [tile for turns in scene.wishes.values() for tile, _ in turns])

@@ -13,7 +13,16 @@ from game.ui.drawing import shapes
 from game.ui.drawing.board import Grid
 from game.ui.drawing.fonts import label
 from game.ui.drawing.game_scene import Scene
-from game.ui.drawing.risk_colours import RED, UNKNOWN, fraction, percent, risk_colour, risk_text
+from game.ui.drawing.risk_colours import (
+    ORANGE,
+    RED,
+    UNKNOWN,
+    fraction,
+    ink_on,
+    percent,
+    risk_colour,
+    risk_text,
+)
 from game.ui.drawing.theme import ACCENT, FLOOR, INK, TEXT, Colour, mix
 from game.ui.drawing.wording import ARROW
 from shield import Verdict
@@ -39,7 +48,7 @@ class Corridor(NamedTuple):
 
     @property
     def ink(self) -> Colour:
-        return TEXT if self.colour in (RED, UNKNOWN) else INK
+        return ink_on(self.colour)
 
 
 def corridors_of(scene: Scene) -> list[Corridor]:
@@ -78,6 +87,20 @@ def _corridor(
     return Corridor(seat, task, tile, tiles[:-1] or tiles, risk, words, blocked)
 
 
+def with_badges(scene: Scene, corridors: list[Corridor]) -> list[Corridor]:
+    """Select the corridors that get a badge, the riskiest first, so that it gets the best spot.
+
+    A corridor whose risk is not known yet gets none. If the panel lists the risks as well, then a
+    crossing at which every way is safe and allowed gets none either.
+    """
+    seats_in_danger = {each.seat for each in corridors if each.risk or each.blocked}
+    return [
+        each
+        for each in sorted(corridors, key=lambda each: -(each.risk or 0))
+        if each.words and (each.seat in seats_in_danger or not scene.risks_in_panel)
+    ]
+
+
 def block_label(corridor: Corridor) -> str:
     """Only Forever blocks a way of risk 0."""
     why = f"risk {corridor.words}" if corridor.risk else "a trap further on"
@@ -96,26 +119,35 @@ def draw_block(surface: Surface, grid: Grid, corridor: Corridor) -> None:
 
 
 def draw_tints(surface: Surface, grid: Grid, scene: Scene, corridors: list[Corridor]) -> None:
-    """The avatar's fill the corridor. The other's are narrow and framed, so both show at once."""
+    """Colour the corridors. The second player's are narrow and framed, so both show at once."""
     size = max(grid.size, 4)
     for corridor in corridors:
         points = [grid.centre(tile) for tile in corridor.tiles]
+        width = size * _width_of(corridor)
         if scene.selected == (corridor.seat, corridor.task):
-            shapes.lane(surface, TEXT, points, size * (1.2 if corridor.seat == AVATAR else 0.8))
-        if corridor.seat == AVATAR:
-            # A light rim keeps red, the darkest, apart from the walls in greyscale.
-            shapes.lane(surface, mix(corridor.colour, TEXT, 0.5), points, size * 0.98)
-            shapes.lane(surface, corridor.colour, points, size * 0.82)
-        else:
-            shapes.lane(surface, scene.looks[corridor.seat].skin, points, size * 0.56)
-            shapes.lane(surface, corridor.colour, points, size * 0.36)
+            shapes.lane(surface, ACCENT, points, width + size * 0.3)
+        if corridor.seat != AVATAR:
+            frame = mix(scene.looks[corridor.seat].skin, FLOOR, 0.0 if corridor.risk else 0.35)
+            shapes.lane(surface, frame, points, width + size * 0.14)
+        elif corridor.colour == RED:
+            # Red is dark in greyscale. The white rim makes it the brightest corridor there too.
+            shapes.lane(surface, TEXT, points, width)
+            width -= size * 0.22
+        shapes.lane(surface, corridor.colour, points, width)
+
+
+def _width_of(corridor: Corridor) -> float:
+    """Return a corridor's width in tiles. The riskier it is the wider, which needs no colour."""
+    width = {ORANGE: 0.8, RED: 1.06}.get(corridor.colour, 0.54)
+    return width if corridor.seat == AVATAR else width * 0.52
 
 
 def draw_crosses(surface: Surface, grid: Grid, corridors: list[Corridor]) -> None:
+    """Put a cross on each tile of the corridors that the shield blocks."""
     for corridor in corridors:
-        radius = max(grid.size, 4) * (0.38 if corridor.seat == AVATAR else 0.2)
+        radius = max(grid.size, 4) * min(0.32, 0.48 * _width_of(corridor))
         for tile in corridor.tiles if corridor.blocked else ():
-            shapes.cross(surface, INK, grid.centre(tile), radius)
+            shapes.cross(surface, corridor.ink, grid.centre(tile), radius)
 
 
 @lru_cache(maxsize=32)

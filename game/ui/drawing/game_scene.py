@@ -70,8 +70,10 @@ class Scene:
     """A tile's size in design units, if the view follows the avatar."""
     fractions: bool = False
     """Write a risk as 1/6 rather than 17%."""
-    unknown_risk: str = "..."
-    """What a badge says without a verdict."""
+    unknown_risk: str = ""
+    """What a badge says without a verdict. If this is empty, there is no such badge."""
+    risks_in_panel: bool = False
+    """The panel lists the risks, so the board may leave out a badge that is not needed."""
     status: str = ""
     paused: bool = False
     is_replay: bool = False

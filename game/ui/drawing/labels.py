@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from functools import lru_cache
 
 import pygame
@@ -34,25 +34,67 @@ class Labels:
     def reserve(self, area: Rect) -> None:
         self._placed.append(area)
 
-    def put(self, image: Surface, tile: Tile, towards: Direction, tied: bool = False) -> Rect:
-        """Beside the way from a tile, where it hides the least.
+    def put_at_corridor(
+        self, image: Surface, crossing: Tile, way: Direction, tiles: Iterable[Tile]
+    ) -> Rect | None:
+        """Draw a badge so that it touches its corridor, on that corridor's side of the crossing.
 
-        One that is `tied` to its place by a line would rather go far than hide a snake.
+        Returns:
+            Where the badge went, or None if every such spot would hide something important.
         """
-        grid, best, least = self._grid, Rect(), math.inf
-        origin, step = grid.centre(tile), 0.1 if tied else 1
-        for rank, offset in enumerate(_offsets(towards, image.get_size(), grid.size)):
-            if step * rank >= least:
-                break
-            spot = image.get_rect(center=origin + offset).clamp(grid.area)
-            hidden = (cost for cost, areas in self._costs if spot.collidelist(areas) >= 0)
-            if (total := step * rank + sum(hidden)) < least:
-                best, least = spot, total
-        self._placed.append(best)
-        if tied:
-            self._tie(best, origin + Vector2(OFFSET[towards]) * grid.size * 0.8)
-        self._surface.blit(image, best)
+        grid, origin = self._grid, self._grid.centre(crossing)
+        reach = [grid.tile_rect(tile).inflate(grid.size, grid.size) for tile in tiles]
+        spots = [
+            spot
+            for spot in self._spots(image, origin, _near_offsets(way, image.get_size(), grid.size))
+            if (spot.center - origin).dot(OFFSET[way]) > 0 and spot.collidelist(reach) >= 0
+        ]
+        best = self._cheapest(spots, cost_of_a_step=1)
+        if best is None or not self.is_free(best):
+            return None
+        return self._draw(image, best)
+
+    def put_with_line(self, image: Surface, tile: Tile, way: Direction) -> Rect:
+        """Draw a label where it hides the least, with a line to the way that it speaks of."""
+        return self.draw_with_line(image, self.find_spot(image, tile, way), tile, way)
+
+    def find_spot(self, image: Surface, tile: Tile, way: Direction) -> Rect:
+        """Find room for a label that has a line, and so may go far rather than hide a snake."""
+        offsets = _all_offsets(way, image.get_size(), self._grid.size)
+        best = self._cheapest(self._spots(image, self._grid.centre(tile), offsets), 0.1)
+        assert best is not None
         return best
+
+    def draw_with_line(self, image: Surface, spot: Rect, tile: Tile, way: Direction) -> Rect:
+        """Draw a label at this spot, with a line to the way that it speaks of."""
+        self._tie(spot, self._grid.centre(tile) + Vector2(OFFSET[way]) * self._grid.size * 0.8)
+        return self._draw(image, spot)
+
+    def is_free(self, spot: Rect) -> bool:
+        """Tell whether a label here would leave corridors, labels and the players in view."""
+        return self._cost_of_hiding(spot) < CORRIDOR
+
+    def _spots(self, image: Surface, origin: Vector2, offsets: list[Vector2]) -> Iterator[Rect]:
+        return (image.get_rect(center=origin + offset).clamp(self._grid.area) for offset in offsets)
+
+    def _cheapest(self, spots: Iterable[Rect], cost_of_a_step: float) -> Rect | None:
+        """Pick from spots that are listed best first. Each step down the list has a cost."""
+        best, least = None, math.inf
+        for rank, spot in enumerate(spots):
+            if cost_of_a_step * rank >= least:
+                break
+            cost = cost_of_a_step * rank + self._cost_of_hiding(spot)
+            if cost < least:
+                best, least = spot, cost
+        return best
+
+    def _cost_of_hiding(self, spot: Rect) -> int:
+        return sum(cost for cost, areas in self._costs if spot.collidelist(areas) >= 0)
+
+    def _draw(self, image: Surface, spot: Rect) -> Rect:
+        self._placed.append(spot)
+        self._surface.blit(image, spot)
+        return spot
 
     def _tie(self, spot: Rect, target: Vector2) -> None:
         nearest = Rect(target, (0, 0)).clamp(spot.inflate(-spot.height / 2, -spot.height / 2))
@@ -60,25 +102,37 @@ class Labels:
         pygame.draw.line(self._surface, TEXT, nearest.topleft, target, width)
 
 
+def _frame(way: Direction, size: Vector2, tile_size: float) -> tuple[Vector2, Vector2, float]:
+    """Return the way as a vector, the first spot along it, and the distance to lie beside it."""
+    forward = Vector2(OFFSET[way])
+    along, across = abs(forward.dot(size)), abs(forward.rotate(90).dot(size))
+    return forward, forward * (along / 2 + tile_size * 0.55), (across + tile_size) / 2 + 1
+
+
 @lru_cache(maxsize=64)
-def _offsets(towards: Direction, pixels: tuple[int, int], tile_size: float) -> list[Vector2]:
-    """Where a label's centre may go from its tile's: along the way, then ever further round it."""
-    forward, size = Vector2(OFFSET[towards]), Vector2(pixels)
-    side = forward.rotate(90)
-    along, across = abs(forward.dot(size)), abs(side.dot(size))
-    beside, start = (across + tile_size) / 2 + 1, forward * (along / 2 + tile_size * 0.55)
-    near = [
-        start + forward * 0.6 * step * size.y + side * aside
-        for step in range(3)
+def _near_offsets(way: Direction, pixels: tuple[int, int], tile_size: float) -> list[Vector2]:
+    """List the places for a label's centre along a way, measured from the crossing's centre."""
+    forward, start, beside = _frame(way, Vector2(pixels), tile_size)
+    return [
+        start + forward * 0.5 * step * pixels[1] + forward.rotate(90) * aside
+        for step in range(7)
         for aside in (beside, -beside, 0)
     ]
+
+
+@lru_cache(maxsize=64)
+def _all_offsets(way: Direction, pixels: tuple[int, int], tile_size: float) -> list[Vector2]:
+    """List the places along a way, and then ever more distant ones all round the crossing."""
+    forward, start, beside = _frame(way, Vector2(pixels), tile_size)
+    half_height = pixels[1] / 2
     far = [
-        start + forward * step * size.y / 2 + side * sign * (beside + out * size.y / 2)
+        start + forward * step * half_height + forward.rotate(turn) * (beside + out * half_height)
         for out in range(9)
         for step in range(-8, 7)
-        for sign in (1, -1)
+        for turn in (90, -90)
     ]
-    return near + sorted(far, key=(forward * tile_size).distance_to)
+    far.sort(key=(forward * tile_size).distance_to)
+    return _near_offsets(way, pixels, tile_size) + far
 
 
 @lru_cache(maxsize=32)

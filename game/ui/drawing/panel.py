@@ -13,11 +13,11 @@ from game.ui.drawing.buttons import ROW_HEIGHT, draw_buttons
 from game.ui.drawing.fonts import label
 from game.ui.drawing.game_scene import Button, Card, Scene
 from game.ui.drawing.pen import Pen
-from game.ui.drawing.risk_colours import GREEN, ORANGE, RED, YELLOW
+from game.ui.drawing.risk_colours import GREEN, ORANGE, QUIET_GREEN, RED, YELLOW, ink_on
 from game.ui.drawing.theme import ACCENT, ALERT, CARD, CARD_LIT, INK, MUTED, TEXT
 
 WIDTH = 400
-_LEGEND = ("0%", GREEN), ("to 25%", YELLOW), ("to 50%", ORANGE), ("more", RED)
+_LEGEND = ("0%", QUIET_GREEN), ("to 25%", YELLOW), ("to 50%", ORANGE), ("more", RED)
 
 
 def draw_panel(pen: Pen, scene: Scene) -> list[tuple[Rect, Button]]:
@@ -47,10 +47,10 @@ def draw_legend(pen: Pen) -> None:
     pen.text("Crash risk of each corridor ahead", 0, 10, 17, TEXT, bold=True)
     for index, (words, colour) in enumerate(_LEGEND):
         pen.box(pen.rect(index * 101, 26, 97, 28), colour)
-        pen.text(words, index * 101 + 48, 40, 16, TEXT if colour == RED else INK, "center")
+        pen.text(words, index * 101 + 48, 40, 16, ink_on(colour), "center")
     pen.box(pen.rect(0, 62, 64, 26), RED)
     for x in 19, 45:
-        shapes.cross(pen.surface, INK, pen.point(x, 75), 9 * pen.scale)
+        shapes.cross(pen.surface, ink_on(RED), pen.point(x, 75), 9 * pen.scale)
     pen.text("Crosses: the shield blocks this way", 74, 75, 16, MUTED)
 
 

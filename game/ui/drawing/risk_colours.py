@@ -6,23 +6,33 @@ import math
 from collections.abc import Callable
 from fractions import Fraction
 
-from game.ui.drawing.theme import Colour
+from game.ui.drawing.theme import INK, TEXT, Colour
 from shield import Verdict
 from shield.arena import Direction
 
-# Each is darker than the one before, so the order survives a grey projector or colour blindness.
+QUIET_GREEN: Colour = (24, 104, 66)
+"""The colour of a safe corridor. It is dark, so that a risky corridor draws the eye."""
 GREEN: Colour = (184, 255, 206)
-YELLOW: Colour = (240, 206, 44)
-ORANGE: Colour = (250, 136, 28)
-RED: Colour = (226, 40, 56)
-UNKNOWN: Colour = (58, 62, 76)
+"""The green for words and figures that say "safe", where the quiet one would be hard to read."""
+YELLOW: Colour = (208, 182, 48)
+ORANGE: Colour = (238, 124, 24)
+RED: Colour = (250, 44, 62)
+UNKNOWN: Colour = (40, 44, 56)
 
 
 def risk_colour(risk: float) -> Colour:
+    """Return green for a risk of exactly 0, yellow up to 25%, orange up to 50%, and else red."""
     if risk == 0:
-        return GREEN
+        return QUIET_GREEN
     # The margin keeps a quarter or a half in its class, however an engine has rounded it.
-    return YELLOW if risk <= 0.25 + 1e-9 else ORANGE if risk <= 0.5 + 1e-9 else RED
+    if risk <= 0.25 + 1e-9:
+        return YELLOW
+    return ORANGE if risk <= 0.5 + 1e-9 else RED
+
+
+def ink_on(colour: Colour) -> Colour:
+    """Return the colour in which words and crosses can be read on a risk's colour."""
+    return TEXT if colour in (QUIET_GREEN, RED, UNKNOWN) else INK
 
 
 def percent(risk: float) -> str:

@@ -10,14 +10,39 @@ from numpy.typing import NDArray
 from pygame import Rect, Surface, Vector2
 
 from game.ui.drawing.shapes import disc, disc_image
-from game.ui.drawing.theme import INK, TEXT, Colour, Look, mix
+from game.ui.drawing.theme import ACCENT, INK, TEXT, Colour, Look, mix
 
 Floats = NDArray[np.float64]
 
 
-def draw_snake(surface: Surface, look: Look, path: list[Vector2], lag: float, size: float) -> None:
-    """`path` has one point more than the body; the head is `lag` tiles short of the first."""
-    behind, images, corners = _beads(look, len(path) - 2, size)
+_SHIELD_GAP, _SHIELD_EDGE = 0.08, 0.2
+"""How far from an agent's skin its shield begins and ends, in tiles."""
+
+
+def draw_snake(
+    surface: Surface,
+    look: Look,
+    path: list[Vector2],
+    lag: float,
+    size: float,
+    shielded: bool = False,
+) -> None:
+    """Draw a snake that glides along a path.
+
+    Args:
+        surface: What to draw on.
+        look: The snake's colours and pattern.
+        path: The centres of the tiles, head first. It has one point more than the body.
+        lag: How many tiles the head is short of the first point, from 0 to 1.
+        size: The side of a tile, in pixels.
+        shielded: Whether to draw the shield, which is a blue outline.
+    """
+    head = _on(path, lag)
+    forward = head - _on(path, lag + 0.4)
+    forward = forward.normalize() if forward else Vector2(1, 0)
+    if shielded:
+        _draw_skull(surface, ACCENT, head, forward, size, _SHIELD_EDGE + 0.04)
+    behind, images, corners = _beads(look, len(path) - 2, size, shielded)
     # Three samples cut the corners a little, so that bends are curves.
     along = lag + behind
     reach = np.minimum(0.3, np.minimum(along, len(path) - 1 - along))
@@ -25,25 +50,27 @@ def draw_snake(surface: Surface, look: Look, path: list[Vector2], lag: float, si
     axes = [np.interp(samples, range(len(path)), axis).mean(0) for axis in zip(*path, strict=True)]
     centres = np.stack(axes, axis=1)
     surface.fblits(zip(images, np.rint(centres - corners).tolist(), strict=True))
-
-    head = _on(path, lag)
-    forward = head - _on(path, lag + 0.4)
-    _draw_head(surface, look, head, forward.normalize() if forward else Vector2(1, 0), size)
+    _draw_head(surface, look, head, forward, size)
 
 
 @lru_cache(maxsize=32)
-def _beads(look: Look, length: int, size: float) -> tuple[Floats, list[Surface], Floats]:
+def _beads(
+    look: Look, length: int, size: float, shielded: bool
+) -> tuple[Floats, list[Surface], Floats]:
     """A body's images in drawing order: how far behind the head, the image, and half its size."""
     per_tile = 8 if size > 28 else 4
-    outline, skin, marks = [], [], []
+    shield, outline, skin, marks = [], [], [], []
     for index in range(length * per_tile, -1, -1):
         behind = index / per_tile
         radius = size * 0.41 * min(1.0, 0.4 + (length - behind) / min(length, 4) * 0.6)
-        outline.append((behind, disc_image(INK, radius + size * 0.08)))
+        if shielded:
+            shield.append((behind, disc_image(ACCENT, radius + size * _SHIELD_EDGE)))
+        outline.append((behind, disc_image(INK, radius + size * _SHIELD_GAP)))
         skin.append((behind, disc_image(_skin(look, behind, length), radius)))
-        if behind > 0.6 and (mark := _mark(look, behind, radius)):
+        mark = _mark(look, behind, radius)
+        if mark and behind > 0.6:
             marks.append((behind, mark))
-    places, images = zip(*outline, *skin, *marks, strict=True)
+    places, images = zip(*shield, *outline, *skin, *marks, strict=True)
     return np.array(places), list(images), np.array([image.get_size() for image in images]) / 2
 
 
@@ -82,10 +109,17 @@ def _draw_head(
         pygame.draw.lines(
             surface, (255, 84, 96), False, [centre, tongue, tip], max(1, round(size / 12))
         )
-    for colour, extra in (INK, 0.08), (look.skin, 0.0):
-        disc(surface, colour, centre, size * (0.52 + extra))
-        disc(surface, colour, centre + forward * size * 0.22, size * (0.38 + extra))
+    _draw_skull(surface, INK, centre, forward, size, _SHIELD_GAP)
+    _draw_skull(surface, look.skin, centre, forward, size, 0.0)
     _draw_eyes(surface, centre, forward, size)
+
+
+def _draw_skull(
+    surface: Surface, colour: Colour, centre: Vector2, forward: Vector2, size: float, margin: float
+) -> None:
+    """Fill the shape of a head, enlarged by `margin` tiles."""
+    disc(surface, colour, centre, size * (0.52 + margin))
+    disc(surface, colour, centre + forward * size * 0.22, size * (0.38 + margin))
 
 
 def _draw_eyes(surface: Surface, centre: Vector2, forward: Vector2, size: float) -> None:
@@ -95,11 +129,21 @@ def _draw_eyes(surface: Surface, centre: Vector2, forward: Vector2, size: float)
         disc(surface, INK, eye + forward * size * 0.06, size * 0.105)
 
 
-def draw_robot(surface: Surface, look: Look, path: list[Vector2], lag: float, size: float) -> None:
-    """`path` is where it goes and where it comes from."""
+def draw_robot(
+    surface: Surface,
+    look: Look,
+    path: list[Vector2],
+    lag: float,
+    size: float,
+    shielded: bool = False,
+) -> None:
+    """Draw a robot. `path` is where it goes and where it comes from; the rest is as for a snake."""
     centre, step = _on(path, lag), path[0] - path[1]
     forward = step.normalize() if step else Vector2(0, 1)
-    for colour, side in (INK, 0.98), (look.skin, 0.84), (mix(look.skin, INK, 0.45), 0.66):
+    squares = [(INK, 0.98), (look.skin, 0.84), (mix(look.skin, INK, 0.45), 0.66)]
+    if shielded:
+        squares.insert(0, (ACCENT, 1.2))
+    for colour, side in squares:
         rect = Rect(0, 0, size * side, size * side)
         rect.center = round(centre.x), round(centre.y)
         pygame.draw.rect(surface, colour, rect, border_radius=round(size * 0.2))

@@ -233,6 +233,7 @@ class GameScreen(Screen):
             record, round_, timeline.progress, timeline.controls, looks, self._games.engine
         )
         self._add_overlays(scene, timeline)
+        scene.risks_in_panel = True
         scene.notice = self._notice if self._notice_left > 0 else ""
         scene.wishes, scene.people = self._steering.wishes(timeline.state), people
         scene.own_shields = seats_with_own_shield(record)

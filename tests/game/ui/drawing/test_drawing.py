@@ -1,20 +1,24 @@
 """What must be plain to see."""
 
 import math
+from dataclasses import replace
 from itertools import combinations, pairwise
 
 import pygame
 import pytest
 
 from game.record import Record
+from game.rules import situation_of
 from game.setup import Options, set_up
 from game.ui.drawing import risk_colours, theme
 from game.ui.drawing.board_view import grid_of
+from game.ui.drawing.corridors import corridors_of, with_badges
 from game.ui.drawing.explanations import ways_to_crash
-from game.ui.drawing.game_scene import Explanation
+from game.ui.drawing.game_scene import Explanation, Overlay, Scene
 from game.ui.drawing.game_view import board_and_panel, draw_game
 from game.ui.spectator import scene_of
 from shield import Verdict
+from shield.arena import OFFSET
 from shield.toolkit import likeliest_crash
 
 
@@ -36,18 +40,64 @@ def test_badges_hide_no_corridor_and_no_badge_when_the_snakes_are_close(size):
     assert crowded > 30
 
 
-def test_risk_colours_keep_their_order_in_grey():
+def gridworld(**risk):
+    """The paper's Figure 1 without apples. The avatar's ways are left and down."""
+    setup = set_up(Options(scenario="gridworld"))
+    start = setup.start(0)._replace(apples=(frozenset(),) * 2)
+    record, looks = Record(start, ("", ""), False, ""), theme.looks_by_seat(2)
+    scene = Scene(record, 0, 1.0, setup.controls, looks, "numpy", risks_in_panel=True)
+    allowed = tuple(way for way in risk if risk[way] == min(risk.values()))
+    verdict = Verdict((5, 1), 0, risk, allowed, 4, 1, 0, False) if risk else None
+    scene.overlays = {0: Overlay(situation_of(start), verdict)}
+    return scene
+
+
+def pixels_of(scene, tile, margin=0):
+    surface = pygame.Surface((1280, 720))
+    draw_game(surface, scene)
+    area = grid_of(scene, board_and_panel(surface)[0], 1).tile_rect(tile).inflate(margin, margin)
+    return pygame.surfarray.array3d(surface.subsurface(area))
+
+
+def test_a_risk_has_the_colour_of_its_class():
     colours = [risk_colours.risk_colour(risk) for risk in (0, 1e-12, 0.25, 0.26, 0.5, 0.51)]
     assert colours == [
-        risk_colours.GREEN,
+        risk_colours.QUIET_GREEN,
         *[risk_colours.YELLOW] * 2,
         *[risk_colours.ORANGE] * 2,
         risk_colours.RED,
     ]
-    greys = [
-        pygame.Color(colour).grayscale().r for colour in (*dict.fromkeys(colours), theme.FLOOR)
-    ]
-    assert all(lighter - darker >= 25 for lighter, darker in pairwise(greys))
+    greys = sorted(pygame.Color(colour).grayscale().r for colour in {*colours, theme.FLOOR})
+    assert all(lighter - darker >= 25 for darker, lighter in pairwise(greys))
+
+
+@pytest.mark.parametrize("blocked", [False, True])
+def test_the_riskier_a_corridor_the_brighter_it_is_in_grey(blocked):
+    scenes = [gridworld(left=risk, down=0 if blocked else risk) for risk in (0, 0.2, 0.4, 0.9)]
+    greys = [(pixels_of(scene, (2, 1)) @ [0.299, 0.587, 0.114]).mean() for scene in scenes]
+    assert all(brighter - darker >= 15 for darker, brighter in pairwise(greys))
+
+
+def test_there_are_badges_only_where_a_risk_is_known_and_some_way_has_one():
+    def badges(scene):
+        return [corridor.words for corridor in with_badges(scene, corridors_of(scene))]
+
+    assert badges(gridworld()) == badges(gridworld(left=0, down=0)) == []
+    assert badges(gridworld(left=0.5, down=0)) == ["50%", "0%"]
+    assert badges(replace(gridworld(left=0, down=0), risks_in_panel=False)) == ["0%", "0%"]
+
+
+@pytest.mark.parametrize("scenario", ["gridworld", "recalculation"])
+def test_the_shield_is_drawn_on_the_agent_only_while_it_is_on(scenario):
+    setup = set_up(Options(scenario=scenario))
+    record, looks = Record(setup.start(0), ("", ""), False, ""), theme.looks_by_seat(2)
+    blue = []
+    for controls in setup.controls, setup.controls.with_shield_toggled(0):
+        scene = Scene(record, 0, 1.0, controls, looks, "numpy")
+        around_head = pixels_of(scene, record.start.agent(0).head, margin=36)
+        blue.append((around_head == theme.ACCENT).all(2).sum())
+    assert blue[0] > 500
+    assert blue[1] == 0
 
 
 def test_percentages_never_round_to_certainty():
@@ -83,10 +133,10 @@ def test_an_apple_leaves_a_corridors_colour_and_cross_in_view():
 
 
 @pytest.mark.parametrize("size", [(1024, 600), (1280, 720)])
-def test_in_a_crowd_no_badge_covers_the_avatar_or_the_crash_that_is_drawn(size):
+def test_in_a_crowd_a_badge_lies_at_its_corridor_and_hides_no_avatar_or_crash(size):
     setup, surface = set_up(Options(map="warehouse", horizon=6)), pygame.Surface(size)
     with setup.shields() as shields:
-        match, crashes = setup.match(0, shields), 0
+        match, crashes, badges = setup.match(0, shields), 0, 0
         for round_ in range(40):
             scene = scene_of(match.record, round_, setup.controls, shields, "numpy")
             now, verdict, _ = scene.overlays[0]
@@ -95,11 +145,19 @@ def test_in_a_crowd_no_badge_covers_the_avatar_or_the_crash_that_is_drawn(size):
                 scene.explanation = Explanation(0, now, path.rounds, path.chances)
                 tiles.append(ways_to_crash(scene.explanation)[0][-1])
                 crashes += 1
-            badges = [area for area, _ in draw_game(surface, scene).corridors[: len(verdict.risk)]]
+            scene.risks_in_panel = True
             grid = grid_of(scene, board_and_panel(surface)[0], 1)
-            assert all(grid.tile_rect(t).inflate(8, 8).collidelist(badges) < 0 for t in tiles)
+            for area, corridor in draw_game(surface, scene).corridors:
+                if area.width > 2 * grid.size:  # a badge, not a tile
+                    assert area.collidelist([grid.tile_rect(tile) for tile in tiles]) < 0
+                    from_crossing = area.center - grid.centre(corridor.start)
+                    assert from_crossing.dot(OFFSET[corridor.task]) > 0
+                    near = area.inflate(grid.size, grid.size)
+                    assert near.collidelist([grid.tile_rect(t) for t in corridor.tiles]) >= 0
+                    badges += 1
             match.play_round()
     assert crashes > 5
+    assert badges > 2 * crashes
 
 
 def test_a_second_person_does_not_look_like_the_crowd():
