@@ -12,7 +12,7 @@ from game.ui.drawing.board_view import Targets, draw_board, grid_of
 from game.ui.drawing.buttons import ROW_HEIGHT, draw_buttons
 from game.ui.drawing.game_scene import Button, Scene
 from game.ui.drawing.game_view import board_and_panel
-from game.ui.drawing.lesson_figures import FIGURE_SIZE, Coverage, Figure, draw_figure, tint_reach
+from game.ui.drawing.lesson_figures import Coverage, Figure, draw_figure, tint_reach
 from game.ui.drawing.listing import Listing, draw_listing
 from game.ui.drawing.pen import Pen
 from game.ui.drawing.theme import (
@@ -55,8 +55,9 @@ def draw_lesson(surface: Surface, scene: LessonScene) -> tuple[Targets, list[tup
     surface.fill(BACKGROUND)
     area, pen = board_and_panel(surface)
     if scene.listing:
-        draw_listing(Pen(surface, area.topleft), area, scene.listing)
-        area = pen.rect(0, _BELOW_THE_CAPTION, *FIGURE_SIZE)
+        area.height -= round((scene.listing.height + 8) * pen.scale)
+        strip = Pen(surface, area.bottomleft).moved(0, 8)
+        draw_listing(strip, area.width / pen.scale, scene.listing)
     grid = grid_of(scene.board, area, pen.scale)
     targets = draw_board(surface, grid, scene.board)
     if isinstance(scene.figure, Coverage):

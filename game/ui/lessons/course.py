@@ -7,7 +7,6 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
-from game.formats.json_text import short
 from game.formats.lessons import Lesson, LessonStep, Play
 from game.formats.replays import round_of
 from game.formats.text import located
@@ -17,10 +16,11 @@ from game.rules import AVATAR, State, situation_of
 from game.setup import player_named
 from game.ui.drawing.fonts import unshowable
 from game.ui.drawing.lesson_figures import RUNS, Chances, Coverage
-from game.ui.drawing.listing import Listing, listing_of
+from game.ui.drawing.listing import Listing
 from game.ui.drawing.risk_colours import fraction
-from game.ui.lessons import captions
+from game.ui.lessons import captions, excerpts
 from game.ui.lessons.figures import reach_of, tree_of
+from game.ui.lessons.older_comments import find_line_as_before
 from shield import InvalidInput, ShieldError
 from shield.agent import next_decision
 from shield.arena import Direction
@@ -110,7 +110,7 @@ def _require_only(step: LessonStep, key: str, names: tuple[str, ...]) -> None:
 def _slips(step: LessonStep, stage: Stage | None) -> Iterator[str]:
     """Mistakes that version 1 let pass, so that its files only get a notice."""
     if step.program and stage and not (stage.listing and stage.listing.marked):
-        yield f"program: no line of this moment's program holds {short(step.program)}"
+        yield f"program: {excerpts.not_found(step.program)}"
     if step.learn and step.learn.stage != "alone":
         for name in set(captions.names_in(step.caption)).intersection(captions.ALONE):
             yield f"caption: {{{name}}} has a value only in the stage alone"
@@ -200,4 +200,6 @@ def _listing(stage: Stage) -> Listing | None:
         text = shield.program(situation_of(stage.state), stage.controls.settings).text
     except ShieldError as error:
         text = f"// There is no program: {error}."
-    return listing_of(text, stage.step.program)
+    wanted, situation = stage.step.program, situation_of(stage.state)
+    line = find_line_as_before(text, wanted, situation) if wanted else None
+    return excerpts.whole_listing(text, line)

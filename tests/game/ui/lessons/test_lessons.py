@@ -148,7 +148,9 @@ def test_the_hunter_beats_the_plain_shield_and_then_cannot(read):
 
 def test_each_step_marks_the_part_of_the_program_that_it_speaks_of(read):
     scenes = read("program")
-    marked = ["\n".join(s.listing.lines[row] for row in s.listing.marked) for s in scenes]
+    marked = [
+        "\n".join(s.listing.program.splitlines()[n] for n in s.listing.marked) for s in scenes
+    ]
     assert re.fullmatch(r"(?s)module timer.*\[down].*\[left].*\[move].*endmodule", marked[1])
     assert [marked[step].count("[move]") for step in (2, 3)] == [4, 1]
     assert marked[2].startswith("module avatar")
