@@ -9,12 +9,14 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Sequence
+from functools import reduce
+from operator import ior
 
 import numpy as np
 
 from shield.bounds.bounded_mdp import BoundedMdp, Product
 from shield.submdp.forecast import Bounds, Forecast, forecast_of, mark_won
-from shield.submdp.layer import OUT, Indices, Layer, Mask, Steps, Values
+from shield.submdp.layer import OUT, Layer, Mask, Steps, Values
 from shield.submdp.unfolding import SubMdp
 
 _FEW_PAIRS = 500  # past this, searching a flat array saves more than its two extra calls cost
@@ -85,14 +87,13 @@ def undo_round(values: Values, before: Sequence[Layer], after: Sequence[Layer]) 
     for axis in reversed(adversaries):
         adversary, pairs = after[axis], values.swapaxes(1, axis)
         if parts := _sides_in_the_way(adversary, avatar):
-            leaving, own = _heads_on(adversary, avatar, parts)
-            pairs[own, leaving] = pairs[own, 0]
+            _overwrite(pairs, _meeting(avatar, parts, adversary, [0]), pairs[:, :1].copy())
         if not avatar.heads.isdisjoint(adversary.heads):
-            pairs[_heads_on(avatar, adversary, [0])] = 1.0
+            _overwrite(pairs, _meeting(avatar, [0], adversary, [0]), 1.0)
         values = _expectation(values, axis, before[axis].steps)
     for axis in adversaries:
         if parts := _parts_in_the_way(avatar, before[axis]):
-            values.swapaxes(1, axis)[_heads_on(avatar, before[axis], parts)] = 1.0
+            _overwrite(values.swapaxes(1, axis), _meeting(avatar, [0], before[axis], parts), 1.0)
     values[0] = 1.0  # the avatar has bitten itself
     return _best_choice(values, before[0].steps)
 
@@ -107,9 +108,12 @@ def _may_crash(before: Sequence[Layer], after: Sequence[Layer]) -> bool:
 
 def _parts_in_the_way(movers: Layer, others: Layer) -> list[int]:
     """The parts of the others' bodies that a mover's head may have run into."""
+    if others.size == 1:
+        return []
     parts, apart = _sides_in_the_way(movers, others), movers.heads.isdisjoint
-    if not apart(others.parts[-1]) and len(others.parts) > 1:
-        parts.append(-1)
+    tail = len(others.parts) - 1
+    if tail and tail not in parts and not apart(others.parts[tail]):
+        parts.append(tail)
     if not apart(others.heads):
         parts.append(0)
     return parts
@@ -122,15 +126,23 @@ def _sides_in_the_way(movers: Layer, others: Layer) -> list[int]:
     return [part for part, tiles in enumerate(others.parts) if part and not tiles.isdisjoint(heads)]
 
 
-def _heads_on(movers: Layer, others: Layer, parts: list[int]) -> tuple[Indices, ...]:
-    """The pairs of bodies in which a mover's head is on one of these parts of the other."""
-    heads, tiles = movers.tiles[0, :, None], others.tiles
-    meets: Mask = heads == tiles[parts[0]]
-    for part in parts[1:]:
-        meets |= heads == tiles[part]
-    if meets.size <= _FEW_PAIRS:
-        return meets.nonzero()
-    return np.divmod(np.flatnonzero(meets), others.size)
+def _meeting(avatar: Layer, own_parts: list[int], adversary: Layer, parts: list[int]) -> Mask:
+    """[avatar's body, adversary's body]: two of the given parts are on one tile."""
+    own_tiles, tiles = avatar.tiles, adversary.tiles
+    masks = (own_tiles[own, :, None] == tiles[part] for own in own_parts for part in parts)
+    meeting: Mask = reduce(ior, masks)
+    return meeting
+
+
+def _overwrite(pairs: Values, where: Mask, value: float | Values) -> None:
+    if pairs.ndim == 2:
+        np.copyto(pairs, value, where=where)
+        return
+    if where.size <= _FEW_PAIRS:
+        rows, columns = where.nonzero()
+    else:
+        rows, columns = np.divmod(np.flatnonzero(where), where.shape[1])
+    pairs[rows, columns] = value if isinstance(value, float) else value[rows, 0]
 
 
 def _expectation(values: Values, axis: int, steps: Steps) -> Values:

@@ -58,14 +58,19 @@ class Bodies:
             self._bytes = 0
 
     def start(self, agent: Agent) -> Node:
-        return self._nodes.get(agent) or self._new_node(agent, packed(*agent.body))
+        return self._nodes.get(agent) or self._new_node(agent, b"".join(map(packed, agent.body)))
 
     def _expand(self, node: Node) -> tuple[Node, ...]:
         if not node.successors:
             assert node.agent is not None
-            steps = self._behaviour.distribution(node.agent.head, ways(self._arena, node.agent))
-            node.chances = tuple(steps.values())
-            node.successors = tuple([self._moved(node, node.agent, way) for way in steps])
+            open_ways = ways(self._arena, node.agent)
+            if len(open_ways) == 1:  # most bodies are in a corridor
+                node.chances = (1.0,)
+                node.successors = (self._moved(node, node.agent, open_ways[0]),)
+            else:
+                steps = self._behaviour.distribution(node.agent.head, open_ways)
+                node.chances = tuple(steps.values())
+                node.successors = tuple([self._moved(node, node.agent, way) for way in steps])
         return node.successors
 
     def after(self, nodes: Sequence[Node]) -> tuple[Node, ...]:
@@ -168,10 +173,14 @@ class BodyGraph:
         self.nodes = nodes = expanded + frontier
         self.size, self.starts = len(nodes), len(starts)
         self.tiles = tiles_of(nodes)
-        successors, chances = moves_of(expanded, nodes)
-        at_the_end = np.zeros((len(chances), len(frontier)), np.intp)  # no round asks where they go
-        self.successors = np.concatenate([successors, at_the_end], axis=1)
-        self.chances = np.concatenate([chances, at_the_end], axis=1)
+        moves = moves_of(expanded, nodes)
+        # No round asks where the frontier's bodies go, so they keep the zeros.
+        self.successors: Indices = np.zeros((len(moves), self.size), np.intp)
+        self.successors[:, : len(expanded)] = moves[0][0]
+        self.chances: Values = np.zeros((len(moves), self.size))
+        for nth, (targets, chances) in enumerate(moves):
+            self.successors[nth, : len(targets)] = targets
+            self.chances[nth, : len(chances)] = chances
         self.by_branching = np.r_[0, 1 + np.argsort(-(self.chances[:, 1:] > 0).sum(0), stable=True)]
         """OUT, and then the bodies from those with most successors to those with fewest."""
         self.possible: Mask = np.zeros((self.depth + 1, self.size), bool)

@@ -2,10 +2,9 @@
 
 from __future__ import annotations
 
-from array import array
+import struct
 from collections.abc import Iterable, Sequence
-from functools import cached_property
-from itertools import chain, count, pairwise, repeat
+from itertools import chain, count, pairwise, repeat, zip_longest
 
 import numpy as np
 from numpy.typing import NDArray
@@ -29,8 +28,8 @@ def tile_of_number(number: int) -> Tile:
     return divmod(number, MAX_SIDE)
 
 
-def packed(*tiles: Tile) -> bytes:
-    return array("i", map(tile_number, tiles)).tobytes()
+def packed(tile: Tile) -> bytes:
+    return struct.pack("i", tile_number(tile))
 
 
 class Node:
@@ -62,24 +61,46 @@ def tiles_of(nodes: Sequence[Node]) -> Tiles:
     return np.frombuffer(joined, np.int32).reshape(len(nodes), -1).T.copy()
 
 
-def moves_of(nodes: Sequence[Node], following: Sequence[Node]) -> tuple[Indices, Values]:
-    """Arrays [n-th move, body] of where it leads among the following bodies, and of its chance.
+def moves_of(nodes: Sequence[Node], following: Sequence[Node]) -> Steps:
+    """For each n, where the n-th move of each body leads among `following`, and its chance.
 
-    A body with fewer moves repeats its first, with chance 0. One that is left out counts as OUT.
+    A row ends at the last body that has such a move. A body before that with fewer moves repeats
+    its first, with chance 0. A successor that is left out counts as OUT.
     """
-    index, each = dict(zip(following, count())).get, [node.successors for node in nodes]
-    counts = np.fromiter(map(len, each), np.intp)
-    targets = np.fromiter(map(index, chain.from_iterable(each), repeat(0)), np.intp)
-    chances = np.fromiter(chain.from_iterable([node.chances for node in nodes]), float)
-    nth = np.arange(counts.max())[:, None]
-    at = counts.cumsum() - counts + nth * (exists := nth < counts)
-    return targets[at], chances[at] * exists
+    index_of = dict(zip(following, count())).get
+    successor_rows = zip_longest(*[node.successors for node in nodes])
+    chance_rows = zip_longest(*[node.chances for node in nodes], fillvalue=0.0)
+    moves: list[tuple[Indices, Values]] = []
+    end = len(nodes)
+    for successors, chance_row in zip(successor_rows, chance_rows, strict=True):
+        while successors[end - 1] is None:
+            end -= 1
+        targets = np.fromiter(map(index_of, successors, repeat(0)), np.intp, end)
+        chances = np.fromiter(chance_row, float, end)
+        if moves:
+            first_targets = moves[0][0]
+            targets = np.where(chances, targets, first_targets[:end])
+        moves.append((targets, chances))
+    return tuple(moves)
 
 
 class Layer:
     """The bodies that an agent can have at the start of one round. OUT always has index 0."""
 
+    __slots__ = (
+        "_steps",
+        "_tiles",
+        "following",
+        "heads",
+        "heads_on_crossings",
+        "nodes",
+        "parts",
+        "size",
+    )
+
     def __init__(self, nodes: tuple[Node, ...], before: Layer | None = None) -> None:
+        self._tiles: Tiles | None = None
+        self._steps: Steps | None = None
         self.nodes, self.size = nodes, len(nodes)
         self.following: Layer | None = None
         self.heads = {node.head for node in nodes[1:]}
@@ -91,26 +112,26 @@ class Layer:
     def indices(self) -> dict[Agent | None, int]:
         return {node.agent: index for index, node in enumerate(self.nodes)}
 
-    @cached_property
+    @property
     def tiles(self) -> Tiles:
-        return tiles_of(self.nodes)
+        if self._tiles is None:
+            self._tiles = tiles_of(self.nodes)
+        return self._tiles
 
-    @cached_property
+    @property
     def steps(self) -> Steps:
-        """The rows of `moves_of`, each up to the last body that has such a move.
+        """The result of `moves_of`.
 
         There are none if each body has one move, and keeps its index.
         """
-        assert self.following
-        successors = tuple(chain.from_iterable([node.successors for node in self.nodes]))
-        if len(successors) == self.size:  # most rounds have no choice, and need no table
-            if successors == self.following.nodes:
-                return ()
-            index = dict(zip(self.following.nodes, count())).get
-            return ((np.array(list(map(index, successors, repeat(0)))), np.ones(self.size)),)
-        targets, chances = moves_of(self.nodes, self.following.nodes)
-        ends = (self.size - (chances[:, ::-1] > 0).argmax(1)).tolist()
-        return tuple([(targets[n, :end], chances[n, :end]) for n, end in enumerate(ends)])
+        if self._steps is None:
+            assert self.following
+            following = self.following.nodes
+            in_step = self.size == len(following) and following == tuple(
+                chain.from_iterable([node.successors for node in self.nodes])
+            )
+            self._steps = () if in_step else moves_of(self.nodes, following)
+        return self._steps
 
 
 def chained(rounds: Iterable[tuple[Node, ...]]) -> list[Layer]:
