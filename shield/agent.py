@@ -12,7 +12,7 @@ from shield.errors import InvalidInput
 from shield.limits import MAX_LENGTH
 from shield.values import in_order, one_of, tile_of, whole
 
-_ONWARDS = {
+_WAYS_WITHOUT_TURNING_BACK = {
     exits: {back: tuple(way for way in exits if OFFSET[way] != back) for back in OFFSET.values()}
     for count in range(len(DIRECTIONS) + 1)
     for exits in combinations(DIRECTIONS, count)
@@ -50,7 +50,7 @@ class Agent(_Fields):
         return self.body[0]
 
     @property
-    def neck(self) -> Agent:
+    def head_and_neck(self) -> Agent:
         """Cut off behind the second tile: it has the same ways, and cannot bite itself."""
         return tuple.__new__(Agent, (self.body[:2], self.move))
 
@@ -71,7 +71,7 @@ def ways(arena: Arena, agent: Agent) -> tuple[Direction, ...]:
     if arena.robots:
         return arena.exits[body[0]]
     head, neck = body[0], body[1]
-    return _ONWARDS[arena.exits[head]][neck[0] - head[0], neck[1] - head[1]]
+    return _WAYS_WITHOUT_TURNING_BACK[arena.exits[head]][neck[0] - head[0], neck[1] - head[1]]
 
 
 def must_decide(arena: Arena, agent: Agent) -> bool:
@@ -80,13 +80,13 @@ def must_decide(arena: Arena, agent: Agent) -> bool:
 
 def moved(arena: Arena, agent: Agent, direction: Direction) -> Agent:
     if not arena.robots:
-        return _slithered(agent.body, direction)
+        return _snake_moved(agent.body, direction)
     head = neighbour(agent.body[0], direction)
     return tuple.__new__(Agent, ((head,), None if head in arena.decision_tiles else direction))
 
 
 @lru_cache(maxsize=8192)
-def _slithered(body: tuple[Tile, ...], direction: Direction) -> Agent:
+def _snake_moved(body: tuple[Tile, ...], direction: Direction) -> Agent:
     """The hottest line of a game. Bodies recur, and reusing them spares the garbage collector."""
     return tuple.__new__(Agent, ((neighbour(body[0], direction), *body[:-1]), None))
 

@@ -127,7 +127,7 @@ class WaitingShield:
     def _judge(self, question: Question, by: _Answer, risk: Bounds) -> Verdict:
         situation, settings, staying = question.situation, question.settings, question.candidates
         tile, rounds, tasks = next_decision(situation.arena, situation.avatar)
-        allowed = settings.settles(*risk, staying or tasks)
+        allowed = settings.allowed_by_bounds(*risk, staying or tasks)
         if not allowed:
             raise EngineFailure(f"the {self._engine} engine's bounds do not settle the tasks")
         return Verdict(

@@ -80,15 +80,15 @@ def as_behaviour(value: Any) -> Behaviour:
 def behaviour_warnings(arena: Arena, behaviours: Iterable[Behaviour]) -> list[str]:
     """One for each behaviour that has entries which can have no effect in the arena."""
     listing = dict.fromkeys(each for each in behaviours if each.weights)
-    return list(filter(None, (_idle_entries(each, arena) for each in listing)))
+    return list(filter(None, (_warning_about(each, arena) for each in listing)))
 
 
 @lru_cache(maxsize=16)
-def _idle_entries(behaviour: Behaviour, arena: Arena) -> str | None:
+def _warning_about(behaviour: Behaviour, arena: Arena) -> str | None:
     faults = [
         (tile, fault)
         for tile, ways in behaviour.weights.items()
-        if (fault := _why_idle(tile, ways, arena))
+        if (fault := _why_without_effect(tile, ways, arena))
     ]
     if not faults:
         return None
@@ -105,7 +105,7 @@ def swap_hint(tile: Tile, arena: Arena) -> str:
     return f"; tiles are [x, y], so did you mean {list(tile[::-1])}?" if swapped else ""
 
 
-def _why_idle(tile: Tile, ways: Mapping[Direction, float], arena: Arena) -> str | None:
+def _why_without_effect(tile: Tile, ways: Mapping[Direction, float], arena: Arena) -> str | None:
     if tile not in arena.exits:
         return "that tile was removed" if tile in arena.removed else "that tile is a wall"
     if tile not in arena.decision_tiles:

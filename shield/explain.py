@@ -18,7 +18,7 @@ from shield.errors import ModelTooLarge
 from shield.limits import BoundsLimit, SizeLimit
 from shield.settings import safest
 from shield.situation import Round, Situation, possible_rounds
-from shield.submdp.bodies import bodies_of
+from shield.submdp.bodies import body_cache
 from shield.submdp.layer import tile_of_number
 from shield.submdp.unfolding import SubMdp, unfold
 
@@ -98,7 +98,9 @@ class _Risks:
 
     def __init__(self, mdp: SubMdp) -> None:
         self._decision = mdp.decision.rounds
-        self._values = {round_: values.copy() for round_, values in induction.backwards(mdp)}
+        self._values = {
+            round_: values.copy() for round_, values in induction.backward_induction(mdp)
+        }
         self._indices = [[layer.indices() for layer in layers] for layers in mdp.layers]
 
     def best_way(self, situation: Situation, round_: int) -> Direction:
@@ -140,12 +142,12 @@ def whereabouts(situation: Situation, horizon: int) -> dict[Tile, float]:
     for index, adversary in enumerate(situation.adversaries):
         if adversary is None:
             continue
-        bodies = bodies_of(situation.arena, situation.behaviour(index))
-        graph = bodies.graph_of([adversary.neck], rounds, math.inf)
+        bodies = body_cache(situation.arena, situation.behaviour(index))
+        graph = bodies.graph_of([adversary.head_and_neck], rounds, math.inf)
         tiles, heads = np.unique(graph.tiles[0], return_inverse=True)
-        mass, greatest = graph.possible[0] * 1.0, np.zeros(len(tiles))
+        mass, greatest = graph.reachable[0] * 1.0, np.zeros(len(tiles))
         for _ in range(rounds):
-            mass = graph.flow(mass)
+            mass = graph.next_distribution(mass)
             np.maximum(greatest, np.bincount(heads, mass), out=greatest)
         for number, chance in zip(tiles.tolist(), greatest.tolist(), strict=True):
             if chance > chances.get(tile := tile_of_number(number), 0.0):

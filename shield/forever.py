@@ -34,7 +34,7 @@ class SafeRegion:
             if adversary_length == avatar_length
             else _AllBodies(arena, adversary_length)
         )
-        self._safe = _fixed_point(self._avatars, self._adversaries)
+        self._safe = _greatest_fixed_point(self._avatars, self._adversaries)
 
     def contains(self, situation: Situation) -> bool:
         (adversary,) = situation.adversaries
@@ -45,23 +45,25 @@ class SafeRegion:
         if row is not None and column is not None:
             return bool(self._safe[row, column >> 3] >> (column & 7) & 1)
         # The table has no agents that have chosen already; a round later they are in it.
-        return any(self._keeps(situation, way) for way in ways(situation.arena, situation.avatar))
+        return any(
+            self._stays_inside(situation, way) for way in ways(situation.arena, situation.avatar)
+        )
 
     def staying_tasks(self, situation: Situation) -> set[Direction]:
         """The tasks of the next decision that stay inside. Before it: that still may."""
         arena, moments = situation.arena, {situation}
         while moments and not must_decide(arena, avatar := next(iter(moments)).avatar):
             (way,) = ways(arena, avatar)
-            moments = {after for moment in moments for after in _any_outcome(moment, way) if after}
+            moments = {after for moment in moments for after in _all_outcomes(moment, way) if after}
         return {
             task
             for moment in moments
             for task in ways(arena, moment.avatar)
-            if self._keeps(moment, task)
+            if self._stays_inside(moment, task)
         }
 
-    def _keeps(self, situation: Situation, way: Direction) -> bool:
-        return all(after and self.contains(after) for after in _any_outcome(situation, way))
+    def _stays_inside(self, situation: Situation, way: Direction) -> bool:
+        return all(after and self.contains(after) for after in _all_outcomes(situation, way))
 
 
 def region_of(situation: Situation) -> SafeRegion:
@@ -75,7 +77,7 @@ def region_of(situation: Situation) -> SafeRegion:
 _cached_region = lru_cache(maxsize=3)(SafeRegion)
 
 
-def _any_outcome(situation: Situation, way: Direction) -> list[Situation | None]:
+def _all_outcomes(situation: Situation, way: Direction) -> list[Situation | None]:
     """The guarantee is against any opponent, so a behaviour's zero weights rule nothing out."""
     return [each.after for each in possible_rounds(replace(situation, behaviours=()), way)]
 
@@ -107,14 +109,14 @@ class _AllBodies:
 
 def all_agents(arena: Arena, length: int) -> list[Agent]:
     """Every agent of a length that has not chosen yet."""
-    _require_few(len(arena.exits), length)
+    _require_few_bodies(len(arena.exits), length)
     if arena.robots:
         agents = [
             Agent((tile,), move)
             for tile, exits in arena.exits.items()
             for move in ((None,) if tile in arena.decision_tiles else exits)
         ]
-        _require_few(len(agents), length)
+        _require_few_bodies(len(agents), length)
         return agents
     bodies: list[tuple[tuple[int, int], ...]] = [(tile,) for tile in arena.exits]
     for _ in range(length - 1):
@@ -124,11 +126,11 @@ def all_agents(arena: Arena, length: int) -> list[Agent]:
             for way in arena.exits[body[0]]
             if (head := neighbour(body[0], way)) not in body
         ]
-        _require_few(len(bodies), length)
+        _require_few_bodies(len(bodies), length)
     return list(map(Agent, bodies))
 
 
-def _require_few(bodies: int, length: int) -> None:
+def _require_few_bodies(bodies: int, length: int) -> None:
     if bodies > MAX_REGION_BODIES:
         remedy = "a smaller map" if length == 1 else "a smaller map or a shorter length"
         raise InvalidInput(
@@ -137,7 +139,7 @@ def _require_few(bodies: int, length: int) -> None:
         )
 
 
-def _fixed_point(avatars: _AllBodies, adversaries: _AllBodies) -> Bits:
+def _greatest_fixed_point(avatars: _AllBodies, adversaries: _AllBodies) -> Bits:
     """[avatar, adversary]: the pair is safe. numpy gathers only rows fast, hence the transposes."""
     adversary_leaves = avatars.covering(slice(1, None))[adversaries.heads]
     no_head_on = ~avatars.covering(slice(1))[adversaries.heads]

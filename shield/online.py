@@ -7,7 +7,7 @@ from typing import Self
 from shield.asking import WaitingShield
 from shield.engines import EngineName, usable_engine
 from shield.settings import Settings
-from shield.situation import Situation, admit
+from shield.situation import Situation, check_and_warn
 from shield.values import flag
 from shield.verdict import Verdict
 
@@ -37,7 +37,7 @@ class Shield:
     def verdict(self, situation: Situation) -> Verdict:
         """A lookup if an earlier question foresaw this moment, otherwise a new model."""
         settings = Settings.checked(self.horizon, self.delta, self.threshold)
-        admit(situation)
+        check_and_warn(situation)
         return self._shield.ask(situation, settings)
 
     def close(self) -> None:

@@ -42,7 +42,7 @@ class Settings(NamedTuple):
         least = min((risk[choice] for choice in choices), default=0.0)
         return tuple(choice for choice in choices if self.passes(risk[choice], least))
 
-    def settles(
+    def allowed_by_bounds(
         self,
         at_least: Mapping[Choice, float],
         at_most: Mapping[Choice, float],

@@ -73,21 +73,21 @@ class Situation:
         agents = tuple(self.adversaries[index] for index in adversaries)
         return Situation(self.arena, self.avatar, agents, tuple(map(self.behaviour, adversaries)))
 
-    def step(self, task: Direction | None, rng: Chance) -> Situation | None:
+    def step(self, task: Direction | None, rng: RandomSource) -> Situation | None:
         """The situation a round later, or None if the avatar crashes.
 
         The avatar takes `task` if it must decide; the adversaries follow their behaviours.
         """
-        admit(self)
+        check_and_warn(self)
         possible = ways(self.arena, self.avatar)
         way = one_of("the task", task, possible) if len(possible) > 1 else possible[0]
-        lottery = _Lottery(rng)
+        sampler = _MoveSampler(rng)
         avatar, adversaries = moved(self.arena, self.avatar, way), []
         if _avatar_crashes(avatar, self):
             return None
         for index in range(len(self.adversaries)):
-            turns = _turns(self, index, avatar)
-            turn = turns[lottery.draw([each.chance for each in turns])]
+            turns = _adversary_moves(self, index, avatar)
+            turn = turns[sampler.draw([each.chance for each in turns])]
             if turn.head_on:
                 return None
             adversaries.append(turn.after)
@@ -102,7 +102,7 @@ def _listed(what: str, value: object) -> tuple[Any, ...]:
     return () if value is None else in_order(what, value)
 
 
-class _Turn(NamedTuple):
+class _AdversaryMove(NamedTuple):
     """One way that an adversary's turn can go."""
 
     chance: float
@@ -111,17 +111,17 @@ class _Turn(NamedTuple):
     head_on: bool
 
 
-def _turns(before: Situation, index: int, avatar: Agent) -> list[_Turn]:
+def _adversary_moves(before: Situation, index: int, avatar: Agent) -> list[_AdversaryMove]:
     """`avatar` has moved already."""
     arena, adversary = before.arena, before.adversaries[index]
     if adversary is None:
-        return [_Turn(1.0, None, None, False)]
+        return [_AdversaryMove(1.0, None, None, False)]
     turns = []
     chances = before.behaviour(index).distribution(adversary.head, ways(arena, adversary))
     for way, chance in chances.items():
         after = moved(arena, adversary, way)
         hit = collision(after, avatar)
-        turns.append(_Turn(chance, way, None if hit else after, hit == "head-on"))
+        turns.append(_AdversaryMove(chance, way, None if hit else after, hit == "head-on"))
     return turns
 
 
@@ -156,7 +156,7 @@ def _rest_of_round(
     if len(done) == len(before.adversaries):
         yield Round(probability, moves, Situation(before.arena, avatar, done, before.behaviours))
         return
-    for chance, way, after, head_on in _turns(before, len(done), avatar):
+    for chance, way, after, head_on in _adversary_moves(before, len(done), avatar):
         so_far = probability * chance, (*moves, way)
         if head_on:
             yield Round(*so_far, None)
@@ -187,20 +187,20 @@ def require_situation(situation: Situation) -> None:
             raise InvalidInput(f"{name}: {error}") from None
 
 
-def admit(situation: Situation) -> None:
+def check_and_warn(situation: Situation) -> None:
     """What the public methods do with a caller's moment: check it, and warn the caller."""
     require_situation(situation)
     for warning in behaviour_warnings(situation.arena, situation.behaviours):
         warnings.warn(warning, stacklevel=3)
 
 
-class Chance(Protocol):
+class RandomSource(Protocol):
     """A `random.Random` or a numpy `Generator`."""
 
     def random(self) -> float: ...
 
 
-class _Lottery:
+class _MoveSampler:
     """The adversaries' moves of a round, drawn from one random number by narrowing its interval.
 
     A seed so picks the round that it would pick from the list of all rounds.
@@ -208,7 +208,7 @@ class _Lottery:
 
     _DRAWS_PER_NUMBER = 8  # each uses up some of the number's 53 bits
 
-    def __init__(self, rng: Chance) -> None:
+    def __init__(self, rng: RandomSource) -> None:
         self._rng, self._draws = rng, 0
         self._point = self._number()
 

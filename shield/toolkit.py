@@ -6,12 +6,12 @@ Beside this, the game imports only the paper's words; import-linter holds it to 
 from shield.asking import AnyShield, BackgroundShield, WaitingShield
 from shield.behaviour import UNIFORM, as_behaviour, behaviour_warnings, swap_hint
 from shield.engines import ENGINES, EngineName, storm_problem, usable_engine
-from shield.engines.induction import undo_round
+from shield.engines.induction import bellman_backup
 from shield.engines.planning import Question, least_risk, solve_with, warm_engine_up
 from shield.explain import CrashPath, likeliest_crash, whereabouts
 from shield.forever import all_agents, region_of
 from shield.progress import latest_activity, progress_line, report
-from shield.submdp.bodies import Bodies, forget_bodies
+from shield.submdp.bodies import BodyCache, forget_bodies
 from shield.submdp.layer import OUT, Layer
 from shield.submdp.unfolding import unfold
 from shield.worker.background import Background

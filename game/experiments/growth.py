@@ -20,13 +20,13 @@ from shield.settings import Settings
 from shield.toolkit import (
     OUT,
     UNIFORM,
-    Bodies,
+    BodyCache,
     Layer,
     Question,
     all_agents,
+    bellman_backup,
     forget_bodies,
     solve_with,
-    undo_round,
 )
 
 LENGTH, HORIZON = 10, 15
@@ -62,13 +62,13 @@ def offline_table(
 
     It comes after the row, and the column, of each body.
     """
-    bodies = Bodies(arena, UNIFORM)
+    bodies = BodyCache(arena, UNIFORM)
     everything = Layer((OUT, *map(bodies.start, all_agents(arena, length))))
-    bodies.after(everything.nodes)  # so that each knows its moves
-    everything.following, pair = everything, (everything, everything)
+    bodies.successors_of(everything.nodes)  # so that each knows its moves
+    everything.next_layer, pair = everything, (everything, everything)
     values = np.zeros((everything.size, everything.size))
     for _ in range(horizon):
-        values = undo_round(values, pair, pair)
+        values = bellman_backup(values, pair, pair)
         values[:, 0] = 0.0  # the adversary has left
     return everything.indices(), values
 

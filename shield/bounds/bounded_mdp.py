@@ -16,7 +16,7 @@ from shield.arena import Direction
 from shield.bounds.escape import Route
 from shield.situation import Situation
 from shield.submdp.bodies import BodyGraph
-from shield.submdp.layer import Indices, Layer, Mask, Values, chained
+from shield.submdp.layer import Indices, Layer, Mask, Values, linked_layers
 
 
 @dataclass(frozen=True)
@@ -89,7 +89,7 @@ class Track:
     @cached_property
     def layers(self) -> list[Layer]:
         node = self.graph.nodes.__getitem__
-        return chained(tuple(map(node, bodies.tolist())) for bodies in self.bodies)
+        return linked_layers(tuple(map(node, bodies.tolist())) for bodies in self.bodies)
 
 
 def avatar_track(graph: BodyGraph, exposed: Mask, complete: bool) -> Track:
@@ -102,14 +102,14 @@ def avatar_track(graph: BodyGraph, exposed: Mask, complete: bool) -> Track:
     if complete:
         safe[-1, 1:] = True
         for round_ in reversed(range(len(safe) - 1)):
-            safe[round_] = graph.leading_to(safe[round_ + 1] & ~exposed[round_ + 1])
+            safe[round_] = graph.predecessors_of(safe[round_ + 1] & ~exposed[round_ + 1])
     matters = ~safe
     matters[:, 0] = False  # it has bitten itself
     kept = np.zeros(exposed.shape, bool)
-    kept[0], depth = graph.possible[0], 0
+    kept[0], depth = graph.reachable[0], 0
     while depth + 1 < len(kept) and (going_on := kept[depth] & matters[depth]).any():
         depth += 1
-        kept[depth, graph.after(going_on)] = True
+        kept[depth, graph.successors_of(going_on)] = True
     return Track(graph, matters[: depth + 1], kept[: depth + 1])
 
 
@@ -119,7 +119,7 @@ def may_be_trapped(avatar: Track) -> bool:
         return False
     lives = np.arange(avatar.graph.size) > 0
     for round_ in reversed(range(avatar.depth)):
-        lives = avatar.graph.leading_to(lives)
+        lives = avatar.graph.predecessors_of(lives)
         if (avatar.kept[round_, 1:] & ~lives[1:]).any():
             return True
     return False
@@ -137,7 +137,7 @@ def adversary_track(graph: BodyGraph, spots: Indices, visited: Mask, keep_all: b
     else:
         matters[:-1] |= visited[1 : rounds + 1].take(spots, 1).any(1)
         for round_ in reversed(range(rounds)):
-            matters[round_] |= graph.leading_to(matters[round_ + 1])
-    kept = matters & graph.possible[: rounds + 1]
+            matters[round_] |= graph.predecessors_of(matters[round_ + 1])
+    kept = matters & graph.reachable[: rounds + 1]
     kept[:, 0] = True
     return Track(graph, matters, kept)

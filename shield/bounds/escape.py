@@ -147,7 +147,9 @@ class Band:
         """
         top, bottom, row = self._top, self._bottom, self.row
         length = max([len(adversary.body) for adversary in adversaries], default=0)
-        necks = tuple([each.neck for each in adversaries if top <= each.body[0][1] < bottom])
+        necks = tuple(
+            [each.head_and_neck for each in adversaries if top <= each.body[0][1] < bottom]
+        )
         free = list(self._untouched(necks, length, rounds))
         for body, _ in adversaries:
             lying, last = 0, len(body)

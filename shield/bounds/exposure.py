@@ -14,7 +14,7 @@ import numpy as np
 from shield.agent import Agent
 from shield.behaviour import Behaviour
 from shield.situation import Situation
-from shield.submdp.bodies import bodies_of
+from shield.submdp.bodies import body_cache
 from shield.submdp.layer import Indices, Tiles, Values, tile_number
 
 Table = Values
@@ -73,8 +73,8 @@ class _Group:
         spots: Spots,
         rounds: int,
     ) -> None:
-        bodies = bodies_of(situation.arena, behaviour)
-        necks = [agent.neck for agent in members.values()]
+        bodies = body_cache(situation.arena, behaviour)
+        necks = [agent.head_and_neck for agent in members.values()]
         distinct = {neck: number for number, neck in enumerate(dict.fromkeys(necks), start=1)}
         self._graph = bodies.graph_of(distinct, rounds, math.inf)
         self._members, self._starts = list(members), np.array([distinct[neck] for neck in necks])
@@ -96,7 +96,7 @@ class _Group:
         may_underflow = self._may_underflow(rows)
         for round_ in range(rows):
             heads[length + round_] = np.bincount(self._heads, mass, spots)
-            mass = graph.flow(mass)
+            mass = graph.next_distribution(mass)
             if may_underflow:
                 np.maximum(mass, _LEAST_CHANCE, out=mass, where=mass > 0)
         # The avatar meets the head of this round, or the body as it was a round before.

@@ -22,7 +22,7 @@ from shield.bounds.escape import Escapes
 from shield.bounds.exposure import Crowd, Spots, Table
 from shield.limits import BoundsLimit
 from shield.situation import Situation
-from shield.submdp.bodies import BodyGraph, bodies_of
+from shield.submdp.bodies import BodyGraph, body_cache
 from shield.submdp.layer import Node
 
 _GROWTH = 8
@@ -36,7 +36,7 @@ class Refinement:
         self.decision = next_decision(situation.arena, situation.avatar)
         self.escapes = Escapes(situation, self.decision, horizon)
         self.rounds = self.decision.rounds + horizon
-        self._surroundings: dict[tuple[Direction, ...], _Surroundings] = {}
+        self._reach_by_tasks: dict[tuple[Direction, ...], _AvatarReach] = {}
 
     def models(self, horizon: int) -> Iterator[BoundedMdp]:
         """Those of this horizon that fit the limit, the smallest first."""
@@ -45,22 +45,24 @@ class Refinement:
         if not tasks:
             yield BoundedMdp(self.situation, self.decision, horizon, routes, None)
             return
-        if tasks not in self._surroundings:
-            self._surroundings[tasks] = _Surroundings(self, tasks)
-        for product in _Outlook(self._surroundings[tasks], self.decision.rounds + horizon):
+        if tasks not in self._reach_by_tasks:
+            self._reach_by_tasks[tasks] = _AvatarReach(self, tasks)
+        for product in _ProductsOfHorizon(
+            self._reach_by_tasks[tasks], self.decision.rounds + horizon
+        ):
             yield BoundedMdp(self.situation, self.decision, horizon, routes, product)
 
     def by_threat(self, task: Direction) -> list[int]:
         """The adversaries that bear on one task, the most threatening first."""
-        return _Outlook(_Surroundings(self, (task,)), self.rounds).by_threat()
+        return _ProductsOfHorizon(_AvatarReach(self, (task,)), self.rounds).by_threat()
 
 
-class _Surroundings:
+class _AvatarReach:
     """Where the avatar can get through some tasks, and how exposed it is there."""
 
     def __init__(self, of: Refinement, tasks: tuple[Direction, ...]) -> None:
         self.situation, self.limit, self.tasks = of.situation, of.limit, tasks
-        bodies = bodies_of(of.situation.arena, UNIFORM)
+        bodies = body_cache(of.situation.arena, UNIFORM)
 
         def starts() -> list[Node]:
             copies = bodies.one_copy_per_task(of.situation.avatar, of.decision).nodes[1:]
@@ -69,7 +71,7 @@ class _Surroundings:
         self.avatar = bodies.graph((of.situation.avatar, tasks), starts, of.rounds, of.limit.bodies)
         self.spots = Spots(self.avatar.tiles[0])
         self.heads = self.spots.of(self.avatar.tiles[0])
-        self.rounds = int(self.avatar.possible[:, 1:].any(1).sum().clip(max=self.avatar.depth))
+        self.rounds = int(self.avatar.reachable[:, 1:].any(1).sum().clip(max=self.avatar.depth))
         """No body of the avatar lasts longer."""
         self.crowd = Crowd(of.situation, of.escapes.in_reach, self.spots, self.rounds)
         self.exposed = (self.crowd.exposure(self.rounds) > 0).take(self.heads, 1)
@@ -77,14 +79,14 @@ class _Surroundings:
     def graph_of(self, index: int) -> BodyGraph:
         adversary = self.situation.adversaries[index]
         assert adversary
-        bodies = bodies_of(self.situation.arena, self.situation.behaviour(index))
+        bodies = body_cache(self.situation.arena, self.situation.behaviour(index))
         return bodies.graph_of([adversary], self.rounds, self.limit.bodies)
 
 
-class _Outlook:
+class _ProductsOfHorizon:
     """The products of one horizon."""
 
-    def __init__(self, around: _Surroundings, rounds: int) -> None:
+    def __init__(self, around: _AvatarReach, rounds: int) -> None:
         self._around = around
         exposed = around.exposed[: rounds + 1]
         self._avatar = avatar_track(around.avatar, exposed, complete=len(exposed) > rounds)
@@ -117,7 +119,7 @@ class _Outlook:
         presence = np.zeros((avatar.depth + 1, around.spots.count))
         mass = avatar.kept[0] * 1.0
         for round_ in range(avatar.depth):
-            mass = graph.flow(mass * avatar.matters[round_])
+            mass = graph.next_distribution(mass * avatar.matters[round_])
             presence[round_ + 1] = np.bincount(around.heads, mass, around.spots.count)
         presence[:, 0] = 0
         return presence

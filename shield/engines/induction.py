@@ -16,7 +16,7 @@ import numpy as np
 
 from shield.bounds.bounded_mdp import BoundedMdp, Product
 from shield.submdp.forecast import Bounds, Forecast, forecast_of, mark_won
-from shield.submdp.layer import OUT, Layer, Mask, Steps, Values
+from shield.submdp.layer import OUT, Layer, Mask, Transitions, Values
 from shield.submdp.unfolding import SubMdp
 
 _FEW_PAIRS = 500  # past this, searching a flat array saves more than its two extra calls cost
@@ -24,11 +24,11 @@ _FEW_PAIRS = 500  # past this, searching a flat array saves more than its two ex
 
 def solve(mdp: SubMdp) -> Forecast:
     wanted = mdp.decision.rounds
-    risks = [values[1:].copy() for round_, values in backwards(mdp) if round_ <= wanted]
+    risks = [values[1:].copy() for round_, values in backward_induction(mdp) if round_ <= wanted]
     return forecast_of(mdp, risks[::-1], mdp.states)
 
 
-def backwards(mdp: SubMdp) -> Iterator[tuple[int, Values]]:
+def backward_induction(mdp: SubMdp) -> Iterator[tuple[int, Values]]:
     """Each round with its values, from the last in which a crash is possible to the first.
 
     The array is reused: copy it.
@@ -39,7 +39,7 @@ def backwards(mdp: SubMdp) -> Iterator[tuple[int, Values]]:
     values = np.zeros([layer.size for layer in layers[last]])
     yield last, values
     for round_ in reversed(range(last)):
-        values = undo_round(values, layers[round_], layers[round_ + 1])
+        values = bellman_backup(values, layers[round_], layers[round_ + 1])
         mark_won(values)
         yield round_, values
 
@@ -66,7 +66,7 @@ def _both_bounds(product: Product, alone: bool) -> Values:
     all_out = slice(None), *[0] * len(product.near)
     for round_ in reversed(range(depth + 1)):
         if round_ < depth:
-            values = undo_round(values, layers[round_], layers[round_ + 1])
+            values = bellman_backup(values, layers[round_], layers[round_ + 1])
         bodies = avatar.bodies[round_]
         values[~avatar.matters[round_].take(bodies)] = 0.0
         if not alone:
@@ -78,7 +78,7 @@ def _both_bounds(product: Product, alone: bool) -> Values:
     return values
 
 
-def undo_round(values: Values, before: Sequence[Layer], after: Sequence[Layer]) -> Values:
+def bellman_backup(values: Values, before: Sequence[Layer], after: Sequence[Layer]) -> Values:
     """The moves of a round in reverse order: the last adversary's first, the avatar's last.
 
     It is right for all bodies that do not overlap, whether or not the start leads to them.
@@ -87,15 +87,15 @@ def undo_round(values: Values, before: Sequence[Layer], after: Sequence[Layer]) 
     for axis in reversed(adversaries):
         adversary, pairs = after[axis], values.swapaxes(1, axis)
         if parts := _sides_in_the_way(adversary, avatar):
-            _overwrite(pairs, _meeting(avatar, parts, adversary, [0]), pairs[:, :1].copy())
+            _overwrite(pairs, _collisions(avatar, parts, adversary, [0]), pairs[:, :1].copy())
         if not avatar.heads.isdisjoint(adversary.heads):
-            _overwrite(pairs, _meeting(avatar, [0], adversary, [0]), 1.0)
-        values = _expectation(values, axis, before[axis].steps)
+            _overwrite(pairs, _collisions(avatar, [0], adversary, [0]), 1.0)
+        values = _expectation_over_moves(values, axis, before[axis].transitions)
     for axis in adversaries:
         if parts := _parts_in_the_way(avatar, before[axis]):
-            _overwrite(values.swapaxes(1, axis), _meeting(avatar, [0], before[axis], parts), 1.0)
+            _overwrite(values.swapaxes(1, axis), _collisions(avatar, [0], before[axis], parts), 1.0)
     values[0] = 1.0  # the avatar has bitten itself
-    return _best_choice(values, before[0].steps)
+    return _minimum_over_moves(values, before[0].transitions)
 
 
 def _may_crash(before: Sequence[Layer], after: Sequence[Layer]) -> bool:
@@ -111,8 +111,8 @@ def _parts_in_the_way(movers: Layer, others: Layer) -> list[int]:
     if others.size == 1:
         return []
     parts, apart = _sides_in_the_way(movers, others), movers.heads.isdisjoint
-    tail = len(others.parts) - 1
-    if tail and tail not in parts and not apart(others.parts[tail]):
+    tail = len(others.tiles_by_part) - 1
+    if tail and tail not in parts and not apart(others.tiles_by_part[tail]):
         parts.append(tail)
     if not apart(others.heads):
         parts.append(0)
@@ -123,10 +123,14 @@ def _sides_in_the_way(movers: Layer, others: Layer) -> list[int]:
     """Unless two bodies overlapped already, a head gets into a side only at a crossing."""
     if not (heads := movers.heads_on_crossings) or others.size == 1:
         return []
-    return [part for part, tiles in enumerate(others.parts) if part and not tiles.isdisjoint(heads)]
+    return [
+        part
+        for part, tiles in enumerate(others.tiles_by_part)
+        if part and not tiles.isdisjoint(heads)
+    ]
 
 
-def _meeting(avatar: Layer, own_parts: list[int], adversary: Layer, parts: list[int]) -> Mask:
+def _collisions(avatar: Layer, own_parts: list[int], adversary: Layer, parts: list[int]) -> Mask:
     """[avatar's body, adversary's body]: two of the given parts are on one tile."""
     own_tiles, tiles = avatar.tiles, adversary.tiles
     masks = (own_tiles[own, :, None] == tiles[part] for own in own_parts for part in parts)
@@ -145,7 +149,7 @@ def _overwrite(pairs: Values, where: Mask, value: float | Values) -> None:
     pairs[rows, columns] = value if isinstance(value, float) else value[rows, 0]
 
 
-def _expectation(values: Values, axis: int, steps: Steps) -> Values:
+def _expectation_over_moves(values: Values, axis: int, steps: Transitions) -> Values:
     if not steps:
         return values
     (targets, chances), *others = steps
@@ -167,7 +171,7 @@ def _repeated(chances: Values, times: int) -> Values:
     return chances.repeat(times) if times > 1 else chances
 
 
-def _best_choice(values: Values, steps: Steps) -> Values:
+def _minimum_over_moves(values: Values, steps: Transitions) -> Values:
     if not steps:
         return values
     best: Values = values.take(steps[0][0], 0)

@@ -33,7 +33,7 @@ class Question(NamedTuple):
     """The tasks that the delta rule chooses among, if not all."""
 
 
-class Settled(NamedTuple):
+class ConclusiveModel(NamedTuple):
     """A bounded model whose bounds leave no doubt about the allowed tasks."""
 
     mdp: BoundedMdp
@@ -55,7 +55,11 @@ def solve_with(
     engine: EngineName, question: Question, on_model: ModelListener | None = None
 ) -> Forecast:
     # Storm is there to be watched, so it gets a model even where no model is needed.
-    if engine == "numpy" and question.lower_horizon and (safe := _all_safe(question)):
+    if (
+        engine == "numpy"
+        and question.lower_horizon
+        and (safe := _forecast_from_escape_routes(question))
+    ):
         return safe
     try:
         return _solve(engine, plan(engine, question), on_model)
@@ -64,10 +68,10 @@ def solve_with(
     except ModelTooLarge:
         if not question.lower_horizon:
             raise
-        return _first_step(engine, question.situation, on_model)
+        return _solve_horizon_one(engine, question.situation, on_model)
 
 
-def plan(engine: EngineName, question: Question) -> SubMdp | Settled:
+def plan(engine: EngineName, question: Question) -> SubMdp | ConclusiveModel:
     """Raises ModelTooLarge if there is no model for the horizon, or none even for horizon 1."""
     situation, horizon = question.situation, question.settings.horizon
     if not question.lower_horizon:
@@ -78,37 +82,39 @@ def plan(engine: EngineName, question: Question) -> SubMdp | Settled:
         whole = None
     if whole and whole.horizon == horizon:
         return whole
-    if model := _longest_settled(question, whole.horizon if whole else 0) or whole:
+    if model := _longest_conclusive_model(question, whole.horizon if whole else 0) or whole:
         return model
     raise ModelTooLarge("too many adversaries are near for one model, even at horizon 1")
 
 
-def _longest_settled(question: Question, longer_than: int) -> Settled | None:
+def _longest_conclusive_model(question: Question, longer_than: int) -> ConclusiveModel | None:
     """The horizon that was asked for, or else a bisection of those below it."""
     situation, settings = question.situation, question.settings
     decision = next_decision(situation.arena, situation.avatar)
     refinement = Refinement(situation, settings.horizon, bounds_limit(decision.rounds))
 
-    def settled_at(horizon: int) -> Settled | None:
+    def conclusive_at(horizon: int) -> ConclusiveModel | None:
         for mdp in refinement.models(horizon):
             bounds = induction.solve_bounded(mdp)
-            if settings.settles(*bounds, question.candidates or decision.tasks):
-                return Settled(mdp, bounds)
+            if settings.allowed_by_bounds(*bounds, question.candidates or decision.tasks):
+                return ConclusiveModel(mdp, bounds)
         return None
 
-    if best := settled_at(settings.horizon):
+    if best := conclusive_at(settings.horizon):
         return best
     good, bad = longer_than, settings.horizon
     while bad - good > 1:
         horizon = bad - max(1, (bad - good) // 3)
-        if found := settled_at(horizon):
+        if found := conclusive_at(horizon):
             best, good = found, horizon
         else:
             bad = horizon
     return best
 
 
-def _solve(engine: EngineName, model: SubMdp | Settled, on_model: ModelListener | None) -> Forecast:
+def _solve(
+    engine: EngineName, model: SubMdp | ConclusiveModel, on_model: ModelListener | None
+) -> Forecast:
     mdp = model if isinstance(model, SubMdp) else model.mdp
     text = prism_program.render(mdp) if engine == "storm" else None
     if on_model:
@@ -125,7 +131,7 @@ def _solve(engine: EngineName, model: SubMdp | Settled, on_model: ModelListener 
     return Forecast(model.mdp.situation, model.mdp.horizon, model.bounds, model.mdp.states)
 
 
-def _all_safe(question: Question) -> Forecast | None:
+def _forecast_from_escape_routes(question: Question) -> Forecast | None:
     """Nine decisions in ten have an escape route from every task."""
     situation, horizon = question.situation, question.settings.horizon
     decision = next_decision(situation.arena, situation.avatar)
@@ -135,7 +141,7 @@ def _all_safe(question: Question) -> Forecast | None:
     return Forecast(situation, horizon, Bounds(risk, risk), len(risk) * (decision.rounds + horizon))
 
 
-def _first_step(
+def _solve_horizon_one(
     engine: EngineName, situation: Situation, on_model: ModelListener | None = None
 ) -> Forecast:
     """Horizon 1, in any crowd. The avatar's way is fixed, so the adversaries are independent."""

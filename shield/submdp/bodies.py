@@ -20,26 +20,28 @@ from shield.submdp.layer import (
     Mask,
     Node,
     Values,
-    chained,
-    moves_of,
+    linked_layers,
     packed,
-    tiles_of,
+    tile_array,
+    transitions_between,
 )
 
 # Open rooms have endless bodies. Forgetting all at about this size keeps a game's memory flat.
 _MOST_BYTES = 60_000_000
 _BYTES_A_PART = 200  # of a first layer, which has no earlier one to share its parts with
 
-GROWING = threading.Lock()
+CACHE_LOCK = threading.Lock()
 """All threads share the bodies. Hold this from `forget_if_full` to the end of an unfolding."""
 if hasattr(os, "register_at_fork"):
     # A child must not start with bodies that another thread was changing.
     os.register_at_fork(
-        before=GROWING.acquire, after_in_parent=GROWING.release, after_in_child=GROWING.release
+        before=CACHE_LOCK.acquire,
+        after_in_parent=CACHE_LOCK.release,
+        after_in_child=CACHE_LOCK.release,
     )
 
 
-class Bodies:
+class BodyCache:
     """The nodes of all agents with one arena and behaviour, and the layers and graphs of those."""
 
     def __init__(self, arena: Arena, behaviour: Behaviour) -> None:
@@ -73,16 +75,16 @@ class Bodies:
                 node.successors = tuple([self._moved(node, node.agent, way) for way in steps])
         return node.successors
 
-    def after(self, nodes: Sequence[Node]) -> tuple[Node, ...]:
+    def successors_of(self, nodes: Sequence[Node]) -> tuple[Node, ...]:
         """All that these bodies lead to in one round, each once."""
         successors = [node.successors or self._expand(node) for node in nodes]
         return tuple(dict.fromkeys(chain.from_iterable(successors)))
 
-    def following(self, layer: Layer) -> Layer:
+    def next_layer(self, layer: Layer) -> Layer:
         """The layer of the next round. Starts that differ only in their tails soon share it."""
-        if layer.following is None:
-            layer.following = self._layer(self.after(layer.nodes), layer)
-        return layer.following
+        if layer.next_layer is None:
+            layer.next_layer = self._layer(self.successors_of(layer.nodes), layer)
+        return layer.next_layer
 
     def first_layer(self, adversary: Agent | None) -> Layer:
         return self._layer((OUT, self.start(adversary)) if adversary else (OUT,))
@@ -104,7 +106,7 @@ class Bodies:
         self, key: Hashable, starts: Callable[[], Sequence[Node]], rounds: int, most: float
     ) -> BodyGraph:
         """`key` stands for the starts, which are only made if the graph is not remembered."""
-        with GROWING:
+        with CACHE_LOCK:
             self.forget_if_full()
             if (graph := self._graphs.get((key, rounds, most))) is None:
                 graph = BodyGraph(starts(), self, rounds, most)
@@ -124,7 +126,7 @@ class Bodies:
         rounds = [copies]
         for node in reversed(way):
             rounds.append(list(map(node.leading_only_to, rounds[-1])))
-        return chained((OUT, *copies) for copies in reversed(rounds))[0]
+        return linked_layers((OUT, *copies) for copies in reversed(rounds))[0]
 
     def _moved(self, node: Node, agent: Agent, direction: Direction) -> Node:
         agent = moved(self._arena, agent, direction)
@@ -141,18 +143,18 @@ class Bodies:
         if (layer := self._layers.get(nodes)) is None:
             layer = self._layers[nodes] = Layer(nodes, before)
             self._bytes += 1000 + len(nodes) * (60 + len(nodes[-1].tiles))
-            self._bytes += 0 if before else _BYTES_A_PART * len(layer.parts)
+            self._bytes += 0 if before else _BYTES_A_PART * len(layer.tiles_by_part)
         return layer
 
 
 @lru_cache(maxsize=12)
-def bodies_of(arena: Arena, behaviour: Behaviour) -> Bodies:
-    return Bodies(arena, behaviour)
+def body_cache(arena: Arena, behaviour: Behaviour) -> BodyCache:
+    return BodyCache(arena, behaviour)
 
 
 def forget_bodies() -> None:
     """For benchmarks that start cold."""
-    bodies_of.cache_clear()
+    body_cache.cache_clear()
 
 
 class BodyGraph:
@@ -162,18 +164,18 @@ class BodyGraph:
     has passed `most` bodies.
     """
 
-    def __init__(self, starts: Sequence[Node], bodies: Bodies, rounds: int, most: float) -> None:
+    def __init__(self, starts: Sequence[Node], bodies: BodyCache, rounds: int, most: float) -> None:
         seen = {OUT, *starts}
         expanded, frontier, self.depth = [OUT], list(starts), 0
         while self.depth < rounds and (len(seen) <= most or not frontier):
             expanded += frontier
-            frontier = [node for node in bodies.after(frontier) if node not in seen]
+            frontier = [node for node in bodies.successors_of(frontier) if node not in seen]
             seen.update(frontier)
             self.depth += 1
         self.nodes = nodes = expanded + frontier
         self.size, self.starts = len(nodes), len(starts)
-        self.tiles = tiles_of(nodes)
-        moves = moves_of(expanded, nodes)
+        self.tiles = tile_array(nodes)
+        moves = transitions_between(expanded, nodes)
         # No round asks where the frontier's bodies go, so they keep the zeros.
         self.successors: Indices = np.zeros((len(moves), self.size), np.intp)
         self.successors[:, : len(expanded)] = moves[0][0]
@@ -183,25 +185,25 @@ class BodyGraph:
             self.chances[nth, : len(chances)] = chances
         self.by_branching = np.r_[0, 1 + np.argsort(-(self.chances[:, 1:] > 0).sum(0), stable=True)]
         """OUT, and then the bodies from those with most successors to those with fewest."""
-        self.possible: Mask = np.zeros((self.depth + 1, self.size), bool)
+        self.reachable: Mask = np.zeros((self.depth + 1, self.size), bool)
         """[round, body]"""
-        self.possible[0, 1 : 1 + self.starts] = True
+        self.reachable[0, 1 : 1 + self.starts] = True
         for round_ in range(self.depth):
-            self.possible[round_ + 1, self.after(self.possible[round_])] = True
+            self.reachable[round_ + 1, self.successors_of(self.reachable[round_])] = True
 
-    def after(self, bodies: Mask) -> Indices:
+    def successors_of(self, bodies: Mask) -> Indices:
         return self.successors.compress(bodies, axis=1)
 
-    def flow(self, mass: Values) -> Values:
+    def next_distribution(self, mass: Values) -> Values:
         """A distribution over the bodies, one round later."""
         after = np.bincount(self.successors.ravel(), (self.chances * mass).ravel(), self.size)
         return np.asarray(after, float)
 
-    def leading_to(self, bodies: Mask) -> Mask:
+    def predecessors_of(self, bodies: Mask) -> Mask:
         """The bodies with a successor among these."""
         found: Mask = np.logical_or.reduce(bodies.take(self.successors))
         return found
 
     @property
     def bytes(self) -> int:
-        return sum(a.nbytes for a in (self.tiles, self.successors, self.chances, self.possible))
+        return sum(a.nbytes for a in (self.tiles, self.successors, self.chances, self.reachable))

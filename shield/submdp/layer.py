@@ -17,7 +17,7 @@ Indices = NDArray[np.intp]
 Mask = NDArray[np.bool_]
 Tiles = NDArray[np.int32]
 Values = NDArray[np.float64]
-Steps = tuple[tuple[Indices, Values], ...]
+Transitions = tuple[tuple[Indices, Values], ...]
 
 
 def tile_number(tile: Tile) -> int:
@@ -55,13 +55,13 @@ OUT = Node(None, b"", False)
 OUT.chances, OUT.successors = (1.0,), (OUT,)
 
 
-def tiles_of(nodes: Sequence[Node]) -> Tiles:
+def tile_array(nodes: Sequence[Node]) -> Tiles:
     """An array [part of the body, body]. The first node is OUT, which is on tile -1."""
     joined = b"".join([b"\xff" * (len(nodes[-1].tiles) or 4), *[node.tiles for node in nodes]])
     return np.frombuffer(joined, np.int32).reshape(len(nodes), -1).T.copy()
 
 
-def moves_of(nodes: Sequence[Node], following: Sequence[Node]) -> Steps:
+def transitions_between(nodes: Sequence[Node], following: Sequence[Node]) -> Transitions:
     """For each n, where the n-th move of each body leads among `following`, and its chance.
 
     A row ends at the last body that has such a move. A body before that with fewer moves repeats
@@ -88,25 +88,25 @@ class Layer:
     """The bodies that an agent can have at the start of one round. OUT always has index 0."""
 
     __slots__ = (
-        "_steps",
         "_tiles",
-        "following",
+        "_transitions",
         "heads",
         "heads_on_crossings",
+        "next_layer",
         "nodes",
-        "parts",
         "size",
+        "tiles_by_part",
     )
 
     def __init__(self, nodes: tuple[Node, ...], before: Layer | None = None) -> None:
         self._tiles: Tiles | None = None
-        self._steps: Steps | None = None
+        self._transitions: Transitions | None = None
         self.nodes, self.size = nodes, len(nodes)
-        self.following: Layer | None = None
+        self.next_layer: Layer | None = None
         self.heads = {node.head for node in nodes[1:]}
         self.heads_on_crossings = tuple({node.head for node in nodes if node.on_crossing})
-        behind = before.parts[:-1] if before else map(set, self.tiles[1:, 1:].tolist())
-        self.parts: list[set[int]] = [self.heads, *behind]
+        behind = before.tiles_by_part[:-1] if before else map(set, self.tiles[1:, 1:].tolist())
+        self.tiles_by_part: list[set[int]] = [self.heads, *behind]
         """The tiles that each part of the body may be on. A body follows its head."""
 
     def indices(self) -> dict[Agent | None, int]:
@@ -115,30 +115,30 @@ class Layer:
     @property
     def tiles(self) -> Tiles:
         if self._tiles is None:
-            self._tiles = tiles_of(self.nodes)
+            self._tiles = tile_array(self.nodes)
         return self._tiles
 
     @property
-    def steps(self) -> Steps:
-        """The result of `moves_of`.
+    def transitions(self) -> Transitions:
+        """The result of `transitions_between`.
 
         There are none if each body has one move, and keeps its index.
         """
-        if self._steps is None:
-            assert self.following
-            following = self.following.nodes
+        if self._transitions is None:
+            assert self.next_layer
+            following = self.next_layer.nodes
             in_step = self.size == len(following) and following == tuple(
                 chain.from_iterable([node.successors for node in self.nodes])
             )
-            self._steps = () if in_step else moves_of(self.nodes, following)
-        return self._steps
+            self._transitions = () if in_step else transitions_between(self.nodes, following)
+        return self._transitions
 
 
-def chained(rounds: Iterable[tuple[Node, ...]]) -> list[Layer]:
+def linked_layers(rounds: Iterable[tuple[Node, ...]]) -> list[Layer]:
     """The layers of one round after the other."""
     layers: list[Layer] = []
     for nodes in rounds:
         layers.append(Layer(nodes, layers[-1] if layers else None))
     for layer, following in pairwise(layers):
-        layer.following = following
+        layer.next_layer = following
     return layers

@@ -14,7 +14,7 @@ from shield.behaviour import UNIFORM
 from shield.errors import ModelTooLarge
 from shield.limits import ONE_ROUND_STATES, SizeLimit
 from shield.situation import Situation
-from shield.submdp.bodies import GROWING, Bodies, bodies_of
+from shield.submdp.bodies import CACHE_LOCK, BodyCache, body_cache
 from shield.submdp.layer import Layer
 
 
@@ -38,7 +38,7 @@ def unfold(
     """The sub-MDP of a horizon. With `lower_horizon`, of the largest up to it that fits."""
     if 2 ** sum(map(bool, situation.adversaries)) > max(limit.states, ONE_ROUND_STATES):
         raise _too_large(horizon, 0, limit)  # without a look at each of a crowd
-    with GROWING:
+    with CACHE_LOCK:
         return _unfold(situation, horizon, limit, lower_horizon)
 
 
@@ -46,16 +46,16 @@ def _unfold(situation: Situation, horizon: int, limit: SizeLimit, lower_horizon:
     arena = situation.arena
     decision = next_decision(arena, situation.avatar)
     behaviours = [UNIFORM, *map(situation.behaviour, range(len(situation.adversaries)))]
-    agents = [bodies_of(arena, behaviour) for behaviour in behaviours]
+    agents = [body_cache(arena, behaviour) for behaviour in behaviours]
     for bodies in agents:
         bodies.forget_if_full()
     layers = [agents[0].one_copy_per_task(situation.avatar, decision)]
-    layers += map(Bodies.first_layer, agents[1:], situation.adversaries)
+    layers += map(BodyCache.first_layer, agents[1:], situation.adversaries)
 
     rounds, states, kept_for_lookup = [layers], 0, 0
     most_bodies = limit.bodies_in_a_round
     for round_ in range(1, decision.rounds + horizon + 1):
-        layers = list(map(Bodies.following, agents, layers))
+        layers = list(map(BodyCache.next_layer, agents, layers))
         sizes = [layer.size for layer in layers]
         size = math.prod(sizes)
         too_large = (

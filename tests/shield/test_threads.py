@@ -22,7 +22,7 @@ def hasty_switching():
 
 def test_threads_with_a_shield_each_share_the_bodies(hasty_switching, monkeypatch):
     monkeypatch.setattr(bodies, "_MOST_BYTES", 100_000)
-    bodies.bodies_of.cache_clear()
+    bodies.body_cache.cache_clear()
 
     def risks(case):
         scenario = scenario_of_case(case)

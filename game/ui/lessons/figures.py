@@ -78,7 +78,7 @@ def reach_of(situation: Situation, horizon: int) -> Coverage:
         )
 
     for agent in avatar, adversary:
-        now = {agent.neck}
+        now = {agent.head_and_neck}
         for _ in range(next_decision(arena, avatar).rounds + horizon):
             now = {moved(arena, a, way) for a in now for way in open_ways(a, agent is adversary)}
             tiles.update(each.head for each in now)

@@ -68,7 +68,7 @@ def test_a_bounded_answer_serves_only_the_settings_that_it_settled():
 def test_the_last_resort_still_sees_a_lone_snake_bite_itself():
     curled = Agent([(1, 1), (1, 0), (0, 0), (0, 1), (0, 2), (1, 2)])
     alone = Situation(Arena(["." * 5] * 4), curled)
-    assert planning._first_step("numpy", alone).lookup(alone).at_most["left"] == 1
+    assert planning._solve_horizon_one("numpy", alone).lookup(alone).at_most["left"] == 1
 
 
 def test_a_listener_gets_the_program_that_storm_solves_and_none_for_numpy():
