@@ -15,7 +15,7 @@ from shield.agent import NextDecision
 from shield.arena import Direction
 from shield.bounds.escape import Route
 from shield.situation import Situation
-from shield.submdp.bodies import BodyGraph
+from shield.submdp.body_graph import BodyGraph
 from shield.submdp.layer import Indices, Layer, Mask, Values, linked_layers
 
 

@@ -22,7 +22,8 @@ from shield.bounds.escape import Escapes
 from shield.bounds.exposure import Crowd, Spots, Table
 from shield.limits import BoundsLimit
 from shield.situation import Situation
-from shield.submdp.bodies import BodyGraph, body_cache
+from shield.submdp.bodies import body_cache
+from shield.submdp.body_graph import BodyGraph
 from shield.submdp.layer import Node
 
 _GROWTH = 8

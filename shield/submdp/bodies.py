@@ -8,22 +8,16 @@ from collections.abc import Callable, Hashable, Iterable, Sequence
 from functools import lru_cache
 from itertools import chain
 
-import numpy as np
-
 from shield.agent import Agent, NextDecision, bites_itself, moved, ways
 from shield.arena import Arena, Direction
 from shield.behaviour import Behaviour
+from shield.submdp.body_graph import BodyGraph
 from shield.submdp.layer import (
     OUT,
-    Indices,
     Layer,
-    Mask,
     Node,
-    Values,
     linked_layers,
     packed,
-    tile_array,
-    transitions_between,
 )
 
 # Open rooms have endless bodies. Forgetting all at about this size keeps a game's memory flat.
@@ -109,7 +103,7 @@ class BodyCache:
         with CACHE_LOCK:
             self.forget_if_full()
             if (graph := self._graphs.get((key, rounds, most))) is None:
-                graph = BodyGraph(starts(), self, rounds, most)
+                graph = BodyGraph(starts(), self.successors_of, rounds, most)
                 self._graphs[key, rounds, most] = graph
                 self._bytes += 1000 + 8 * graph.size + graph.bytes
             return graph
@@ -155,55 +149,3 @@ def body_cache(arena: Arena, behaviour: Behaviour) -> BodyCache:
 def forget_bodies() -> None:
     """For benchmarks that start cold."""
     body_cache.cache_clear()
-
-
-class BodyGraph:
-    """The bodies that some starts lead to, of all rounds at once, for bounds to choose from.
-
-    Body 0 is OUT, and the starts follow it. It ends at `depth`: after `rounds`, or sooner when it
-    has passed `most` bodies.
-    """
-
-    def __init__(self, starts: Sequence[Node], bodies: BodyCache, rounds: int, most: float) -> None:
-        seen = {OUT, *starts}
-        expanded, frontier, self.depth = [OUT], list(starts), 0
-        while self.depth < rounds and (len(seen) <= most or not frontier):
-            expanded += frontier
-            frontier = [node for node in bodies.successors_of(frontier) if node not in seen]
-            seen.update(frontier)
-            self.depth += 1
-        self.nodes = nodes = expanded + frontier
-        self.size, self.starts = len(nodes), len(starts)
-        self.tiles = tile_array(nodes)
-        moves = transitions_between(expanded, nodes)
-        # No round asks where the frontier's bodies go, so they keep the zeros.
-        self.successors: Indices = np.zeros((len(moves), self.size), np.intp)
-        self.successors[:, : len(expanded)] = moves[0][0]
-        self.chances: Values = np.zeros((len(moves), self.size))
-        for nth, (targets, chances) in enumerate(moves):
-            self.successors[nth, : len(targets)] = targets
-            self.chances[nth, : len(chances)] = chances
-        self.by_branching = np.r_[0, 1 + np.argsort(-(self.chances[:, 1:] > 0).sum(0), stable=True)]
-        """OUT, and then the bodies from those with most successors to those with fewest."""
-        self.reachable: Mask = np.zeros((self.depth + 1, self.size), bool)
-        """[round, body]"""
-        self.reachable[0, 1 : 1 + self.starts] = True
-        for round_ in range(self.depth):
-            self.reachable[round_ + 1, self.successors_of(self.reachable[round_])] = True
-
-    def successors_of(self, bodies: Mask) -> Indices:
-        return self.successors.compress(bodies, axis=1)
-
-    def next_distribution(self, mass: Values) -> Values:
-        """A distribution over the bodies, one round later."""
-        after = np.bincount(self.successors.ravel(), (self.chances * mass).ravel(), self.size)
-        return np.asarray(after, float)
-
-    def predecessors_of(self, bodies: Mask) -> Mask:
-        """The bodies with a successor among these."""
-        found: Mask = np.logical_or.reduce(bodies.take(self.successors))
-        return found
-
-    @property
-    def bytes(self) -> int:
-        return sum(a.nbytes for a in (self.tiles, self.successors, self.chances, self.reachable))
