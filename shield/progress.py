@@ -97,7 +97,7 @@ class _Line:
 def _open_bar(text: str, keep: bool) -> Any:
     """Draw `text` through tqdm, which keeps it apart from the program's own tqdm bars."""
     # tqdm is imported late because most programs that import the shield never show a line.
-    from tqdm.std import TqdmDefaultWriteLock, tqdm
+    from tqdm.std import TqdmDefaultWriteLock, tqdm  # type: ignore[attr-defined]
 
     class ThreadLockedBar(tqdm):  # type: ignore[type-arg]
         monitor_interval = 0  # tqdm needs no thread of its own to redraw this bar.

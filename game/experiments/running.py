@@ -30,7 +30,7 @@ def progress(items: Iterable[Item], what: str, total: int | None = None) -> Iter
     def describe() -> str:
         return tqdm.format_meter(
             done,
-            total,
+            total or 0,
             time.monotonic() - started,
             prefix=what,
             ascii=not has_block_characters,
