@@ -1,7 +1,11 @@
-"""The paper's experiments as commands. They import matplotlib late, as it is slow to load."""
+"""The commands `bench` and `reproduce`.
+
+They import the experiments only when they run, because matplotlib is slow to load.
+"""
 
 from __future__ import annotations
 
+import math
 import re
 from dataclasses import replace
 from pathlib import Path
@@ -28,45 +32,80 @@ from shield.limits import MAX_HORIZON
 from shield.toolkit import EngineName
 from shield.values import whole
 
+_NUMBER_OR_RANGE = re.compile(r"\s*(?P<first>[0-9]{1,4})\s*(?:-\s*(?P<last>[0-9]{1,4})\s*)?")
+
 
 def _parse_numbers(
     _context: click.Context, _option: click.Parameter, text: str | None
 ) -> list[int] | None:
+    """Turn an option's text such as "5,10-12" into the sorted numbers 5, 10, 11 and 12."""
     if text is None:
         return None
-    numbers: list[int] = []
+    numbers: set[int] = set()
     for part in text.split(","):
-        found = re.fullmatch(r"\s*([0-9]{1,4})\s*(?:-\s*([0-9]{1,4})\s*)?", part)
-        span = range(int(found[1]), int(found[2] or found[1]) + 1) if found else ()
+        found = _NUMBER_OR_RANGE.fullmatch(part)
+        span = range(int(found["first"]), int(found["last"] or found["first"]) + 1) if found else ()
         if not span:
             raise click.BadParameter(f"expected numbers such as 10,15 or 10-29, not {text!r}")
-        numbers += span
-    return sorted(set(numbers))
+        numbers.update(span)
+    return sorted(numbers)
 
 
 def _engines_to_time(asked: EngineName | None) -> list[EngineName]:
+    """Return the engine that was asked for, or else every engine that can run here."""
     first = engine_to_use(asked, "storm")
     return [first] if asked or first == "numpy" else [first, "numpy"]
 
 
 @click.command()
-@click.option("--out", type=FOLDER, default="results", show_default=True, help="For CSV and plots.")
-@click.option("--short", is_flag=True, help="20 moments at a few points.")
-@click.option("--moments", type=COUNT, help="For each point.  [default: 200]")
 @click.option(
-    "--horizons", "--horizon", callback=_parse_numbers, help="Such as 10,15.  [default: 10-29]"
+    "--out",
+    type=FOLDER,
+    default="results",
+    show_default=True,
+    help="The folder for the tables, CSV files and plots.",
 )
-@click.option("--lengths", "--length", callback=_parse_numbers, help="[default: 10,15,20]")
-@click.option("--offline/--no-offline", default=True, help="Also measure growing maps and models.")
+@click.option("--short", is_flag=True, help="Measure much less, for a first look.")
+@click.option(
+    "--repeats",
+    type=click.IntRange(1, 1000),
+    default=3,
+    show_default=True,
+    help="How often each time is taken. The tables give the median and the range.",
+)
+@click.option(
+    "--moments",
+    type=COUNT,
+    help="How many game positions each time is the mean of.  [default: 200]",
+)
+@click.option(
+    "--horizons",
+    "--horizon",
+    callback=_parse_numbers,
+    help="The horizons to time, such as 10,15 or 10-20.  [default: 10-29]",
+)
+@click.option(
+    "--lengths",
+    "--length",
+    callback=_parse_numbers,
+    help="The snake lengths to time.  [default: 10,15,20]",
+)
+@click.option(
+    "--offline/--no-offline",
+    default=True,
+    help="Also compare online with offline shielding, on growing maps and PRISM models.  "
+    "[default: offline]",
+)
 @click.option(
     "--crowds/--no-crowds",
     default=None,
-    help="Also measure growing crowds.  [default: as --offline]",
+    help="Also measure games with many adversaries.  [default: on, unless --no-offline is given]",
 )
 @shared("map", "walls", "adversaries", "behaviour", "engine", seed=0)
 def bench(
     out: Path,
     short: bool,
+    repeats: int,
     moments: int | None,
     horizons: list[int] | None,
     lengths: list[int] | None,
@@ -74,21 +113,21 @@ def bench(
     crowds: bool | None,
     **values: Any,
 ) -> None:
-    """Time the shield as the paper does. Both engines run, unless --engine names one."""
-    from game.experiments import bench as benchmark
-    from game.experiments import crowds as crowding
-    from game.experiments import whole_model
-    from game.experiments.report import timing_table
+    """Time the shield, as the paper does.
 
-    plan = benchmark.SHORT if short else benchmark.BenchPlan()
+    Both engines are timed, unless --engine names one. All of it takes most of an hour; try --short
+    first.
+    """
+    from game.experiments import bench as benchmarks
+
+    plan = benchmarks.SHORT if short else benchmarks.BenchPlan()
     plan = replace(
         plan,
         moments=moments or plan.moments,
         horizons=horizons or plan.horizons,
         lengths=lengths or plan.lengths,
+        repeats=repeats,
     )
-    if not offline:
-        plan = replace(plan, offline_maps=(), online_maps=())
     for horizon in plan.horizons:
         whole("horizon", horizon, 1, MAX_HORIZON)
     engines = _engines_to_time(values["engine"])
@@ -96,49 +135,90 @@ def bench(
     options = options_of(values, "numpy")
     for notice in load_map(options.map_name, walls=options.walls).notices:
         notify(notice)
-    click.echo(timing_table(benchmark.bench(options, engines, plan, out)))
-    if offline if crowds is None else crowds:
-        crowding.run(out, crowding.SHORT if short else crowding.CrowdSizes())
+
+    tables = benchmarks.timing_tables(benchmarks.run_timing(options, engines, plan, out))
+    for title, table in tables.items():
+        click.echo(f"{title}\n\n{table}\n")
+    click.echo(benchmarks.explain_times(repeats))
+    if offline:
+        tables |= benchmarks.run_map_sizes(plan, out)
+    measures_crowds = offline if crowds is None else crowds
+    if measures_crowds:
+        tables |= benchmarks.run_crowd_outcomes(plan, out)
+        tables |= benchmarks.run_crowd_times(plan, out)
     if offline and "storm" in engines:
-        whole_model.run(out, short)
-    notify(f"The tables and plots are in {out}.")
+        tables |= benchmarks.run_whole_model(plan, out)
+    benchmarks.write_tables(out / "tables.md", tables, repeats)
+    notify(f"All tables are in {out / 'tables.md'}, beside the CSV files and plots.")
 
 
 @click.command()
-@click.option("--out", type=FOLDER, required=True, help="For CSV, plots and the report.")
 @click.option(
-    "--seeds", type=COUNT, default=5, show_default=True, help="Agents for each condition."
+    "--out", type=FOLDER, required=True, help="The folder for the report, CSV files and plots."
 )
-@click.option("--episodes", type=COUNT, default=800, show_default=True, help="For each agent.")
-@click.option("--games", type=COUNT, default=1000, show_default=True, help="For each win rate.")
-@click.option("--moments", type=COUNT, default=20, show_default=True, help="For each timing.")
+@click.option(
+    "--seeds",
+    type=COUNT,
+    default=5,
+    show_default=True,
+    help="How many agents to train in each condition, each with a seed of its own.",
+)
+@click.option(
+    "--episodes",
+    type=COUNT,
+    default=800,
+    show_default=True,
+    help="How many games each agent learns from.",
+)
+@click.option(
+    "--games",
+    type=COUNT,
+    default=1000,
+    show_default=True,
+    help="How many games each win rate is taken from.",
+)
+@click.option(
+    "--moments",
+    type=COUNT,
+    default=20,
+    show_default=True,
+    help="How many game positions each time is the mean of.",
+)
 @shared(*BOARD, "horizon", "delta", "threshold", "engine", seed=0, jobs=-1)
 def reproduce(
     out: Path, seeds: int, episodes: int, games: int, moments: int, jobs: int, **values: Any
 ) -> None:
-    """Run the paper's whole evaluation, and two experiments beyond it, and write a report."""
-    from game.experiments import bench as benchmark
+    """Repeat the paper's evaluation and write a report.
+
+    The report also has two experiments that go beyond the paper. All of it takes a few minutes.
+    """
+    from game.experiments import bench as benchmarks
     from game.experiments import beyond, calibration, report, study, teaching
 
-    setup, engines = setup_of(values, "numpy"), _engines_to_time(None)
+    setup = setup_of(values, "numpy")
+    engines = _engines_to_time(None)
     require_folder(out)
     with busy("preparing"):
         modes = study.possible_shield_modes(setup.options)
     if "forever" not in modes:
         notify("The runs with --forever are left out: this game has no safe region to use.")
-    sizes, workers, observed = (
-        study.StudySizes(seeds, episodes, games),
-        processes(jobs),
-        -(-games // 5),
-    )
+    sizes = study.StudySizes(seeds, episodes, games)
+    workers = processes(jobs)
+
     results = study.run_study(setup.options, sizes, workers)
     report.write_study(out, results)
-    more = beyond.write_teaching(out, teaching.run_teaching(setup.options, sizes, workers))
-    predictions = calibration.run_calibration(setup.options, observed, 2 * games, workers)
-    more += beyond.write_calibration(out, predictions, observed)
-    # Timed alone, after the parallel work, and on the map of every benchmark.
-    plan = replace(benchmark.SHORT, moments=moments)
-    timings = benchmark.bench(Options(seed=setup.options.seed), engines, plan, out)
-    report.write_report(out, setup, results, timings, more)
+
+    further = beyond.write_teaching(out, teaching.run_teaching(setup.options, sizes, workers))
+    observed_games, tries = math.ceil(games / 5), 2 * games
+    predictions = calibration.run_calibration(setup.options, observed_games, tries, workers)
+    further += beyond.write_calibration(out, predictions, observed_games)
+
+    # The timings come last, when no other process competes for the cores. They always use the
+    # classic map, so that they can be compared with the manual's.
+    plan = replace(benchmarks.SHORT, moments=moments)
+    timings = benchmarks.run_timing(Options(seed=setup.options.seed), engines, plan, out)
+    benchmarks.run_map_sizes(plan, out)
+
+    report.write_report(out, setup, results, timings, plan.repeats, further)
     notify(f"The report is also one page, {out / 'report.html'}.")
     click.echo(out / "report.md")

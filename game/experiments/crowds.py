@@ -1,22 +1,23 @@
-"""What bounds gain over the whole product as the adversaries grow in number."""
+"""The benchmarks with many adversaries.
+
+The paper's model, the *whole product*, holds every combination of the agents' bodies. In a crowd it
+only fits at a short horizon. Our shield then uses bounds on the risk (see docs/bounds.md).
+`outcomes` and `times` compare the two methods. `far_off` shows what adversaries cost that cannot
+reach the avatar within the horizon.
+"""
 
 from __future__ import annotations
 
 import random
 import time
 from collections.abc import Sequence
-from dataclasses import replace
-from pathlib import Path
+from functools import partial
 from statistics import median
 from typing import NamedTuple
 
-from matplotlib.figure import Figure
-from matplotlib.ticker import PercentFormatter, ScalarFormatter
-
-from game.experiments.plots import COLOURS, save_figure
+from game.experiments.repeats import Spread, repeat_in_turns
 from game.experiments.running import progress
-from game.experiments.timing import moments_of_play
-from game.formats.output import write_csv
+from game.experiments.timing import moments_and_warm_up
 from game.rules import AVATAR
 from game.setup import Options, set_up
 from shield import Agent, Arena, ModelTooLarge, Shield, Situation, Verdict
@@ -25,23 +26,39 @@ from shield.settings import Settings
 from shield.toolkit import WaitingShield, unfold
 
 HORIZON = 15
-_METHODS = {"bounds": COLOURS["numpy"], "whole product": COLOURS["none"]}
-_MOST_ROUNDS = 300
+METHODS = "bounds", "whole product"
+_MAX_ROUNDS = 300
+_FAR_OFF_ADVERSARIES = 1, 10, 100, 200
 
 
 class CrowdSizes(NamedTuple):
+    """How much the crowd benchmarks measure.
+
+    Attributes:
+        games: The games for each outcome.
+        adversaries: Each map's name, with the numbers of adversaries to try on it.
+        moments: The decisions that `far_off` times.
+        timed_games: The games for each time. They are few, because they are played repeatedly.
+    """
+
     games: int = 40
     adversaries: Sequence[tuple[str, Sequence[int]]] = (
         ("classic", (1, 2, 4, 8, 12)),
         ("warehouse", (1, 2, 4, 8, 19, 40)),
     )
     moments: int = 200
+    timed_games: int = 3
 
 
-SHORT = CrowdSizes(2, (("classic", (1, 4, 8)), ("warehouse", (1, 8))), 20)
+SHORT = CrowdSizes(2, (("classic", (1, 4, 8)), ("warehouse", (1, 8))), 20, 1)
 
 
-class CrowdResult(NamedTuple):
+class CrowdOutcome(NamedTuple):
+    """How one method did in one crowd, and a row of crowds.csv. The seed fixes every value.
+
+    `at_full_horizon` is the share of the decisions that were judged at the horizon asked for.
+    """
+
     map: str
     adversaries: int
     method: str
@@ -50,19 +67,98 @@ class CrowdResult(NamedTuple):
     decisions: int
     at_full_horizon: float
     median_horizon: float
-    mean_cpu_seconds: float
+
+
+class CrowdTime(NamedTuple):
+    """The mean time of one method's decision in one crowd, and a row of crowd_times.csv."""
+
+    map: str
+    adversaries: int
+    method: str
+    mean_cpu_seconds: Spread
 
 
 class FarOff(NamedTuple):
+    """The mean time of a decision if all adversaries but one are out of reach."""
+
     adversaries: int
-    """All but one are out of reach."""
-    mean_cpu_seconds: float
+    mean_cpu_seconds: Spread
 
 
-class TimedShield(WaitingShield):
-    """Without bounds it asks for the longest horizon at which the whole product fits."""
+class _Condition(NamedTuple):
+    map: str
+    adversaries: int
+    method: str
 
-    def __init__(self, with_bounds: bool = True) -> None:
+
+class _Games(NamedTuple):
+    """What some games in one condition gave. `horizons` has an entry for each decision."""
+
+    crashes: int
+    horizons: list[int]
+    cpu_seconds: float
+
+
+def outcomes(sizes: CrowdSizes) -> list[CrowdOutcome]:
+    """Count the crashes and the horizons used, for each crowd and each method."""
+    rows = []
+    for condition in progress(_conditions(sizes), "crowds"):
+        crashes, horizons, _ = _play(condition, sizes.games)
+        row = CrowdOutcome(
+            *condition,
+            games=sizes.games,
+            crashes=crashes,
+            decisions=len(horizons),
+            at_full_horizon=horizons.count(HORIZON) / len(horizons),
+            median_horizon=median(horizons),
+        )
+        rows.append(row)
+    return rows
+
+
+def times(sizes: CrowdSizes, repeats: int) -> list[CrowdTime]:
+    """Time the shield's decisions, for each crowd and each method."""
+    conditions = _conditions(sizes)
+    measurements = [partial(_play, condition, sizes.timed_games) for condition in conditions]
+    results = repeat_in_turns(measurements, repeats, "timing crowds")
+    return [
+        CrowdTime(*condition, Spread.of(each.cpu_seconds / len(each.horizons) for each in result))
+        for condition, result in zip(conditions, results, strict=True)
+    ]
+
+
+def _conditions(sizes: CrowdSizes) -> list[_Condition]:
+    return [
+        _Condition(name, count, method)
+        for name, counts in sizes.adversaries
+        for count in counts
+        for method in METHODS
+    ]
+
+
+def _play(condition: _Condition, games: int) -> _Games:
+    """Let `greedy` play against a crowd of `random` adversaries."""
+    setup = set_up(
+        Options(condition.map, adversaries=condition.adversaries, avatar="greedy", horizon=HORIZON)
+    )
+    shield = _RecordingShield(with_bounds=condition.method == "bounds")
+    crashes = 0
+    with setup.shields() as shields:
+        for game in range(games):
+            match = setup.match(game, shields | {AVATAR: shield})
+            match.draw_after = _MAX_ROUNDS
+            ending = match.play_to_end().rounds[-1].after.ending
+            crashes += bool(ending and ending.avatar_crashed)
+    return _Games(crashes, shield.horizons, shield.cpu_seconds)
+
+
+class _RecordingShield(WaitingShield):
+    """A shield that records the horizon of each verdict, and adds up its CPU time.
+
+    Without bounds, it uses the longest horizon at which the whole product fits.
+    """
+
+    def __init__(self, with_bounds: bool) -> None:
         super().__init__()
         self._with_bounds = with_bounds
         self.horizons: list[int] = []
@@ -79,81 +175,46 @@ class TimedShield(WaitingShield):
 
 
 def _fitting_horizon(situation: Situation, horizon: int) -> int:
+    """Return the longest horizon, up to `horizon`, at which the whole product fits."""
     try:
         return unfold(situation, horizon, game_limit("numpy", horizon)).horizon
     except ModelTooLarge as refusal:
         return refusal.fits or 1
 
 
-def run(out: Path, sizes: CrowdSizes) -> None:
-    points = [
-        (Options(map=name, adversaries=count), method)
-        for name, counts in sizes.adversaries
-        for count in counts
-        for method in _METHODS
+def far_off(moments: int, repeats: int) -> list[FarOff]:
+    """Time the same moments in the factory, with ever more robots in a hall that is far away."""
+    setup = set_up(Options(map="factory", adversaries=1, avatar="hungry"))
+    timed, warm_up = moments_and_warm_up(setup, moments)
+    corridor_length, hall_width = 80, 30
+    rows = [
+        row[:-1] + ("." if y == 1 else "#") * corridor_length + "." * hall_width
+        for y, row in enumerate(timed[0].arena.rows)
     ]
-    rows = [measure(*point, sizes.games) for point in progress(points, "crowds")]
-    write_csv(out / "crowds.csv", [row._asdict() for row in rows])
-    _plot(out / "crowds.png", rows)
-    write_csv(out / "far_off.csv", [row._asdict() for row in far_off(sizes.moments)])
+    arena = Arena(rows, robots=True)
+    hall = sorted((x, y) for x, y in arena.exits if x > arena.width - hall_width)
+    robots = [Agent([tile]) for tile in random.Random(0).sample(hall, max(_FAR_OFF_ADVERSARIES))]
 
+    def with_robots(moments: Sequence[Situation], count: int) -> list[Situation]:
+        added = robots[: count - 1]
+        return [Situation(arena, now.avatar, [*now.adversaries, *added]) for now in moments]
 
-def measure(options: Options, method: str, games: int) -> CrowdResult:
-    setup = set_up(replace(options, avatar="greedy", horizon=HORIZON))
-    shield, crashes = TimedShield(with_bounds=method == "bounds"), 0
-    with setup.shields() as shields:
-        for game in range(games):
-            match = setup.match(game, shields | {AVATAR: shield})
-            match.draw_after = _MOST_ROUNDS
-            ending = match.play_to_end().rounds[-1].after.ending
-            crashes += bool(ending and ending.avatar_crashed)
-    horizons = shield.horizons
-    return CrowdResult(
-        *(options.map_name, len(setup.players) - 1, method, games, crashes, len(horizons)),
-        horizons.count(HORIZON) / len(horizons),
-        median(horizons),
-        shield.cpu_seconds / len(horizons),
-    )
-
-
-def far_off(count: int) -> list[FarOff]:
-    """The same moments in the factory, with ever more robots in a hall down a long corridor."""
-    moments = moments_of_play(set_up(Options(map="factory", adversaries=1, avatar="hungry")), count)
-    hall = [
-        row[:-1] + ("." if y == 1 else "#") * 80 + "." * 30
-        for y, row in enumerate(moments[0].arena.rows)
+    measurements = [
+        partial(_mean_cpu_seconds, with_robots(timed, count), with_robots(warm_up, count))
+        for count in _FAR_OFF_ADVERSARIES
     ]
-    arena = Arena(hall, robots=True)
-    places = random.Random(0).sample(sorted(t for t in arena.exits if t[0] > arena.width - 30), 200)
-    rows = []
-    for adversaries in 1, 1, 10, 100, 200:
-        others = [Agent([tile]) for tile in places[: adversaries - 1]]
-        crowded = [Situation(arena, now.avatar, [*now.adversaries, *others]) for now in moments]
-        started = time.process_time()
-        for moment in crowded:
-            Shield(HORIZON, lower_horizon=True).verdict(moment)
-        rows.append(FarOff(adversaries, (time.process_time() - started) / count))
-    return rows[1:]  # the first pass only warmed the caches
+    results = repeat_in_turns(measurements, repeats, "adversaries out of reach")
+    return [
+        FarOff(count, Spread.of(result))
+        for count, result in zip(_FAR_OFF_ADVERSARIES, results, strict=True)
+    ]
 
 
-def _plot(path: Path, rows: Sequence[CrowdResult]) -> None:
-    maps = list(dict.fromkeys(row.map for row in rows))
-    figure = Figure((11, 3.2 * len(maps)), layout="constrained")
-    for (kept, seconds, crashes), name in zip(
-        figure.subplots(len(maps), 3, squeeze=False), maps, strict=True
-    ):
-        for method, colour in _METHODS.items():
-            own = [row for row in rows if (row.map, row.method) == (name, method)]
-            counts = [row.adversaries for row in own]
-            kept.plot(counts, [row.median_horizon for row in own], "o-", c=colour, label=method)
-            seconds.plot(counts, [1000 * row.mean_cpu_seconds for row in own], "o-", c=colour)
-            crashes.plot(counts, [row.crashes / row.games for row in own], "o-", c=colour)
-        kept.set(ylabel=f"{name}\nmedian horizon, of {HORIZON}", ylim=(0, HORIZON + 1))
-        seconds.set(ylabel="CPU ms a decision", ylim=0)
-        crashes.set(ylabel="games lost by a crash", ylim=(-0.03, 1.03))
-        crashes.yaxis.set_major_formatter(PercentFormatter(1))
-        for axes in kept, seconds, crashes:
-            axes.set(xlabel="adversaries", xscale="log", xticks=counts)
-            axes.xaxis.set_major_formatter(ScalarFormatter())
-            axes.minorticks_off()
-    save_figure(path, figure, columns=2)
+def _mean_cpu_seconds(moments: Sequence[Situation], warm_up: Sequence[Situation]) -> float:
+    """Time the library's `verdict`. Each moment gets a new shield, so no answer is looked up."""
+    for moment in warm_up:
+        Shield(HORIZON, lower_horizon=True).verdict(moment)
+    started = time.process_time()
+    for moment in moments:
+        Shield(HORIZON, lower_horizon=True).verdict(moment)
+    return (time.process_time() - started) / len(moments)

@@ -3,18 +3,15 @@
 from __future__ import annotations
 
 import io
-from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
 from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator, PercentFormatter
+from matplotlib.ticker import PercentFormatter
 
 from game.experiments import paper
-from game.experiments.growth import Growth
 from game.experiments.intervals import wilson_interval
 from game.experiments.study import ADVERSARIES, EPISODES_PER_POINT, Study
-from game.experiments.timing import Timing
 from game.formats.output import write_file
 
 COLOURS = {
@@ -26,68 +23,6 @@ COLOURS = {
     "forever": "#009E73",
 }
 SHIELD_MODE_NAMES = {"none": "no shield", "shield": "shield", "forever": "shield, forever"}
-
-
-def timing(path: Path, timings: Sequence[Timing]) -> None:
-    lengths = sorted({row.length for row in timings})
-    figure = Figure((max(8, 4 * len(lengths)), 5), layout="constrained")
-    row_of_axes = figure.subplots(1, len(lengths), sharey=True, squeeze=False)[0]
-    for axes, length in zip(row_of_axes, lengths, strict=True):
-        for engine in dict.fromkeys(row.engine for row in timings):
-            rows = [row for row in timings if (row.engine, row.length) == (engine, length)]
-            horizons, colour = [row.horizon for row in rows], COLOURS[engine]
-            axes.plot(
-                horizons, [r.mean_seconds for r in rows], ".-", c=colour, label=f"{engine}, mean"
-            )
-            axes.plot(
-                horizons, [r.max_seconds for r in rows], "--", c=colour, label=f"{engine}, maximum"
-            )
-        if length in paper.MEAN_SECONDS:
-            grey, where = COLOURS["paper"], "(another machine, another map)"
-            axes.plot(
-                paper.HORIZONS,
-                paper.MEAN_SECONDS[length],
-                "o",
-                c=grey,
-                ms=4,
-                label=f"paper, mean {where}",
-            )
-            axes.plot(
-                paper.HORIZONS,
-                paper.MAX_SECONDS[length],
-                "x",
-                c=grey,
-                label=f"paper, maximum {where}",
-            )
-        axes.set(title=f"length {length}", xlabel="horizon", yscale="log")
-        axes.xaxis.set_major_locator(MaxNLocator(integer=True))
-    row_of_axes[0].set_ylabel("seconds for one shield computation")
-    save_figure(path, figure, columns=3)
-
-
-def offline(path: Path, grown: Sequence[Growth]) -> None:
-    figure = Figure((9, 4), layout="constrained")
-    seconds, memory = figure.subplots(1, 2)
-    tiles = [row.tiles for row in grown]
-    for axes, unit, table, decision in (
-        (
-            seconds,
-            "seconds",
-            [r.offline_seconds for r in grown],
-            [r.online_mean_seconds for r in grown],
-        ),
-        (memory, "peak MB", [r.offline_peak_mb for r in grown], [r.online_peak_mb for r in grown]),
-    ):
-        axes.plot(
-            tiles,
-            np.array(table, float),
-            "s-",
-            c=COLOURS["none"],
-            label="offline: all pairs of bodies",
-        )
-        axes.plot(tiles, decision, "o-", c=COLOURS["numpy"], label="online: one decision")
-        axes.set(xlabel="floor tiles", ylabel=unit, xscale="log", yscale="log")
-    save_figure(path, figure, columns=2)
 
 
 def rewards(path: Path, study: Study) -> None:

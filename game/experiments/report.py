@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 
 from game.experiments import paper, plots
+from game.experiments.bench import explain_times, timing_tables
 from game.experiments.intervals import wilson_interval
 from game.experiments.pages import as_html, as_text, table
 from game.experiments.plots import SHIELD_MODE_NAMES
@@ -53,7 +54,12 @@ def write_study(out: Path, study: Study) -> None:
 
 
 def write_report(
-    out: Path, setup: Setup, study: Study, timings: Sequence[Timing], beyond: Sequence[str]
+    out: Path,
+    setup: Setup,
+    study: Study,
+    timings: Sequence[Timing],
+    repeats: int,
+    beyond: Sequence[str],
 ) -> None:
     """As report.md and report.html. `beyond` are the paragraphs that the paper has no part in."""
     seeds = sorted({training.seed for training in study.trainings})
@@ -71,30 +77,11 @@ def write_report(
         _trial_table(study),
         "## Delta and horizon\n\n![Wins and crashes](sweeps.png)",
         "## One shield computation on the classic map\n\n![Seconds by horizon](timing.png)",
-        timing_table([row for row in timings if row.horizon in (15, 29)] or timings),
+        explain_times(repeats),
+        *(f"{title}:\n\n{text}" for title, text in timing_tables(timings).items()),
     ]
     write_file(out / "report.md", text := "\n\n".join([*parts, *beyond]) + "\n")
     write_file(out / "report.html", as_html(text, out))
-
-
-def timing_table(timings: Iterable[Timing]) -> str:
-    def published(seconds: Mapping[int, tuple[float, ...]], row: Timing) -> str:
-        known = dict(zip(paper.HORIZONS, seconds.get(row.length, ()), strict=False))
-        return f"{known[row.horizon] * 1000:,.0f}" if row.horizon in known else ""
-
-    return table(
-        ("engine", "length", "horizon", "mean ms", "max ms", "paper, mean ms", "paper, max ms"),
-        [
-            (
-                *row[:3],
-                f"{row.mean_seconds * 1000:,.2f}",
-                f"{row.max_seconds * 1000:,.2f}",
-                published(paper.MEAN_SECONDS, row),
-                published(paper.MAX_SECONDS, row),
-            )
-            for row in timings
-        ],
-    )
 
 
 def _training_table(study: Study) -> str:

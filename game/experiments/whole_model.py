@@ -1,4 +1,7 @@
-"""What a larger PRISM model costs: Storm on the whole of it, and one online verdict."""
+"""The benchmark that compares one online verdict with Storm's check of a whole PRISM model.
+
+The model is assets/models/patrol.nm, whose constant SIZE is the width of a square floor.
+"""
 
 from __future__ import annotations
 
@@ -6,52 +9,67 @@ import time
 from collections.abc import Sequence
 from contextlib import closing
 from functools import partial
-from pathlib import Path
 from typing import NamedTuple
 
-from matplotlib.figure import Figure
-
 from game.data import MODELS
-from game.experiments.plots import COLOURS, save_figure
-from game.experiments.running import progress
-from game.formats.output import write_csv
+from game.experiments.repeats import Spread, repeat_in_turns
 from shield import ModelShield, PrismModel
 from shield.toolkit import Worker
 
 PATROL = MODELS / "patrol.nm"
-UNSAFE, HORIZON = "caught", 5
-SIZES, SHORT_SIZES = (6, 9, 12, 16, 20, 24, 28), (6, 9, 12, 16)
+UNSAFE = "caught"
+HORIZON = 5
 
 
 class Comparison(NamedTuple):
-    """Both risks are the safest action's, in the initial state. Parsing is not timed."""
+    """Both methods at one size, and a row of whole_model.csv.
+
+    Each risk is that of the safest action in the initial state, so the two should be equal.
+    """
 
     size: int
     whole_states: int
-    whole_seconds: float
+    whole_seconds: Spread
     whole_risk: float
     online_states: int
-    online_seconds: float
+    online_seconds: Spread
     online_risk: float
 
 
-def run(out: Path, short: bool) -> None:
-    sizes = SHORT_SIZES if short else SIZES
-    rows = [compare(size) for size in progress(sizes, "online and whole model", len(sizes))]
-    write_csv(out / "whole_model.csv", [row._asdict() for row in rows])
-    _plot(out / "whole_model.png", rows)
+class _Check(NamedTuple):
+    """The result of one method. Its time leaves out parsing."""
+
+    states: int
+    seconds: float
+    risk: float
 
 
-def compare(size: int) -> Comparison:
-    with ModelShield(PrismModel(PATROL, {"SIZE": size}), UNSAFE, HORIZON) as shield:
-        online = shield.verdict()
+def compare(sizes: Sequence[int], repeats: int) -> list[Comparison]:
+    """Check the model in both ways at each size, `repeats` times."""
+    measurements = [partial(_check_both_ways, size) for size in sizes]
+    results = repeat_in_turns(measurements, repeats, "online and whole model")
+    rows = []
+    for size, pairs in zip(sizes, results, strict=True):
+        whole, online = zip(*pairs, strict=True)
+        rows.append(Comparison(size, *_summarise(whole), *_summarise(online)))
+    return rows
+
+
+def _summarise(checks: Sequence[_Check]) -> tuple[int, Spread, float]:
+    return checks[0].states, Spread.of(check.seconds for check in checks), checks[0].risk
+
+
+def _check_both_ways(size: int) -> tuple[_Check, _Check]:
     with closing(Worker()) as worker:
         whole = worker.call(partial(_check_whole_model, size))
-    return Comparison(size, *whole, online.states, online.seconds, min(online.risk.values()))
+    with ModelShield(PrismModel(PATROL, {"SIZE": size}), UNSAFE, HORIZON) as shield:
+        verdict = shield.verdict()
+    return whole, _Check(verdict.states, verdict.seconds, min(verdict.risk.values()))
 
 
-def _check_whole_model(size: int) -> tuple[int, float, float]:
-    import stormpy  # in the worker, as Storm logs to standard output
+def _check_whole_model(size: int) -> _Check:
+    """Run plain Storm. Call this in a worker process, because Storm logs to standard output."""
+    import stormpy
 
     program = stormpy.parse_prism_program(PATROL)
     manager = program.expression_manager
@@ -62,18 +80,4 @@ def _check_whole_model(size: int) -> tuple[int, float, float]:
     started = time.perf_counter()
     model = stormpy.build_model(program, [reaching])
     risk = stormpy.model_checking(model, reaching).get_value(model.initial_states[0])
-    return model.nr_states, time.perf_counter() - started, risk
-
-
-def _plot(path: Path, rows: Sequence[Comparison]) -> None:
-    figure = Figure((9, 4), layout="constrained")
-    sizes = [row.size for row in rows]
-    for axes, unit in zip(figure.subplots(1, 2), ("seconds", "states"), strict=True):
-        for way, style, colour, label in (
-            ("whole", "s-", "none", "Storm on the whole model"),
-            ("online", "o-", "storm", f"online: one verdict at horizon {HORIZON}"),
-        ):
-            values = [getattr(row, f"{way}_{unit}") for row in rows]
-            axes.plot(sizes, values, style, c=COLOURS[colour], label=label)
-        axes.set(xlabel="tiles along a side of the floor", xticks=sizes, ylabel=unit, yscale="log")
-    save_figure(path, figure, columns=2)
+    return _Check(model.nr_states, time.perf_counter() - started, risk)

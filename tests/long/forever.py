@@ -1,16 +1,13 @@
 """10,000 games with --forever, over three opponents and four horizons; and the same without."""
 
-import time
 from dataclasses import replace
 from functools import partial
 
 from game.experiments.running import in_parallel
 from game.experiments.simulation import Tally, play, total
-from game.formats.maps import load_arena
 from game.players.hunter import Hunter
 from game.players.scripted import SCRIPTED
 from game.setup import Options, set_up
-from shield.forever import SafeRegion
 
 OPPONENTS = SCRIPTED["random"], SCRIPTED["hungry"], Hunter()
 HORIZONS = 1, 3, 8, 15
@@ -25,10 +22,6 @@ def games(opponent, horizon, forever):
 
 
 def main():
-    for length in 10, 15:
-        started = time.perf_counter()
-        SafeRegion(load_arena("classic", robots=False), length, length)
-        print(f"the region at length {length}: {time.perf_counter() - started:.2f} s")
     for forever in True, False:
         cells = [(opponent, horizon, forever) for opponent in OPPONENTS for horizon in HORIZONS]
         tallies = list(in_parallel([partial(games, *cell) for cell in cells], 2))

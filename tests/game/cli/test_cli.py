@@ -210,7 +210,7 @@ def test_ctrl_c_leaves_no_process_of_a_parallel_run(tmp_path):
 def test_reproduce_writes_tables_plots_and_a_report(cli, tmp_path, monkeypatch):
     from game.experiments import bench
 
-    monkeypatch.setattr(bench, "SHORT", bench.BenchPlan(1, (15,), (10,), (3,), ()))
+    monkeypatch.setattr(bench, "SHORT", bench.BenchPlan(1, (15,), (10,), (3,), (), repeats=1))
     small = "--seeds 2 --episodes 3 --games 2 --moments 2 --jobs 1 --map fork"
     assert cli("reproduce", "--out", "out", *small.split())[0] == 0
     out = tmp_path / "out"
@@ -239,10 +239,14 @@ def test_reproduce_writes_tables_plots_and_a_report(cli, tmp_path, monkeypatch):
 
 
 def test_bench_measures_the_points_that_are_asked_for(cli, tmp_path):
-    options = "--engine numpy --moments 3 --horizons 5-6 --lengths 4 --no-offline"
+    options = "--engine numpy --moments 3 --horizons 5-6 --lengths 4 --no-offline --repeats 2"
     assert cli("bench", *options.split())[0] == 0
     lines = (tmp_path / "results/timing.csv").read_text().splitlines()
     assert [line[:11] for line in lines[1:]] == ["numpy,4,5,3", "numpy,4,6,3"]
+    for row in csv.DictReader(lines):
+        for name in "mean_seconds", "cold_mean_seconds":
+            assert float(row[f"{name}_low"]) <= float(row[name]) <= float(row[f"{name}_high"])
+    assert "the median of 2 repeats" in (tmp_path / "results/tables.md").read_text()
 
 
 def test_a_behaviours_entry_without_effect_gets_a_warning(cli, tmp_path):

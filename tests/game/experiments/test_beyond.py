@@ -1,23 +1,13 @@
-"""The experiments on crowds and on learned behaviours."""
+"""The experiments on learned behaviours, and the helpers of the report."""
 
-import csv
 from statistics import fmean
 
 import pytest
 
-from game.experiments import crowds
 from game.experiments.calibration import run_calibration
 from game.experiments.intervals import mean_and_margin
 from game.experiments.pages import as_html, as_text
 from game.setup import Options
-
-
-def test_bounds_keep_a_horizon_that_the_whole_product_loses(tmp_path):
-    crowds.run(tmp_path, crowds.CrowdSizes(2, (("classic", (1, 8)),), 3))
-    rows = list(csv.DictReader((tmp_path / "crowds.csv").read_text().splitlines()))
-    assert [float(row["median_horizon"]) for row in rows[:3]] == [15, 15, 15]
-    assert float(rows[3]["median_horizon"]) < 10
-    assert len((tmp_path / "far_off.csv").read_text().splitlines()) == 5
 
 
 def test_a_learned_behaviour_predicts_crashes_better_than_the_uniform_one():
