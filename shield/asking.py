@@ -1,17 +1,23 @@
-"""Asking the shield: a lookup in the last few answers, or else a new model.
+"""Asking the shield for a verdict.
 
-A caller either waits for that, or keeps drawing while a thread does.
+A question is first looked up in the last few models, which foresee every round up to their
+crossing. Only if that fails is a new model solved. `WaitingShield` waits for the engine, and
+`BackgroundShield` lets a thread wait, so that a window can keep drawing.
 """
 
 from __future__ import annotations
 
 import contextlib
+import itertools
+import threading
 import time
+from collections.abc import Callable
 from functools import partial
 from typing import NamedTuple, Protocol
 
 from shield.agent import next_decision
-from shield.arena import DIRECTIONS, Direction
+from shield.arena import DIRECTIONS, Direction, Tile
+from shield.computation import Computation
 from shield.engines import EngineName
 from shield.engines.planning import (
     ProgramText,
@@ -21,7 +27,7 @@ from shield.engines.planning import (
     solve_with,
     warm_engine_up,
 )
-from shield.errors import EngineFailure, ModelTooLarge
+from shield.errors import EngineFailure, ModelTooLarge, ShieldError
 from shield.forever import region_of
 from shield.settings import Settings
 from shield.situation import Situation
@@ -31,37 +37,60 @@ from shield.worker.background import Background
 from shield.worker.process import be_polite
 from shield.worker.supervisor import InProcess, Worker
 
-_KEPT = 3  # a window asks about the moment that it draws and the one that it plays
-_FEW = 8  # up to so many adversaries, one that has left keeps its axis, and lookups go on
+ProgressListener = Callable[[Computation], None]
+
+_ANSWERS_KEPT = 3
+"""A window asks about the moment that it draws and the one that it plays, so one is too few."""
+_CROWD_SIZE = 8
+"""Among more adversaries than this, those that have left are dropped from the situation.
+
+Each adversary is an axis of an array, even after it has left. Dropping one keeps the number of
+axes small, but the models solved so far then no longer match.
+"""
 
 
 class AnyShield(Protocol):
+    """What a game needs of a shield, whether it waits for its engine or not."""
+
     def ask(self, situation: Situation, settings: Settings) -> Verdict | None:
-        """None only from a shield that does not wait, while its answer is late."""
+        """Return the verdict. A shield that does not wait returns None while the answer is late."""
         ...
 
-    def close(self) -> None: ...
+    def computation(self, situation: Situation, settings: Settings) -> Computation | None:
+        """Return the work behind the question that was just asked, if it is known."""
+        ...
+
+    def close(self) -> None:
+        """Stop the worker process, if there is one."""
+        ...
 
 
 class _Answer(NamedTuple):
-    forecast: Forecast
-    asked: Settings
-    seconds: float
+    """A solved model, and the work that produced it."""
 
-    def risks(self, situation: Situation, settings: Settings) -> Bounds | None:
-        """It takes the whole moment and the settings to match, so an answer cannot be stale."""
-        forecast, asked = self.forecast, self.asked
-        if forecast.tables and forecast.horizon == asked.horizon:
-            serves = settings.horizon == asked.horizon
-        else:
-            # Bounds were only made as tight as these settings need, and a horizon that had to be
-            # lowered may fit a round later.
-            serves = settings == asked and forecast.is_of(situation)
-        return forecast.lookup(situation) if serves else None
+    forecast: Forecast
+    computation: Computation
+
+
+class _Model(NamedTuple):
+    """The note that the engine sends just before it solves a model."""
+
+    number: int
+    program: str | None
+    seconds_so_far: float
 
 
 class WaitingShield:
-    """It trusts its arguments. `computer` runs the engine: by default, a worker only for Storm."""
+    """A shield whose `ask` waits for the engine. It does not check its arguments.
+
+    Args:
+        engine: What solves the models.
+        forever: Also block the tasks that leave the safe region.
+        lower_horizon: If the model is too large, answer with bounds or a shorter horizon in place
+            of raising ModelTooLarge.
+        computer: Where the engine runs. By default Storm runs in a worker process, and numpy here.
+        on_progress: Is called each time a computation reaches a new stage, maybe on another thread.
+    """
 
     def __init__(
         self,
@@ -70,61 +99,105 @@ class WaitingShield:
         forever: bool = False,
         lower_horizon: bool = True,
         computer: Worker | InProcess | None = None,
+        on_progress: ProgressListener | None = None,
     ) -> None:
         self._engine, self._forever, self._lower_horizon = engine, forever, lower_horizon
         self._computer = computer or (
             Worker(partial(warm_engine_up, engine)) if engine == "storm" else InProcess()
         )
-        # Threads may share it: the tuple is replaced whole, and a lost answer is computed again.
+        self._on_progress = on_progress or _ignore
+        # Threads may share this tuple. It is replaced whole, and a lost answer is computed again.
         self._answers: tuple[_Answer, ...] = ()
 
     def ask(self, situation: Situation, settings: Settings) -> Verdict:
-        return self.recall(situation, settings) or self._compute(_compact(situation), settings)
+        """Return the verdict, from an earlier model if one foresaw this moment.
 
-    def recall(self, situation: Situation, settings: Settings) -> Verdict | None:
-        """The verdict, if an earlier question foresaw this moment."""
-        situation = _compact(situation)
-        for answer in self._answers:
-            if risks := answer.risks(situation, settings):
-                return self._judge(self._question(situation, settings), answer, risks)
+        Raises:
+            ModelTooLarge: No model of this moment fits the limits.
+            EngineFailure: The engine gave no usable answer.
+        """
+        recalled = self.recall(situation, settings)
+        return recalled[0] if recalled else self._compute(_without_leavers(situation), settings)
+
+    def recall(
+        self, situation: Situation, settings: Settings
+    ) -> tuple[Verdict, Computation] | None:
+        """Return the verdict and the work behind it, if an earlier model foresaw this moment."""
+        situation = _without_leavers(situation)
+        for forecast, computation in self._answers:
+            risks = _look_up(forecast, computation.settings, situation, settings)
+            if risks:
+                assert computation.verdict
+                question = self._question(situation, settings)
+                verdict = self._judge(question, forecast, risks, computation.verdict.seconds)
+                return verdict, computation
         return None
 
+    def computation(self, situation: Situation, settings: Settings) -> Computation | None:
+        """Return the work behind the verdict for this moment, if its model is still kept."""
+        recalled = self.recall(situation, settings)
+        return recalled[1] if recalled else None
+
     def program(self, situation: Situation, settings: Settings) -> ProgramText:
-        """The model behind the verdict, in the PRISM language."""
-        question = self._question(_compact(situation), settings)
+        """Write a model that starts at this moment as a PRISM program, without solving it."""
+        question = self._question(_without_leavers(situation), settings)
         return self._computer.call(partial(program_of, self._engine, question))
 
     def close(self) -> None:
+        """Stop the worker process, if there is one."""
         self._computer.close()
 
     def __getstate__(self) -> dict[str, object]:
         return vars(self) | {"_answers": ()}
 
     def _compute(self, situation: Situation, settings: Settings) -> Verdict:
+        """Solve a new model, keep it for later lookups, and return its verdict."""
         question = self._question(situation, settings)
         if self._engine == "storm" and not self._lower_horizon:
-            plan(self._engine, question)  # so that a refusal does not wait for the worker to start
+            plan(self._engine, question)  # A refusal should not wait for the worker to start.
         self._computer.start()
+        work = Computation(self._engine, situation, settings, "writing")
+        self._on_progress(work)
+
+        def note_model(model: _Model) -> None:
+            nonlocal work
+            # A replaced worker starts again from model number 0.
+            programs = *work.programs[: model.number], model.program
+            seconds = work.writing_seconds if model.number else model.seconds_so_far
+            work = Computation(self._engine, situation, settings, "solving", programs, seconds)
+            self._on_progress(work)
+
         started = time.perf_counter()
-        forecast = self._computer.call(partial(solve_with, self._engine, question))
-        answer = _Answer(forecast, settings, time.perf_counter() - started)
-        if not (bounds := answer.risks(situation, settings)):
+        solve = partial(_solve_and_report, self._engine, question)
+        forecast = self._computer.call_with_notes(solve, note_model)
+        seconds = time.perf_counter() - started
+
+        risks = _look_up(forecast, settings, situation, settings)
+        if not risks:
             raise EngineFailure(f"the {self._engine} engine left out the risk of a task")
-        verdict = self._judge(question, answer, bounds)
-        self._answers = (answer, *self._answers)[:_KEPT]
+        verdict = self._judge(question, forecast, risks, seconds)
+        work = work._replace(stage="done", verdict=verdict)
+        self._on_progress(work)
+        self._answers = (_Answer(forecast, work), *self._answers)[:_ANSWERS_KEPT]
         return verdict
 
     def _question(self, situation: Situation, settings: Settings) -> Question:
-        return Question(situation, settings, self._lower_horizon, self._staying(situation))
+        return Question(situation, settings, self._lower_horizon, self._staying_tasks(situation))
 
-    def _staying(self, situation: Situation) -> tuple[Direction, ...] | None:
-        """With `forever` and inside the safe region, the tasks that stay there."""
-        if not (self._forever and (region := region_of(situation)).contains(situation)):
+    def _staying_tasks(self, situation: Situation) -> tuple[Direction, ...] | None:
+        """Return the tasks that stay in the safe region. None outside it, or without `forever`."""
+        if not self._forever:
+            return None
+        region = region_of(situation)
+        if not region.contains(situation):
             return None
         staying = region.staying_tasks(situation)
         return tuple(way for way in DIRECTIONS if way in staying)
 
-    def _judge(self, question: Question, by: _Answer, risk: Bounds) -> Verdict:
+    def _judge(
+        self, question: Question, forecast: Forecast, risk: Bounds, seconds: float
+    ) -> Verdict:
+        """Apply the delta rule to the risks."""
         situation, settings, staying = question.situation, question.settings, question.candidates
         tile, rounds, tasks = next_decision(situation.arena, situation.avatar)
         allowed = settings.allowed_by_bounds(*risk, staying or tasks)
@@ -135,55 +208,155 @@ class WaitingShield:
             rounds,
             risk.at_most,
             allowed,
-            by.forecast.horizon,
-            by.forecast.states,
-            by.seconds,
+            forecast.horizon,
+            forecast.states,
+            seconds,
             guaranteed=staying is not None,
             risk_at_least=risk.at_least,
         )
 
 
-def _compact(situation: Situation) -> Situation:
-    """Each adversary is an axis of an array, so those that have left a crowd are dropped."""
-    if len(situation.adversaries) <= _FEW or all(situation.adversaries):
+def _ignore(_computation: Computation) -> None:
+    """Do nothing. Unlike a lambda, this default listener can be pickled."""
+
+
+def _solve_and_report(
+    engine: EngineName, question: Question, send: Callable[[_Model], None]
+) -> Forecast:
+    """Solve the question, and send a note before each model. This runs where the engine runs."""
+    started, numbers = time.perf_counter(), itertools.count()
+
+    def announce(program: str | None) -> None:
+        send(_Model(next(numbers), program, time.perf_counter() - started))
+
+    return solve_with(engine, question, announce)
+
+
+def _look_up(
+    forecast: Forecast, solved_with: Settings, situation: Situation, settings: Settings
+) -> Bounds | None:
+    """Return the risks, if the forecast covers exactly this moment and these settings."""
+    if forecast.tables and forecast.horizon == solved_with.horizon:
+        serves = settings.horizon == solved_with.horizon
+    else:
+        # Bounds were only made as tight as those settings need, and a horizon that had to be
+        # lowered may fit a round later.
+        serves = settings == solved_with and forecast.is_of(situation)
+    return forecast.lookup(situation) if serves else None
+
+
+def _without_leavers(situation: Situation) -> Situation:
+    """Drop the adversaries that have left a crowd. If all have left, one stays as None."""
+    if len(situation.adversaries) <= _CROWD_SIZE or all(situation.adversaries):
         return situation
     return situation.among([i for i, agent in enumerate(situation.adversaries) if agent] or [0])
 
 
 class BackgroundShield:
-    """A thread does the waiting, and a worker process the computing, whichever the engine."""
+    """A shield that never waits. A worker process computes, and a thread waits for the worker.
 
-    def __init__(self, engine: EngineName, *, forever: bool = False) -> None:
-        self._worker = Worker(partial(_warm_up_politely, engine))
-        self._shield = WaitingShield(engine, forever=forever, computer=self._worker)
-        self._background = Background[None](first=self._worker.start)
-        self._last: tuple[object, Verdict | None] = None, None
+    Args:
+        engine: What solves the models. Both engines run in the worker.
+        forever: Also block the tasks that leave the safe region.
+        worker: A worker from `start_worker`, which this shield will close. Without one, a worker
+            starts with the first question.
+        on_progress: Is called each time a computation reaches a new stage, on another thread.
+    """
+
+    def __init__(
+        self,
+        engine: EngineName,
+        *,
+        forever: bool = False,
+        worker: Worker | None = None,
+        on_progress: ProgressListener | None = None,
+    ) -> None:
+        self._engine = engine
+        self._worker = worker or Worker(partial(_warm_up_politely, engine))
+        self._shield = WaitingShield(
+            engine, forever=forever, computer=self._worker, on_progress=self._note_progress
+        )
+        self._on_progress = on_progress or _ignore
+        self._background = Background[None]()
+        self._under_way: Computation | None = None
+        # A window asks the same question in every frame, so the last one is kept with its answer.
+        self._asked: tuple[Situation, Settings] | None = None
+        self._verdict: Verdict | None = None
+        self._computation: Computation | None = None
 
     @property
     def worker_pid(self) -> int | None:
+        """The worker's process id, or None if no worker is running."""
         return self._worker.pid
 
     def ask(self, situation: Situation, settings: Settings) -> Verdict | None:
-        """The verdict, or None while it is being computed. Raises EngineFailure until `retry`."""
+        """Return the verdict, or None while it is being computed.
+
+        Raises:
+            EngineFailure: The engine failed on this question. It is raised again until `retry`.
+        """
         asked = situation, settings
-        if self._last[0] != asked or self._last[1] is None:
-            self._last = asked, self._shield.recall(*asked)
-        if self._last[1] is None:
-            # Too far from the decision, perhaps; nearer to it the model will fit.
+        if self._asked == asked and self._verdict:
+            return self._verdict
+        self._asked = asked
+        self._verdict, self._computation = self._shield.recall(*asked) or (None, None)
+        if self._verdict is None:
+            # If the model is too large now, it may still fit nearer to the crossing.
             with contextlib.suppress(ModelTooLarge):
                 self._background.poll(asked, partial(self._answer, *asked))
-        return self._last[1]
+                self._computation = self._work_towards(*asked)
+        return self._verdict
+
+    def computation(self, situation: Situation, settings: Settings) -> Computation | None:
+        """Return the work, finished or not, behind the question that `ask` was just given.
+
+        The result is None if no verdict is coming, because the engine failed or refused.
+        """
+        return self._computation if self._asked == (situation, settings) else None
 
     def retry(self) -> None:
+        """Let a question that failed be computed again."""
         self._background.forget()
 
     def close(self) -> None:
+        """Stop the thread and the worker."""
         self._background.close()
         self._shield.close()
 
     def _answer(self, situation: Situation, settings: Settings) -> None:
-        self._shield.ask(situation, settings)
-        self._worker.start()  # if it is due to retire, now is when nobody waits for it
+        try:
+            self._shield.ask(situation, settings)
+        finally:
+            self._under_way = None
+        self._worker.start()  # If the worker is due to be replaced, nobody waits for it now.
+
+    def _note_progress(self, computation: Computation) -> None:
+        self._under_way = computation
+        self._on_progress(computation)
+
+    def _work_towards(self, situation: Situation, settings: Settings) -> Computation:
+        """Return the computation under way, unless it is for another crossing or other settings."""
+        work = self._under_way
+        if work and work.settings == settings and _crossing(work.situation) == _crossing(situation):
+            return work
+        return Computation(self._engine, situation, settings)
+
+
+def _crossing(situation: Situation) -> Tile:
+    return next_decision(situation.arena, situation.avatar).tile
+
+
+def start_worker(engine: EngineName) -> Worker:
+    """Start a worker for a `BackgroundShield` that will be made later. This returns at once."""
+    worker = Worker(partial(_warm_up_politely, engine))
+
+    def start() -> None:
+        # If the start fails, the first real question fails too, and reports why.
+        with contextlib.suppress(ShieldError):
+            worker.start()
+
+    threading.Thread(target=start, daemon=True).start()
+    return worker
 
 
 def _warm_up_politely(engine: EngineName) -> None:

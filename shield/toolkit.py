@@ -3,7 +3,7 @@
 Beside this, the game imports only the paper's words; import-linter holds it to that.
 """
 
-from shield.asking import AnyShield, BackgroundShield, WaitingShield
+from shield.asking import AnyShield, BackgroundShield, WaitingShield, start_worker
 from shield.behaviour import UNIFORM, as_behaviour, behaviour_warnings, swap_hint
 from shield.engines import ENGINES, EngineName, storm_problem, usable_engine
 from shield.engines.induction import bellman_backup

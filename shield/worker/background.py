@@ -14,16 +14,24 @@ Result = TypeVar("Result")
 class Background(Generic[Result]):
     """One thread that works on the latest question. A result is only given for its own key."""
 
-    def __init__(self, first: Callable[[], object] | None = None) -> None:
+    def __init__(self) -> None:
         self._changed = threading.Condition()
         self._wanted: tuple[object, Callable[[], Result]] | None = None
         self._running: object = None
         self._done: tuple[object, Result | None, Exception | None] | None = None
         self._closed = False
-        threading.Thread(target=self._work, args=(first,), daemon=True).start()
+        threading.Thread(target=self._work, daemon=True).start()
 
     def poll(self, key: object, compute: Callable[[], Result]) -> Result | None:
-        """The result of `compute`, or None while there is none. Its error is raised here."""
+        """Return the result of `compute`, or None while there is none yet.
+
+        Args:
+            key: What identifies the question. A new key replaces a question that has not started.
+            compute: What the thread runs for this key.
+
+        Raises:
+            ShieldError: `compute` raised it. Any other error becomes an EngineFailure.
+        """
         with self._changed:
             if self._done and self._done[0] == key:
                 _, result, error = self._done
@@ -41,13 +49,12 @@ class Background(Generic[Result]):
             self._done = None
 
     def close(self) -> None:
+        """Let the thread end once its current question is answered."""
         with self._changed:
             self._closed = True
             self._changed.notify()
 
-    def _work(self, first: Callable[[], object] | None) -> None:
-        if first:
-            _attempt(first)  # if it fails, so will the first real question, which reports it
+    def _work(self) -> None:
         while True:
             with self._changed:
                 self._changed.wait_for(lambda: self._wanted or self._closed)

@@ -1,4 +1,8 @@
-"""The worker's side: read a pickled call, answer (succeeded, value), until the pipe closes."""
+"""The worker process. It reads pickled calls from a pipe and replies, until the pipe closes.
+
+Each reply is a pair of a kind and a value. A call may send any number of notes while it runs, and
+it ends with one result or one error.
+"""
 
 from __future__ import annotations
 
@@ -7,9 +11,13 @@ import os
 import pickle
 import signal
 import sys
-from typing import IO
+from collections.abc import Callable
+from functools import partial
+from typing import IO, Any, Literal
 
 from shield.errors import ShieldError
+
+ReplyKind = Literal["note", "result", "error"]
 
 _PR_SET_PDEATHSIG = 1
 
@@ -23,34 +31,41 @@ def follow_parent() -> None:
 
 
 def be_polite() -> None:
-    """With few cores, the window's next frame comes before a worker's next result."""
+    """Lower this process's priority, so that on few cores the window still draws its frames."""
     if sys.platform != "win32":
         os.nice(10)
 
 
 def serve() -> None:
+    """Answer the calls on standard input, one after another."""
     follow_parent()
-    answers = _take_standard_output()
-    with open(0, "rb") as questions:
-        while questions.peek(1):
-            pickle.dump(_answer(questions), answers)
-            answers.flush()
+    reply = partial(_reply, _take_standard_output())
+    with open(0, "rb") as calls:
+        while calls.peek(1):
+            reply(*_run_next(calls, partial(reply, "note")))
 
 
 def _take_standard_output() -> IO[bytes]:
-    """Storm logs to standard output, so the answers move to a descriptor of their own."""
-    answers = os.fdopen(os.dup(1), "wb")
+    """Move the pipe for replies to a new descriptor, because Storm logs to standard output."""
+    replies = os.fdopen(os.dup(1), "wb")
     os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
-    return answers
+    return replies
 
 
-def _answer(questions: IO[bytes]) -> tuple[bool, object]:
+def _reply(replies: IO[bytes], kind: ReplyKind, value: object) -> None:
+    pickle.dump((kind, value), replies)
+    replies.flush()
+
+
+def _run_next(calls: IO[bytes], send_note: Callable[[Any], None]) -> tuple[ReplyKind, object]:
+    """Run the next call. An error that is not one of ours may not pickle, so it goes as text."""
     try:
-        return True, pickle.load(questions)()
+        function, sends_notes = pickle.load(calls)
+        return "result", function(send_note) if sends_notes else function()
     except ShieldError as error:
-        return False, error
+        return "error", error
     except Exception as error:
-        return False, f"{type(error).__name__}: {error}"
+        return "error", f"{type(error).__name__}: {error}"
 
 
 if __name__ == "__main__":

@@ -17,8 +17,10 @@ import psutil
 
 from shield.errors import EngineFailure, ShieldError
 from shield.turns import Turns
+from shield.worker.process import ReplyKind
 
 Result = TypeVar("Result")
+NoteListener = Callable[[Any], None]
 
 ATTEMPTS = 3
 STALL_SECONDS = 3
@@ -36,7 +38,14 @@ class InProcess:
         """There is nothing to start."""
 
     def call(self, function: Callable[[], Result]) -> Result:
+        """Run the function here, and return its result."""
         return function()
+
+    def call_with_notes(
+        self, function: Callable[[NoteListener], Result], on_note: NoteListener
+    ) -> Result:
+        """Run the function here. Its notes go straight to `on_note`."""
+        return function(on_note)
 
     def close(self) -> None:
         """There is nothing to stop."""
@@ -61,7 +70,7 @@ class Worker:
         return process.popen.pid if process else None
 
     def start(self) -> None:
-        """Have a warm process ready."""
+        """Wait until a process is running and warmed up. Replace one that is due to retire."""
         with self._turns.mine():
             process = self._process
             if process and process.questions >= QUESTIONS_PER_PROCESS:
@@ -70,18 +79,39 @@ class Worker:
                 self.call(os.getpid)
 
     def call(self, function: Callable[[], Result]) -> Result:
+        """Run a function in the process, wait for it, and return its result.
+
+        Raises:
+            EngineFailure: The process died, stalled or failed in each of `ATTEMPTS` attempts.
+            ShieldError: The function raised this error.
+        """
         with self._turns.mine():
-            return self._attempts(function)
+            result: Result = self._attempts(function, None)
+            return result
+
+    def call_with_notes(
+        self, function: Callable[[NoteListener], Result], on_note: NoteListener
+    ) -> Result:
+        """Do as `call` does, for a function that reports on its progress.
+
+        Args:
+            function: It gets one argument, which it calls with each picklable note.
+            on_note: It is called with each note as that arrives, on another thread. If the process
+                has to be replaced, the function starts again and its notes come again.
+        """
+        with self._turns.mine():
+            result: Result = self._attempts(function, on_note)
+            return result
 
     def close(self) -> None:
-        """It does not wait for its turn: a call that is under way fails."""
+        """Stop the process at once. A call that is under way fails."""
         self._closed = True
         self._stop()
 
-    def _attempts(self, function: Callable[[], Result]) -> Result:
+    def _attempts(self, function: Callable[..., object], on_note: NoteListener | None) -> Any:
         for _ in range(ATTEMPTS):
             try:
-                result: Result = self._running().exchange(function)
+                result = self._running().exchange(function, on_note)
             except _Fault as fault:
                 reason = str(fault)
                 self._stop()
@@ -133,32 +163,44 @@ class _Process:
     def is_usable(self) -> bool:
         return self._owner == os.getpid() and self.popen.poll() is None
 
-    def exchange(self, function: Callable[[], object]) -> Any:
+    def exchange(self, function: Callable[..., object], on_note: NoteListener | None = None) -> Any:
+        """Send one call to the process, and return its result."""
         self.questions += 1
-        # A frozen worker can block the write as well as the read, so both get a thread.
-        question, replies = pickle.dumps(function), list[tuple[bool, Any]]()
-        thread = threading.Thread(target=self._ask, args=(question, replies), daemon=True)
+        question = pickle.dumps((function, on_note is not None))
+        replies: list[tuple[ReplyKind, Any]] = []
+        # A frozen worker can block the write as well as the read, so a thread does both.
+        thread = threading.Thread(target=self._ask, args=(question, on_note, replies), daemon=True)
         thread.start()
         self._watch(thread)
         if not replies:
             raise _Fault("it died")
-        succeeded, value = replies[0]
-        if succeeded:
+        kind, value = replies[0]
+        if kind == "result":
             return value
         if isinstance(value, ShieldError) and not isinstance(value, EngineFailure):
             raise value
         raise _Fault(f"it said: {value}")
 
-    def _ask(self, question: bytes, replies: list[tuple[bool, Any]]) -> None:
+    def _ask(
+        self, question: bytes, on_note: NoteListener | None, replies: list[tuple[ReplyKind, Any]]
+    ) -> None:
+        """Write the question, pass the notes on, and append the final reply to `replies`."""
         assert self.popen.stdin
         assert self.popen.stdout
         with contextlib.suppress(OSError, EOFError, ValueError, pickle.UnpicklingError):
             self.popen.stdin.write(question)
             self.popen.stdin.flush()
-            replies.append(pickle.load(self.popen.stdout))
+            kind, value = pickle.load(self.popen.stdout)
+            while on_note and kind == "note":
+                on_note(value)
+                kind, value = pickle.load(self.popen.stdout)
+            replies.append((kind, value))
 
     def _watch(self, thread: threading.Thread) -> None:
-        """Storm never lets a heartbeat through, so its CPU time is the sign of life."""
+        """Wait for the thread, as long as the process keeps using CPU time.
+
+        Storm holds Python's lock while it computes, so the process cannot say that it is alive.
+        """
         used = self._cpu_seconds()
         for _ in range(int(DEADLINE_SECONDS / STALL_SECONDS)):
             thread.join(STALL_SECONDS)
@@ -179,15 +221,19 @@ class _Process:
 
 
 def _launch() -> subprocess.Popen[bytes]:
-    """Linux ends a worker with the thread that started it, so that thread waits for the worker."""
+    """Start the process from a thread of its own, which then waits for the process to end.
+
+    Linux kills a worker when the thread that started it ends (see `follow_parent`).
+    """
     launched = Future[subprocess.Popen[bytes]]()
 
     def launch_and_wait() -> None:
         try:
-            launched.set_result(popen := _spawn())
+            popen = _spawn()
         except Exception as error:
             launched.set_exception(error)
         else:
+            launched.set_result(popen)
             popen.wait()
 
     threading.Thread(target=launch_and_wait, daemon=True).start()

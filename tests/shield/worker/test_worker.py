@@ -86,8 +86,8 @@ def test_an_old_answer_never_serves_a_new_question(background):
 def test_a_question_that_waited_behind_its_own_answer_starts_no_new_model(background, monkeypatch):
     start, other = (case_named(name).situation for name in ("recalculation-before", "small-1"))
     wait_for(lambda: background.ask(other, Settings()), "a warm worker")
-    calls, call = [], Worker.call
-    monkeypatch.setattr(Worker, "call", lambda *arguments: calls.append(1) or call(*arguments))
+    calls, call = [], Worker.call_with_notes
+    monkeypatch.setattr(Worker, "call_with_notes", lambda *given: calls.append(1) or call(*given))
     freeze(background.worker_pid)
     wait_for(
         lambda: background.ask(start, Settings()) or calls, "the first question to be under way"
