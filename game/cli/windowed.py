@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import random
+from contextlib import nullcontext
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -18,6 +19,7 @@ from game.record import Record
 from game.setup import as_sentences
 from game.ui.drawing.wording import NO_STORM
 from game.ui.playback.game_sources import Dealer, Presentation
+from game.ui.playback.work_log import logging_to_standard_error
 from shield import InvalidInput
 from shield.toolkit import ENGINES, EngineName, storm_problem
 
@@ -25,6 +27,11 @@ if TYPE_CHECKING:
     from game.ui.screens.dialog_screens import Opener
 
 _GAME = *BOARD, *SHIELD, "shield", "scenario", "seed", "speed", "record", "fullscreen"
+_verbose = click.option(
+    "--verbose",
+    is_flag=True,
+    help="Log each PRISM program, Storm's states and time, and the risks to standard error.",
+)
 
 
 def start_screen() -> None:
@@ -35,6 +42,7 @@ def start_screen() -> None:
 
 @click.command()
 @shared(*_GAME, avatar="person", adversary="careful")
+@_verbose
 def play(**values: Any) -> None:
     """Steer green with the arrows or WASD. For two players: --adversary person."""
     _open_game(**values)
@@ -42,6 +50,7 @@ def play(**values: Any) -> None:
 
 @click.command()
 @shared(*_GAME, avatar="trained", adversary="careful")
+@_verbose
 def watch(**values: Any) -> None:
     """Watch the trained agent play, game after game."""
     _open_game(**values)
@@ -111,7 +120,12 @@ def replay(
 
 
 def _open_game(
-    speed: float, record: Path | None, seed: int | None, fullscreen: bool, **values: Any
+    speed: float,
+    record: Path | None,
+    seed: int | None,
+    fullscreen: bool,
+    verbose: bool,
+    **values: Any,
 ) -> None:
     from game.ui.screens.game_screen import GameScreen
 
@@ -123,7 +137,8 @@ def _open_game(
     presentation = Presentation(speed, record_to=record)
     fell_back = values["engine"] is None and setup.options.engine == "numpy"
     notice = as_sentences([*setup.notices(), *[NO_STORM] * fell_back])
-    _show(lambda: GameScreen(Dealer(setup, presentation), presentation.looks, notice))
+    with logging_to_standard_error() if verbose else nullcontext():
+        _show(lambda: GameScreen(Dealer(setup, presentation), presentation.looks, notice))
 
 
 def _print_lessons() -> None:

@@ -15,6 +15,7 @@ from game.record import Record
 from game.ui.drawing import risk_colours, theme
 from game.ui.drawing.game_view import draw_game
 from game.ui.playback.overlays import SEATS_WITH_OVERLAY
+from game.ui.playback.recalculation import Recalculations
 from game.ui.spectator import PICTURE_SIZE, scene_of
 from shield.toolkit import EngineName, WaitingShield
 
@@ -43,7 +44,7 @@ def frames_per_round(rounds: int, speed: float) -> int:
 def pictures(
     record: Record, rounds: Iterable[int], per_round: int, engine: EngineName
 ) -> Iterator[Image.Image]:
-    surface, verdict = Surface(PICTURE_SIZE), None
+    surface, recalculations = Surface(PICTURE_SIZE), Recalculations()
     with ExitStack() as stack:
         shields = {
             seat: stack.enter_context(closing(WaitingShield(engine, forever=record.forever)))
@@ -51,9 +52,9 @@ def pictures(
         }
         for round_ in rounds:
             scene = scene_of(record, round_, record.controls(round_), shields, engine)
-            scene.last_verdict = verdict = scene.last_verdict or verdict
             for frame in range(1, per_round + 1):
                 scene.progress = frame / per_round
+                recalculations.annotate(scene, 1 / _FRAMES_PER_SECOND)
                 draw_game(surface, scene)
                 yield Image.frombytes("RGB", PICTURE_SIZE, pygame.image.tobytes(surface, "RGB"))
 

@@ -28,7 +28,7 @@ def scene_of(
     """The start of a round. It waits for the verdicts."""
     scene = Scene(record, round_, 1.0, controls, looks_by_seat(len(record.players)), engine)
     scene.overlays = overlays_of(record, round_, controls, shields)
-    scene.last_verdict, scene.own_shields = scene.verdict, seats_with_own_shield(record)
+    scene.own_shields, scene.risks_in_panel = seats_with_own_shield(record), True
     scene.card = wording.result(scene) if scene.state.ending else None
     return scene
 
@@ -43,7 +43,10 @@ class Spectator:
     def pixels(self, match: Match) -> NDArray[np.uint8]:
         surface = Surface(PICTURE_SIZE)
         scene = self._scene(match, len(match.record.rounds))
-        scene.last_verdict = None  # it holds a timing, and a seed should fix every pixel
+        # A computation holds a measured time, but a seed should fix every pixel.
+        scene.overlays = {
+            seat: each._replace(computation=None) for seat, each in scene.overlays.items()
+        }
         draw_game(surface, scene)
         return np.ascontiguousarray(pygame.surfarray.array3d(surface).swapaxes(0, 1))
 

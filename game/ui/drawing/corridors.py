@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -54,7 +55,7 @@ class Corridor(NamedTuple):
 def corridors_of(scene: Scene) -> list[Corridor]:
     """Those at the next crossing of each seat whose risks are shown."""
     corridors = []
-    for seat, (situation, verdict, enforced) in sorted(scene.overlays.items()):
+    for seat, (situation, verdict, enforced, _) in sorted(scene.overlays.items()):
         tile, _, tasks = next_decision(situation.arena, situation.avatar)
         for task in tasks:
             blocked = bool(verdict and enforced and task not in verdict.allowed)
@@ -124,6 +125,10 @@ def draw_tints(surface: Surface, grid: Grid, scene: Scene, corridors: list[Corri
     for corridor in corridors:
         points = [grid.centre(tile) for tile in corridor.tiles]
         width = size * _width_of(corridor)
+        swelling = _swelling(scene, corridor)
+        if swelling:
+            glow = mix(corridor.colour, TEXT, 0.6 if corridor.risk else 0.2)
+            shapes.lane(surface, glow, points, width + swelling * max(size * 0.6, 10))
         if scene.selected == (corridor.seat, corridor.task):
             shapes.lane(surface, ACCENT, points, width + size * 0.3)
         if corridor.seat != AVATAR:
@@ -134,6 +139,14 @@ def draw_tints(surface: Surface, grid: Grid, scene: Scene, corridors: list[Corri
             shapes.lane(surface, TEXT, points, width)
             width -= size * 0.22
         shapes.lane(surface, corridor.colour, points, width)
+
+
+def _swelling(scene: Scene, corridor: Corridor) -> float:
+    """Return how far a corridor's pulse has swollen, from 0 to 1. A pulse swells twice."""
+    for seat, tasks, phase in scene.pulses:
+        if seat == corridor.seat and corridor.task in tasks:
+            return abs(math.sin(2 * math.pi * phase))
+    return 0.0
 
 
 def _width_of(corridor: Corridor) -> float:

@@ -29,7 +29,7 @@ def draw_help(surface: Surface, help_: Help) -> None:
     pen.box(pen.rect(30, 24, 1220, 672), CARD, ACCENT)
     pen.text("Help", 64, 68, 32, TEXT, bold=True)
     pen.text("Any key or a click closes this", 1216, 70, 17, MUTED, "midright")
-    pen.paragraph(help_.about, pen.rect(64, 106, 470, 450), 19, TEXT, "topleft")
+    pen.paragraph(help_.about, pen.rect(64, 102, 505, 466), 19, TEXT, "topleft")
     draw_legend(pen.moved(64, 576))
     spacing = min(40, 570 / max(1, len(help_.keys)))
     for index, (key, does) in enumerate(help_.keys):

@@ -11,15 +11,34 @@ from game.rules import AVATAR, State
 from game.ui.drawing.theme import Colour, Look
 from shield import Verdict
 from shield.arena import Direction, Tile
+from shield.computation import Computation
 from shield.situation import Situation
 
 
 class Overlay(NamedTuple):
+    """What one seat's shield says about that seat's next crossing."""
+
     situation: Situation
     verdict: Verdict | None
-    """None while the answer is late."""
+    """It is None while the answer is late."""
     enforced: bool = True
-    """Otherwise the risks are shown, and nothing is blocked."""
+    """If this is false, the risks are shown, but nothing is blocked."""
+    computation: Computation | None = None
+    """The work that gave the verdict, or that is about to give it."""
+
+    @property
+    def is_pending(self) -> bool:
+        """Whether the verdict is on its way. If the engine has failed or refused, it is not."""
+        return self.verdict is None and self.computation is not None
+
+
+class Pulse(NamedTuple):
+    """The corridors of one seat whose risks have just changed."""
+
+    seat: int
+    tasks: tuple[Direction, ...]
+    phase: float
+    """It runs from 0 to 1."""
 
 
 class Explanation(NamedTuple):
@@ -41,6 +60,8 @@ class Card(NamedTuple):
     title: str
     paragraphs: tuple[str, ...]
     colour: Colour
+    hides_stages: bool = True
+    """If this is false, the card is short, and goes below the stages of the shield's work."""
 
 
 class Button(NamedTuple):
@@ -86,9 +107,17 @@ class Scene:
     """About the game: an explanation or a fault."""
     notice: str = ""
     """About the program, such as a saved file."""
+    news: tuple[str, ...] = ()
+    """The sentences about the latest change of a risk. Any other words take their place."""
+    pulses: tuple[Pulse, ...] = ()
     card: Card | None = None
-    """What matters most now, such as the result. It takes the place of the shield's figures."""
+    """What matters most now, such as the result."""
     buttons: tuple[Button, ...] = ()
+    program_button: Button | None = None
+    switches: dict[int, Button] = field(default_factory=dict)
+    """For each seat, the button that turns its shield on and off."""
+    steering_keys: dict[int, str] = field(default_factory=dict)
+    """If two people play, the keys of each."""
     lit_button: Button | None = None
     winners: tuple[int | None, ...] = ()
     """Of each finished game of this sitting."""

@@ -1,9 +1,10 @@
-"""The panel beside the board: the players, the shield's figures, cards and buttons."""
+"""The panel beside the board: the players, the shield's work, cards and buttons."""
 
 from __future__ import annotations
 
 import math
 
+import pygame
 from pygame import Rect, Surface
 
 from game.rules import APPLES, AVATAR, score
@@ -13,7 +14,8 @@ from game.ui.drawing.buttons import ROW_HEIGHT, draw_buttons
 from game.ui.drawing.fonts import label
 from game.ui.drawing.game_scene import Button, Card, Scene
 from game.ui.drawing.pen import Pen
-from game.ui.drawing.risk_colours import GREEN, ORANGE, QUIET_GREEN, RED, YELLOW, ink_on
+from game.ui.drawing.risk_colours import ORANGE, QUIET_GREEN, RED, YELLOW, ink_on
+from game.ui.drawing.stages import draw_stages
 from game.ui.drawing.theme import ACCENT, ALERT, CARD, CARD_LIT, INK, MUTED, TEXT
 
 WIDTH = 400
@@ -21,26 +23,25 @@ _LEGEND = ("0%", QUIET_GREEN), ("to 25%", YELLOW), ("to 50%", ORANGE), ("more", 
 
 
 def draw_panel(pen: Pen, scene: Scene) -> list[tuple[Rect, Button]]:
-    """Returns where its buttons are."""
+    """Draw the panel from the top down, and return where its buttons are."""
     _draw_heading(pen, scene)
-    _draw_player(pen, scene, AVATAR, 56)
-    rivals = range(1, len(scene.looks))
-    _draw_player(pen, scene, max(rivals, key=lambda seat: _standing(scene, seat)), 134)
-    bottom = 716 - ROW_HEIGHT * math.ceil(len(scene.buttons) / 2)
+    rival = max(range(1, len(scene.looks)), key=lambda seat: _standing(scene, seat))
+    areas = _draw_player(pen.moved(0, 56), scene, AVATAR)
+    areas += _draw_player(pen.moved(0, 134), scene, rival)
+
+    top, bottom = 212, 716 - ROW_HEIGHT * math.ceil(len(scene.buttons) / 2)
+    card = scene.shown_card
+    if not (card and card.hides_stages):
+        height, program_area = draw_stages(pen.moved(0, top), scene, WIDTH)
+        top += height + 6
+        areas += program_area
     notes = (scene.message, ACCENT), (scene.notice, MUTED)
-    cards = [Card("", (words,), colour) for words, colour in notes if words]
-    if scene.shown_card and not scene.countdown:
-        _draw_cards(pen, [scene.shown_card, *cards], 212, bottom)
-    else:
-        if scene.card and scene.countdown:
-            _draw_cards(pen, [scene.card], 212, 320)
-        else:
-            draw_facts(pen, scene, 212)
-        draw_legend(pen.moved(0, 318))
-        _draw_cards(pen, cards, 420, bottom)
-        if not cards:
-            pen.text(wording.tally(scene), WIDTH / 2, 444, 17, MUTED, "center", width=WIDTH)
-    return draw_buttons(pen.moved(0, bottom), scene.buttons, WIDTH, 2, scene.lit_button)
+    cards = [card] if card else []
+    cards += [Card("", (words,), colour) for words, colour in notes if words]
+    if scene.news and not cards:
+        cards = [Card("", scene.news, ALERT)]
+    _draw_cards(pen, cards, top, bottom)
+    return areas + draw_buttons(pen.moved(0, bottom), scene.buttons, WIDTH, 2, scene.lit_button)
 
 
 def draw_legend(pen: Pen) -> None:
@@ -89,25 +90,40 @@ def _standing(scene: Scene, seat: int) -> tuple[bool, bool, int]:
     return seat in scene.people, scene.shown.agents[seat] is not None, scene.shown.eaten(seat)
 
 
-def _draw_player(pen: Pen, scene: Scene, seat: int, top: int) -> None:
+def _draw_player(pen: Pen, scene: Scene, seat: int) -> list[tuple[Rect, Button]]:
+    """Draw a player's card, and return where its switch can be clicked."""
     look, state = scene.looks[seat], scene.shown
     name, player = wording.player(scene, seat)
-    pen.box(pen.rect(0, top, WIDTH, 72), CARD)
-    heading = pen.text(name, 14, top + 20, 20, look.skin, bold=True, width=130)
+    pen.box(pen.rect(0, 0, WIDTH, 72), CARD)
+    heading = pen.text(name, 14, 20, 20, look.skin, bold=True, width=130)
     after = (heading.right - pen.origin.x) / max(pen.scale, 1e-9) + 10
-    pen.text(player, after, top + 21, 16, MUTED, width=280 - after)
-    pen.text(f"score {score(state, seat)}", WIDTH - 14, top + 21, 18, TEXT, "midright")
+    pen.text(player, after, 21, 16, MUTED, width=280 - after)
+    pen.text(f"score {score(state, seat)}", WIDTH - 14, 21, 18, TEXT, "midright")
     for apple in range(APPLES):
         colour = look.skin if apple < state.eaten(seat) else CARD_LIT
-        draw_apple(pen.surface, colour, pen.point(26 + 28 * apple, top + 51), 26 * pen.scale)
+        draw_apple(pen.surface, colour, pen.point(26 + 28 * apple, 51), 26 * pen.scale)
+
     words, good = wording.shield_state(scene, seat)
-    pen.text(words, WIDTH - 14, top + 52, 17, GREEN if good else ALERT, "midright", width=225)
+    switch = scene.switches.get(seat)
+    if switch is None:
+        pen.text(words, WIDTH - 14, 52, 16, MUTED, "midright", width=225)
+        return []
+    area = pen.rect(158, 35, WIDTH - 162, 33)
+    pen.box(area, CARD, ACCENT if scene.lit_button == switch else None)
+    pen.text(words, WIDTH - 94, 52, 17, ACCENT if good else ALERT, "midright", width=142)
+    is_on = seat in scene.controls.shielded
+    track = pen.rect(WIDTH - 86, 41, 42, 22)
+    pygame.draw.rect(pen.surface, ACCENT if is_on else CARD_LIT, track, border_radius=track.height)
+    knob = pen.point(WIDTH - (55 if is_on else 75), 52)
+    shapes.disc(pen.surface, INK if is_on else MUTED, knob, 8 * pen.scale)
+    pen.cap(switch.key, WIDTH - 38, 52, 28)
+    return [(area, switch)]
 
 
 def _draw_cards(pen: Pen, cards: list[Card], top: float, bottom: float) -> None:
     """One below the other, in the largest type in which they all fit."""
     gap, padding, wrap = 8 * pen.scale, 10 * pen.scale, max(1, round((WIDTH - 32) * pen.scale))
-    for size in range(20, 7, -1):
+    for size in range(18, 7, -1):
         texts = [_texts_of(card, size * pen.scale, wrap) for card in cards]
         heights = [2 * padding - gap + sum(t.get_height() + gap for t in each) for each in texts]
         if sum(heights) + gap * len(cards) <= (bottom - top) * pen.scale:
@@ -125,5 +141,5 @@ def _draw_cards(pen: Pen, cards: list[Card], top: float, bottom: float) -> None:
 def _texts_of(card: Card, pixels: float, wrap: int) -> list[Surface]:
     texts = [label(words, round(pixels), TEXT, wrap) for words in card.paragraphs if words]
     if card.title:
-        texts.insert(0, label(card.title, round(1.5 * pixels), card.colour, wrap, "Sans-Bold"))
+        texts.insert(0, label(card.title, round(1.35 * pixels), card.colour, wrap, "Sans-Bold"))
     return texts

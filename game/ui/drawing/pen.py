@@ -72,9 +72,13 @@ class Pen:
                 break
         self.surface.blit(image, image.get_rect(**{anchor: getattr(area, anchor)}))
 
+    def cap(self, name: str, x: float, y: float, width: float) -> None:
+        """Draw a key's cap, with its left edge at `x` and its middle at `y`."""
+        self.box(self.rect(x, y - 13, width, 26), CARD_LIT)
+        self.text(name, x + width / 2, y, 14, TEXT, "center", bold=True, width=width - 8)
+
     def key(self, name: str, does: str, x: float, y: float, width: float = 200) -> Rect:
         """A key's cap, and beside it what the key does. Returns the area of both."""
-        self.box(self.rect(x, y - 13, 76, 26), CARD_LIT)
-        self.text(name, x + 38, y, 14, TEXT, "center", bold=True, width=68)
+        self.cap(name, x, y, 76)
         self.text(does, x + 84, y, 16, MUTED, width=width - 88)
         return self.rect(x, y - 15, width, 30)

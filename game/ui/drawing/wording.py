@@ -39,12 +39,14 @@ def goal(scene: Scene) -> Card:
     else:
         title, left = f"You are {looks[0].name}", len(scene.state.apples[scene.people[0]])
         apples = counted(left, f"{looks[0].name.lower()} apple")
-    return Card(title, (f"Eat your {apples} first.\n{shield}",), looks[0].skin)
+    return Card(title, (f"Eat your {apples} first.\n{shield}",), looks[0].skin, hides_stages=False)
 
 
 def player(scene: Scene, seat: int) -> tuple[str, str]:
     """The name on a seat's card, and who plays it."""
     who = "you" if scene.people == (seat,) else scene.record.players[seat][:12]
+    if seat in scene.steering_keys:
+        who = f"steers with {scene.steering_keys[seat]}"
     rivals = scene.shown.agents[1:]
     if seat == AVATAR or len(rivals) == 1 or seat in scene.people:
         return scene.looks[seat].name, who if scene.shown.agents[seat] else "crashed"
@@ -110,10 +112,10 @@ def shield_state(scene: Scene, seat: int) -> tuple[str, bool]:
     if seat not in scene.controls.shielded:
         if seat in scene.own_shields:
             return "Has its own shield", True
-        return "Shield off, risks shown" if seat in scene.overlays else "Shield off", False
+        return "Shield off", False
     overlay = scene.overlays.get(seat)
     if not (scene.record.forever and overlay and overlay.verdict):
         return "Shield on", True
     if overlay.verdict.guaranteed:
-        return "Shield on, for ever", True
-    return "On, no guarantee now", False
+        return "On, for ever", True
+    return "On, no guarantee", False

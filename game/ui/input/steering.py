@@ -12,8 +12,6 @@ from game.players import Player
 from game.players.person import Person
 from game.record import PlayedRound
 from game.rules import State
-from game.ui.drawing.game_scene import Button
-from game.ui.drawing.theme import Look
 from game.ui.input import keys, layout
 from shield.agent import next_decision
 from shield.arena import Direction, Tile
@@ -68,10 +66,11 @@ class Steering:
                     wishes[seat] = list(turns)
         return wishes
 
-    def hints(self, looks: Sequence[Look]) -> tuple[Button, ...]:
-        names = [looks[seat].name for seat in self.seats]
-        does = names if len(names) > 1 else ["steer"] * 2 * len(names)
-        return tuple(map(Button, (keys.steering_caps(), "Arrows"), does))
+    def keys_of_two(self) -> dict[int, str]:
+        """If two people play, return the name of each one's keys, by seat."""
+        if len(self.seats) < 2:
+            return {}
+        return dict(zip(self.seats, (keys.steering_caps(), "arrows"), strict=True))
 
     def _steered(self, event: Event) -> tuple[int, Direction] | None:
         steering = keys.STEERING.get(layout.position_of(event))

@@ -77,7 +77,7 @@ class Explainer:
         if not scene.selected:
             return
         seat, task = scene.selected
-        situation, verdict, _ = scene.overlays[seat]
+        situation, verdict = scene.overlays[seat].situation, scene.overlays[seat].verdict
         if verdict is None:
             return
         if verdict.risk[task] == 0:

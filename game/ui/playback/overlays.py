@@ -33,7 +33,8 @@ def overlays_of(
     overlays = {}
     for seat in SEATS_WITH_OVERLAY:
         enforced = seat in controls.shielded
-        if (enforced or seat in watched) and (view := shield_view(record, round_, seat)):
+        view = shield_view(record, round_, seat) if enforced or seat in watched else None
+        if view:
             try:
                 verdict = shields[seat].ask(view, controls.settings)
             except ModelTooLarge:  # still too far from the decision
@@ -44,7 +45,9 @@ def overlays_of(
                 if enforced:  # a game goes on without risks that are only shown
                     on_failure(error)
                 verdict = None
-            overlays[seat] = Overlay(view, verdict, enforced)
+            overlays[seat] = Overlay(
+                view, verdict, enforced, shields[seat].computation(view, controls.settings)
+            )
     return overlays
 
 

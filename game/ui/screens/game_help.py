@@ -7,28 +7,49 @@ from game.ui.drawing.game_scene import Button, Scene
 from game.ui.input.keys import cap, steering_caps
 
 _ABOUT = (
-    "Eat the five apples of your colour before your rival eats its own, or let it run into you."
-    "\n\nWhile you run down a corridor, a model checker works out, for each way on at the next "
-    "crossing, how likely a crash is within the horizon, even if you play your best from there."
-    "\n\nThe shield lets you take only the safest ways. Ask for another, and it takes the safest "
-    "instead. Green means that no rival can make you crash within the horizon."
-    "\n\nThe lessons on the start screen show how it works."
+    "Eat your five apples first, or let your rival run into you. A shield protects you. For each "
+    "crossing that you approach, it does three things."
+    "\n\n1. It writes down all that can happen in the next rounds, as a program in the PRISM "
+    "language."
+    "\n\n2. Storm checks the program. Storm is a model checker: a tool that goes through every "
+    "state (every position of the snakes) and computes exact probabilities."
+    "\n\n3. Each way gets the colour of its risk: the chance of a crash, even if you play your "
+    "best. The shield blocks all but the safest ways."
+    "\n\nWhen your rival turns, the new risks are read from the model that Storm has already "
+    "solved."
 )
 
 
 HELP, BACK = Button("F1", "help", "help"), Button("Esc", "back", "back")
 
 
-def game_buttons(scene: Scene, steering: tuple[Button, ...], reviewing: bool) -> tuple[Button, ...]:
+def add_buttons(scene: Scene, reviewing: bool) -> None:
+    """Give the scene its buttons: the rows below, the shields' switches and the program's."""
+    scene.buttons = _rows_of_buttons(scene, reviewing)
+    scene.program_button = Button(cap("program"), "read it", "program")
+    switches = (
+        Button(cap("first shield"), "first shield", "first shield"),
+        Button(cap("second shield"), "second shield", "second shield"),
+    )
+    scene.switches = {
+        seat: switch
+        for seat, switch in enumerate(switches)
+        if seat in scene.leads or seat in scene.controls.shielded
+    }
+
+
+def _rows_of_buttons(scene: Scene, reviewing: bool) -> tuple[Button, ...]:
     again = Button("Enter", "show again" if scene.is_replay else "play again", "confirm")
-    if ending := scene.state.ending:
+    ending = scene.state.ending
+    if ending:
         why = "why crash?" if ending.avatar_crashed else "closest call"
         return again, Button("Tab", why, "why"), HELP, BACK
     if reviewing:
         return again, Button("Space", "go on", "pause"), HELP, BACK
+    # Two people find their keys on their cards.
+    steering = [Button("Arrows", "steer")] if len(scene.people) == 1 else []
     return (
         *steering,
-        Button(cap("first shield"), "shield on, off", "first shield"),
         Button("Tab", "why red?", "why"),
         Button("Space", "go on" if scene.paused else "pause", "pause"),
         Button(cap("restart"), "from the start" if scene.is_replay else "new game", "restart"),
@@ -38,6 +59,7 @@ def game_buttons(scene: Scene, steering: tuple[Button, ...], reviewing: bool) ->
 
 
 def game_help() -> Help:
+    """Return the page that F1 opens in a game and on the start screen."""
     keys = (
         ("Arrows", "steer ahead of time; two quick taps are two turns"),
         (steering_caps(), "also steer, as does the keypad; of two players, the first"),
@@ -49,6 +71,7 @@ def game_help() -> Help:
         (cap("colours"), "hide or show the risks"),
         ("Space", "pause"),
         (cap("step back", "step forward"), "step a round back or forwards"),
+        (cap("program"), "read the PRISM program behind the colours"),
         ("Tab", "why is this red? After a game, its closest call"),
         (cap("whereabouts"), "shade where the rivals may get to"),
         (cap("less", "more"), "horizon: how many rounds the shield looks ahead"),
@@ -58,6 +81,6 @@ def game_help() -> Help:
         (cap("save"), "save this moment and its PRISM program"),
         (cap("restart"), "a new game; Enter too, once this one is over"),
         ("F11", "full screen"),
-        ("Esc", "back"),
+        ("Esc", "close what is open; then leave the game"),
     )
     return Help(_ABOUT, keys)

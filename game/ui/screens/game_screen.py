@@ -25,27 +25,48 @@ from game.ui.playback.explainer import Explainer
 from game.ui.playback.game_sources import Dealer, Projector
 from game.ui.playback.overlays import SEATS_WITH_OVERLAY, bridge, overlays_of, seats_with_own_shield
 from game.ui.playback.pointer import Pointer, is_click
+from game.ui.playback.recalculation import Recalculations
 from game.ui.playback.review import Review
 from game.ui.playback.saving import Saver
 from game.ui.playback.timeline import Timeline
+from game.ui.playback.work_log import log_progress
 from game.ui.playback.zoom import Zoom
 from game.ui.screens.dialog_screens import HelpScreen, preparing
-from game.ui.screens.game_help import game_buttons, game_help
+from game.ui.screens.game_help import add_buttons, game_help
+from game.ui.screens.program_opening import viewer_for
 from game.ui.screens.screen import Screen
-from shield import EngineFailure, Verdict
-from shield.toolkit import BackgroundShield
+from shield import EngineFailure
+from shield.toolkit import BackgroundShield, Worker
 
 _NOTICE_SECONDS, _RESULT_SECONDS, _RESULT_ROUNDS = 8.0, 4.0, 48
 
 
 class GameScreen(Screen):
+    """Plays one game after another, or shows a replay.
+
+    Args:
+        games: Where the games come from.
+        looks: The looks of the first two seats.
+        notice: Words to show for the first few seconds.
+        worker: A worker that is already running, for the avatar's shield.
+    """
+
     def __init__(
-        self, games: Dealer | Projector, looks: tuple[Look, Look], notice: str = ""
+        self,
+        games: Dealer | Projector,
+        looks: tuple[Look, Look],
+        notice: str = "",
+        worker: Worker | None = None,
     ) -> None:
         self.timeline: Timeline | None = None
         self.scene: Scene | Dialog | None = None
         self.shields = {
-            seat: BackgroundShield(games.engine, forever=games.forever)
+            seat: BackgroundShield(
+                games.engine,
+                forever=games.forever,
+                worker=worker if seat == AVATAR else None,
+                on_progress=partial(log_progress, looks[seat].name),
+            )
             for seat in SEATS_WITH_OVERLAY
         }
         self._games, self._looks, self._number = games, looks, 0
@@ -56,7 +77,8 @@ class GameScreen(Screen):
         self._shows_risks = True
         self._winners: dict[int, int | None] = {}
         self._last_controls: Controls | None = None
-        self._last_verdict: Verdict | None = None
+        self._recalculations = Recalculations()
+        self._wants_program = False
         self._round_before: Scene | None = None
         self._notice, self._notice_left = notice, _NOTICE_SECONDS
         self._fault = ""
@@ -101,15 +123,14 @@ class GameScreen(Screen):
         if timeline is None:
             self.scene = preparing(self._idle_for)
             return
-        try:
-            for round_ in timeline.tick(seconds):
-                self._steering.note(timeline.record.rounds[round_])
-        except EngineFailure as error:
-            self._halt(timeline, error)
+        if not self._awaits_first_colours():
+            self._let_time_pass(timeline, seconds)
         if timeline.match and (ending := timeline.state.ending):
             self._winners[self._number] = ending.winner
         self._review.follow(timeline)
-        self.scene = self._scene(timeline)
+        scene = self.scene = self._scene(timeline, seconds)
+        if self._wants_program:
+            self._open_program_when_ready(scene)
         if not timeline.at_end:
             self._idle_for = 0.0
             return
@@ -149,6 +170,37 @@ class GameScreen(Screen):
         for report in self._saver.reports():
             self._notify(report)
 
+    def _let_time_pass(self, timeline: Timeline, seconds: float) -> None:
+        try:
+            for round_ in timeline.tick(seconds):
+                self._steering.note(timeline.record.rounds[round_])
+        except EngineFailure as error:
+            self._halt(timeline, error)
+
+    def _awaits_first_colours(self) -> bool:
+        """Tell whether the countdown must wait, because the first risks are on their way."""
+        board = self._board
+        if board is None:
+            return True
+        return board.round == 0 and any(overlay.is_pending for overlay in board.overlays.values())
+
+    def _ask_for_program(self, timeline: Timeline) -> None:
+        if not timeline.state.ending:
+            timeline.halt()
+        self._wants_program = True
+
+    def _open_program_when_ready(self, scene: Scene) -> None:
+        """Open the viewer once the snakes have stopped and the corridors have their colours."""
+        seat = scene.selected[0] if scene.selected else min(scene.overlays, default=AVATAR)
+        overlay = scene.overlays.get(seat)
+        if scene.progress < 1 or (overlay and overlay.is_pending):
+            return
+        self._wants_program = False
+        if overlay and overlay.verdict:
+            self.opens = viewer_for(scene, seat, self._games.engine)
+        else:
+            self._show("No corridor has a colour now, so there is no program to read.")
+
     def _commands(self, timeline: Timeline) -> dict[str, Callable[[], None]]:
         def change(how: Callable[..., Controls], *by: float) -> Callable[[], None]:
             return partial(self._change_controls, timeline, how(timeline.controls, *by))
@@ -174,6 +226,7 @@ class GameScreen(Screen):
             "help": lambda: setattr(self, "opens", HelpScreen(self.help())),
             "back": partial(self._close_innermost, timeline),
             "zoom": self._zoom.cycle,
+            "program": partial(self._ask_for_program, timeline),
             "save": lambda: self._saver.save(timeline.state, timeline.controls.settings),
         }
         if timeline.state.ending:
@@ -202,7 +255,8 @@ class GameScreen(Screen):
     def _restart(self, timeline: Timeline) -> None:
         self._keep(timeline)
         self._last_controls, self.timeline, self._number = timeline.controls, None, self._number + 1
-        self.scene = self._last_verdict = None
+        self.scene = None
+        self._wants_program = False
         self._idle_for = 0.0
         self._pointer.select(None)
         self._steering.forget_turns()
@@ -219,6 +273,7 @@ class GameScreen(Screen):
     def _toggle_pause(self, timeline: Timeline) -> None:
         timeline.toggle_pause()
         if not timeline.paused:
+            self._wants_program = False
             self._pointer.select(None)
             self._clear_fault()
 
@@ -226,14 +281,15 @@ class GameScreen(Screen):
         timeline.step_back()
         self._steering.forget_turns()
 
-    def _scene(self, timeline: Timeline) -> Scene:
+    def _scene(self, timeline: Timeline, seconds: float) -> Scene:
         record, round_, people = timeline.record, timeline.round, self._steering.seats
         looks = looks_by_seat(len(timeline.state.agents), *self._looks, 1 in people)
         scene = Scene(
             record, round_, timeline.progress, timeline.controls, looks, self._games.engine
         )
         self._add_overlays(scene, timeline)
-        scene.risks_in_panel = True
+        self._recalculations.annotate(scene, seconds)
+        scene.risks_in_panel, scene.steering_keys = True, self._steering.keys_of_two()
         scene.notice = self._notice if self._notice_left > 0 else ""
         scene.wishes, scene.people = self._steering.wishes(timeline.state), people
         scene.own_shields = seats_with_own_shield(record)
@@ -247,7 +303,7 @@ class GameScreen(Screen):
         elif timeline.waiting and any(o.verdict is None for o in scene.overlays.values()):
             scene.status = "waiting"
         scene.winners = (*self._winners.values(),)
-        scene.buttons = game_buttons(scene, self._steering.hints(looks), self._review.is_open)
+        add_buttons(scene, self._review.is_open)
         self._review.annotate(scene)
         self._pointer.mark(scene)
         self._explainer.annotate(scene)
@@ -264,7 +320,6 @@ class GameScreen(Screen):
         if self._board and self._board.round != scene.round:
             self._round_before = self._board
         bridge(scene, self._round_before)
-        scene.last_verdict = self._last_verdict = scene.verdict or self._last_verdict
         if not self._shows_risks:
             scene.overlays = {}
 
@@ -285,6 +340,10 @@ class GameScreen(Screen):
             self._notify(str(error))
 
     def _notify(self, notice: str | None) -> None:
+        """Show a notice, and print it too, because the window may be about to close."""
         if notice:
-            self._notice, self._notice_left = notice, _NOTICE_SECONDS
+            self._show(notice)
             print(notice, file=sys.stderr)
+
+    def _show(self, notice: str) -> None:
+        self._notice, self._notice_left = notice, _NOTICE_SECONDS

@@ -25,7 +25,7 @@ from game.ui.screens.game_screen import GameScreen
 from game.ui.screens.learning_screen import LearningScreen
 from game.ui.screens.lesson_screen import lesson
 from shield import InvalidInput
-from shield.toolkit import EngineName, region_of
+from shield.toolkit import EngineName, Worker, region_of
 
 
 def _set_up(options: Options) -> tuple[Setup, list[str]]:
@@ -41,17 +41,26 @@ def _set_up(options: Options) -> tuple[Setup, list[str]]:
 
 
 def game(
-    options: Options, presentation: Presentation, *notices: str, first: State | None = None
+    options: Options,
+    presentation: Presentation,
+    *notices: str,
+    first: State | None = None,
+    worker: Worker | None = None,
 ) -> Opener:
+    """Prepare a series of games. The first starts from `first`, if that is given."""
     setup, own_notices = _set_up(options)
     notice = as_sentences([*notices, *own_notices])
-    return lambda: GameScreen(Dealer(setup, presentation, first), presentation.looks, notice)
+    return lambda: GameScreen(
+        Dealer(setup, presentation, first), presentation.looks, notice, worker
+    )
 
 
-def first_game(options: Options, presentation: Presentation) -> Opener:
+def first_game(
+    options: Options, presentation: Presentation, worker: Worker | None = None
+) -> Opener:
     """Many a game has no red corridor at all. A person's very first starts with one ahead."""
     start = load_scenario(SCENARIOS / "first-game.json").state(random.Random(0))
-    return game(options, presentation, first=start)
+    return game(options, presentation, first=start, worker=worker)
 
 
 def replay_to_show(path: Path) -> Record:

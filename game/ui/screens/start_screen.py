@@ -35,7 +35,7 @@ from game.ui.screens.start_choices import (
     words_for,
 )
 from shield.arena import OFFSET
-from shield.toolkit import EngineName
+from shield.toolkit import EngineName, Worker, start_worker
 
 _START, _MORE = Button("Enter", "start", "confirm"), Button("Enter", "more", "confirm")
 
@@ -49,6 +49,7 @@ class StartScreen(Screen):
         }
         self._areas: list[tuple[Rect, Click | Button]] = []
         self._lit: Click | Button | None = None
+        self._storm: Worker | None = None
 
     @property
     def title(self) -> str:
@@ -64,6 +65,15 @@ class StartScreen(Screen):
                 self._click(clicked)
             elif clicked:
                 self._obey(clicked.command)
+
+    def update(self, seconds: float) -> None:
+        """Start Storm while the user chooses, so that the next game has its colours at once."""
+        if self._storm is None and self.choices.engine.value == "storm":
+            self._storm = start_worker("storm")
+
+    def close(self) -> None:
+        if self._storm:
+            self._storm.close()
 
     def draw(self, surface: Surface) -> None:
         choices, front = self.choices, None
@@ -155,7 +165,13 @@ class StartScreen(Screen):
             self.opens = LoadingScreen(partial(opening.learning, training, options.engine))
         else:
             game = opening.first_game if self.choices.take_first_game() else opening.game
-            self.opens = LoadingScreen(partial(game, options, self.choices.presentation()))
+            worker = self._hand_over_storm() if options.engine == "storm" else None
+            presentation = self.choices.presentation()
+            self.opens = LoadingScreen(partial(game, options, presentation, worker=worker))
+
+    def _hand_over_storm(self) -> Worker | None:
+        worker, self._storm = self._storm, None
+        return worker
 
 
 def _rows_in_view(choices: Choices) -> list[Row]:

@@ -36,7 +36,7 @@ def test_both_ways_are_risky_until_purple_chooses_and_stepping_back_undoes_it(st
     assert game.surface.get_at((428, 260))[:3] == risk_colours.ORANGE
     after = game.step_to(2)
     assert sorted(risks(after).values()) == [0, 1]
-    assert after.last_verdict.seconds == before.last_verdict.seconds
+    assert after.overlays[0].computation is before.overlays[0].computation
     game.type(",")
     assert (game.settled().state, risks(game.settled())) == (before.state, risks(before))
     assert game.step_to(2).state == after.state
@@ -98,7 +98,7 @@ def test_quick_restarts_and_toggles_never_show_another_moments_colours(start):
     for key in "r11r22.r..r1.1..r" * 2:
         game.type(key)
         for scene in game.until(bool), game.settled():
-            for moment, verdict, _ in scene.overlays.values():
+            for moment, verdict, *_ in scene.overlays.values():
                 assert verdict is None or verdict.risk == pytest.approx(fresh.verdict(moment).risk)
                 checked += verdict is not None
     assert checked > 30
@@ -139,12 +139,12 @@ def test_with_the_shield_off_a_failing_worker_stops_nothing(start, monkeypatch):
 
 def test_the_panel_says_when_the_guarantee_does_not_hold(start):
     game = start(scenario="recalculation", forever=True, avatar="person", seed=1)
-    assert wording.shield_state(game.settled(), 0) == ("Shield on, for ever", True)
+    assert wording.shield_state(game.settled(), 0) == ("On, for ever", True)
     worst = max(risk := risks(game.step_to(2)), key=risk.get)
     game.type("1" + {"right": "d", "down": "s"}[worst])
     game.step_to(5)
     game.type("1")
-    assert wording.shield_state(game.settled(), 0) == ("On, no guarantee now", False)
+    assert wording.shield_state(game.settled(), 0) == ("On, no guarantee", False)
 
 
 def test_a_replay_shows_its_toggles_and_its_result(start):
@@ -155,7 +155,7 @@ def test_a_replay_shows_its_toggles_and_its_result(start):
     assert [each.enforced for each in game.step_to(6).overlays.values()] == [False, True]
     assert game.screen.title == "replay, paused, round 6"
     game.type(" ")
-    title, (reason, *_), _ = game.until(lambda scene: scene.state.ending).card
+    title, (reason, *_), *_ = game.until(lambda scene: scene.state.ending).card
     assert title.endswith("wins")
     assert reason.endswith(".")
 
@@ -174,7 +174,7 @@ def test_with_the_shield_off_the_risks_still_show_and_nothing_is_blocked(start):
     game.settled()
     game.type("1\t")
     scene = game.until(lambda scene: scene.explanation)
-    assert wording.shield_state(scene, 0) == ("Shield off, risks shown", False)
+    assert wording.shield_state(scene, 0) == ("Shield off", False)
     assert [(c.words, c.blocked) for c in corridors_of(scene)] == [("0%", False), ("17%", False)]
     game.type("c")
     assert game.settled().overlays == {}

@@ -30,13 +30,13 @@ def test_badges_hide_no_corridor_and_no_badge_when_the_snakes_are_close(size):
             for round_ in range(len(game.rounds)):
                 if math.dist(*(agent.head for agent in game.state(round_).agents)) < 7:
                     scene = scene_of(game, round_, setup.controls, shields, "numpy")
-                    count = sum(len(each.verdict.risk) for each in scene.overlays.values())
                     areas = [area for area, _ in draw_game(surface, scene).corridors]
-                    badges, tiles = areas[:count], [tile.inflate(-6, -6) for tile in areas[count:]]
+                    badges = [area for area in areas if area.width > area.height]
+                    tiles = [area.inflate(-6, -6) for area in areas if area not in badges]
                     assert all(badge.collidelist(tiles) < 0 for badge in badges)
                     assert all(surface.get_rect().contains(badge) for badge in badges)
                     assert not any(one.colliderect(other) for one, other in combinations(badges, 2))
-                    crowded += 1
+                    crowded += bool(badges)
     assert crowded > 30
 
 
@@ -139,7 +139,7 @@ def test_in_a_crowd_a_badge_lies_at_its_corridor_and_hides_no_avatar_or_crash(si
         match, crashes, badges = setup.match(0, shields), 0, 0
         for round_ in range(40):
             scene = scene_of(match.record, round_, setup.controls, shields, "numpy")
-            now, verdict, _ = scene.overlays[0]
+            now, verdict, *_ = scene.overlays[0]
             tiles, task = [now.avatar.head], max(verdict.risk, key=verdict.risk.get)
             if verdict.risk[task] and (path := likeliest_crash(now, verdict.horizon, task)):
                 scene.explanation = Explanation(0, now, path.rounds, path.chances)

@@ -1,0 +1,110 @@
+"""The words for the shield's work at a crossing: in the panel, the program viewer and the log.
+
+Every figure in them comes from the `Computation` that the shield measured.
+"""
+
+from __future__ import annotations
+
+from typing import Literal, NamedTuple
+
+from game.ui.drawing.game_scene import Overlay
+from game.ui.drawing.wording import counted
+from shield.computation import Computation
+
+Status = Literal["to come", "under way", "done", "skipped"]
+
+
+class Step(NamedTuple):
+    """One row of the panel."""
+
+    title: str
+    detail: str
+    status: Status
+
+
+def writing_step(work: Computation) -> Step:
+    """Describe the first stage, in which the near future becomes a model."""
+    title = "Write a PRISM program" if work.engine == "storm" else "Build a model"
+    if work.stage == "starting":
+        return Step(title, f"waiting for {engine_name(work)}", "to come")
+    if work.stage == "writing":
+        return Step(title, "writing" if work.engine == "storm" else "building", "under way")
+    if not work.programs:
+        return Step(title, "not needed: every way has an escape route", "skipped")
+    program = work.programs[0]
+    if program is None:
+        return Step(title, "numpy needs no PRISM program for it", "done")
+    if len(work.programs) > 1:
+        return Step(title, f"{len(work.programs)} programs, with one rival in each", "done")
+    lines = counted(program.count("\n"), "line")
+    return Step(title, f"{lines} describe what can happen next", "done")
+
+
+def solving_step(work: Computation) -> Step:
+    """Describe the second stage, in which the model is solved."""
+    is_storm = work.engine == "storm"
+    title = "Check it with Storm, a model checker" if is_storm else "Solve it with numpy"
+    if work.verdict is None:
+        if work.stage == "solving":
+            return Step(title, "checking" if is_storm else "solving", "under way")
+        return Step(title, "", "to come")
+    if not work.programs:
+        return Step(
+            title, f"not needed; the search took {duration(work.verdict.seconds)}", "skipped"
+        )
+    return Step(title, _states_and_time(work), "done")
+
+
+def _states_and_time(work: Computation) -> str:
+    assert work.verdict
+    # With numpy, building a model and solving it overlap, so only their sum means anything.
+    seconds = work.solving_seconds if work.engine == "storm" else work.verdict.seconds
+    return f"{counted(work.verdict.states, 'state')} in {duration(seconds)}"
+
+
+def outcome(work: Computation) -> str:
+    """Say in a sentence who solved a finished computation, and how large its model was."""
+    assert work.verdict
+    if not work.programs:
+        return "No model was needed, because every way has an escape route."
+    verb = "checked" if work.engine == "storm" else "solved"
+    return f"{engine_name(work)} {verb} {_states_and_time(work)}."
+
+
+def origin_of_program(overlay: Overlay, owner: str) -> str:
+    """Say how the program in the viewer is related to the colours of this overlay."""
+    work, verdict = overlay.computation, overlay.verdict
+    if not (work and work.verdict and verdict):
+        return (
+            f"This program was written just now, for {owner}'s next crossing. The colours on the "
+            "board were computed earlier, and that model was not kept."
+        )
+    if not work.programs:
+        return f"{outcome(work)} This is the program that Storm would have been given."
+    if work.engine != "storm":
+        return (
+            f"Storm did not run: {outcome(work).removesuffix('.')}, without a program. "
+            "This is the same model, written in PRISM."
+        )
+    if len(work.programs) > 1:
+        return (
+            f"The crowd is too dense for one model. Storm checked {len(work.programs)} programs "
+            f"with one rival in each, and their risks were combined. This is the first of them."
+        )
+    age = work.verdict.rounds - verdict.rounds
+    written = f"{counted(age, 'round')} ago" if age else "in this round"
+    return (
+        f"This program was written {written}, for {owner}'s next crossing. {outcome(work)} "
+        "The colours on the board are read from that result."
+    )
+
+
+def engine_name(work: Computation) -> str:
+    """Return the engine's name as its authors spell it."""
+    return "Storm" if work.engine == "storm" else work.engine
+
+
+def duration(seconds: float) -> str:
+    """Write a time in milliseconds, with a decimal only if it is short."""
+    milliseconds = 1000 * seconds
+    return f"{milliseconds:,.0f} ms" if milliseconds >= 10 else f"{milliseconds:.1f} ms"

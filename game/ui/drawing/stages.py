@@ -1,0 +1,106 @@
+"""The middle of the panel: the three stages of the shield's work for the next crossing."""
+
+from __future__ import annotations
+
+import pygame
+from pygame import Rect
+
+from game.ui.drawing import shapes
+from game.ui.drawing.corridors import Corridor, corridors_of
+from game.ui.drawing.game_scene import Button, Scene
+from game.ui.drawing.pen import Pen
+from game.ui.drawing.stage_wording import Status, Step, solving_step, writing_step
+from game.ui.drawing.theme import ACCENT, ALERT, CARD, CARD_LIT, INK, MUTED, TEXT
+from game.ui.drawing.wording import ARROW
+from shield.arena import OFFSET
+
+_HEADING_HEIGHT, _STEP_HEIGHT, _RISKS_HEIGHT = 34, 48, 46
+_INDENT = 46
+
+
+def draw_stages(pen: Pen, scene: Scene, width: int) -> tuple[int, list[tuple[Rect, Button]]]:
+    """Draw the stages for the first seat whose risks are shown, and the risks of every such seat.
+
+    Returns:
+        The height that was used, and the area of the button that opens the program.
+    """
+    if not scene.overlays:
+        return 0, []
+    seat = min(scene.overlays)
+    overlay = scene.overlays[seat]
+    work = overlay.computation
+    steps = [writing_step(work), solving_step(work)] if work else []
+    steps.append(
+        Step("Colour each way by its risk of a crash", "", "done" if overlay.verdict else "to come")
+    )
+    risks_top = _HEADING_HEIGHT + _STEP_HEIGHT * (len(steps) - 1) + 30
+    height = risks_top + _RISKS_HEIGHT * len(scene.overlays) + 4
+
+    pen.box(pen.rect(0, 0, width, height), CARD)
+    _draw_heading(pen, scene, seat, width)
+    for index, step in enumerate(steps):
+        row = pen.moved(0, _HEADING_HEIGHT + _STEP_HEIGHT * index)
+        _draw_number(row, index + 1 if work else None, step.status)
+        row.text(step.title, _INDENT, 14, 17, TEXT, width=width - _INDENT - 8)
+        row.text(step.detail, _INDENT, 35, 15, MUTED, width=width - _INDENT - 8)
+    corridors = corridors_of(scene)
+    for index, each in enumerate(sorted(scene.overlays)):
+        row = pen.moved(0, risks_top + _RISKS_HEIGHT * index)
+        _draw_risks(
+            row, scene, [corridor for corridor in corridors if corridor.seat == each], width
+        )
+    if not (work and scene.program_button):
+        return height, []
+    row = pen.moved(0, _HEADING_HEIGHT)
+    return height, [_draw_program_button(row, scene, scene.program_button, width)]
+
+
+def _draw_heading(pen: Pen, scene: Scene, seat: int, width: int) -> None:
+    horizon, delta, threshold = scene.controls.settings
+    used = [each.verdict.horizon for each in scene.overlays.values() if each.verdict]
+    lowered = min(used, default=horizon) < horizon
+    settings = [f"horizon {min(used)} of {horizon}" if lowered else f"horizon {horizon}"]
+    settings.append(f"delta {delta:g}")
+    if threshold:
+        settings.append(f"threshold {threshold:g}")
+    title = f"{scene.looks[seat].name}'s next crossing"
+    pen.text(title, 14, 18, 16, TEXT, bold=True, width=185)
+    colour = ALERT if lowered else MUTED
+    pen.text(", ".join(settings), width - 12, 19, 14, colour, "midright", width=width - 218)
+
+
+def _draw_number(pen: Pen, number: int | None, status: Status) -> None:
+    """Draw a step's disc. It is filled once the step is done, and ringed while it is under way."""
+    centre, radius = pen.point(25, 14), 12 * pen.scale
+    shapes.disc(pen.surface, ACCENT if status == "done" else CARD_LIT, centre, radius)
+    if status == "under way":
+        pygame.draw.aacircle(pen.surface, ACCENT, centre, radius, max(1, round(2 * pen.scale)))
+    if number:
+        pen.text(str(number), 25, 14, 15, INK if status == "done" else MUTED, "center", bold=True)
+
+
+def _draw_risks(pen: Pen, scene: Scene, corridors: list[Corridor], width: int) -> None:
+    """Draw one box for each way, with its risk and with what the shield does about it."""
+    seat = corridors[0].seat
+    if len(scene.overlays) > 1:
+        shapes.disc(pen.surface, scene.looks[seat].skin, pen.point(25, 21), 8 * pen.scale)
+    spacing = (width - _INDENT - 6) / len(corridors)
+    in_order = sorted(corridors, key=lambda corridor: OFFSET[corridor.task])  # left comes first
+    for index, corridor in enumerate(in_order):
+        box, inside = pen.moved(_INDENT + spacing * index, 0), spacing - 10
+        box.box(box.rect(0, 0, spacing - 4, _RISKS_HEIGHT - 4), corridor.colour)
+        words, middle = f"{ARROW[corridor.task]} {corridor.words}", spacing / 2 - 2
+        is_judged = corridor.risk is not None and scene.overlays[seat].enforced
+        y = 14 if is_judged else 21
+        box.text(words, middle, y, 17, corridor.ink, "center", bold=True, width=inside)
+        if is_judged:
+            ruling = "blocked" if corridor.blocked else "allowed"
+            box.text(ruling, middle, 31, 14, corridor.ink, "center", width=inside)
+
+
+def _draw_program_button(pen: Pen, scene: Scene, button: Button, width: int) -> tuple[Rect, Button]:
+    """The whole first step can be clicked."""
+    pen.box(pen.rect(width - 112, 0, 104, 27), CARD, ACCENT if scene.lit_button == button else None)
+    pen.cap(button.key, width - 108, 14, 28)
+    pen.text(button.does, width - 73, 14, 16, ACCENT, width=62)
+    return pen.rect(0, 0, width, _STEP_HEIGHT), button
