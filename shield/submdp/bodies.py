@@ -1,4 +1,9 @@
-"""One agent's bodies, listed only as far as somebody looks, and remembered."""
+"""A cache of the bodies and layers that agents can have in one arena.
+
+A map can have millions of possible bodies, so a body is only created when some question reaches
+it. Later questions meet mostly the same bodies and layers again, and find them here. The cache
+holds no risks.
+"""
 
 from __future__ import annotations
 
@@ -12,22 +17,27 @@ from shield.agent import Agent, NextDecision, bites_itself, moved, ways
 from shield.arena import Arena, Direction
 from shield.behaviour import Behaviour
 from shield.submdp.body_graph import BodyGraph
-from shield.submdp.layer import (
-    OUT,
-    Layer,
-    Node,
-    linked_layers,
-    packed,
-)
+from shield.submdp.layer import BYTES_PER_TILE, OUT, Layer, Node, linked_layers, packed
 
-# Open rooms have endless bodies. Forgetting all at about this size keeps a game's memory flat.
+# A cache is emptied when it passes this size, because an open room has more bodies than any memory
+# holds. A larger value would recompute less often, and make a long game's process larger.
 _MOST_BYTES = 60_000_000
-_BYTES_A_PART = 200  # of a first layer, which has no earlier one to share its parts with
+
+# Rough sizes of the Python objects, from which a cache estimates its own size. They only decide
+# when the cache is emptied, and have no effect on any result.
+_BYTES_PER_NODE = 600
+_BYTES_PER_TILE_OF_A_NODE = 12
+_BYTES_PER_LAYER_OR_GRAPH = 1000
+_BYTES_PER_NODE_OF_A_LAYER = 60
+_BYTES_PER_NODE_OF_A_GRAPH = 8
+_BYTES_PER_SET_OF_TILES = 200
+_BYTES_FOR_THE_TASK_COPIES = 2500
 
 CACHE_LOCK = threading.Lock()
-"""All threads share the bodies. Hold this from `forget_if_full` to the end of an unfolding."""
+"""All threads share the caches. Hold this lock from `forget_if_full` until a model is unfolded."""
+
 if hasattr(os, "register_at_fork"):
-    # A child must not start with bodies that another thread was changing.
+    # A forked process must not start with a cache that another thread was changing.
     os.register_at_fork(
         before=CACHE_LOCK.acquire,
         after_in_parent=CACHE_LOCK.release,
@@ -36,7 +46,11 @@ if hasattr(os, "register_at_fork"):
 
 
 class BodyCache:
-    """The nodes of all agents with one arena and behaviour, and the layers and graphs of those."""
+    """Creates and keeps the nodes, layers and graphs of all agents with one arena and behaviour.
+
+    Each body has exactly one node in the cache, so nodes can be compared by identity. The one
+    exception are the avatar's copies, which `one_copy_per_task` explains.
+    """
 
     def __init__(self, arena: Arena, behaviour: Behaviour) -> None:
         self._arena = arena
@@ -44,108 +58,151 @@ class BodyCache:
         self._nodes: dict[Agent, Node] = {}
         self._layers: dict[tuple[Node, ...], Layer] = {}
         self._graphs: dict[Hashable, BodyGraph] = {}
-        self._first_layers: dict[Agent, Layer] = {}
+        self._task_copies: dict[Agent, Layer] = {}
         self._bytes = 0
 
     def forget_if_full(self) -> None:
-        """Only between unfoldings: within one, a body must stay one node."""
+        """Empty the cache if it has grown too large.
+
+        Call this only before unfolding a model. During an unfolding, it would give one body two
+        different nodes.
+        """
         if self._bytes > _MOST_BYTES:
-            self._nodes, self._layers, self._graphs, self._first_layers = {}, {}, {}, {}
+            self._nodes, self._layers, self._graphs, self._task_copies = {}, {}, {}, {}
             self._bytes = 0
 
     def start(self, agent: Agent) -> Node:
+        """Return the node of the agent's body, from which an unfolding can start."""
         return self._nodes.get(agent) or self._new_node(agent, b"".join(map(packed, agent.body)))
 
-    def _expand(self, node: Node) -> tuple[Node, ...]:
-        if not node.successors:
-            assert node.agent is not None
-            open_ways = ways(self._arena, node.agent)
-            if len(open_ways) == 1:  # most bodies are in a corridor
-                node.chances = (1.0,)
-                node.successors = (self._moved(node, node.agent, open_ways[0]),)
-            else:
-                steps = self._behaviour.distribution(node.agent.head, open_ways)
-                node.chances = tuple(steps.values())
-                node.successors = tuple([self._moved(node, node.agent, way) for way in steps])
-        return node.successors
-
     def successors_of(self, nodes: Sequence[Node]) -> tuple[Node, ...]:
-        """All that these bodies lead to in one round, each once."""
+        """Return all bodies that `nodes` lead to in one round, in order and without repeats."""
         successors = [node.successors or self._expand(node) for node in nodes]
         return tuple(dict.fromkeys(chain.from_iterable(successors)))
 
-    def next_layer(self, layer: Layer) -> Layer:
-        """The layer of the next round. Starts that differ only in their tails soon share it."""
-        if layer.next_layer is None:
-            layer.next_layer = self._layer(self.successors_of(layer.nodes), layer)
-        return layer.next_layer
-
     def first_layer(self, adversary: Agent | None) -> Layer:
+        """Return an adversary's layer for round 0. None stands for one that has left the board."""
         return self._layer((OUT, self.start(adversary)) if adversary else (OUT,))
 
-    def one_copy_per_task(self, avatar: Agent, decision: NextDecision) -> Layer:
-        """The avatar's first layer, linked to the others up to its decision."""
-        if decision.rounds:  # such a chain is large, and would push bodies out of the memory
-            return self._copies(avatar, decision)
-        if avatar not in self._first_layers:
-            self._first_layers[avatar] = self._copies(avatar, decision)
-            self._bytes += 2500 + _BYTES_A_PART * len(avatar.body)
-        return self._first_layers[avatar]
+    def next_layer(self, layer: Layer) -> Layer:
+        """Return the layer of the round after `layer`, and create it if necessary."""
+        if layer.next_layer is None:
+            layer.next_layer = self._layer(self.successors_of(layer.nodes), previous=layer)
+        return layer.next_layer
 
-    def graph_of(self, agents: Iterable[Agent], rounds: int, most: float) -> BodyGraph:
+    def one_copy_per_task(self, avatar: Agent, decision: NextDecision) -> Layer:
+        """Return the avatar's layer for round 0, with one copy of the avatar for each task.
+
+        Copy i walks to the decision and must take task i there. So the value of copy i is the risk
+        of task i, and one model gives the risks of all tasks. After the decision the copies lead
+        into the ordinary nodes, where the avatar chooses freely.
+        """
+        if decision.rounds:
+            # These copies need a layer for each round up to the decision. Keeping all those layers
+            # would fill the cache, and push out bodies that are more useful.
+            return self._new_task_copies(avatar, decision)
+        if avatar not in self._task_copies:
+            self._task_copies[avatar] = self._new_task_copies(avatar, decision)
+            self._bytes += _BYTES_FOR_THE_TASK_COPIES + _BYTES_PER_SET_OF_TILES * len(avatar.body)
+        return self._task_copies[avatar]
+
+    def graph_of(self, agents: Iterable[Agent], rounds: int, most_bodies: float) -> BodyGraph:
+        """Return the graph of all bodies that the agents can reach, within BodyGraph's limits."""
         key = tuple(agents)
-        return self.graph(key, lambda: list(map(self.start, key)), rounds, most)
+        return self.graph(key, lambda: list(map(self.start, key)), rounds, most_bodies)
 
     def graph(
-        self, key: Hashable, starts: Callable[[], Sequence[Node]], rounds: int, most: float
+        self,
+        key: Hashable,
+        make_starts: Callable[[], Sequence[Node]],
+        rounds: int,
+        most_bodies: float,
     ) -> BodyGraph:
-        """`key` stands for the starts, which are only made if the graph is not remembered."""
+        """Return the graph of all bodies that can be reached from some start nodes.
+
+        `key` identifies the start nodes. `make_starts` creates them, and is only called if the
+        graph is not in the cache yet.
+        """
         with CACHE_LOCK:
             self.forget_if_full()
-            if (graph := self._graphs.get((key, rounds, most))) is None:
-                graph = BodyGraph(starts(), self.successors_of, rounds, most)
-                self._graphs[key, rounds, most] = graph
-                self._bytes += 1000 + 8 * graph.size + graph.bytes
+            graph = self._graphs.get((key, rounds, most_bodies))
+            if graph is None:
+                graph = BodyGraph(make_starts(), self.successors_of, rounds, most_bodies)
+                self._graphs[key, rounds, most_bodies] = graph
+                self._bytes += _BYTES_PER_LAYER_OR_GRAPH + graph.array_bytes
+                self._bytes += _BYTES_PER_NODE_OF_A_GRAPH * graph.size
             return graph
 
-    def _copies(self, avatar: Agent, decision: NextDecision) -> Layer:
-        way = [self.start(avatar)]
-        while len(way) <= decision.rounds and self._expand(way[-1])[0] is not OUT:
-            way.append(way[-1].successors[0])
-        last = way.pop()
-        if len(way) == decision.rounds:
-            copies = list(map(last.leading_only_to, self._expand(last)))
-        else:
-            copies = [last.leading_only_to(OUT) for _ in decision.tasks]
-        rounds = [copies]
-        for node in reversed(way):
-            rounds.append(list(map(node.leading_only_to, rounds[-1])))
-        return linked_layers((OUT, *copies) for copies in reversed(rounds))[0]
+    def _new_task_copies(self, avatar: Agent, decision: NextDecision) -> Layer:
+        """Create the layers of `one_copy_per_task` up to the decision, and return the first."""
+        # The avatar has no choice before its decision. Follow it there, unless it bites itself.
+        path = [self.start(avatar)]
+        while len(path) <= decision.rounds and self._expand(path[-1])[0] is not OUT:
+            path.append(path[-1].successors[0])
+        *earlier, last = path
+        reaches_the_decision = len(earlier) == decision.rounds
+        after_each_task = (
+            self._expand(last) if reaches_the_decision else [OUT] * len(decision.tasks)
+        )
 
-    def _moved(self, node: Node, agent: Agent, direction: Direction) -> Node:
-        agent = moved(self._arena, agent, direction)
-        if bites_itself(agent):
+        # A copy needs its successor, so the copies are made from the last round to the first.
+        copies_by_round = [[last.leading_only_to(successor) for successor in after_each_task]]
+        for node in reversed(earlier):
+            copies_by_round.append([node.leading_only_to(copy) for copy in copies_by_round[-1]])
+        return linked_layers((OUT, *copies) for copies in reversed(copies_by_round))[0]
+
+    def _expand(self, node: Node) -> tuple[Node, ...]:
+        """Return the node's successors. On the first call, compute them and their chances."""
+        if node.successors:
+            return node.successors
+        agent = node.agent
+        assert agent is not None
+        open_ways = ways(self._arena, agent)
+        if len(open_ways) == 1:  # Most bodies are in a corridor, where the behaviour has no say.
+            node.chances = (1.0,)
+            node.successors = (self._successor(node, agent, open_ways[0]),)
+        else:
+            distribution = self._behaviour.distribution(agent.head, open_ways)
+            node.chances = tuple(distribution.values())
+            node.successors = tuple([self._successor(node, agent, way) for way in distribution])
+        return node.successors
+
+    def _successor(self, node: Node, agent: Agent, direction: Direction) -> Node:
+        """Return the node that `node`, whose agent is `agent`, becomes by moving one tile."""
+        after = moved(self._arena, agent, direction)
+        if bites_itself(after):
             return OUT
-        return self._nodes.get(agent) or self._new_node(agent, packed(agent.head) + node.tiles[:-4])
+        known = self._nodes.get(after)
+        return known or self._new_node(after, packed(after.body[0]) + node.tiles[:-BYTES_PER_TILE])
 
     def _new_node(self, agent: Agent, tiles: bytes) -> Node:
-        self._nodes[agent] = node = Node(agent, tiles, agent.head in self._arena.decision_tiles)
-        self._bytes += 600 + 3 * len(tiles)
+        node = Node(agent, tiles, agent.body[0] in self._arena.decision_tiles)
+        self._nodes[agent] = node
+        self._bytes += _BYTES_PER_NODE + _BYTES_PER_TILE_OF_A_NODE * len(agent.body)
         return node
 
-    def _layer(self, nodes: tuple[Node, ...], before: Layer | None = None) -> Layer:
-        if (layer := self._layers.get(nodes)) is None:
-            layer = self._layers[nodes] = Layer(nodes, before)
-            self._bytes += 1000 + len(nodes) * (60 + len(nodes[-1].tiles))
-            self._bytes += 0 if before else _BYTES_A_PART * len(layer.tiles_by_part)
+    def _layer(self, nodes: tuple[Node, ...], previous: Layer | None = None) -> Layer:
+        """Return the one layer with these nodes.
+
+        Two starts that differ only in their tails have the same bodies a few rounds later. From
+        there on, they share all their layers.
+        """
+        layer = self._layers.get(nodes)
+        if layer is None:
+            layer = self._layers[nodes] = Layer(nodes, previous)
+            bytes_per_node = _BYTES_PER_NODE_OF_A_LAYER + len(nodes[-1].tiles)
+            self._bytes += _BYTES_PER_LAYER_OR_GRAPH + len(nodes) * bytes_per_node
+            if previous is None:  # Any other layer shares its sets of tiles with the previous one.
+                self._bytes += _BYTES_PER_SET_OF_TILES * len(layer.tiles_by_part)
         return layer
 
 
 @lru_cache(maxsize=12)
 def body_cache(arena: Arena, behaviour: Behaviour) -> BodyCache:
+    """Return the cache that all shields of this process share for an arena and a behaviour."""
     return BodyCache(arena, behaviour)
 
 
 def forget_bodies() -> None:
-    """For benchmarks that start cold."""
+    """Drop every cache, so that a benchmark can measure a cold start."""
     body_cache.cache_clear()

@@ -1,4 +1,9 @@
-"""All bodies that one agent can reach within some rounds, as one graph of arrays."""
+"""All bodies that one agent can reach within some rounds, as one graph of arrays.
+
+A layer numbers the bodies of one round. A graph gives a body the same number in every round, so a
+set of bodies is a boolean array, and a probability distribution over them is an array of floats.
+The code in `shield.bounds` uses such arrays to choose the bodies that a model needs.
+"""
 
 from __future__ import annotations
 
@@ -10,10 +15,20 @@ from shield.submdp.layer import OUT, Indices, Mask, Node, Values, tile_array, tr
 
 
 class BodyGraph:
-    """The bodies that some starts lead to, of all rounds at once, for bounds to choose from.
+    """The bodies that a breadth-first search finds from some start nodes.
 
-    Body 0 is OUT, and the starts follow it. It ends at `depth`: after `rounds`, or sooner when it
-    has passed `most` bodies.
+    Attributes:
+        nodes: The bodies. Body 0 is OUT, and the start nodes come next.
+        size: The number of bodies, OUT included.
+        starts: The number of start nodes.
+        depth: The number of rounds that the graph covers.
+        tiles: The tile numbers, as an array [part, body].
+        successors: The body that each move leads to, as an array [n-th move, body]. A body with
+            fewer moves than others repeats its first move.
+        chances: The probability of each of those moves. It is 0 for a repeated move.
+        reachable: Whether the agent can have a body in a round, as an array [round, body].
+        by_branching: OUT, and then all other bodies from those with the most moves to those with
+            the fewest. A layer in this order has the shortest rows of transitions.
     """
 
     def __init__(
@@ -21,47 +36,70 @@ class BodyGraph:
         starts: Sequence[Node],
         successors_of: Callable[[Sequence[Node]], Sequence[Node]],
         rounds: int,
-        most: float,
+        most_bodies: float,
     ) -> None:
+        """Search for `rounds` rounds, or until more than `most_bodies` bodies have been found."""
         seen = {OUT, *starts}
-        expanded, frontier, self.depth = [OUT], list(starts), 0
-        while self.depth < rounds and (len(seen) <= most or not frontier):
+        expanded = [OUT]
+        frontier = list(starts)
+        self.depth = 0
+        while self.depth < rounds:
+            # With an empty frontier every body is known, so further rounds add nothing to the size.
+            if frontier and len(seen) > most_bodies:
+                break
             expanded += frontier
             frontier = [node for node in successors_of(frontier) if node not in seen]
             seen.update(frontier)
             self.depth += 1
-        self.nodes = nodes = expanded + frontier
-        self.size, self.starts = len(nodes), len(starts)
-        self.tiles = tile_array(nodes)
-        moves = transitions_between(expanded, nodes)
-        # No round asks where the frontier's bodies go, so they keep the zeros.
-        self.successors: Indices = np.zeros((len(moves), self.size), np.intp)
-        self.successors[:, : len(expanded)] = moves[0][0]
-        self.chances: Values = np.zeros((len(moves), self.size))
-        for nth, (targets, chances) in enumerate(moves):
-            self.successors[nth, : len(targets)] = targets
-            self.chances[nth, : len(chances)] = chances
-        self.by_branching = np.r_[0, 1 + np.argsort(-(self.chances[:, 1:] > 0).sum(0), stable=True)]
-        """OUT, and then the bodies from those with most successors to those with fewest."""
+
+        self.nodes = expanded + frontier
+        self.size = len(self.nodes)
+        self.starts = len(starts)
+        self.tiles = tile_array(self.nodes)
+        self.successors, self.chances = _transition_arrays(expanded, self.nodes)
+
+        move_counts = (self.chances[:, 1:] > 0).sum(axis=0)
+        self.by_branching = np.r_[0, 1 + np.argsort(-move_counts, stable=True)]
+
         self.reachable: Mask = np.zeros((self.depth + 1, self.size), bool)
-        """[round, body]"""
         self.reachable[0, 1 : 1 + self.starts] = True
         for round_ in range(self.depth):
             self.reachable[round_ + 1, self.successors_of(self.reachable[round_])] = True
 
     def successors_of(self, bodies: Mask) -> Indices:
+        """Return the numbers of all successors of a set of bodies. Numbers may repeat."""
         return self.successors.compress(bodies, axis=1)
 
-    def next_distribution(self, mass: Values) -> Values:
-        """A distribution over the bodies, one round later."""
-        after = np.bincount(self.successors.ravel(), (self.chances * mass).ravel(), self.size)
-        return np.asarray(after, float)
-
     def predecessors_of(self, bodies: Mask) -> Mask:
-        """The bodies with a successor among these."""
-        found: Mask = np.logical_or.reduce(bodies.take(self.successors))
-        return found
+        """Return the set of bodies that have at least one successor in `bodies`."""
+        predecessors: Mask = np.logical_or.reduce(bodies.take(self.successors))
+        return predecessors
+
+    def next_distribution(self, distribution: Values) -> Values:
+        """Return what a probability distribution over the bodies becomes in one round."""
+        along_each_move = self.chances * distribution
+        arriving = np.bincount(self.successors.ravel(), along_each_move.ravel(), self.size)
+        return np.asarray(arriving, float)
 
     @property
-    def bytes(self) -> int:
-        return sum(a.nbytes for a in (self.tiles, self.successors, self.chances, self.reachable))
+    def array_bytes(self) -> int:
+        """The memory that the graph's large arrays take."""
+        arrays = self.tiles, self.successors, self.chances, self.reachable
+        return sum(array.nbytes for array in arrays)
+
+
+def _transition_arrays(expanded: Sequence[Node], nodes: Sequence[Node]) -> tuple[Indices, Values]:
+    """Return a graph's `successors` and `chances`. `nodes` are `expanded` and then the frontier.
+
+    The frontier's columns stay 0. Those bodies first occur in the graph's last round, so nothing
+    depends on where they go.
+    """
+    rows = transitions_between(expanded, nodes)
+    successors = np.zeros((len(rows), len(nodes)), np.intp)
+    chances = np.zeros((len(rows), len(nodes)))
+    first_targets = rows[0][0]
+    successors[:, : len(expanded)] = first_targets
+    for move, (row_targets, row_chances) in enumerate(rows):
+        successors[move, : len(row_targets)] = row_targets
+        chances[move, : len(row_chances)] = row_chances
+    return successors, chances
