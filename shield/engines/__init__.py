@@ -1,4 +1,9 @@
-"""The two engines, numpy and Storm, and whether they can run here."""
+"""The two engines that compute risks, and a check of whether they can run on this machine.
+
+The numpy engine (`induction`) solves a model by backward induction on arrays. The Storm engine
+(`storm`) writes the model as a PRISM program and has the model checker Storm solve it. Both give
+the same risks. `planning` decides which model they solve.
+"""
 
 from __future__ import annotations
 
@@ -15,15 +20,20 @@ ENGINES: tuple[EngineName, ...] = ("storm", "numpy")
 
 
 def usable_engine(name: object) -> EngineName:
+    """Return `name` if it names an engine that can run here, and otherwise raise a ShieldError."""
     engine = one_of("engine", name, ENGINES)
-    if engine == "storm" and (problem := storm_problem()):
+    problem = storm_problem() if engine == "storm" else None
+    if problem:
         raise EngineFailure(f"{problem}, or take the numpy engine")
     return engine
 
 
 @cache
 def storm_problem() -> str | None:
-    """Why Storm cannot run here, and the remedy; None if it can."""
+    """Return a message on why Storm cannot run here and what to do, or None if it can run.
+
+    The import is tried in a second process, because only a worker process may load Storm.
+    """
     command = [sys.executable, "-P", "-c", "import stormpy.developer"]
     try:
         probe = subprocess.run(command, capture_output=True, text=True, check=False)

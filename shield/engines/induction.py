@@ -1,8 +1,13 @@
-"""The numpy engine: backward induction on arrays with one axis for each agent.
+"""The numpy engine: backward induction on arrays that have one axis for each agent.
 
-`values[a, b1, b2, ...]` is the least probability of a crash from the start of a round in which the
-avatar has body `a` of its layer, and the adversaries have bodies `b1, b2, ...` of theirs.
-A bounded model adds a last axis for its two bounds.
+Backward induction is value iteration for a finite horizon. It starts in the last round, where
+nothing can go wrong any more, and computes the values of each round from those of the round after
+it. One such step is a Bellman backup.
+
+The values of a round are one array. `values[a, b1, b2, ...]` is the least probability of a crash
+from the start of that round, if the avatar has body `a` of its layer and the adversaries have
+bodies `b1, b2, ...` of theirs. Index 0 on any axis is OUT. The array of a bounded model has one
+more axis at the end, for the lower and the upper bound.
 """
 
 from __future__ import annotations
@@ -19,163 +24,260 @@ from shield.submdp.forecast import Bounds, Forecast, forecast_of, mark_won
 from shield.submdp.layer import OUT, Layer, Mask, Transitions, Values
 from shield.submdp.unfolding import SubMdp
 
-_FEW_PAIRS = 500  # past this, searching a flat array saves more than its two extra calls cost
+_HEAD = (0,)
+"""The parts of a body that a collision concerns, if it concerns only the head."""
+
+# numpy finds the true entries of a flat mask faster than those of a mask with two axes, but
+# flattening costs two more calls. Timing both on sparse masks puts the break-even near this size.
+_SMALL_MASK = 1000
 
 
 def solve(mdp: SubMdp) -> Forecast:
-    wanted = mdp.decision.rounds
-    risks = [values[1:].copy() for round_, values in backward_induction(mdp) if round_ <= wanted]
-    return forecast_of(mdp, risks[::-1], mdp.states)
+    """Return the exact risks of the whole product, for each round up to the decision."""
+    decision_round = mdp.decision.rounds
+    # In these rounds, the avatar's bodies after OUT are its copies: one for each task.
+    risks_by_round = [
+        values[1:].copy() for round_, values in backward_induction(mdp) if round_ <= decision_round
+    ]
+    return forecast_of(mdp, risks_by_round[::-1], mdp.states)
 
 
 def backward_induction(mdp: SubMdp) -> Iterator[tuple[int, Values]]:
-    """Each round with its values, from the last in which a crash is possible to the first.
+    """Yield the number and the values of each round, going back in time to round 0.
 
-    The array is reused: copy it.
+    Rounds at the end in which no crash is possible are left out, as all their values are 0. The
+    next backup overwrites the array that was yielded, so a caller must copy what it wants to keep.
     """
-    layers, last = mdp.layers, mdp.rounds
-    while last > mdp.decision.rounds and not _may_crash(layers[last - 1], layers[last]):
-        last -= 1  # this spares the largest arrays
-    values = np.zeros([layer.size for layer in layers[last]])
-    yield last, values
-    for round_ in reversed(range(last)):
+    layers = mdp.layers
+    last_round = mdp.rounds
+    while last_round > mdp.decision.rounds:
+        if _may_crash(layers[last_round - 1], layers[last_round]):
+            break
+        last_round -= 1
+    values = np.zeros([layer.size for layer in layers[last_round]])
+    yield last_round, values
+    for round_ in reversed(range(last_round)):
         values = bellman_backup(values, layers[round_], layers[round_ + 1])
         mark_won(values)
         yield round_, values
 
 
 def solve_bounded(mdp: BoundedMdp) -> Bounds:
+    """Return a lower and an upper bound on each task's risk. docs/bounds.md has the proofs."""
+    # A task that is not in the product has an escape route, so both of its bounds stay 0.
     at_least = dict.fromkeys(mdp.decision.tasks, 0.0)
     at_most = at_least.copy()
-    if product := mdp.product:
-        values = _both_bounds(product, alone=not mdp.situation.adversaries)[1:]
-        # Each adversary's start is its last body: 1, or 0 if it is harmless already.
-        by_task = values.reshape(len(values), -1, values.shape[-1])[:, -1].clip(max=1).tolist()
-        for task, bounds in zip(product.tasks, by_task, strict=True):
+    if mdp.product:
+        values = _bounded_values(mdp.product, has_adversaries=bool(mdp.situation.adversaries))
+        by_task = values[1:]  # The avatar's bodies after OUT are its copies: one for each task.
+        # In round 0, an adversary's layer is OUT and then its real body, or only OUT if it cannot
+        # touch the avatar. Either way, the last combination of bodies is the start.
+        by_task_and_combination = by_task.reshape(len(by_task), -1, by_task.shape[-1])
+        at_the_start = by_task_and_combination[:, -1].clip(max=1).tolist()
+        for task, bounds in zip(mdp.product.tasks, at_the_start, strict=True):
             at_least[task], at_most[task] = bounds[0], bounds[-1]
     return Bounds(at_least, at_most)
 
 
-def _both_bounds(product: Product, alone: bool) -> Values:
-    """The lower bound is first and the upper last. If they cannot differ there is only one."""
-    avatar, depth = product.avatar, product.depth
+def _bounded_values(product: Product, has_adversaries: bool) -> Values:
+    """Return the values of a bounded model in round 0, by backward induction.
+
+    On the last axis, index 0 is the lower bound and index -1 the upper bound. If the product is
+    exact, that axis has length 1, and one value serves as both.
+    """
+    avatar = product.avatar
     tracks = avatar, *reversed(product.near.values())
     layers = list(zip(*[track.layers for track in tracks], strict=False))
-    values = np.zeros([*(layer.size for layer in layers[depth]), 1 if product.is_exact else 2])
+    bound_count = 1 if product.is_exact else 2
+    near_are_out = slice(None), *[0] * len(product.near)
+
+    # What lies beyond the model's last round counts as safe in the lower bound, and as a crash in
+    # the upper bound.
+    values = np.zeros([*(layer.size for layer in layers[product.depth]), bound_count])
     values[..., -1] = 1.0
-    all_out = slice(None), *[0] * len(product.near)
-    for round_ in reversed(range(depth + 1)):
-        if round_ < depth:
+    for round_ in reversed(range(product.depth + 1)):
+        if round_ < product.depth:
             values = bellman_backup(values, layers[round_], layers[round_ + 1])
         bodies = avatar.bodies[round_]
+
+        # A body with an escape route is safe. OUT is set to 0 here too, but the next backup makes
+        # it a crash again.
         values[~avatar.matters[round_].take(bodies)] = 0.0
-        if not alone:
-            # Without the far adversaries the game would be won here, which the lower bound takes.
-            won = values[all_out]  # type: ignore[index]
-            won[:, : None if product.can_win else 1] = 0.0
-        if (exposure := product.exposure[round_].take(bodies)).any():
+
+        # The lower bound counts the game as won once the near adversaries are OUT. The upper bound
+        # may only do so if there are no others.
+        if has_adversaries:
+            won = values[near_are_out]  # type: ignore[index]
+            if product.can_win:
+                won[:] = 0.0
+            else:
+                won[:, 0] = 0.0
+
+        # The upper bound pays for the chance of meeting a far adversary in this round.
+        exposure = product.exposure[round_].take(bodies)
+        if exposure.any():
             values[..., -1] += exposure.reshape(-1, *[1] * len(product.near))
     return values
 
 
 def bellman_backup(values: Values, before: Sequence[Layer], after: Sequence[Layer]) -> Values:
-    """The moves of a round in reverse order: the last adversary's first, the avatar's last.
+    """Return the values at the start of a round, given the `values` at its end.
 
-    It is right for all bodies that do not overlap, whether or not the start leads to them.
+    `before` and `after` are the agents' layers at the start and at the end of the round, with the
+    avatar's first. `values` is overwritten.
+
+    In a round the avatar moves first, and then each adversary. The backup goes through those moves
+    in reverse. For each move it applies the collision rule, and then takes the expectation over an
+    adversary's moves, or the minimum over the avatar's.
+
+    The result is right for every combination in which no adversary overlaps the avatar, even one
+    that the model's start cannot lead to. `Forecast.lookup` relies on that.
     """
-    avatar, adversaries = after[0], range(1, len(after))
-    for axis in reversed(adversaries):
-        adversary, pairs = after[axis], values.swapaxes(1, axis)
-        if parts := _sides_in_the_way(adversary, avatar):
-            _overwrite(pairs, _collisions(avatar, parts, adversary, [0]), pairs[:, :1].copy())
+    avatar = after[0]  # The avatar has already moved when any of the collisions happens.
+    adversary_axes = range(1, len(after))
+
+    for axis in reversed(adversary_axes):
+        adversary = after[axis]
+        pairs = values.swapaxes(1, axis)  # a view, indexed [avatar, this adversary, ...]
+
+        # An adversary that runs into the avatar's side leaves the board.
+        sides = _sides_in_the_way(adversary, avatar)
+        if sides:
+            value_once_out = pairs[:, :1].copy()
+            _overwrite(pairs, _collisions(avatar, sides, adversary, _HEAD), value_once_out)
+
+        # An adversary that runs into the avatar's head makes the avatar crash.
         if not avatar.heads.isdisjoint(adversary.heads):
-            _overwrite(pairs, _collisions(avatar, [0], adversary, [0]), 1.0)
+            _overwrite(pairs, _collisions(avatar, _HEAD, adversary, _HEAD), 1.0)
+
         values = _expectation_over_moves(values, axis, before[axis].transitions)
-    for axis in adversaries:
-        if parts := _parts_in_the_way(avatar, before[axis]):
-            _overwrite(values.swapaxes(1, axis), _collisions(avatar, [0], before[axis], parts), 1.0)
-    values[0] = 1.0  # the avatar has bitten itself
+
+    # The avatar crashes if it runs into any part of an adversary, which has not moved yet.
+    for axis in adversary_axes:
+        adversary = before[axis]
+        parts = _parts_in_the_way(avatar, adversary)
+        if parts:
+            pairs = values.swapaxes(1, axis)
+            _overwrite(pairs, _collisions(avatar, _HEAD, adversary, parts), 1.0)
+
+    values[0] = 1.0  # The avatar is OUT if it has bitten itself, which is a crash too.
     return _minimum_over_moves(values, before[0].transitions)
 
 
 def _may_crash(before: Sequence[Layer], after: Sequence[Layer]) -> bool:
+    """Return False only if the avatar cannot crash in the round between these layers."""
     avatar = after[0]
     for axis in range(1, len(after)):
-        if _parts_in_the_way(avatar, before[axis]) or avatar.heads & after[axis].heads:
+        may_run_into_it = _parts_in_the_way(avatar, before[axis])
+        if may_run_into_it or not avatar.heads.isdisjoint(after[axis].heads):
             return True
-    return any(OUT in node.successors for node in before[0].nodes[1:])
+    return any(OUT in node.successors for node in before[0].nodes[1:])  # It may bite itself.
 
 
-def _parts_in_the_way(movers: Layer, others: Layer) -> list[int]:
-    """The parts of the others' bodies that a mover's head may have run into."""
-    if others.size == 1:
+def _parts_in_the_way(mover: Layer, other: Layer) -> list[int]:
+    """Return the parts of the other agent's body that the mover's head may have run into.
+
+    Only these parts need to be compared, body by body. The head and the tail can be hit anywhere,
+    and the parts between them only at a crossing.
+    """
+    if other.size == 1:  # The other agent is OUT.
         return []
-    parts, apart = _sides_in_the_way(movers, others), movers.heads.isdisjoint
-    tail = len(others.tiles_by_part) - 1
-    if tail and tail not in parts and not apart(others.tiles_by_part[tail]):
+    parts = _sides_in_the_way(mover, other)
+    tail = len(other.tiles_by_part) - 1
+    if tail > 0 and tail not in parts and not mover.heads.isdisjoint(other.tiles_by_part[tail]):
         parts.append(tail)
-    if not apart(others.heads):
+    if not mover.heads.isdisjoint(other.heads):
         parts.append(0)
     return parts
 
 
-def _sides_in_the_way(movers: Layer, others: Layer) -> list[int]:
-    """Unless two bodies overlapped already, a head gets into a side only at a crossing."""
-    if not (heads := movers.heads_on_crossings) or others.size == 1:
+def _sides_in_the_way(mover: Layer, other: Layer) -> list[int]:
+    """Return the parts behind the other agent's head that the mover may have hit from the side.
+
+    A corridor has no opening at its sides, so only the mover's heads on crossings are considered.
+    """
+    heads = mover.heads_on_crossings
+    if not heads or other.size == 1:
         return []
     return [
         part
-        for part, tiles in enumerate(others.tiles_by_part)
-        if part and not tiles.isdisjoint(heads)
+        for part, tiles in enumerate(other.tiles_by_part)
+        if part > 0 and not tiles.isdisjoint(heads)
     ]
 
 
-def _collisions(avatar: Layer, own_parts: list[int], adversary: Layer, parts: list[int]) -> Mask:
-    """[avatar's body, adversary's body]: two of the given parts are on one tile."""
-    own_tiles, tiles = avatar.tiles, adversary.tiles
-    masks = (own_tiles[own, :, None] == tiles[part] for own in own_parts for part in parts)
-    meeting: Mask = reduce(ior, masks)
-    return meeting
+def _collisions(
+    avatar: Layer, avatar_parts: Sequence[int], adversary: Layer, adversary_parts: Sequence[int]
+) -> Mask:
+    """Return a mask [avatar's body, adversary's body] of the pairs that collide.
+
+    A pair collides if one of the avatar's given parts shares a tile with one of the adversary's.
+    """
+    avatar_tiles, adversary_tiles = avatar.tiles, adversary.tiles
+    masks = (
+        avatar_tiles[avatar_part, :, None] == adversary_tiles[adversary_part]
+        for avatar_part in avatar_parts
+        for adversary_part in adversary_parts
+    )
+    collisions: Mask = reduce(ior, masks)
+    return collisions
 
 
 def _overwrite(pairs: Values, where: Mask, value: float | Values) -> None:
+    """Set `pairs[a, b]` to `value` wherever `where[a, b]` is true.
+
+    `value` is a number, or an array that is shaped like `pairs[:, :1]`.
+    """
     if pairs.ndim == 2:
         np.copyto(pairs, value, where=where)
         return
-    if where.size <= _FEW_PAIRS:
+    # With further axes, each pair stands for a whole block of values. Few pairs collide, so it is
+    # faster to list them than to go through every block.
+    if where.size <= _SMALL_MASK:
         rows, columns = where.nonzero()
     else:
         rows, columns = np.divmod(np.flatnonzero(where), where.shape[1])
     pairs[rows, columns] = value if isinstance(value, float) else value[rows, 0]
 
 
-def _expectation_over_moves(values: Values, axis: int, steps: Transitions) -> Values:
-    if not steps:
+def _expectation_over_moves(values: Values, axis: int, transitions: Transitions) -> Values:
+    """Return the values before an adversary's move: the sum of chance times value after the move.
+
+    `axis` is the adversary's axis. This is a product with a sparse matrix, written as one gather
+    for each n-th move. A BLAS product would start threads that cost more CPU time than they save.
+    """
+    if not transitions:
         return values
-    (targets, chances), *others = steps
-    total: Values = values.take(targets, axis)
-    if others:
-        # As rows, with each chance repeated along them: numpy is slow on a short last axis.
-        inner = math.prod(values.shape[axis + 1 :])
-        rows = total.reshape(-1, total.shape[axis] * inner)
-        rows *= _repeated(chances, inner)
-        for targets, chances in others:
-            part = values.take(targets, axis).reshape(len(rows), -1)
-            part *= _repeated(chances, inner)
-            branching = rows[:, : part.shape[1]]
-            branching += part
-    return total
+    (first_targets, first_chances), *further_moves = transitions
+    expectation: Values = values.take(first_targets, axis)
+    if not further_moves:
+        return expectation
+
+    # numpy is slow when the last axis is short. So the adversary's axis and all axes after it are
+    # flattened into one, and each chance is repeated for the block of values that it applies to.
+    block = math.prod(values.shape[axis + 1 :])
+    flat = expectation.reshape(-1, expectation.shape[axis] * block)
+    flat *= _repeated(first_chances, block)
+    for targets, chances in further_moves:
+        term = values.take(targets, axis).reshape(len(flat), -1)
+        term *= _repeated(chances, block)
+        with_this_move = flat[:, : term.shape[1]]
+        with_this_move += term
+    return expectation
 
 
 def _repeated(chances: Values, times: int) -> Values:
+    """Return the chances with each one repeated, and make no copy if `times` is 1."""
     return chances.repeat(times) if times > 1 else chances
 
 
-def _minimum_over_moves(values: Values, steps: Transitions) -> Values:
-    if not steps:
+def _minimum_over_moves(values: Values, transitions: Transitions) -> Values:
+    """Return the values before the avatar's move: the least value that any move leads to."""
+    if not transitions:
         return values
-    best: Values = values.take(steps[0][0], 0)
-    for targets, _ in steps[1:]:
-        branching = best[: len(targets)]
-        np.minimum(branching, values.take(targets, 0), out=branching)
-    return best
+    first_targets = transitions[0][0]
+    minimum: Values = values.take(first_targets, 0)
+    for targets, _ in transitions[1:]:
+        with_this_move = minimum[: len(targets)]
+        np.minimum(with_this_move, values.take(targets, 0), out=with_this_move)
+    return minimum

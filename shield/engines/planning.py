@@ -1,7 +1,17 @@
-"""Which model answers a question. Both engines follow one plan, so they play the same games.
+"""Choosing the model that answers a question, and having an engine solve it.
 
-The paper's whole product answers if it fits. Otherwise, with `lower_horizon`, it is bounds at the
-longest horizon that they settle, or the whole product at a shorter one, or at last horizon 1.
+Without `lower_horizon`, the model is the whole product of all agents, or the question is refused.
+With `lower_horizon`, as in a game, the first of these that works gives the answer:
+
+1. No model, if every task has an escape route. All risks are then 0. Only numpy takes this step.
+2. The whole product at the horizon that was asked for.
+3. A bounded model whose bounds are conclusive, which means that they determine the allowed tasks.
+   The horizon that was asked for is tried first, and then shorter ones.
+4. The whole product at the longest horizon that fits.
+5. Horizon 1, with one small model for each adversary.
+
+The choice is made in the same way for both engines, so that a seed gives the same game on either.
+docs/bounds.md explains escape routes and bounds.
 """
 
 from __future__ import annotations
@@ -26,41 +36,56 @@ from shield.submdp.unfolding import SubMdp, unfold
 
 
 class Question(NamedTuple):
+    """All that an engine needs to know to answer.
+
+    Attributes:
+        situation: The situation whose next decision is to be judged.
+        settings: The horizon, and the rule that turns risks into allowed tasks.
+        lower_horizon: Whether bounds and shorter horizons may replace a model that is too large.
+        candidates: The tasks that the delta rule chooses among, or None for all tasks.
+    """
+
     situation: Situation
     settings: Settings
     lower_horizon: bool
     candidates: tuple[Direction, ...] | None = None
-    """The tasks that the delta rule chooses among, if not all."""
 
 
 class ConclusiveModel(NamedTuple):
-    """A bounded model whose bounds leave no doubt about the allowed tasks."""
+    """A bounded model, together with its bounds, which are tight enough to give a verdict."""
 
     mdp: BoundedMdp
     bounds: Bounds
 
 
 class ProgramText(NamedTuple):
-    """A moment's model in the PRISM language."""
+    """A model in the PRISM language, and the horizon that the model really has."""
 
     text: str
     horizon: int
 
 
 ModelListener = Callable[[str | None], None]
-"""Is called just before a model is solved: with the PRISM text for Storm, with None for numpy."""
+"""A function that is told of each model just before an engine solves it.
+
+Its argument is the model's PRISM program if the engine is Storm, and None if it is numpy.
+"""
 
 
 def solve_with(
     engine: EngineName, question: Question, on_model: ModelListener | None = None
 ) -> Forecast:
-    # Storm is there to be watched, so it gets a model even where no model is needed.
-    if (
-        engine == "numpy"
-        and question.lower_horizon
-        and (safe := _forecast_from_escape_routes(question))
-    ):
-        return safe
+    """Answer a question with an engine, by the steps at the top of this module.
+
+    Raises:
+        ModelTooLarge: No model that the question permits fits the limits.
+        EngineFailure: The machine ran out of memory.
+    """
+    # People choose Storm in order to see a model checked, so Storm gets one even if none is needed.
+    if engine == "numpy" and question.lower_horizon:
+        all_safe = _forecast_from_escape_routes(question)
+        if all_safe:
+            return all_safe
     try:
         return _solve(engine, plan(engine, question), on_model)
     except MemoryError:
@@ -72,7 +97,12 @@ def solve_with(
 
 
 def plan(engine: EngineName, question: Question) -> SubMdp | ConclusiveModel:
-    """Raises ModelTooLarge if there is no model for the horizon, or none even for horizon 1."""
+    """Return the model that answers a question. These are steps 2 to 4 at the top of this module.
+
+    Raises:
+        ModelTooLarge: The whole product does not fit. With `lower_horizon`: no model does, even at
+            horizon 1.
+    """
     situation, horizon = question.situation, question.settings.horizon
     if not question.lower_horizon:
         return unfold(situation, horizon, ENGINE_LIMIT[engine])
@@ -82,90 +112,127 @@ def plan(engine: EngineName, question: Question) -> SubMdp | ConclusiveModel:
         whole = None
     if whole and whole.horizon == horizon:
         return whole
-    if model := _longest_conclusive_model(question, whole.horizon if whole else 0) or whole:
-        return model
+    bounded = _longest_conclusive_model(question, longer_than=whole.horizon if whole else 0)
+    if bounded:
+        return bounded
+    if whole:
+        return whole
     raise ModelTooLarge("too many adversaries are near for one model, even at horizon 1")
 
 
 def _longest_conclusive_model(question: Question, longer_than: int) -> ConclusiveModel | None:
-    """The horizon that was asked for, or else a bisection of those below it."""
+    """Search for a conclusive model with a horizon above `longer_than`, and as long as possible.
+
+    Returns None if the search finds none. The bounds are always computed with numpy here, even if
+    Storm will check the model that is chosen.
+    """
     situation, settings = question.situation, question.settings
     decision = next_decision(situation.arena, situation.avatar)
+    candidates = question.candidates or decision.tasks
     refinement = Refinement(situation, settings.horizon, bounds_limit(decision.rounds))
 
     def conclusive_at(horizon: int) -> ConclusiveModel | None:
         for mdp in refinement.models(horizon):
             bounds = induction.solve_bounded(mdp)
-            if settings.allowed_by_bounds(*bounds, question.candidates or decision.tasks):
+            if settings.allowed_by_bounds(*bounds, candidates):
                 return ConclusiveModel(mdp, bounds)
         return None
 
-    if best := conclusive_at(settings.horizon):
+    best = conclusive_at(settings.horizon)
+    if best:
         return best
-    good, bad = longer_than, settings.horizon
-    while bad - good > 1:
-        horizon = bad - max(1, (bad - good) // 3)
-        if found := conclusive_at(horizon):
-            best, good = found, horizon
+
+    # This is a bisection that splits a third of the way down, and so tries long horizons first.
+    # It can miss the longest, because bounds may be conclusive above a horizon where they are not.
+    longest_answered, shortest_failed = longer_than, settings.horizon
+    while shortest_failed - longest_answered > 1:
+        horizon = shortest_failed - max(1, (shortest_failed - longest_answered) // 3)
+        found = conclusive_at(horizon)
+        if found:
+            best, longest_answered = found, horizon
         else:
-            bad = horizon
+            shortest_failed = horizon
     return best
 
 
 def _solve(
     engine: EngineName, model: SubMdp | ConclusiveModel, on_model: ModelListener | None
 ) -> Forecast:
-    mdp = model if isinstance(model, SubMdp) else model.mdp
-    text = prism_program.render(mdp) if engine == "storm" else None
+    """Return the forecast that the engine computes for a model that has been chosen."""
+    if engine == "storm":
+        return _solve_with_storm(_mdp_of(model), on_model)
     if on_model:
-        on_model(text)
-    if text is not None:
-        # Only the worker may load Storm, which logs to standard output.
-        from shield.engines.storm import solver
-
-        if isinstance(mdp, SubMdp):
-            return solver.solve(mdp, text)
-        return solver.solve_bounded(mdp, text)
+        on_model(None)
     if isinstance(model, SubMdp):
         return induction.solve(model)
+    # numpy has already computed these bounds, while the model was being chosen.
     return Forecast(model.mdp.situation, model.mdp.horizon, model.bounds, model.mdp.states)
 
 
+def _solve_with_storm(mdp: SubMdp | BoundedMdp, on_model: ModelListener | None) -> Forecast:
+    # The import is here because only a worker may load Storm, which logs to standard output.
+    from shield.engines.storm import solver
+
+    text = prism_program.render(mdp)
+    if on_model:
+        on_model(text)
+    return solver.solve(mdp, text) if isinstance(mdp, SubMdp) else solver.solve_bounded(mdp, text)
+
+
+def _mdp_of(model: SubMdp | ConclusiveModel) -> SubMdp | BoundedMdp:
+    return model if isinstance(model, SubMdp) else model.mdp
+
+
 def _forecast_from_escape_routes(question: Question) -> Forecast | None:
-    """Nine decisions in ten have an escape route from every task."""
+    """Return risk 0 for all tasks if each has an escape route, and otherwise None.
+
+    In the default game, about nine decisions in ten are answered this way.
+    """
     situation, horizon = question.situation, question.settings.horizon
     decision = next_decision(situation.arena, situation.avatar)
     if not Escapes(situation, decision, horizon).from_every_task():
         return None
     risk = dict.fromkeys(decision.tasks, 0.0)
-    return Forecast(situation, horizon, Bounds(risk, risk), len(risk) * (decision.rounds + horizon))
+    states_on_the_routes = len(decision.tasks) * (decision.rounds + horizon)
+    return Forecast(situation, horizon, Bounds(risk, risk), states_on_the_routes)
 
 
 def _solve_horizon_one(
     engine: EngineName, situation: Situation, on_model: ModelListener | None = None
 ) -> Forecast:
-    """Horizon 1, in any crowd. The avatar's way is fixed, so the adversaries are independent."""
-    risk, states = dict.fromkeys(next_decision(situation.arena, situation.avatar).tasks, 0.0), 0
-    pairs = [situation.among([i]) for i, agent in enumerate(situation.adversaries) if agent]
-    for moment, copies in Counter(pairs or [situation]).items():
-        forecast = _solve(engine, unfold(moment, 1, game_limit(engine, 1)), on_model)
-        single = forecast.bounds.at_most
+    """Return the risks at horizon 1, for any number of adversaries.
+
+    At horizon 1 a task fixes the avatar's whole path, so the adversaries threaten it independently.
+    If adversary i alone gives the risk r_i, all together give 1 - (1 - r_1)(1 - r_2)...
+    """
+    duels = [situation.among([i]) for i, agent in enumerate(situation.adversaries) if agent]
+    risk = dict.fromkeys(next_decision(situation.arena, situation.avatar).tasks, 0.0)
+    states = 0
+    # Equal adversaries share one model. An avatar without any adversary can still bite itself.
+    for duel, copies in Counter(duels or [situation]).items():
+        forecast = _solve(engine, unfold(duel, 1, game_limit(engine, 1)), on_model)
+        duel_risk = forecast.bounds.at_most
         for _ in range(copies):
-            risk = {task: risk[task] + (1 - risk[task]) * single[task] for task in risk}
+            # This form of the product keeps a tiny risk from being rounded to 0.
+            risk = {task: risk[task] + (1 - risk[task]) * duel_risk[task] for task in risk}
         states += forecast.states
     return Forecast(situation, 1, Bounds(risk, risk), states)
 
 
 def program_of(engine: EngineName, question: Question) -> ProgramText:
-    model = plan(engine, question)
-    mdp = model if isinstance(model, SubMdp) else model.mdp
+    """Return the model that `plan` chooses for a question, in the PRISM language."""
+    mdp = _mdp_of(plan(engine, question))
     return ProgramText(prism_program.render(mdp), mdp.horizon)
 
 
 def least_risk(situation: Situation, horizon: int, limit: SizeLimit) -> float:
-    """The safest task's, at the largest horizon up to this one that fits the limit."""
+    """Return the risk of the safest task, at the longest horizon up to `horizon` that fits.
+
+    Raises:
+        ModelTooLarge: Not even horizon 1 fits the limit.
+    """
     decision = next_decision(situation.arena, situation.avatar)
-    unfold(situation, 1, limit)  # the same refusal, with or without an escape route
+    unfold(situation, 1, limit)  # This raises the same error whether or not a route exists.
     if Escapes(situation, decision, horizon).from_any_task():
         return 0.0
     forecast = induction.solve(unfold(situation, horizon, limit, lower_horizon=True))
@@ -173,7 +240,7 @@ def least_risk(situation: Situation, horizon: int, limit: SizeLimit) -> float:
 
 
 def warm_engine_up(engine: EngineName) -> None:
-    """Pay for imports and templates before the first real question."""
+    """Solve a tiny model, so that the first real question waits for no import and no template."""
     arena = Arena(["...", "..."], robots=True)
     situation = Situation(arena, Agent(((0, 0),)), (Agent(((2, 1),)),))
     solve_with(engine, Question(situation, Settings(2), lower_horizon=False))

@@ -1,4 +1,8 @@
-"""Storm checks a PRISM program, and its values are read back. This runs in the worker process."""
+"""The Storm engine's solver: Storm checks a PRISM program, and this module reads the risks back.
+
+Only a worker process imports this module, because Storm writes its log to standard output.
+stormpy has no type annotations, so its objects are typed as Any.
+"""
 
 from __future__ import annotations
 
@@ -22,39 +26,53 @@ from shield.submdp.forecast import Bounds, Forecast, forecast_of, mark_won
 from shield.submdp.layer import Values
 from shield.submdp.unfolding import SubMdp
 
-Bodies = tuple[Agent | None, ...]
+Agents = tuple[Agent | None, ...]
+"""The avatar, and then each adversary. None stands for an adversary that is off the board."""
 
 
 def solve(mdp: SubMdp, text: str | None = None) -> Forecast:
-    model, states, (result,) = _check(mdp.situation, text or render(mdp), [PROPERTY])
-    return forecast_of(mdp, _risks(mdp, states, result), model.nr_states)
+    """Return the exact risks of the whole product. `text` is its program, if already rendered."""
+    model, states, (result,) = _model_check(mdp.situation, text or render(mdp), [PROPERTY])
+    return forecast_of(mdp, _risks_by_round(mdp, states, result), model.nr_states)
 
 
 def solve_bounded(mdp: BoundedMdp, text: str | None = None) -> Forecast:
-    near, tasks = mdp.situation.among(mdp.near), mdp.decision.tasks
-    model, states, results = _check(near, text or render(mdp), [PROPERTY, UPPER])
+    """Return both bounds of a bounded model. `text` is its program, if already rendered."""
+    near = mdp.situation.among(mdp.near)  # The program has variables only for these adversaries.
+    tasks = mdp.decision.tasks
+    model, states, (lower, upper) = _model_check(near, text or render(mdp), [PROPERTY, UPPER])
     starts = list(states.of_tasks(0, (near.avatar, *near.adversaries), tasks))
-    at_least, at_most = (
-        {
+
+    def by_task(result: Any) -> dict[Direction, float]:
+        # NaN makes the shield refuse the answer. The upper bound is a sum, and may pass 1.
+        return {
             task: math.nan if state is None else min(result.get_value(state), 1.0)
             for task, state in zip(tasks, starts, strict=True)
         }
-        for result in results
-    )
-    return Forecast(mdp.situation, mdp.horizon, Bounds(at_least, at_most), model.nr_states)
+
+    bounds = Bounds(at_least=by_task(lower), at_most=by_task(upper))
+    return Forecast(mdp.situation, mdp.horizon, bounds, model.nr_states)
 
 
-def _check(situation: Situation, text: str, formulas: list[str]) -> tuple[Any, _States, list[Any]]:
+def _model_check(
+    start: Situation, text: str, formulas: list[str]
+) -> tuple[Any, _StateFinder, list[Any]]:
+    """Build a program's model and check each formula in all of its states.
+
+    Returns the model, a finder for its states, and one result for each formula.
+    """
     program = parse_text(text)
     properties = [stormpy.parse_property(formula, program) for formula in formulas]
     options = stormpy.BuilderOptions(properties)
     builder = developer.make_explicit_model_builder[float](program, options)
-    model, environment = builder.build(), _exact_on_acyclic_models()
+    model = builder.build()
+    environment = _topological_solver()
     results = [stormpy.model_checking(model, each, environment=environment) for each in properties]
-    return model, _States(situation, program, builder.export_explicit_state_lookup()), results
+    return model, _StateFinder(start, program, builder.export_explicit_state_lookup()), results
 
 
 def parse_text(text: str) -> Any:
+    """Return Storm's parse of a PRISM program that is given as text."""
     with nameless_file() as file:
         file.write(text)
         file.seek(0)
@@ -62,80 +80,107 @@ def parse_text(text: str) -> Any:
 
 
 def nameless_file() -> IO[str]:
-    """Storm parses only from a file. One without a name is not left behind by a kill."""
+    """Open a temporary file that has no name, so that a killed worker leaves nothing behind.
+
+    A file is needed because Storm cannot parse a string.
+    """
     if sys.platform == "linux" and hasattr(os, "memfd_create"):
         return open(os.memfd_create("program"), "w+", encoding="utf-8")
     return tempfile.TemporaryFile("w+", encoding="utf-8")
 
 
-def _exact_on_acyclic_models() -> Any:
-    """Time only runs forwards, so topological order needs one pass and no stopping criterion."""
+def _topological_solver() -> Any:
+    """Return the settings with which Storm solves the states in topological order.
+
+    Every transition increases the program's timer, so the model has no cycles. One pass in that
+    order is then exact, whereas Storm's default stops value iteration at some precision.
+    """
     environment = stormpy.Environment()
     environment.solver().min_max().method = stormpy.environments.MinMaxMethod.TOPOLOGICAL
     return environment
 
 
-class _States:
-    """Finds a moment among Storm's states. Asking it to keep all valuations would cost more."""
+class _StateFinder:
+    """Finds the number that Storm gave a state, from the values of the program's variables.
+
+    Storm could instead keep the variables' values for all states, but that makes building the
+    model much slower, and only the few states up to the decision are needed.
+    """
 
     def __init__(self, start: Situation, program: Any, lookup: Any) -> None:
         self._numbering = Numbering(start.arena)
-        self._lengths = [len(a.body) if a else 1 for a in (start.avatar, *start.adversaries)]
+        agents = start.avatar, *start.adversaries
+        self._lengths = [len(agent.body) if agent else 1 for agent in agents]
         self._manager = program.expression_manager
         self._lookup = lookup
-        self._known: dict[tuple[int, Agent | None, int], dict[Any, Any]] = {}
+        self._agent_valuations: dict[tuple[int, Agent | None, int], dict[Any, Any]] = {}
 
     def of_tasks(
-        self, round_: int, bodies: Bodies, tasks: Sequence[Direction]
+        self, round_: int, agents: Agents, tasks: Sequence[Direction]
     ) -> Iterator[int | None]:
-        valuation = self._assign({"time": round_})
+        """Yield for each task the state in which the avatar is bound to it, or None if none is."""
+        valuation = self._valuation({"time": round_})
         valuation[self._manager.get_variable("bumped")] = self._manager.boolean(False)
-        for index, agent in enumerate(bodies):
-            valuation |= self._agent(index, agent, round_)
+        for seat, agent in enumerate(agents):
+            valuation |= self._agent_valuation(seat, agent, round_)
         for task in tasks:
-            yield self._lookup.lookup(
-                valuation | self._assign({"task": DIRECTIONS.index(task) + 1})
-            )
+            task_number = DIRECTIONS.index(task) + 1  # In the program, 0 means no task.
+            yield self._lookup.lookup(valuation | self._valuation({"task": task_number}))
 
-    def _agent(self, index: int, agent: Agent | None, round_: int) -> dict[Any, Any]:
-        if (key := (index, agent, round_)) not in self._known:
-            name = agent_name(index)
-            tiles = self._numbering.body(agent, self._lengths[index])
+    def _agent_valuation(self, seat: int, agent: Agent | None, round_: int) -> dict[Any, Any]:
+        """Return the values of one agent's variables: its tiles and its heading."""
+        key = seat, agent, round_
+        if key not in self._agent_valuations:
+            name = agent_name(seat)
+            tiles = self._numbering.body(agent, self._lengths[seat])
             values = {f"{name}{part}": tile for part, tile in enumerate(tiles)}
             values[f"{name}_heading"] = self._numbering.heading(agent, round_)
-            self._known[key] = self._assign(values)
-        return self._known[key]
+            self._agent_valuations[key] = self._valuation(values)
+        return self._agent_valuations[key]
 
-    def _assign(self, values: dict[str, int]) -> dict[Any, Any]:
+    def _valuation(self, values: dict[str, int]) -> dict[Any, Any]:
+        """Convert names and integers to Storm's variables and expressions."""
         manager = self._manager
-        return {manager.get_variable(name): manager.integer(n) for name, n in values.items()}
+        return {
+            manager.get_variable(name): manager.integer(value) for name, value in values.items()
+        }
 
 
-def _risks(mdp: SubMdp, states: _States, result: Any) -> Iterator[Values]:
+def _risks_by_round(mdp: SubMdp, states: _StateFinder, result: Any) -> Iterator[Values]:
+    """Yield the risks of each round up to the decision, as an array [task, adversary 1, ...].
+
+    Storm builds only the states that the start leads to. All other entries stay NaN.
+    """
     tasks = mdp.decision.tasks
-    for round_, reached in zip(range(mdp.decision.rounds + 1), _reachable(mdp), strict=False):
+    rounds = range(mdp.decision.rounds + 1)
+    for round_, reached in zip(rounds, _reachable_situations(mdp), strict=False):
         indices = [layer.indices() for layer in mdp.layers[round_][1:]]
         risks = np.full([len(tasks), *map(len, indices)], np.nan)
-        for situation, bodies in reached.items():
-            at = [index[each] for index, each in zip(indices, situation.adversaries, strict=True)]
-            for row, state in enumerate(states.of_tasks(round_, bodies, tasks)):
+        for situation, agents in reached.items():
+            position = [
+                index_of[adversary]
+                for index_of, adversary in zip(indices, situation.adversaries, strict=True)
+            ]
+            for row, state in enumerate(states.of_tasks(round_, agents, tasks)):
                 if state is not None:
-                    risks[(row, *at)] = result.get_value(state)
+                    risks[(row, *position)] = result.get_value(state)
         mark_won(risks)
         yield risks
 
 
-def _reachable(mdp: SubMdp) -> Iterator[dict[Situation, Bodies]]:
-    """Each round's moments, with the bodies as the program holds them.
+def _reachable_situations(mdp: SubMdp) -> Iterator[dict[Situation, Agents]]:
+    """Yield for each round the situations that it can start with, while the avatar has no choice.
 
-    The program clears an adversary's tiles a round after it has left the board.
+    Each situation comes with its agents as the program holds them. The two differ for an adversary
+    that has just left the board: it is None in the situation, but the program clears its tiles
+    only one round later.
     """
     start, arena = mdp.situation, mdp.situation.arena
-    reached: dict[Situation, Bodies] = {start: (start.avatar, *start.adversaries)}
+    reached: dict[Situation, Agents] = {start: (start.avatar, *start.adversaries)}
     while True:
         yield reached
-        before, reached = reached, {}
-        for situation in before:
+        previous, reached = reached, {}
+        for situation in previous:
             agents = (situation.avatar, *situation.adversaries)
             for _, moves, after in possible_rounds(situation, ways(arena, situation.avatar)[0]):
                 if after is not None and not after.won:
