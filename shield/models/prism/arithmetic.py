@@ -1,14 +1,28 @@
-"""What an expression says about its value before any state is built: its range, and if it has one.
+"""Finds the range of an expression, and the states in which Storm computes it correctly.
 
-Storm computes in doubles and never complains. So `mod(x, 0)` is no number, which makes a comparison
-false, and a whole number past 53 bits is rounded.
+Storm computes with doubles and never reports an arithmetic error. `mod(3, x)` at x=0 gives NaN (not
+a number), and a comparison with NaN is false. A whole number of more than 53 bits is rounded.
+Either could make an unsafe state look safe. We call such a value *undefined*.
+
+Testing every expression in every state would be slow. So `value_of` first uses interval arithmetic:
+from the ranges of the variables, it computes a range for each part of the expression.
+
+    With x in 0..3,  x+1        lies in 1..4, and is always defined.
+    With x in 1..3,  mod(3, x)  is always defined.
+    With x in 0..3,  mod(3, x)  may be undefined.
+
+Only in the last case does it build a *check*: a condition on the state that is true exactly where
+the expression is defined. `soundness.py` and `unsafe.py` have Storm evaluate the checks.
+
+The expressions here are Storm's objects, parsed from respelled text (see `respelling.py`). So a mod
+arrives as `a - b*floor(a/b)`, and a quotient is wrapped in powers of 1.
 """
 
 from __future__ import annotations
 
 import math
-import operator as operators
 from collections.abc import Callable, Iterator
+from operator import add, mul, truediv
 from typing import Any, NamedTuple
 
 from stormpy.developer.storage import Expression
@@ -16,24 +30,30 @@ from stormpy.developer.storage import Expression
 from shield.errors import InvalidInput
 
 EXACT = 2**53
-"""A double holds every whole number up to here."""
+"""A double holds every whole number up to this one exactly."""
 UNDEFINED = (
     "a value is out of range: a mod by less than 1, a root of a negative number, "
     "or a whole number past 53 bits"
 )
+"""The message for an undefined value."""
+MAX_CHECK_SYMBOLS = 20_000_000
+"""The size of the largest check. Storm needs about a minute and all its memory to compile one."""
 
 Interval = tuple[float, float]
+"""The lowest and the highest value, both included."""
 Box = dict[str, Interval]
-"""Where each integer variable lies."""
+"""The interval of each integer variable, by its name."""
 
-_ANYWHERE = -math.inf, math.inf
-_MONOTONE: dict[str | None, Callable[[float, float], float]] = {
-    "PLUS": operators.add,
-    "TIMES": operators.mul,
-    "DIVIDE": operators.truediv,
+_UNKNOWN = -math.inf, math.inf
+"""The interval of a value that may be anything, even NaN. A truth value also has this interval."""
+_EXTREME_AT_CORNERS: dict[str | None, Callable[[float, float], float]] = {
+    "PLUS": add,
+    "TIMES": mul,
+    "DIVIDE": truediv,
     "MIN": min,
     "MAX": max,
 }
+"""The operators that take their lowest and highest values at the ends of the operands' ranges."""
 _MIRRORED = {
     "EQUAL": "EQUAL",
     "NOT_EQUAL": "NOT_EQUAL",
@@ -42,165 +62,266 @@ _MIRRORED = {
     "GREATER": "LESS",
     "GREATER_OR_EQUAL": "LESS_OR_EQUAL",
 }
+"""What each comparison becomes when its sides are swapped: `3 < x` means `x > 3`."""
+
+
+class Value(NamedTuple):
+    """What is known about an expression before any state is built."""
+
+    interval: Interval
+    """The interval holds every result. It may be wider than necessary."""
+    defined: Any = None
+    """The check: a condition that is true where the expression is defined. None means always."""
+    size: int = 1
+    """The number of symbols in the expression."""
+    check_size: int = 0
+    """About how many symbols the check has. It contains copies of parts of the expression."""
+    is_constant: bool = False
+    """Whether the expression has no variable."""
+
+
+def value_of(expression: Any, box: Box) -> Value:
+    """Analyse an expression, given the intervals in which its variables lie.
+
+    Raises:
+        InvalidInput: A part without variables is undefined, or the check would be too large.
+    """
+    if expression.is_variable():
+        return Value(box.get(expression.get_identifier(), _UNKNOWN))
+    operator, operands = taken_apart(expression)
+    if operator == "ITE":  # Storm's name for "if, then, else"
+        value = _conditional(operands, box)
+    elif operator in ("AND", "OR"):
+        value = _connective(operator, list(_chained(operator, expression)), box)
+    elif operator == "IMPLIES":
+        value = _connective(operator, operands, box)
+    else:
+        value = _operation(expression, operator, [value_of(each, box) for each in operands])
+    if value.check_size > MAX_CHECK_SYMBOLS:
+        raise InvalidInput(
+            "checking that an expression has a value would pass the limit of "
+            f"{MAX_CHECK_SYMBOLS:,} symbols; nest its powers, mods and divisions less deeply"
+        )
+    return value
+
+
+def _operation(expression: Any, operator: str | None, operands: list[Value]) -> Value:
+    """Analyse a literal, or an operator that needs the values of all its operands."""
+    size, is_constant = 1, True
+    checks, check_size = [], 0
+    for operand in operands:
+        size += operand.size
+        is_constant = is_constant and operand.is_constant
+        if operand.defined is not None:
+            checks.append(operand.defined)
+            check_size += operand.check_size
+    if expression.has_boolean_type():
+        return Value(_UNKNOWN, _all_of(checks), size, check_size, is_constant)
+
+    if not is_constant:
+        interval = _interval(operator, [operand.interval for operand in operands])
+    elif operator == "DIVIDE" and operands[1].interval[0] == 0:
+        raise InvalidInput("there is a division by a constant that is 0, or a mod by less than 1")
+    else:
+        number = expression.evaluate_as_double()
+        interval = _UNKNOWN if math.isnan(number) else (number, number)
+
+    for check in _own_checks(expression, operator, operands, interval):
+        if is_constant:
+            raise InvalidInput(f"{str(expression)[:80]}: {UNDEFINED}")
+        checks.append(check)
+        check_size += size
+    return Value(interval, _all_of(checks), size, check_size, is_constant)
+
+
+def _interval(operator: str | None, operands: list[Interval]) -> Interval:
+    """Return an interval that holds the result of an operator, given those of its operands."""
+    (left_low, left_high), (right_low, right_high) = operands[0], operands[-1]
+    if not all(map(math.isfinite, (left_low, left_high, right_low, right_high))):
+        return _UNKNOWN
+    if operator == "MINUS" and len(operands) == 1:
+        return -left_high, -left_low
+    if operator == "MINUS":
+        return left_low - right_high, left_high - right_low
+    if operator == "FLOOR":
+        return math.floor(left_low), math.floor(left_high)
+    if operator == "CEIL":
+        return math.ceil(left_low), math.ceil(left_high)
+    if operator == "POWER" and operands[1] == (1, 1):
+        return operands[0]
+    may_divide_by_0 = operator == "DIVIDE" and right_low <= 0 <= right_high
+    if may_divide_by_0 or operator not in _EXTREME_AT_CORNERS:
+        return _UNKNOWN
+    function = _EXTREME_AT_CORNERS[operator]
+    corners = [function(left, right) for left in operands[0] for right in operands[1]]
+    return min(corners), max(corners)
+
+
+def _own_checks(
+    expression: Any, operator: str | None, operands: list[Value], interval: Interval
+) -> Iterator[Any]:
+    """Yield the checks that the outermost operator needs, beyond those of its operands."""
+    is_quotient = operator == "DIVIDE"
+    if operator == "POWER":
+        base, exponent = operands[0].interval, operands[1].interval
+        exponent_is_whole = exponent[0] == exponent[1] and exponent[0] % 1 == 0
+        if base[0] < 0 and not exponent_is_whole and interval == _UNKNOWN:
+            # This may be a root of a negative number. That is NaN, which does not equal itself.
+            yield Expression.Eq(expression, expression)
+        is_quotient = exponent == (1, 1)
+    # Storm gives a quotient of whole numbers the type int, although it is a fraction.
+    may_be_too_large = max(abs(interval[0]), abs(interval[1])) >= EXACT
+    if may_be_too_large and not is_quotient and expression.has_integer_type():
+        # NaN fails these comparisons too, so they also find a mod by less than 1.
+        yield Expression.Less(expression.manager.integer(-EXACT), expression)
+        yield Expression.Less(expression, expression.manager.integer(EXACT))
+
+
+def _conditional(operands: list[Any], box: Box) -> Value:
+    """Analyse `condition ? then : otherwise`. The branch that is not taken may be undefined."""
+    condition, then, otherwise = operands
+    test = value_of(condition, box)
+    if test.defined is None and test.is_constant:
+        taken, skipped = (then, otherwise) if condition.evaluate_as_bool() else (otherwise, then)
+        value = value_of(taken, box)
+        return value._replace(is_constant=value.is_constant and not skipped.contains_variables())
+    first, second = value_of(then, narrowed(box, condition)), value_of(otherwise, box)
+    checks = [] if test.defined is None else [test.defined]
+    check_size = test.check_size
+    if first.defined is not None:
+        checks.append(Expression.Implies(condition, first.defined))
+        check_size += test.size + first.check_size
+    if second.defined is not None:
+        checks.append(Expression.Or(condition, second.defined))
+        check_size += test.size + second.check_size
+    low = min(first.interval[0], second.interval[0])
+    high = max(first.interval[1], second.interval[1])
+    return Value((low, high), _all_of(checks), 1 + test.size + first.size + second.size, check_size)
+
+
+def _connective(operator: str, operands: list[Any], box: Box) -> Value:
+    """Analyse a conjunction `a & b & ...`, a disjunction `a | b | ...`, or `a => b`.
+
+    An operand *decides* the result if it is false in a conjunction, or true in a disjunction. In
+    `a => b`, a false `a` or a true `b` decides. The result is defined if all operands are defined,
+    or if a defined operand decides it. For example, `y>0 & mod(x,y)=0` is defined at y=0.
+    """
+    values = [value_of(operand, box) for operand in operands]
+    size = len(values) - 1 + sum(value.size for value in values)
+    is_constant = all(value.is_constant for value in values)
+    if all(value.defined is None for value in values):
+        return Value(_UNKNOWN, None, size, 0, is_constant)
+
+    # The rule above mentions each operand's check twice, which would double the check at each level
+    # of nesting. So we arrange the rule to mention the largest check only once:
+    #     another operand is defined and decides,
+    #     or the largest is defined, and (it decides, or all the others are defined).
+    if operator == "IMPLIES":
+        deciders = [negated(operands[0]), operands[1]]
+    else:
+        deciders = [operand if operator == "OR" else negated(operand) for operand in operands]
+    *others, (largest, largest_decides) = sorted(
+        zip(values, deciders, strict=True), key=lambda pair: pair[0].check_size
+    )
+    alternatives = [
+        decides if other.defined is None else Expression.And(other.defined, decides)
+        for other, decides in others
+    ]
+    others_defined = _all_of([other.defined for other, _ in others if other.defined is not None])
+    if others_defined is None:
+        alternatives.append(largest.defined)
+    else:
+        rest = Expression.Or(largest_decides, others_defined)
+        alternatives.append(Expression.And(largest.defined, rest))
+    check_size = largest.check_size + sum(other.size + 2 * other.check_size for other, _ in others)
+    check_size += 0 if others_defined is None else largest.size
+    return Value(_UNKNOWN, balanced(Expression.Or, alternatives), size, check_size, is_constant)
+
+
+def _all_of(checks: list[Any]) -> Any:
+    """Return the conjunction of the checks, or None if there are none."""
+    return balanced(Expression.And, checks) if checks else None
+
+
+def narrowed(box: Box, condition: Any) -> Box:
+    """Return the box, shrunk by what a condition says about single variables.
+
+    With x in 0..9, the condition `x<5 & y>x` shrinks x to 0..4. Only those parts of a conjunction
+    are used that compare a variable with a constant.
+    """
+    box = dict(box)
+    for part in conjuncts(condition):
+        relation, sides = taken_apart(part)
+        if relation not in _MIRRORED:
+            continue
+        left, right = sides
+        readings = (left, relation, right), (right, _MIRRORED[relation], left)
+        for variable, comparison, bound in readings:
+            name = variable.get_identifier() if variable.is_variable() else ""
+            if name in box and not bound.contains_variables():
+                box[name] = _restricted(box[name], comparison, bound.evaluate_as_double())
+    return box
+
+
+def _restricted(integers: Interval, relation: str, bound: float) -> Interval:
+    """Shrink an interval of whole numbers to those that stand in the relation to the bound."""
+    low, high = integers
+    if relation == "NOT_EQUAL":
+        return (low + 1 if low == bound else low), (high - 1 if high == bound else high)
+    excludes_bound = relation in ("LESS", "GREATER") and bound.is_integer()
+    margin = 1 if excludes_bound else 0
+    if relation in ("EQUAL", "LESS", "LESS_OR_EQUAL"):
+        high = min(high, bound - margin)
+    if relation in ("EQUAL", "GREATER", "GREATER_OR_EQUAL"):
+        low = max(low, bound + margin)
+    return low, high
+
+
+# The functions below take Storm's expressions apart and put them together.
 
 
 def taken_apart(expression: Any) -> tuple[str | None, list[Any]]:
-    """Its operator's name and its operands."""
+    """Return the name of an expression's outermost operator, such as "PLUS", and its operands.
+
+    A variable or a literal gives None and no operands.
+    """
     if not expression.is_function_application:
         return None, []
-    operands = [expression.get_operand(i) for i in range(expression.arity)]
+    operands = [expression.get_operand(index) for index in range(expression.arity)]
     try:
         return expression.operator.name, operands
-    except (ValueError, RuntimeError):  # stormpy has no name for some, such as log
+    except (ValueError, RuntimeError):  # stormpy has no name for some operators, such as log.
         return "OTHER", operands
 
 
 def conjuncts(condition: Any) -> Iterator[Any]:
-    parts = [condition]
-    while parts:
-        operator, operands = taken_apart(part := parts.pop())
-        if operator == "AND":
-            parts += operands
+    """Yield a, b and c for the condition `a & b & c`. Any other condition yields itself."""
+    return _chained("AND", condition)
+
+
+def _chained(operator: str, expression: Any) -> Iterator[Any]:
+    """Yield the operands of a chain of one operator, however the chain is bracketed."""
+    pending = [expression]
+    while pending:
+        part = pending.pop()
+        outermost, operands = taken_apart(part)
+        if outermost == operator:
+            pending += operands
         else:
             yield part
 
 
-class Value(NamedTuple):
-    low: float
-    high: float
-    """The interval holds every result, but may be wider than it must."""
-    defined: Any = None
-    """The condition under which Storm computes it rightly. None if it always does."""
-
-
-def value_of(expression: Any, box: Box) -> Value:
-    if expression.is_variable():
-        return Value(*box.get(expression.get_identifier(), _ANYWHERE))
-    operator, operands = taken_apart(expression)
-    if operator == "ITE":
-        return _either(operands, box)
-    values = [value_of(operand, box) for operand in operands]
-    if operator in ("AND", "OR", "IMPLIES"):
-        return Value(*_ANYWHERE, _connective_defined(operator, operands, values))
-    needs = [value.defined for value in values]
-    if expression.has_boolean_type():
-        return Value(*_ANYWHERE, _both(*needs))
-    if operator == "DIVIDE" and not expression.contains_variables() and values[1].low == 0:
-        raise InvalidInput("there is a division by a constant that is 0, or a mod by less than 1")
-    low, high = _interval(expression, operator, values)
-    for need in _needs(expression, operator, values, (low, high)):
-        if not expression.contains_variables():
-            raise InvalidInput(f"{str(expression)[:80]}: {UNDEFINED}")
-        needs.append(need)
-    return Value(low, high, _both(*needs))
-
-
-def _needs(
-    expression: Any, operator: str | None, values: list[Value], interval: Interval
-) -> Iterator[Any]:
-    """Those of its outermost operator that the intervals do not settle."""
-    number = expression.manager.integer
-    may_be_a_root = operator == "POWER" and values[1][:2] != (values[1].low // 1,) * 2
-    if may_be_a_root and values[0].low < 0 and interval == _ANYWHERE:
-        yield Expression.Eq(expression, expression)  # false for what is no number
-    # Storm takes a quotient of whole numbers for one too, and the dialect puts it to the power 1.
-    is_quotient = operator == "DIVIDE" or _is_power_1(operator, values)
-    if expression.has_integer_type() and not is_quotient and max(map(abs, interval)) >= EXACT:
-        yield Expression.Less(number(-EXACT), expression)
-        yield Expression.Less(expression, number(EXACT))
-
-
-def _is_power_1(operator: str | None, values: list[Value]) -> bool:
-    return operator == "POWER" and values[1][:2] == (1, 1)
-
-
-def _interval(expression: Any, operator: str | None, values: list[Value]) -> Interval:
-    if not expression.contains_variables():
-        return _ANYWHERE if math.isnan(one := expression.evaluate_as_double()) else (one, one)
-    if not all(math.isfinite(end) for value in values for end in value[:2]):
-        return _ANYWHERE  # it may be no number at all
-    (a, b, _), (c, d, _) = values[0], values[-1]
-    if operator == "MINUS":
-        return (a - d, b - c) if len(values) == 2 else (-b, -a)
-    if operator in ("FLOOR", "CEIL"):
-        rounded = math.floor if operator == "FLOOR" else math.ceil
-        return rounded(a), rounded(b)
-    if _is_power_1(operator, values):
-        return a, b
-    if operator == "DIVIDE" and c <= 0 <= d:
-        return _ANYWHERE
-    if function := _MONOTONE.get(operator):
-        corners = [function(left, right) for left in (a, b) for right in (c, d)]
-        return min(corners), max(corners)
-    return _ANYWHERE
-
-
-def _either(operands: list[Any], box: Box) -> Value:
-    condition, then, otherwise = operands
-    decided = value_of(condition, box).defined
-    if decided is None and not condition.contains_variables():
-        return value_of(then if condition.evaluate_as_bool() else otherwise, box)
-    first, second = value_of(then, narrowed(box, condition)), value_of(otherwise, box)
-    defined = _both(
-        decided, _unless(negated(condition), first.defined), _unless(condition, second.defined)
-    )
-    return Value(min(first.low, second.low), max(first.high, second.high), defined)
-
-
-def _connective_defined(operator: str, operands: list[Any], values: list[Value]) -> Any:
-    """An operand that settles the result spares the other, as in `y>0 & mod(x,y)=0`."""
-    left, right = (value.defined for value in values)
-    if left is None and right is None:
-        return None
-    left_settles = operands[0] if operator == "OR" else negated(operands[0])
-    right_settles = negated(operands[1]) if operator == "AND" else operands[1]
-    return _unless(_both(right, right_settles), _both(left, _unless(left_settles, right)))
-
-
-def _both(*conditions: Any) -> Any:
-    given = [condition for condition in conditions if condition is not None]
-    return balanced(Expression.And, given) if given else None
-
-
-def _unless(excuse: Any, condition: Any) -> Any:
-    return None if condition is None else Expression.Or(excuse, condition)
-
-
 def negated(condition: Any) -> Any:
+    """Return `!condition`. It is written as `condition => false`, as stormpy has no negation."""
     return Expression.Implies(condition, condition.manager.boolean(False))
 
 
 def balanced(operator: Callable[[Any, Any], Any], operands: list[Any]) -> Any:
-    """Storm's evaluator limits the depth of an expression."""
-    if not (half := len(operands) // 2):
+    """Join one or more operands as a balanced tree, such as `(a & b) & (c & d)`.
+
+    A plain chain of thousands of operands would be too deep for Storm's evaluator.
+    """
+    if len(operands) == 1:
         return operands[0]
+    half = len(operands) // 2
     return operator(balanced(operator, operands[:half]), balanced(operator, operands[half:]))
-
-
-def narrowed(box: Box, condition: Any) -> Box:
-    """By those parts of a conjunction that compare a variable with a constant."""
-    box = dict(box)
-    for operator, operands in map(taken_apart, conjuncts(condition)):
-        if operator in _MIRRORED:
-            for relation, (left, right) in (
-                (operator, operands),
-                (_MIRRORED[operator], operands[::-1]),
-            ):
-                if (
-                    left.is_variable()
-                    and (name := left.get_identifier()) in box
-                    and not right.contains_variables()
-                ):
-                    box[name] = _compared(box[name], relation, right.evaluate_as_double())
-    return box
-
-
-def _compared(integers: Interval, relation: str, number: float) -> Interval:
-    low, high = integers
-    if relation == "NOT_EQUAL":
-        return low + (low == number), high - (high == number)
-    if relation.startswith(("EQUAL", "LESS")):
-        high = min(high, number - (relation == "LESS" and number.is_integer()))
-    if relation.startswith(("EQUAL", "GREATER")):
-        low = max(low, number + (relation == "GREATER" and number.is_integer()))
-    return low, high

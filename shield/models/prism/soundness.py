@@ -111,7 +111,8 @@ class Soundness:
                     demands += [_Demand(value, low, high, complaint, chance)]
         box = narrowed(self._program.box, command.storm.guard_expression)
         for demand in demands:
-            low, high, defined = value_of(demand.value, box)
+            analysis = value_of(demand.value, box)
+            (low, high), defined = analysis.interval, analysis.defined
             if defined is not None or not (demand.low <= low and high <= demand.high):
                 yield demand._replace(defined=defined)
 
