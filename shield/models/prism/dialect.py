@@ -1,174 +1,198 @@
-"""Respells PRISM text where Storm would refuse it, or compute something else than PRISM's manual.
+"""Translates a program from the language of PRISM's manual into the dialect that Storm reads.
 
-Storm remains the parser: what is not understood here is passed on as it stands. Every line keeps
-its number.
+Storm is our parser, but it is stricter than PRISM, and computes a few operators differently. So
+the text is prepared in four steps:
+
+1. The model type moves to the front, where Storm wants it. A POMDP loses its observations.
+2. The constants are sorted, as Storm wants each one defined before it is used.
+3. The expressions are respelled by `respelling.py`.
+4. The result is measured by `expansion.py`, and refused if it is too large for Storm.
+
+For example, `const A = B+1; const B = 2; nondeterministic ...` becomes
+`mdp const B = 2; const A = B+1; ...`.
+
+Whatever is not recognised is passed on unchanged, for Storm to judge. Every line keeps its number,
+so Storm's errors point into the user's file. This module does not load Storm.
 """
 
 from __future__ import annotations
 
 import re
-from collections.abc import Callable
+from collections import Counter
+from collections.abc import Mapping
 from graphlib import CycleError, TopologicalSorter
 
 from shield.errors import InvalidInput
+from shield.models.prism.expansion import FORMULA_WEIGHT, Expansion, too_large
+from shield.models.prism.respelling import Respeller, line_breaks, on_one_line
 
-_MDP_TYPES = "mdp|nondeterministic|pomdp"
-_OTHER_TYPES = "dtmc|probabilistic|ctmc|stochastic|ma|pta|popta|smg"
-_TYPE = re.compile(rf"((?:\A|;|\bend\w+)\s*)({_MDP_TYPES}|{_OTHER_TYPES})\b(?!\s*:)")
-_OBSERVABLES = re.compile(r'\bobservables\b[\w\s,]*?\bendobservables\b|\bobservable\s*"[^;]*;')
-_CONSTANT = re.compile(r"\bconst\s+(?:(?:int|double|bool)\s+)?(\w+)([^;]*);")
-_STORMS_WORD = re.compile(r'(?<!")\b(ma|smg|pta|ceil|floor)\b(?!\s*[(",])')
-
-_SUSPECT = re.compile(r"\b(?:mod|pow|func)\b|[%^/]|!(?!=)|<=>")
-_TOKEN = re.compile(
-    r"""\s*(?:\b(?:const|formula|label)\b[^=]*=|rewards\s*"[^"]*"|'\s*=|"[^"]*"|\.\.|->|<=>|=>|[<>!]="""
-    r"|\d*\.?\d+(?:[eE][-+]?\d+)?|\w+|\S)|\s+"
+_MDP_TYPES = "mdp", "nondeterministic", "pomdp"
+_OTHER_TYPES = "dtmc", "probabilistic", "ctmc", "stochastic", "ma", "pta", "popta", "smg"
+# The type stands at the start of a statement. A word before a colon is a variable's name.
+_MODEL_TYPE = re.compile(
+    rf"(?P<before>(?:\A|;|\bend\w+)\s*)(?P<type>{'|'.join(_MDP_TYPES + _OTHER_TYPES)})\b(?!\s*:)"
 )
-_NUMBER = re.compile(r"\s*[\d.]+\s*")
-_KEYWORD = re.compile(r'\s*(?:init|rewards(?:\s*"[^"]*")?)')
-_FUNCTIONS = "min", "max", "floor", "ceil", "round", "pow", "mod", "log", "func"
+_OBSERVABLES = re.compile(r'\bobservables\b[\w\s,]*?\bendobservables\b|\bobservable\s*"[^;]*;')
+_CONSTANT = re.compile(r"\bconst\s+(?:(?:int|double|bool)\s+)?(?P<name>\w+)(?P<value>[^;]*);")
+_RESERVED_BY_STORM = re.compile(r'(?<!")\b(ma|smg|pta|ceil|floor)\b(?!\s*[(",])')
+
+# A statement ends at a semicolon, or where a definition or a module begins.
+_STATEMENT_END = re.compile(r'(;|(?<!")\b(?=(?:const|formula|label|module)\b))')
+_DEFINITION = re.compile(
+    r"(?P<head>(?P<kind>const|formula|label)\b\s*(?:(?:int|double|bool)\s+)?"
+    r'(?P<name>"?\w+"?)\s*=)(?P<expression>.*)',
+    re.DOTALL,
+)
+_MODULE = re.compile(r"module\s+(?P<name>\w+)")
+_RENAMED_MODULE = re.compile(r"\bmodule\s+\w+\s*=\s*(?P<original>\w+)\s*\[(?P<names>[^\[\]]*)\]")
+
+
+class Translation:
+    """One program in Storm's dialect.
+
+    Attributes:
+        text: The text for Storm to parse.
+    """
+
+    def __init__(self, text: str) -> None:
+        """Translate the text of a program, from which the comments have been removed.
+
+        Raises:
+            InvalidInput: The model is no MDP, a definition needs itself, or the program is too
+                large when its formulas are written out.
+        """
+        kind = model_type(text)
+        if kind not in _MDP_TYPES:
+            raise InvalidInput(f"the model is not an MDP: its type is {kind}, not mdp")
+        text = _OBSERVABLES.sub(_only_line_breaks, text)
+        text = _MODEL_TYPE.sub(r"\g<before>", text, count=1)
+        text = _with_constants_in_order(text)
+
+        self._expansion = Expansion(text)
+        self._respeller = Respeller(self._expansion.limit)
+        renamings = list(_RENAMED_MODULE.finditer(text))
+        self._renamed_copies = Counter(renaming["original"] for renaming in renamings)
+        self._renamed_names = {
+            name for renaming in renamings for name in re.findall(r"\w+", renaming["names"])
+        }
+        self.text = "mdp " + "".join(self._translated(_STATEMENT_END.split(text)))
+        # The built-in labels are made of parts of the program, so neither is larger than it.
+        for label in '"deadlock"', '"init"':
+            self._expansion.define(label, self._expansion.total)
+
+    def expression(self, text: str) -> str:
+        """Translate one more expression, which may use the program's names and labels.
+
+        Raises:
+            InvalidInput: The expression is too large when its formulas and labels are written out.
+        """
+        respelled = self._respeller.respell(text)
+        if self._expansion.size_of(respelled) > self._expansion.limit:
+            raise too_large(self._expansion.limit)
+        return respelled
+
+    def _translated(self, statements: list[str]) -> list[str]:
+        """Respell and measure each statement. The result has them in their original order."""
+        matches = {index: _DEFINITION.match(each) for index, each in enumerate(statements)}
+        definitions = {index: match for index, match in matches.items() if match}
+        copies = self._copies_of(statements)
+        # A name's size must be known before a statement that uses the name is measured.
+        order = _in_order_of_use(definitions)
+        order += [index for index in range(len(statements)) if index not in definitions]
+        translated = list(statements)
+        for index in order:
+            try:
+                if index in definitions:
+                    translated[index] = self._definition(definitions[index])
+                else:
+                    translated[index] = self._respeller.respell(statements[index])
+                    self._expansion.add(copies[index] * self._expansion.size_of(translated[index]))
+            except InvalidInput as error:
+                raise InvalidInput(f"line {_line_of(statements, index)}: {error}") from None
+        return translated
+
+    def _definition(self, definition: re.Match[str]) -> str:
+        """Respell and measure the definition of a constant, a formula or a label."""
+        name, is_formula = definition["name"], definition["kind"] == "formula"
+        # Merging mods replaces a formula's name by its text, which would escape a renaming.
+        if is_formula and name not in self._renamed_names:
+            expression = self._respeller.respell_formula(name, definition["expression"])
+        else:
+            expression = self._respeller.respell(definition["expression"])
+        size = self._expansion.size_of(expression)
+        self._expansion.define(name, size)
+        self._expansion.add(size * FORMULA_WEIGHT if is_formula else size)
+        return definition["head"] + expression
+
+    def _copies_of(self, statements: list[str]) -> list[int]:
+        """Return how often Storm keeps each statement: once, and again for each renamed module."""
+        copies, current = [], 1
+        for statement in statements:
+            module = _MODULE.match(statement)
+            if module:
+                current = 1 + self._renamed_copies[module["name"]]
+            if "endmodule" in statement:
+                current = 1
+            copies.append(current)
+        return copies
 
 
 def model_type(text: str) -> str:
-    return found[2] if (found := _TYPE.search(text)) else "mdp"
-
-
-def program_for_storm(text: str) -> str:
-    """Of a text without comments."""
-    if (kind := model_type(text)) not in _MDP_TYPES.split("|"):
-        raise InvalidInput(f"the model is not an MDP: its type is {kind}, not mdp")
-    text = _TYPE.sub(r"\1", _OBSERVABLES.sub(_line_breaks, text), count=1)
-    return "mdp " + ";".join(map(expressions_for_storm, _constants_in_order(text).split(";")))
+    """Return the type that a program declares, such as "pomdp". The default is "mdp"."""
+    declaration = _MODEL_TYPE.search(text)
+    return declaration["type"] if declaration else "mdp"
 
 
 def advice_on(line: str) -> str | None:
-    """For a line that Storm has refused."""
-    if word := _STORMS_WORD.search(line):
-        return f"Storm keeps the name {word[1]} for itself; write {word[1]}_ for it everywhere"
-    return None
+    """Explain why Storm has refused a line that PRISM would accept. Return None if we cannot."""
+    reserved = _RESERVED_BY_STORM.search(line)
+    if not reserved:
+        return None
+    return f"Storm keeps the name {reserved[1]} for itself; write {reserved[1]}_ for it everywhere"
 
 
-def _line_breaks(match: re.Match[str]) -> str:
-    return "\n" * match[0].count("\n")
-
-
-def _constants_in_order(text: str) -> str:
-    """If a constant is defined by a later one, all move to the first line."""
-    found = list(_CONSTANT.finditer(text))
-    place = {match[1]: index for index, match in enumerate(found)}
-    needs = {
-        index: [place[name] for name in re.findall(r"\w+", match[2]) if name in place]
-        for index, match in enumerate(found)
-    }
-    if all(needed < index for index, each in needs.items() for needed in each):
+def _with_constants_in_order(text: str) -> str:
+    """If a constant is defined by a later one, move all constants to the first line, sorted."""
+    constants = list(_CONSTANT.finditer(text))
+    uses = _uses({index: (each["name"], each["value"]) for index, each in enumerate(constants)})
+    if all(used < index for index in uses for used in uses[index]):
         return text
+    names = {index: f"constant {each['name']}" for index, each in enumerate(constants)}
+    in_order = " ".join(constants[index][0] for index in _sorted_by_use(uses, names))
+    return on_one_line(in_order) + _CONSTANT.sub(_only_line_breaks, text)
+
+
+def _in_order_of_use(definitions: Mapping[int, re.Match[str]]) -> list[int]:
+    """Sort the keys of `_DEFINITION` matches so that each comes after those that it uses."""
+    uses = _uses({key: (each["name"], each["expression"]) for key, each in definitions.items()})
+    names = {key: f"{each['kind']} {each['name']}" for key, each in definitions.items()}
+    return _sorted_by_use(uses, names)
+
+
+def _uses(definitions: Mapping[int, tuple[str, str]]) -> dict[int, list[int]]:
+    """Given a name and an expression under each key, list the keys that each expression uses."""
+    key_of = {name: key for key, (name, _) in definitions.items()}
+    return {
+        key: [key_of[word] for word in re.findall(r"\w+", expression) if word in key_of]
+        for key, (_, expression) in definitions.items()
+    }
+
+
+def _sorted_by_use(uses: Mapping[int, list[int]], names: Mapping[int, str]) -> list[int]:
+    """Sort the keys topologically. If there is a cycle, raise InvalidInput with one of `names`."""
     try:
-        in_order = [found[index][0] for index in TopologicalSorter(needs).static_order()]
-    except CycleError as cycle:
-        raise InvalidInput(f"the constant {found[cycle.args[1][0]][1]} needs itself") from None
-    return _flat(" ".join(in_order)) + _CONSTANT.sub(_line_breaks, text)
+        return list(TopologicalSorter(uses).static_order())
+    except CycleError as error:
+        cycle = error.args[1]
+        raise InvalidInput(f"the {names[cycle[0]]} needs itself") from None
 
 
-def expressions_for_storm(statement: str) -> str:
-    """Works outwards from the innermost brackets. An item is a token, or a finished operand."""
-    if not _SUSPECT.search(statement):
-        return statement
-    levels: list[list[str]] = [[]]
-    for token in _TOKEN.findall(statement):
-        if token.strip() == "(":
-            levels.append([token])
-        elif token.strip() == ")" and len(levels) > 1:
-            opening, *inside = levels.pop()
-            outside = levels[-1]
-            name = outside.pop() if outside and outside[-1].strip() in _FUNCTIONS else ""
-            outside.append(_call(name + opening, _joined(inside), token))
-        else:
-            levels[-1].append(token)
-    return "".join(item for level in levels for item in _joined(level))
+def _line_of(statements: list[str], index: int) -> int:
+    """Return the number of the line in which a statement's first word stands."""
+    blanks = len(statements[index]) - len(statements[index].lstrip())
+    return 1 + ("".join(statements[:index]) + statements[index][:blanks]).count("\n")
 
 
-def _call(opening: str, inside: list[str], closing: str) -> str:
-    commas = [place for place, item in enumerate(inside) if item.strip() == ","]
-    name, breaks = opening.strip("( \n"), "\n" * (opening + closing).count("\n")
-    if commas and name in ("func", "mod", "pow"):
-        first, rest = "".join(inside[: commas[0]]), inside[commas[0] :]
-        rest[0] = rest[0].replace(",", "")
-        if name == "func":
-            return _call(f"{breaks} {first}(", rest, ")")
-        if len(commas) == 1:
-            return breaks + (_modulo if name == "mod" else _power)(first, "".join(rest))
-    return opening + "".join(inside) + closing
-
-
-def _joined(items: list[str]) -> list[str]:
-    """Operators take their operands, from the tightest to the loosest that needs respelling."""
-    items = _prefixed(items, lambda sign, before: sign == "-" or before in ("=", "!="))
-    for signs in ("^", "%"), ("*", "/"), ("+", "-"), ("<", "<=", ">", ">="), ("=", "!="):
-        items = _infixed(items, signs)
-    items = _prefixed(items, lambda _sign, _before: True)
-    for sign in "&", "|", "<=>":
-        items = _infixed(items, (sign,))
-    return items
-
-
-def _prefixed(items: list[str], is_due: Callable[[str, str], bool]) -> list[str]:
-    done = ["", ""]
-    for item in items:
-        while (sign := done[-1].strip()) in ("-", "!") and _is_operand(item):
-            before = done[-2].strip()
-            if (sign == "-" and _is_operand(before)) or not is_due(sign, before):
-                break
-            item = done.pop() + (item if sign == "-" else f"({item})")
-        done.append(item)
-    return done[2:]
-
-
-def _infixed(items: list[str], signs: tuple[str, ...]) -> list[str]:
-    done = ["", ""]
-    for item in items:
-        if (sign := done[-1].strip()) in signs and _is_operand(done[-2]) and _is_operand(item):
-            spaced, left = done.pop(), done.pop()
-            respell = _RESPELLED.get(sign)
-            item = (
-                respell(left, spaced.replace(sign, "") + item) if respell else left + spaced + item
-            )
-        done.append(item)
-    return done[2:]
-
-
-def _is_operand(item: str) -> bool:
-    last = item[-1:]
-    return (last.isalnum() or last in ("_", ")", '"')) and not _KEYWORD.fullmatch(item)
-
-
-def _flat(text: str) -> str:
-    return text.replace("\n", " ")
-
-
-def _modulo(left: str, right: str) -> str:
-    """Storm takes mod(-3, 3) as 3. A divisor below 1 is an error, and so leaves no number."""
-    quotient = _quotient(f"({_flat(left)})", f"max({_flat(right)},0)")
-    return f" (({left})-({right})*floor({quotient}))"
-
-
-def _power(base: str, exponent: str) -> str:
-    """Storm takes pow(-x, 2) as -pow(x, 2), so an even power gets a base that is not negative."""
-    if not _NUMBER.fullmatch(base):
-        a, b = f"({_flat(base)})", f"({_flat(exponent)})"
-        base = f"(floor({b}/2)*2={b} ? max({a},-{a}) : ({base}))"
-    return f" pow({base},{exponent})"
-
-
-def _quotient(left: str, right: str) -> str:
-    """Storm regroups x*7/100 as x*0.07, which is above 7 at x=100. It does not look into a pow."""
-    if _NUMBER.fullmatch(left) and _NUMBER.fullmatch(right):
-        return f"{left}/{right}"
-    return f" pow(pow({left},1)/pow({right},1),1)"
-
-
-_RESPELLED: dict[str, Callable[[str, str], str]] = {
-    "%": _modulo,
-    "^": _power,
-    "/": _quotient,
-    "<=>": " (({})=({}))".format,
-}
+def _only_line_breaks(match: re.Match[str]) -> str:
+    """Return what is left of a match when it is removed from the program."""
+    return line_breaks(match[0])

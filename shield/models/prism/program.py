@@ -24,7 +24,7 @@ from shield.models.prism.arithmetic import (
     taken_apart,
     value_of,
 )
-from shield.models.prism.dialect import advice_on, program_for_storm
+from shield.models.prism.dialect import Translation, advice_on
 from shield.models.prism.source import Constant, PrismInput, State, Variable, listed, unknown
 
 _SYNTAX_ERROR = re.compile(r"Parsing error at (\d+):\d+:(.*?)here:", re.DOTALL)
@@ -47,7 +47,8 @@ class Command(NamedTuple):
 
 class Program:
     def __init__(self, source: PrismInput) -> None:
-        parsed = _with_constants(_parsed(source.text), dict(source.constants))
+        self.translation = Translation(source.text)
+        parsed = _with_constants(_parsed(source.text, self.translation), dict(source.constants))
         self.meanings = _meanings(parsed)
         """Of the constants and formulas, by name."""
         self.storm = program = _expanded(parsed)
@@ -127,14 +128,14 @@ def storm_errors(source: str = "") -> Iterator[None]:
         raise InvalidInput(" ".join(message.split())[:500]) from None
 
 
-def _parsed(text: str) -> Any:
+def _parsed(text: str, translation: Translation) -> Any:
     # stormpy shows a formula only inside a label.
     shown = "".join(
         f'\nlabel "{_FORMULA_LABEL}{name}" = {name} = {name};'
         for name in re.findall(r"\bformula\s+(\w+)", text)
     )
     with storm_errors(text):
-        return parse_text(program_for_storm(text) + shown)
+        return parse_text(translation.text + shown)
 
 
 def _meanings(program: Any) -> dict[str, Any]:
@@ -156,7 +157,9 @@ def _meanings(program: Any) -> dict[str, Any]:
 
 
 def _expressions(program: Any) -> Iterator[Any]:
-    yield from (label.expression for label in program.labels)
+    for label in program.labels:
+        if not label.name.startswith(_FORMULA_LABEL):
+            yield label.expression
     for variable in _declared(program):
         if _has_range(variable):
             yield from (variable.lower_bound_expression, variable.upper_bound_expression)

@@ -7,7 +7,7 @@ from itertools import product
 import pytest
 
 from shield import InvalidInput, ModelShield
-from shield.models.prism.dialect import program_for_storm
+from shield.models.prism.dialect import Translation
 from shield.models.prism.source import MAX_COMMANDS, read_program
 from tests.shield.models.test_programs import counter, risks
 
@@ -200,7 +200,7 @@ def test_respelling_keeps_every_line_in_its_place():
     words = ["mod(", "pow(", "func(", "(", ")", ")", ",", "x", "x", "2", "/", "^", "!", "-", "<=>"]
     for _ in range(500):
         text = "".join(rng.choices([*words, "\n", "\n", ";"], k=14))
-        assert program_for_storm(text).count("\n") == text.count("\n")
+        assert Translation(text).text.count("\n") == text.count("\n")
 
 
 @pytest.mark.parametrize(

@@ -1,0 +1,76 @@
+"""Limits how large a PRISM program becomes when Storm writes its formulas out.
+
+Storm replaces each use of a formula or a constant by its definition, and shares nothing between the
+copies. So a short program can stand for a huge one:
+
+    formula f1 = x + x;      // 3 symbols
+    formula f2 = f1 + f1;    // 7 symbols when written out
+    formula f3 = f2 + f2;    // 15 symbols, and f30 would have two billion
+
+A *symbol* is a name, a number or an operator. The time and the memory that reading takes grow with
+the number of symbols in the written-out program. This module computes that number without writing
+anything out, so that such a program is refused at once.
+"""
+
+from __future__ import annotations
+
+import re
+
+from shield.errors import InvalidInput
+
+BASE_SYMBOLS = 1_000_000
+"""The written-out size that even the shortest program may have.
+
+A larger value admits more programs, and lets a short file keep the user waiting for longer. We
+measured 10 to 30 seconds for reading a million symbols.
+"""
+SYMBOLS_PER_WRITTEN_SYMBOL = 100
+"""Each symbol in the file raises the limit by this much, as many commands may share a formula."""
+MAX_SYMBOLS = 20_000_000
+"""No file gets a higher limit. Reading more would take longer than Storm's worker is given."""
+FORMULA_WEIGHT = 0.1
+"""The share of its size that a formula's definition counts for. Each use counts in full.
+
+Only Storm handles the definition, and Storm is about ten times as fast as our checks of a use.
+"""
+
+_SYMBOL = re.compile(r'"\w+"|\w+|[^\w\s(),;]')
+
+
+class Expansion:
+    """Adds up the written-out size of one program, statement by statement.
+
+    Attributes:
+        limit: The most symbols that the written-out program may have.
+        total: The symbols that have been added so far.
+    """
+
+    def __init__(self, program_text: str) -> None:
+        """Start at a total of 0, with the limit that the length of the program's text earns."""
+        written = len(_SYMBOL.findall(program_text))
+        self.limit = min(BASE_SYMBOLS + SYMBOLS_PER_WRITTEN_SYMBOL * written, MAX_SYMBOLS)
+        self.total = 0
+        self._sizes: dict[str, int] = {}
+
+    def size_of(self, text: str) -> int:
+        """Return the number of symbols in a text, with each name defined so far written out."""
+        return sum(self._sizes.get(symbol, 1) for symbol in _SYMBOL.findall(text))
+
+    def define(self, name: str, size: int) -> None:
+        """Record the written-out size of a formula, a constant, or a label with its quotes."""
+        self._sizes[name] = size
+
+    def add(self, size: float) -> None:
+        """Add symbols to the total, and raise InvalidInput if the total passes the limit."""
+        self.total += round(size)
+        if self.total > self.limit:
+            raise too_large(self.limit)
+
+
+def too_large(limit: int) -> InvalidInput:
+    """Return the error for a program or an expression that passes its limit."""
+    return InvalidInput(
+        f"written out in full, this passes the limit of {limit:,} symbols. Storm copies a formula "
+        "to each of its uses, and each mod doubles its operands; nest them less deeply, or keep "
+        "an intermediate result in a variable"
+    )
