@@ -26,7 +26,7 @@ from shield.toolkit import likeliest_crash
 def test_badges_hide_no_corridor_and_no_badge_when_the_snakes_are_close(size):
     setup, surface, crowded = set_up(Options(adversary="trained")), pygame.Surface(size), 0
     with setup.shields() as shields:
-        for game in (setup.match(number, shields).play_to_end() for number in range(14)):
+        for game in (setup.match(number, shields).play_to_end() for number in range(20)):
             for round_ in range(len(game.rounds)):
                 if math.dist(*(agent.head for agent in game.state(round_).agents)) < 7:
                     scene = scene_of(game, round_, setup.controls, shields, "numpy")
