@@ -1,8 +1,19 @@
-"""The states in which every enabled command has a distribution and keeps its variables in range.
+"""Finds the states in which a PRISM program is faulty, so that they never read as safe.
 
-Unchecked, Storm takes any numbers for probabilities and wraps a value that leaves its range. Its
-own checks also refuse a sum that is 1 but for rounding, as in 0.7 + 0.2 + 0.1. So the program gets
-one more condition, and a state that breaks it is not explored.
+We call a state *sound* if every guard is defined there (see `arithmetic.py`), and every command
+that can run there meets these requirements:
+
+- Each probability lies between 0 and 1, and together they sum to 1.
+- Each update that can happen gives its variables defined values within their ranges.
+
+For example, with `x : [0..3]` and the command `[] true -> (x'=x+1)`, the state x=3 is not sound.
+
+By default Storm takes any numbers for probabilities, and wraps a value that leaves its range.
+Its own optional checks are too strict: they refuse 0.7 + 0.2 + 0.1, which is 1 but for rounding.
+So we write soundness as one condition on the state, here `true => 0 <= x+1 & x+1 <= 3`.
+`building.py` tells Storm not to explore past a state in which that condition is false.
+
+This module runs in the worker process.
 """
 
 from __future__ import annotations
@@ -21,105 +32,148 @@ from shield.models.prism.program import Command, Program
 from shield.models.prism.source import State, state_text
 
 
-class _Demand(NamedTuple):
-    """That a value exists, and lies between two numbers unless it is true or false."""
+class _Requirement(NamedTuple):
+    """The requirement that one expression of a command is defined and lies within a range."""
 
     value: Any
+    """The expression: a probability, a sum of probabilities, or a variable's new value."""
     low: float
     high: float
+    """The range includes both ends. It does not apply to a truth value."""
     complaint: str
+    """The message for a value outside the range, with {} in the place of the value."""
     chance: Any = None
-    """The demand is void where this probability is 0."""
+    """For a variable's new value, its update's probability. Where that is 0, anything goes."""
     defined: Any = None
+    """The condition under which the expression is defined. None means always."""
 
     def condition(self) -> Any:
+        """Return the condition that is true in the states that meet the requirement."""
         manager = self.value.manager
         parts = [] if self.defined is None else [self.defined]
         if not self.value.has_boolean_type():
-            low, high = (manager.rational(stormpy.Rational(n)) for n in (self.low, self.high))
-            parts += Expression.Leq(low, self.value), Expression.Leq(self.value, high)
+            low = manager.rational(stormpy.Rational(self.low))
+            high = manager.rational(stormpy.Rational(self.high))
+            parts += [Expression.Leq(low, self.value), Expression.Leq(self.value, high)]
         met = balanced(Expression.And, parts)
         if self.chance is None or not self.chance.contains_variables():
             return met
         return Expression.Or(Expression.Eq(self.chance, manager.integer(0)), met)
 
+    def complaint_at(self, valuation: dict[Any, Any]) -> str | None:
+        """Say how one state breaks the requirement. Return None if the state meets it."""
+        if self.chance is not None and _number(self.chance, valuation) == 0:
+            return None
+        if not _holds(self.defined, valuation):
+            return UNDEFINED
+        if self.value.has_boolean_type():
+            return None
+        number = _number(self.value, valuation)
+        if self.low <= number <= self.high:
+            return None
+        return self.complaint.format(f"{number:.12g}")
+
 
 class Soundness:
+    """The soundness condition of one program, and the explanation for a state that breaks it.
+
+    Attributes:
+        condition: Storm's expression that is true exactly in the sound states.
+    """
+
     def __init__(self, program: Program) -> None:
+        """Build the condition. Raise InvalidInput if a part without variables is undefined."""
         self._program = program
-        conditions = [
-            defined
-            for command in program.commands.values()
-            if (defined := self._guard_defined(command)) is not None
-        ]
+        guard_checks = [self._guard_defined(command) for command in program.commands.values()]
+        conditions = [check for check in guard_checks if check is not None]
         for label, commands in program.by_label.items():
-            if kept := list(self._conditions(commands)):
-                everything = program.all_of(kept)
-                conditions += [
-                    Expression.Implies(program.enabled(label), everything) if label else everything
-                ]
+            of_commands = list(self._conditions_of(commands))
+            if not of_commands:
+                continue
+            condition = program.all_of(of_commands)
+            if label:
+                # A command with an action label runs only if the other modules can join it.
+                condition = Expression.Implies(program.enabled(label), condition)
+            conditions.append(condition)
         self.condition = program.all_of(conditions)
 
     def fault(self, state: State) -> InvalidInput:
-        """Of a state that breaks the condition."""
+        """Return the error for a state that is not sound. It names the command and the cause."""
         valuation = self._program.valuation(state)
         where = state_text(state, self._program.variables)
         for command in self._program.commands.values():
-            if complaint := self._complaint(command, valuation):
+            complaint = self._complaint(command, valuation)
+            if complaint:
                 return InvalidInput(
                     f"{complaint}, in the command [{command.label}] {command.place}, at {where}"
                 )
+        # Storm's builder has an evaluator of its own, which may round differently from `_number`.
         return InvalidInput(f"a probability or a variable goes out of range at {where}")
 
     def _complaint(self, command: Command, valuation: dict[Any, Any]) -> str | None:
+        """Say what is wrong with one command in one state. Return None if nothing is."""
         if not _holds(self._guard_defined(command), valuation):
             return UNDEFINED
-        runs = command.storm.guard_expression, self._program.enabled(command.label)
-        for demand in self._demands(command) if all(_holds(c, valuation) for c in runs) else ():
-            if demand.chance is None or _number(demand.chance, valuation) != 0:
-                if not _holds(demand.defined, valuation):
-                    return UNDEFINED
-                if not demand.low <= (number := _number(demand.value, valuation)) <= demand.high:
-                    return demand.complaint.format(f"{number:.12g}")
+        guard_is_true = _holds(command.storm.guard_expression, valuation)
+        can_run = guard_is_true and _holds(self._program.enabled(command.label), valuation)
+        if not can_run:
+            return None
+        for requirement in self._unproven_requirements(command):
+            complaint = requirement.complaint_at(valuation)
+            if complaint:
+                return complaint
         return None
 
     def _guard_defined(self, command: Command) -> Any:
+        """Return the condition under which a command's guard is defined, or None for always."""
         return value_of(command.storm.guard_expression, self._program.box).defined
 
-    def _conditions(self, commands: list[Command]) -> Iterator[Any]:
+    def _conditions_of(self, commands: list[Command]) -> Iterator[Any]:
+        """Yield `guard => requirements` for each command that has an unproven requirement."""
         for command in commands:
-            if demands := [demand.condition() for demand in self._demands(command)]:
+            conditions = [each.condition() for each in self._unproven_requirements(command)]
+            if conditions:
                 guard = command.storm.guard_expression
-                yield Expression.Implies(guard, self._program.all_of(demands))
+                yield Expression.Implies(guard, self._program.all_of(conditions))
 
-    def _demands(self, command: Command) -> Iterator[_Demand]:
-        """Those that the text alone does not settle, as each one slows every build."""
-        chances = [update.probability_expression for update in command.storm.updates]
-        demands = [
-            _Demand(chance, 0, 1 + ROUNDING, "a probability is {}, not from 0 to 1")
-            for chance in chances
-        ]
-        total = balanced(Expression.Plus, chances)
-        demands += [
-            _Demand(total, 1 - ROUNDING, 1 + ROUNDING, "the probabilities sum to {}, not 1")
-        ]
-        for chance, update in zip(chances, command.storm.updates, strict=True):
-            if chance.contains_variables() or _number(chance, {}) != 0:
-                for variable, value in update.get_as_variable_to_expression_map().items():
-                    low, high = self._program.box.get(variable.name, (-math.inf, math.inf))
-                    complaint = f"{variable.name} becomes {{}}, out of its range {low}..{high}"
-                    demands += [_Demand(value, low, high, complaint, chance)]
+    def _unproven_requirements(self, command: Command) -> Iterator[_Requirement]:
+        """Yield those requirements of a command that interval arithmetic cannot prove.
+
+        Storm tests the condition in every state that it builds, so we leave out what we can. For
+        example, the guard `x<3` proves that `x+1` stays within 0..3.
+        """
         box = narrowed(self._program.box, command.storm.guard_expression)
-        for demand in demands:
-            analysis = value_of(demand.value, box)
-            (low, high), defined = analysis.interval, analysis.defined
-            if defined is not None or not (demand.low <= low and high <= demand.high):
-                yield demand._replace(defined=defined)
+        for requirement in self._requirements(command):
+            value = value_of(requirement.value, box)
+            low, high = value.interval
+            stays_in_range = requirement.low <= low and high <= requirement.high
+            if value.defined is not None or not stays_in_range:
+                yield requirement._replace(defined=value.defined)
+
+    def _requirements(self, command: Command) -> Iterator[_Requirement]:
+        """Yield every requirement of a command, as the module's docstring lists them."""
+        updates = command.storm.updates
+        chances = [update.probability_expression for update in updates]
+        for chance in chances:
+            yield _Requirement(chance, 0, 1 + ROUNDING, "a probability is {}, not from 0 to 1")
+        total = balanced(Expression.Plus, chances)
+        yield _Requirement(total, 1 - ROUNDING, 1 + ROUNDING, "the probabilities sum to {}, not 1")
+        for chance, update in zip(chances, updates, strict=True):
+            never_happens = not chance.contains_variables() and _number(chance, {}) == 0
+            if never_happens:
+                continue
+            for variable, value in update.get_as_variable_to_expression_map().items():
+                # A boolean variable is not in the box. Its new value only has to be defined.
+                low, high = self._program.box.get(variable.name, (-math.inf, math.inf))
+                complaint = f"{variable.name} becomes {{}}, out of its range {low}..{high}"
+                yield _Requirement(value, low, high, complaint, chance)
 
 
 def _number(expression: Any, valuation: dict[Any, Any]) -> float:
+    """Return the value of a numeric expression in the state that the valuation describes."""
     return float(expression.substitute(valuation).evaluate_as_double())
 
 
 def _holds(condition: Any, valuation: dict[Any, Any]) -> bool:
+    """Tell whether a condition is true in a state. None stands for a condition that always is."""
     return condition is None or bool(condition.substitute(valuation).evaluate_as_bool())
