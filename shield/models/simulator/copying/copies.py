@@ -1,0 +1,74 @@
+"""Reads the state of an environment, and puts a copy of the environment into a given state."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from shield.errors import UnusableModel
+from shield.models.simulator.copying import kinds
+from shield.models.simulator.copying.freezing import Surroundings
+from shield.models.simulator.copying.states import State, Store
+from shield.models.simulator.copying.tracker import Tracker
+from shield.models.simulator.description import Simulator
+
+
+def _do_nothing(*_arguments: Any, **_options: Any) -> None:
+    """Take the place of `render` and `close`, which would use the real environment's window."""
+
+
+_IN_EVERY_COPY = {**kinds.REPLACED_ATTRIBUTES, "render": _do_nothing, "close": _do_nothing}
+
+
+def blank_copy(env_class: type, constants: Mapping[str, Any]) -> Any:
+    """Return an object of the environment's class that has only the attributes all copies share.
+
+    Raises:
+        UnusableModel: Objects of the class hold data that is not in their `__dict__`.
+    """
+    if not kinds.is_plain_class(env_class) or kinds.slots_of(env_class):
+        raise UnusableModel(
+            f"a {env_class.__name__} cannot be copied, because it keeps data in __slots__ or in "
+            "code written in C. Give the shield a model as a function"
+        )
+    copy: Any = object.__new__(env_class)
+    vars(copy).update(constants)
+    vars(copy).update(_IN_EVERY_COPY)
+    return copy
+
+
+class TrackedEnvironment:
+    """The real environment or a copy, with a tracker for its state and one for ignored attributes.
+
+    After an exception in one of its methods, this object must not be used again.
+
+    Attributes:
+        env: The real environment or the copy.
+        tracker: The tracker of the attributes that tell states apart.
+    """
+
+    def __init__(self, surroundings: Surroundings, simulator: Simulator, store: Store) -> None:
+        self.env = surroundings.env
+        self._store = store
+        ignored = set(simulator.ignore) - _IN_EVERY_COPY.keys()
+        not_in_state = {*simulator.ignore, *simulator.constant, *_IN_EVERY_COPY}
+        self.tracker = Tracker(surroundings, lambda name: name not in not_in_state, store)
+        self._ignored_tracker = Tracker(surroundings, ignored.__contains__, store, lenient=True)
+        self._ignored_are_read = True
+
+    def read(self) -> State:
+        """Return the state that the environment is in."""
+        snapshot = self.tracker.read()
+        state = self._store.find_state(snapshot)
+        self._ignored_are_read = state is None
+        if state is None:
+            state = self._store.add_state(snapshot, self._ignored_tracker.read())
+        return state
+
+    def write(self, state: State, constants: Sequence[Any]) -> None:
+        """Put a copy into a state. If the copy has made a step, `read` must be called first."""
+        if not self._ignored_are_read:
+            self._ignored_tracker.read()
+            self._ignored_are_read = True
+        self.tracker.write(state.snapshot, constants)
+        self._ignored_tracker.write(state.ignored, constants)

@@ -1,0 +1,120 @@
+"""Sorts Python's types by how their objects must be copied."""
+
+from __future__ import annotations
+
+import datetime
+import enum
+import functools
+import logging
+import pathlib
+import random
+import re
+import sys
+import types
+from decimal import Decimal
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from shield.models.simulator.draws.numpy_generators import GeneratorStandIn, RandomStateStandIn
+from shield.models.simulator.draws.python_generator import RandomStandIn
+from shield.models.simulator.draws.stand_in import StandIn
+
+OWN_RECIPE_TYPES = frozenset({int, str, bytes, type(None)})
+"""A value of these types serves as its own recipe: it equals no value of another of them."""
+
+IMMUTABLE_TYPES = (
+    *(bool, complex, range, Decimal, Fraction, enum.Enum, np.dtype, np.generic),
+    *(datetime.date, datetime.timedelta, pathlib.PurePath, re.Pattern),
+)
+"""A copy can hold the very same value. Two of them are the same if their types and values are."""
+
+UNCOPIED_TYPES = (type, types.ModuleType, types.CodeType, np.ufunc, logging.Logger)
+"""These are parts of the program, not of the state. Two of them are the same only if identical."""
+
+_GENERATOR, _RANDOM_STATE, _RANDOM = GeneratorStandIn(), RandomStateStandIn(), RandomStandIn()
+STAND_INS: dict[type, StandIn] = {
+    np.random.Generator: _GENERATOR,
+    np.random.RandomState: _RANDOM_STATE,
+    random.Random: _RANDOM,
+    random.SystemRandom: _RANDOM,
+    GeneratorStandIn: _GENERATOR,
+    RandomStateStandIn: _RANDOM_STATE,
+    RandomStandIn: _RANDOM,
+}
+"""The stand-in that replaces each type of random generator."""
+
+SOURCES_OF_RANDOMNESS = (
+    *(np.random.Generator, np.random.RandomState, np.random.BitGenerator, np.random.SeedSequence),
+    random.Random,
+)
+
+REPLACED_ATTRIBUTES: dict[str, Any] = {
+    # Gymnasium makes this generator when it is first used, for example by `action_space.sample()`.
+    "_np_random": _GENERATOR,
+    "_np_random_seed": -1,  # Gymnasium's value for an unknown seed
+    "render_mode": None,
+}
+"""Gymnasium's attributes that are no part of the state, and their values in every copy."""
+
+
+def is_for_display(value: object) -> bool:
+    """Say whether a value is a pygame window, image, font or clock, or a collection of those."""
+    kind = type(value)
+    if kind is list or kind is dict:
+        items: Any = value.values() if isinstance(value, dict) else value
+        return bool(items) and all(is_display_type(type(item)) for item in items)
+    return is_display_type(kind)
+
+
+@functools.lru_cache(maxsize=1024)
+def is_display_type(kind: type) -> bool:
+    """Say whether a type is the one of a pygame window, image, font or clock."""
+    is_from_pygame = str(kind.__module__).partition(".")[0] == "pygame"
+    return is_from_pygame and kind.__name__ in ("Surface", "Clock", "Font")
+
+
+@functools.lru_cache(maxsize=1024)
+def is_plain_class(kind: type) -> bool:
+    """Say whether an object of a class consists of its attributes, with no data hidden in C."""
+    is_written_in_python = 1 << 9  # CPython's flag for a class that is made at run time
+    for base in kind.__mro__[:-1]:
+        has_constructor_in_c = isinstance(vars(base).get("__new__"), types.BuiltinFunctionType)
+        if has_constructor_in_c or not base.__flags__ & is_written_in_python:
+            return False
+        if not (
+            "__dict__" in vars(base) or "__slots__" in vars(base) or base.__base__ is not object
+        ):
+            return False
+    return True
+
+
+@functools.lru_cache(maxsize=1024)
+def slots_of(kind: type) -> tuple[Any, ...]:
+    """Return the descriptors of the attributes that a class and its bases keep in `__slots__`."""
+    return tuple(
+        member
+        for base in kind.__mro__
+        if "__slots__" in vars(base)
+        for member in vars(base).values()
+        if isinstance(member, types.MemberDescriptorType)
+    )
+
+
+def is_importable(value: Any) -> bool:
+    """Say whether a function or the like can be found under its own name in its module."""
+    found: Any = sys.modules.get(getattr(value, "__module__", None) or "")
+    for name in getattr(value, "__qualname__", "?").split("."):
+        found = getattr(found, name, None)
+    return found is value
+
+
+def memory_owner(array: np.ndarray[Any, Any]) -> Any:
+    """Return the object whose memory an array uses: the array itself, unless it is a view."""
+    owner: Any = array
+    while True:
+        base = owner.obj if isinstance(owner, memoryview) else getattr(owner, "base", None)
+        if base is None or isinstance(base, bytes):
+            return owner
+        owner = base

@@ -1,0 +1,75 @@
+"""Objects that take the place of an attribute in a copy, where the real value must not be."""
+
+from __future__ import annotations
+
+from typing import Any, NoReturn
+
+from shield.models.simulator.draws.branching import refuse
+
+_USES_OF_A_VALUE = (
+    *("eq", "ne", "lt", "le", "gt", "ge", "hash", "int", "float", "index", "array", "neg", "abs"),
+    *("len", "iter", "next", "contains", "getitem", "str", "format"),
+    *("add", "sub", "mul", "truediv", "floordiv", "mod", "pow", "and", "or"),
+    *("radd", "rsub", "rmul", "rtruediv", "rfloordiv", "rmod", "rpow", "rand", "ror"),
+)
+
+
+class Sink:
+    """Takes the place of something in `ignore` that cannot be copied, such as an open log file.
+
+    Calls of its methods do nothing, so a copy does not write to the real file. To use one of their
+    results is refused, because the shield does not know what the real result would be.
+    """
+
+    def __init__(self, is_result: bool = False) -> None:
+        self._is_result = is_result
+
+    def __getattr__(self, name: str) -> Sink:
+        if name.startswith("__"):
+            raise AttributeError(name)
+        return Sink(is_result=True)
+
+    def __call__(self, *_arguments: Any, **_options: Any) -> Sink:
+        return Sink(is_result=True)
+
+    def __enter__(self) -> Sink:
+        return self
+
+    def __exit__(self, *_exception: object) -> None:
+        return None
+
+    def __bool__(self) -> bool:
+        """Let `if self.log_file:` pass, but not `if self.log_file.closed:`."""
+        return self.refuse_use() if self._is_result else True
+
+    def refuse_use(self, *_arguments: Any, **_options: Any) -> NoReturn:
+        """Refuse the environment, because its step needs a value that the copy lacks."""
+        refuse(
+            "step reads from an attribute that is in ignore and cannot be copied. Keep what step "
+            "needs in an attribute that can be copied"
+        )
+
+
+class IgnoredValue:
+    """Takes the place of an ignored attribute in the copy that a rule is given.
+
+    States that differ only in that attribute count as one, so a rule that read it would be asked
+    about only one of its values.
+    """
+
+    def __init__(self, name: str) -> None:
+        self._name = name
+
+    def refuse_use(self, *_arguments: Any, **_options: Any) -> NoReturn:
+        """Refuse the rule that uses the attribute."""
+        refuse(
+            f"a rule reads the attribute {self._name!r}, so that attribute has an effect on what "
+            "is unsafe. Take it out of ignore"
+        )
+
+    __getattr__ = __bool__ = __call__ = refuse_use
+
+
+for _name in _USES_OF_A_VALUE:
+    setattr(Sink, f"__{_name}__", Sink.refuse_use)
+    setattr(IgnoredValue, f"__{_name}__", IgnoredValue.refuse_use)

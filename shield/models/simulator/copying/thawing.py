@@ -1,0 +1,184 @@
+"""Builds new values from the recipes that `freezing.py` makes.
+
+Each method here undoes the freezer's method of the same name. Both meet the mutable objects in the
+same order, so the objects get the same numbers.
+"""
+
+from __future__ import annotations
+
+import types
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any, ClassVar
+
+import numpy as np
+
+from shield.models.simulator.copying.freezing import Identity, Recipe
+from shield.models.simulator.copying.placeholders import Sink
+
+
+class Thawer:
+    """Builds the values whose recipes one Freezer made. Each thawer is used once.
+
+    Args:
+        env: The copy of the environment that the values are for.
+        constants: The objects inside the constant attributes, by their numbers.
+
+    Attributes:
+        objects: The mutable objects that were built, in the order of their numbers.
+    """
+
+    list_type: ClassVar[type] = list
+    dict_type: ClassVar[type] = dict
+
+    def __init__(self, env: Any, constants: Sequence[Any] = ()) -> None:
+        self._copy = env
+        self._constants = constants
+        self.objects: list[Any] = []
+
+    def thaw(self, recipes: Iterable[Recipe]) -> list[Any]:
+        """Return a new value for each recipe."""
+        return [
+            _METHODS[recipe[0]](self, *recipe[1:]) if type(recipe) is tuple else recipe
+            for recipe in recipes
+        ]
+
+    def _numbered(self, value: Any) -> Any:
+        self.objects.append(value)
+        return value
+
+    def _build(self, build: Callable[..., Any], ingredients: Iterable[Recipe]) -> Any:
+        """Build an object from values that must exist first. It takes its number before them."""
+        number = len(self.objects)
+        self.objects.append(None)
+        self.objects[number] = build(*self.thaw(ingredients))
+        return self.objects[number]
+
+    def _again(self, number: int) -> Any:
+        return self.objects[number]
+
+    def _constant(self, number: int) -> Any:
+        return self._constants[number]
+
+    def _env(self) -> Any:
+        return self._copy
+
+    def _same(self, identity: Identity) -> Any:
+        return identity.target
+
+    def _sink(self) -> Sink:
+        return Sink()
+
+    def _immutable(self, _kind: type, value: Any) -> Any:
+        return value
+
+    def _float(self, value: float | str) -> float:
+        return float(value)
+
+    def _numpy_scalar(self, dtype: np.dtype[Any], content: bytes) -> Any:
+        return np.frombuffer(content, dtype)[0]
+
+    def _tuple(self, kind: type[tuple[Any, ...]], items: Recipe) -> Any:
+        return tuple.__new__(kind, self.thaw(items))
+
+    def _list(self, items: Recipe) -> Any:
+        value = self._numbered(self.list_type())
+        list.extend(value, self.thaw(items))
+        return value
+
+    def _dict(self, keys: Recipe, items: Recipe) -> Any:
+        value = self._numbered(self.dict_type())
+        dict.update(value, zip(self.thaw(keys), self.thaw(items), strict=True))
+        return value
+
+    def _set(self, members: Recipe) -> Any:
+        value = self._numbered(set())
+        value.update(self.thaw(members))
+        return value
+
+    def _frozenset(self, members: Recipe) -> Any:
+        return frozenset(self.thaw(members))
+
+    def _array(
+        self, dtype: np.dtype[Any], shape: tuple[int, ...], writeable: bool, content: Recipe
+    ) -> Any:
+        if dtype.hasobject:
+            array = self._numbered(np.empty(shape, dtype))
+            for index, item in zip(np.ndindex(shape), self.thaw(content), strict=True):
+                array[index] = item
+        else:
+            array = self._numbered(np.ndarray(shape, dtype, buffer=content).copy())
+        if not writeable:
+            array.flags.writeable = False
+        return array
+
+    def _view(
+        self, owner: Recipe, dtype: np.dtype[Any], shape: Any, offset: int, strides: Any
+    ) -> Any:
+        return self._build(
+            lambda memory: np.ndarray(shape, dtype, memory, offset, strides), [owner]
+        )
+
+    def _object(
+        self, kind: type, names: tuple[str, ...], slots: tuple[Any, ...], contents: Recipe
+    ) -> Any:
+        value = self._numbered(object.__new__(kind))
+        held = self.thaw(contents)
+        if names:
+            vars(value).update(zip(names, held, strict=False))
+        if slots:
+            for slot, item in zip(slots, held[len(names) :], strict=True):
+                slot.__set__(value, item)
+        return value
+
+    def _function(
+        self, code: types.CodeType, module_globals: Identity, captured: Recipe, attributes: Recipe
+    ) -> Any:
+        def build(closure: Any, defaults: Any, keyword_defaults: Any) -> Any:
+            function = types.FunctionType(code, module_globals.target, None, defaults, closure)
+            function.__kwdefaults__ = keyword_defaults
+            return function
+
+        function = self._build(build, captured)
+        (function.__dict__,) = self.thaw([attributes])
+        return function
+
+    def _cell(self, contents: Recipe) -> Any:
+        cell = self._numbered(types.CellType())
+        for value in self.thaw(contents):
+            cell.cell_contents = value
+        return cell
+
+    def _attribute(self, owner: Recipe, name: str) -> Any:
+        return getattr(self.thaw([owner])[0], name)
+
+    def _method(self, function: Recipe, owner: Recipe) -> Any:
+        return types.MethodType(*self.thaw([function, owner]))
+
+    def _reduced(self, ingredients: Recipe, contents: Recipe) -> Any:
+        """Rebuild an object in the steps that the documentation of `__reduce__` gives."""
+        value = self._build(lambda build, arguments: build(*arguments), ingredients)
+        state, items, pairs = self.thaw(contents)
+        for item in items:
+            value.append(item)
+        for key, item in pairs:
+            value[key] = item
+        if state is None:
+            return value
+        if hasattr(value, "__setstate__"):
+            value.__setstate__(state)
+            return value
+        attributes, slots = state if isinstance(state, tuple) else (state, {})
+        if attributes:
+            vars(value).update(attributes)
+        for name, item in slots.items():
+            setattr(value, name, item)
+        return value
+
+
+_TAGS = (
+    *("again", "constant", "env", "same", "sink", "immutable", "float", "numpy_scalar", "tuple"),
+    *("list", "dict", "set", "frozenset", "array", "view", "object", "function", "cell"),
+    *("attribute", "method", "reduced"),
+)
+_METHODS: dict[str, Callable[..., Any]] = {tag: getattr(Thawer, f"_{tag}") for tag in _TAGS}
+"""The method for each tag. A recipe's tag is its first item, and the other items are arguments."""

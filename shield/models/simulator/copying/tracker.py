@@ -1,0 +1,189 @@
+"""Reads an environment's attributes into a snapshot, and writes a snapshot into a copy.
+
+A tracker remembers which objects belong to which entry of the last snapshot. So it freezes only
+the attributes that have changed since, and it thaws only those that have to change.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from itertools import compress, count
+from operator import is_not
+from typing import Any, NamedTuple
+
+from shield.errors import UnusableModel
+from shield.models.simulator.copying.freezing import (
+    SCALAR_RECIPES,
+    CannotCopy,
+    Freezer,
+    Surroundings,
+)
+from shield.models.simulator.copying.kinds import is_for_display
+from shield.models.simulator.copying.states import Part, Snapshot, Store
+from shield.models.simulator.copying.thawing import Thawer
+from shield.models.simulator.copying.watch import Watch
+
+_LARGEST_INLINE_BYTES = 400
+"""A larger immutable value becomes a Part. A Part takes longer to make, but is hashed only once."""
+
+_UNKNOWN = object()
+
+
+class _LivePart(NamedTuple):
+    """The objects in the environment that a Part describes."""
+
+    positions: frozenset[int]
+    """The positions of its attributes among the tracker's names."""
+    objects: dict[int, Any]
+    """The mutable objects, by `id`."""
+    watch: Watch | None
+    """None if a change could go unnoticed."""
+
+
+class Tracker:
+    """Keeps the snapshot of some attributes of one environment up to date.
+
+    After an exception in one of its methods, a tracker must not be used again.
+
+    Args:
+        surroundings: The environment, and the objects that are not copied.
+        is_tracked: Says whether an attribute's name belongs in the snapshot.
+        store: The store for the snapshot's parts.
+        lenient: Whether something that cannot be copied becomes a Sink, in place of an error.
+    """
+
+    def __init__(
+        self,
+        surroundings: Surroundings,
+        is_tracked: Callable[[str], bool],
+        store: Store,
+        lenient: bool = False,
+    ) -> None:
+        self._surroundings = surroundings
+        self._is_tracked = is_tracked
+        self._store = store
+        self._lenient = lenient
+        self._all_names: list[str] = []
+        self._start_over(())
+
+    def _start_over(self, names: tuple[str, ...]) -> None:
+        self._names = names
+        self._values: list[Any] = [_UNKNOWN] * len(names)
+        self._entries: list[Any] = [_UNKNOWN] * len(names)
+        self._live_parts: list[_LivePart] = []
+
+    def read(self) -> Snapshot:
+        """Return the snapshot of the attributes as they are now.
+
+        Raises:
+            UnusableModel: An attribute cannot be copied.
+        """
+        attributes = vars(self._surroundings.env)
+        if list(attributes) != self._all_names:
+            self._all_names = list(attributes)
+            names = tuple(sorted(filter(self._is_tracked, attributes)))
+            if names != self._names:
+                self._start_over(names)
+        values = list(map(attributes.__getitem__, self._names))
+        stale = set(compress(count(), map(is_not, values, self._values)))
+        self._values = values
+        self._drop_changed_parts(stale)
+        while stale:
+            position = stale.pop()
+            scalar_recipe = SCALAR_RECIPES.get(type(values[position]))
+            if scalar_recipe is None:
+                stale -= self._freeze(frozenset([position]))
+            else:
+                self._entries[position] = scalar_recipe(values[position])
+        return Snapshot(self._names, tuple(self._entries))
+
+    def _drop_changed_parts(self, stale: set[int]) -> None:
+        """Forget each live part that has changed, and add its attributes to the stale ones."""
+        unchanged = []
+        for live in self._live_parts:
+            was_replaced = not stale.isdisjoint(live.positions)
+            if was_replaced or live.watch is None or live.watch.has_changed():
+                stale.update(live.positions)
+            else:
+                unchanged.append(live)
+        self._live_parts = unchanged
+
+    def _freeze(self, positions: frozenset[int]) -> frozenset[int]:
+        """Freeze attributes, with all others that share an object with them. Return them all."""
+        ordered = sorted(positions)
+        names = tuple(self._names[position] for position in ordered)
+        values = [self._values[position] for position in ordered]
+        freezer = Freezer(self._surroundings, self._lenient)
+        try:
+            recipes = freezer.freeze([None if is_for_display(value) else value for value in values])
+        except CannotCopy as error:
+            raise _refusal_to_copy(names, error) from None
+        if not freezer.objects and freezer.size <= _LARGEST_INLINE_BYTES:
+            (self._entries[ordered[0]],) = recipes
+            return positions
+
+        objects = {id(value): value for value in freezer.objects} | freezer.memory_owners
+        for other in self._live_parts:
+            if not objects.keys().isdisjoint(other.objects.keys()):
+                self._live_parts = [live for live in self._live_parts if live is not other]
+                return self._freeze(positions | other.positions)
+
+        part = self._store.part(names, recipes, freezer.size, freezer.can_be_watched)
+        self._remember(part, positions, objects)
+        return positions
+
+    def _remember(self, part: Part, positions: frozenset[int], objects: dict[int, Any]) -> None:
+        watch = Watch(objects.values()) if part.can_be_watched else None
+        self._live_parts.append(_LivePart(positions, objects, watch))
+        for position in positions:
+            self._entries[position] = part
+
+    def write(self, snapshot: Snapshot, constants: Sequence[Any]) -> None:
+        """Give the attributes the values of a snapshot.
+
+        The environment must not have changed since the last `read` or `write`.
+
+        Args:
+            snapshot: The values to give.
+            constants: The objects inside the constant attributes, by their numbers.
+        """
+        env = self._surroundings.env
+        attributes = vars(env)
+        if snapshot.names != self._names:
+            for name in self._names:
+                del attributes[name]
+            self._start_over(snapshot.names)
+            self._all_names = []
+        stale = set(compress(count(), map(is_not, snapshot.entries, self._entries)))
+        self._live_parts = [live for live in self._live_parts if stale.isdisjoint(live.positions)]
+        while stale:
+            position = stale.pop()
+            entry = snapshot.entries[position]
+            thawer = Thawer(env, constants)
+            if type(entry) is Part:
+                positions = [self._names.index(name) for name in entry.names]
+                values = thawer.thaw(entry.recipes)
+                objects = {id(value): value for value in thawer.objects}
+                self._remember(entry, frozenset(positions), objects)
+                stale.difference_update(positions)
+            else:
+                positions, values = [position], thawer.thaw([entry])
+                self._entries[position] = entry
+            for position, value in zip(positions, values, strict=True):
+                attributes[self._names[position]] = self._values[position] = value
+
+    def costs(self) -> dict[str, int]:
+        """Return, by attribute, what it costs to check for a change. See `Watch.cost`."""
+        return {
+            self._names[min(live.positions)]: live.watch.cost
+            for live in self._live_parts
+            if live.watch is not None
+        }
+
+
+def _refusal_to_copy(names: tuple[str, ...], error: CannotCopy) -> UnusableModel:
+    return UnusableModel(
+        f"the attribute {names[0]!r} cannot be copied, because it holds {error}. If it has no "
+        f"effect on what is unsafe or on other attributes, use Simulator(ignore=[{names[0]!r}]). "
+        "Otherwise give the shield a model as a function"
+    )

@@ -1,0 +1,79 @@
+"""Tells quickly whether any of some mutable objects has changed.
+
+A watch notes which objects each list, dict or instance refers to. If each still refers to the very
+same objects, and each array has the same bytes, then nothing has changed. This check runs no Python
+code for each object, so it is many times faster than to freeze the objects again.
+"""
+
+from __future__ import annotations
+
+from collections import deque
+from collections.abc import Iterable
+from gc import get_referents
+from itertools import chain
+from operator import is_
+from typing import Any
+
+import numpy as np
+
+_BYTES_PER_REFERENCE = 200
+"""To compare this many bytes of an array takes about as long as to compare one reference."""
+
+_bytes_of = np.ndarray.tobytes
+
+
+class Watch:
+    """Notes the contents of some objects. It does not look into the objects that they refer to.
+
+    Attributes:
+        cost: How long a check takes, as the number of references that could be compared meanwhile.
+    """
+
+    def __init__(self, objects: Iterable[Any]) -> None:
+        self._arrays: list[Any] = []
+        self._holders: list[Any] = []
+        self._collections: list[Any] = []
+        self._dicts: list[Any] = []
+        for value in objects:
+            self._add(value)
+        self._references = get_referents(*self._holders)
+        # The references are one flat list. It would not show an item that moves to the next
+        # collection, and it leaves out the keys of a dict if they are strings.
+        self._lengths = list(map(len, self._collections))
+        self._keys = list(chain.from_iterable(self._dicts))
+        self._bytes = list(map(_bytes_of, self._arrays))
+        array_bytes = sum(map(len, self._bytes))
+        self.cost = len(self._references) + array_bytes // _BYTES_PER_REFERENCE
+
+    def _add(self, value: Any) -> None:
+        kind = type(value)
+        if issubclass(kind, np.ndarray):
+            self._arrays.append(value)
+            if value.dtype.hasobject:
+                # The bytes are addresses. They stay valid as long as the objects are kept.
+                self._holders.append(value.copy())
+            return
+        self._holders.append(value)
+        if issubclass(kind, (list, dict, set, deque)):
+            self._collections.append(value)
+            if issubclass(kind, dict):
+                self._dicts.append(value)
+        if kind.__dictoffset__:
+            attributes = vars(value)
+            self._holders.append(attributes)
+            self._collections.append(attributes)
+            self._dicts.append(attributes)
+
+    def has_changed(self) -> bool:
+        """Say whether anything was changed, or replaced by another object, even an equal one."""
+        if self._holders:
+            references = get_referents(*self._holders)
+            if len(references) != len(self._references):
+                return True
+            if not all(map(is_, references, self._references)):
+                return True
+            if list(map(len, self._collections)) != self._lengths:
+                return True
+            if list(chain.from_iterable(self._dicts)) != self._keys:
+                return True
+        return list(map(_bytes_of, self._arrays)) != self._bytes
