@@ -1,0 +1,10 @@
+"""Notices a step that changes, or draws from, anything other than its own copy.
+
+Such a step would change the real environment, and would depend on something that is not in the
+state. The guards undo the change, and the environment is refused.
+
+- `constants.py` guards the attributes that the user has declared constant.
+- `global_state.py` guards class attributes and global variables, which `reachable.py` finds.
+- `randomness.py` guards the random generators that are not among the environment's attributes.
+- `culprit.py` finds the line that made the change, for the message.
+"""

@@ -1,0 +1,132 @@
+"""Notices and undoes changes to the class attributes and global variables that `step` can reach.
+
+The real environment and its copies share these variables, so a step may only read them.
+"""
+
+from __future__ import annotations
+
+import types
+from collections import deque
+from collections.abc import Callable, Iterable
+from contextlib import suppress
+from operator import is_
+from typing import Any
+
+import numpy as np
+
+from shield.models.simulator.copying.freezing import Identity, Recipe
+from shield.models.simulator.copying.kinds import slots_of
+from shield.models.simulator.copying.watch import Watch
+from shield.models.simulator.guards.reachable import MISSING, Reachable, Variable
+
+
+class GlobalState:
+    """The shared variables of an environment, as they were when this object was made.
+
+    Args:
+        env: The real environment.
+        code: The classes and functions that the environment's attributes hold. See Reachable.
+
+    Attributes:
+        generators: Each random generator inside a variable, with the variable's description.
+
+    Raises:
+        UnusableModel: A variable holds the real environment.
+    """
+
+    def __init__(self, env: Any, code: Iterable[Any]) -> None:
+        found = Reachable(env, code)
+        self.generators = found.generators
+        self._found = found
+        self._lookups = [(variable.namespace(), variable.name) for variable in found.variables]
+        self._values = self._current_values()
+        self._class_namespaces = [vars(kind) for kind in found.classes]
+        self._class_names = [set(namespace) for namespace in self._class_namespaces]
+        self._class_sizes = list(map(len, self._class_namespaces))
+        self._watch = Watch(value for value, _ in found.objects)
+        self._backups = [
+            (Watch([value]), _backup(value), description) for value, description in found.objects
+        ]
+
+    def _current_values(self) -> list[Any]:
+        return [namespace.get(name, MISSING) for namespace, name in self._lookups]
+
+    def recipes(self) -> dict[int, Recipe]:
+        """Return, by `id`, the recipe with which a state refers to each shared object."""
+        shared = [value for value, _ in self._found.objects] + self._found.functions
+        return {id(value): ("same", Identity(value)) for value in shared}
+
+    def has_changed(self) -> bool:
+        """Say whether a variable was assigned, or something inside one was changed."""
+        if not all(map(is_, self._current_values(), self._values)):
+            return True
+        if list(map(len, self._class_namespaces)) != self._class_sizes:
+            if self._new_class_attributes():
+                return True
+            self._class_sizes = list(map(len, self._class_namespaces))
+        return self._watch.has_changed()
+
+    def _new_class_attributes(self) -> list[Variable]:
+        return [
+            Variable(kind, name, f"the class attribute {kind.__name__}.{name}")
+            for kind, names in zip(self._found.classes, self._class_names, strict=True)
+            for name in vars(kind).keys() - names
+            if not name.startswith("__")  # Python keeps caches of its own under such names
+        ]
+
+    def undo(self) -> str | None:
+        """Put everything back as it was. Return the description of a variable that had changed."""
+        changed = None
+        expected = list(zip(self._found.variables, self._values, strict=True))
+        expected += [(variable, MISSING) for variable in self._new_class_attributes()]
+        for variable, value in expected:
+            if variable.namespace().get(variable.name, MISSING) is not value:
+                _assign(variable, value)
+                changed = variable.description
+        for watch, restore, description in self._backups:
+            if watch.has_changed():
+                restore()
+                changed = description
+        return changed
+
+
+def _assign(variable: Variable, value: Any) -> None:
+    if isinstance(variable.owner, type):
+        if value is MISSING:
+            delattr(variable.owner, variable.name)
+        else:
+            setattr(variable.owner, variable.name, value)
+    elif value is MISSING:
+        del variable.owner[variable.name]
+    else:
+        variable.owner[variable.name] = value
+
+
+def _backup(value: Any) -> Callable[[], None]:
+    """Return a function that gives an object its present contents again."""
+    if isinstance(value, np.ndarray):
+        elements = value.copy()
+        return lambda: np.copyto(value, elements)
+
+    collections = [value] if isinstance(value, list | dict | set | deque) else []
+    if type(value).__dictoffset__:
+        collections.append(vars(value))
+    contents = [dict(held) if isinstance(held, dict) else list(held) for held in collections]
+    is_cell = isinstance(value, types.CellType)
+    slots = [vars(types.CellType)["cell_contents"]] if is_cell else slots_of(type(value))
+    slot_values = {}
+    for slot in slots:
+        with suppress(AttributeError, ValueError):  # the slot or the cell is empty
+            slot_values[slot] = slot.__get__(value)
+
+    def restore() -> None:
+        for collection, content in zip(collections, contents, strict=True):
+            collection.clear()
+            if isinstance(collection, dict | set):
+                collection.update(content)
+            else:
+                collection.extend(content)
+        for slot, held in slot_values.items():
+            slot.__set__(value, held)
+
+    return restore

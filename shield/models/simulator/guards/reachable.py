@@ -1,0 +1,237 @@
+"""Finds the class attributes and global variables that an environment's `step` can reach.
+
+The search reads code and runs none. It starts with the name `step`. It looks up each known name in
+each known class and module. A function that it finds adds the names that its code mentions, and the
+global variables that it uses. This goes on until nothing new is found.
+
+The search stays out of libraries: installed packages from which the environment has no class.
+"""
+
+from __future__ import annotations
+
+import dis
+import functools
+import sys
+import types
+from collections import deque
+from collections.abc import Iterable, Iterator, Mapping
+from gc import get_referents
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from shield.errors import UnusableModel
+from shield.models.simulator.copying import kinds
+from shield.models.simulator.locations import is_environment_code, is_installed_package
+
+MISSING = object()
+"""The value of a variable that does not exist."""
+
+
+class Variable(NamedTuple):
+    """A class attribute or a global variable."""
+
+    owner: Any
+    """The class, or the dict of the module's global variables."""
+    name: str
+    description: str
+
+    def namespace(self) -> Mapping[str, Any]:
+        """Return the mapping in which the variable can be looked up."""
+        return vars(self.owner) if isinstance(self.owner, type) else self.owner  # type: ignore[no-any-return]
+
+
+class Reachable:
+    """The result of the search.
+
+    Args:
+        env: The real environment.
+        code: What the environment's attributes hold: classes, modules, functions, and for a lambda
+            its code with its global variables.
+
+    Attributes:
+        variables: The variables that hold data.
+        classes: The classes that were searched.
+        objects: Each mutable object inside a variable, with the variable's description.
+        generators: Each random generator inside a variable, with the variable's description.
+        functions: The functions that were found.
+
+    Raises:
+        UnusableModel: A variable holds the real environment.
+    """
+
+    def __init__(self, env: Any, code: Iterable[Any]) -> None:
+        self.variables: list[Variable] = []
+        self.classes: list[type] = []
+        self.objects: list[tuple[Any, str]] = []
+        self.generators: list[tuple[Any, str]] = []
+        self.functions: list[Any] = []
+        self._env = env
+        self._modules: list[types.ModuleType] = []
+        self._names = {"step"}
+        self._seen: set[Any] = set()
+        self._to_visit: deque[tuple[Any, str]] = deque()
+
+        code = [type(env), *code]
+        bases = [base for kind in code if isinstance(kind, type) for base in kind.__mro__]
+        self._own_packages = {_package_of(base.__module__) for base in bases}
+        for item in code:
+            if isinstance(item, tuple):
+                self._read_code(*item)
+            else:
+                self._to_visit.append((item, "a variable of a function"))
+        while self._to_visit:
+            while self._to_visit:
+                self._visit(*self._to_visit.popleft())
+            self._look_up_names()
+
+    def _is_library(self, module_name: str) -> bool:
+        if module_name == "builtins" or _package_of(module_name) in sys.builtin_module_names:
+            return True
+        if _is_gymnasium_core(module_name):
+            return True
+        filename = getattr(sys.modules.get(module_name), "__file__", None) or ""
+        if not is_environment_code(filename):
+            return True
+        return is_installed_package(filename) and _package_of(module_name) not in self._own_packages
+
+    def _look_up_names(self) -> None:
+        # With `getattr`, code can use a name that it does not mention.
+        uses_any_name = "getattr" in self._names
+        for kind in self.classes:
+            for name, member in list(vars(kind).items()):
+                if name.startswith("__") and name.endswith("__"):
+                    # Python calls special methods unnamed, but nothing constructs the environment.
+                    constructs_env = name == "__init__" and kind in type(self._env).__mro__
+                    is_used = isinstance(member, types.FunctionType) and not constructs_env
+                else:
+                    is_used = uses_any_name or name in self._names
+                if is_used:
+                    self._add(Variable(kind, name, f"the class attribute {kind.__name__}.{name}"))
+        for module in self._modules:
+            for name in self._names & vars(module).keys():
+                self._add_global(vars(module), name)
+
+    def _add_global(self, module_globals: dict[str, Any], name: str) -> None:
+        description = f"the global variable {name!r} of {module_globals.get('__name__')}"
+        self._add(Variable(module_globals, name, description))
+
+    def _add(self, variable: Variable) -> None:
+        key = (id(variable.owner), variable.name)
+        if key in self._seen:
+            return
+        self._seen.add(key)
+        value = variable.namespace().get(variable.name, MISSING)
+        if not issubclass(type(value), _CODE_TYPES):
+            self.variables.append(variable)
+        self._to_visit.append((value, variable.description))
+
+    def _read_code(self, code: types.CodeType, module_globals: dict[str, Any]) -> None:
+        if self._is_library(str(module_globals.get("__name__"))):
+            return
+        names, global_names = _names_in(code)
+        self._names |= names
+        for name, is_assigned in global_names:
+            if is_assigned or name in module_globals:
+                self._add_global(module_globals, name)
+
+    def _visit(self, value: Any, description: str) -> None:
+        kind = type(value)
+        if kind in kinds.OWN_RECIPE_TYPES or kind is float or id(value) in self._seen:
+            return
+        self._seen.add(id(value))
+        if value is self._env:
+            raise UnusableModel(
+                f"{description} holds the environment itself, so a copy's step would use the real "
+                "environment. Let the code reach the environment through `self`"
+            )
+        if issubclass(kind, kinds.SOURCES_OF_RANDOMNESS):
+            self.generators.append((value, description))
+        else:
+            contents = self._contents(value, description)
+            self._to_visit.extend((item, description) for item in contents)
+
+    def _contents(self, value: Any, description: str) -> Iterable[Any]:
+        """Note a value in the list where it belongs, and return the values that it holds."""
+        kind = type(value)
+        if issubclass(kind, type):
+            if not self._is_library(value.__module__):
+                self.classes.append(value)
+            return value.__bases__
+        if issubclass(kind, types.ModuleType):
+            if not self._is_library(value.__name__):
+                self._modules.append(value)
+            return ()
+        if kind is types.FunctionType:
+            return self._function_contents(value)
+        if issubclass(kind, _WRAPPER_TYPES):
+            return [item for item in get_referents(value) if type(item) is not types.ModuleType]
+        if issubclass(kind, _CACHED_FUNCTION_TYPES):
+            return [getattr(value, "__wrapped__", None), getattr(value, "func", None)]
+        if issubclass(kind, np.ndarray):
+            self.objects.append((value, description))
+            return list(value.flat) if value.dtype == object else ()
+        if issubclass(kind, kinds.IMMUTABLE_TYPES + kinds.UNCOPIED_TYPES):
+            return [kind]
+        if hasattr(kind, "unwrapped") and value.unwrapped is self._env:  # one of its wrappers
+            return [self._env]
+        is_container = issubclass(kind, (list, dict, set, deque, types.CellType))
+        if is_container or kind is types.SimpleNamespace or kinds.is_plain_class(kind):
+            self.objects.append((value, description))
+            attributes = list(vars(value).values()) if kind.__dictoffset__ else []
+            own_dict = vars(value) if kind.__dictoffset__ else None
+            return [*attributes, *(item for item in get_referents(value) if item is not own_dict)]
+        return ()
+
+    def _function_contents(self, function: Any) -> Iterator[Any]:
+        self.functions.append(function)
+        yield getattr(function, "__wrapped__", None)
+        if self._is_library(str(function.__globals__.get("__name__"))):
+            return
+        self._read_code(function.__code__, function.__globals__)
+        if vars(function):
+            yield vars(function)
+        yield function.__defaults__
+        yield from (function.__kwdefaults__ or {}).values()
+        for name, cell in zip(
+            function.__code__.co_freevars, function.__closure__ or (), strict=True
+        ):
+            if name != "__class__":  # `super()` uses this one
+                description = f"the variable {name!r} that {function.__qualname__} has captured"
+                self._to_visit.append((cell, description))
+
+
+_CACHED_FUNCTION_TYPES = (type(functools.cache(len)), functools.cached_property)
+_WRAPPER_TYPES = (
+    *(tuple, frozenset, property, staticmethod, classmethod, functools.partial),
+    *(types.MethodType, types.BuiltinMethodType, types.MappingProxyType),
+)
+"""Objects of these types never change, but they hold others."""
+_CODE_TYPES = (type, types.ModuleType, types.FunctionType, property, staticmethod, classmethod)
+
+
+def _package_of(module_name: str) -> str:
+    return str(module_name).partition(".")[0]
+
+
+def _is_gymnasium_core(module_name: str) -> bool:
+    """Say whether a module is Gymnasium's, and holds none of the environments that come with it."""
+    holds_environments = module_name.startswith("gymnasium.envs.") and module_name.count(".") > 2
+    return _package_of(module_name) == "gymnasium" and not holds_environments
+
+
+@functools.lru_cache(maxsize=4096)
+def _names_in(code: types.CodeType) -> tuple[frozenset[str], frozenset[tuple[str, bool]]]:
+    """Return all names that code mentions, and its global names with whether it assigns them."""
+    names = set(code.co_names)
+    global_names = {
+        (instruction.argval, instruction.opname != "LOAD_GLOBAL")
+        for instruction in dis.get_instructions(code)
+        if instruction.opname.endswith("_GLOBAL")
+    }
+    for constant in code.co_consts:
+        if isinstance(constant, types.CodeType):  # an inner function or a comprehension
+            inner_names, inner_global_names = _names_in(constant)
+            names |= inner_names
+            global_names |= inner_global_names
+    return frozenset(names), frozenset(global_names)
