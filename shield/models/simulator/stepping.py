@@ -1,0 +1,154 @@
+"""Lists the transitions of a state and an action, by calling `step` on a copy under the guards."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from shield.errors import UnusableModel
+from shield.models.environment.dynamics import Transition
+from shield.models.simulator.copying.copies import TrackedEnvironment
+from shield.models.simulator.copying.freezing import (
+    SCALAR_RECIPES,
+    CannotCopy,
+    Freezer,
+    Surroundings,
+)
+from shield.models.simulator.copying.states import State
+from shield.models.simulator.copying.thawing import Thawer
+from shield.models.simulator.draws.branching import every_way
+from shield.models.simulator.draws.uniform import Uniform
+from shield.models.simulator.guards.constants import Constants
+from shield.models.simulator.guards.culprit import line_that_changes
+from shield.models.simulator.guards.global_state import GlobalState
+from shield.models.simulator.guards.randomness import GlobalGenerators, NoSystemRandomness
+from shield.models.simulator.locations import raising_line
+from shield.values import shown
+
+
+class _GlobalsChanged(Exception):
+    """Ends the listing, because a step has changed a class attribute or a global variable."""
+
+
+class Stepper:
+    """Calls `step` on one copy again and again. After an exception it must not be used again.
+
+    Args:
+        make_copy: Returns a new, blank copy of the environment.
+        constants: The constant attributes that the copy holds.
+        global_state: The variables that the copy shares with the real environment.
+    """
+
+    def __init__(
+        self,
+        make_copy: Callable[[], TrackedEnvironment],
+        constants: Constants,
+        global_state: GlobalState,
+    ) -> None:
+        self._make_copy = make_copy
+        self._copy = make_copy()
+        self._constants = constants
+        self._global_state = global_state
+        self._generators = GlobalGenerators(global_state.generators)
+
+    def transitions(self, state: State, action: int) -> list[Transition]:
+        """Return one transition for each way in which the step's random draws can fall.
+
+        However this method ends, the global variables and generators are as they were before.
+
+        Raises:
+            UnusableModel: The step cannot be listed exactly, or it raised an exception.
+        """
+        generators = self._generators
+        generators.note_states()
+        try:
+            ways = self._every_way(state, action)
+            if generators.has_changed():
+                raise _GlobalsChanged
+        except BaseException as error:
+            drawn_from, changed = generators.undo(), self._global_state.undo()
+            if isinstance(error, Exception) and (drawn_from or changed):
+                line = self._line_that_changes_globals(state, action)
+                raise _refusal_of_globals(drawn_from, changed, line) from None
+            raise
+        return [Transition(probability, *outcome) for probability, outcome in ways]
+
+    def _every_way(self, state: State, action: int) -> list[tuple[float, tuple[Any, ...]]]:
+        with NoSystemRandomness():
+            return every_way(lambda: self._step_once(state, action))
+
+    def _step_once(self, state: State, action: int) -> tuple[State, Any, bool, Any, Any]:
+        """Return the fields of a Transition that follow its probability."""
+        self._copy.write(state, self._constants.objects)
+        env = self._copy.env
+        try:
+            result = env.step(action)
+        except Exception as error:
+            raise _refusal_of_exception(error, action) from error
+        if self._global_state.has_changed():
+            raise _GlobalsChanged
+        changed_constant = self._constants.changed_in(env)
+        if changed_constant is not None:
+            raise UnusableModel(f"step changes {changed_constant}. Take it out of constant")
+        if not isinstance(result, tuple | list) or len(result) != 5:
+            raise UnusableModel(
+                "step must return observation, reward, terminated, truncated and info, "
+                f"not {shown(result)}"
+            )
+        observation, reward, terminated, _truncated, info = result
+        if type(reward) is Uniform:
+            raise UnusableModel(
+                f"the reward of {type(env).__name__}.step is a continuous random number, so its "
+                "outcomes cannot be listed. Draw it from a list of values with choice()"
+            )
+        after = self._copy.read()
+        return after, _detached(reward), bool(terminated), _detached(observation), _detached(info)
+
+    def _line_that_changes_globals(self, state: State, action: int) -> str:
+        self._copy = self._make_copy()
+        try:
+            return line_that_changes(
+                lambda: self._every_way(state, action),
+                lambda: self._generators.has_changed() or self._global_state.has_changed(),
+            )
+        finally:
+            self._generators.undo()
+            self._global_state.undo()
+
+
+def _detached(value: Any) -> Any:
+    """Copy something that a step has returned, because the next step could change it in place."""
+    kind = type(value)
+    if kind in SCALAR_RECIPES:
+        return value
+    if kind is np.ndarray and not value.dtype.hasobject:
+        return value.copy()
+    if kind is dict:
+        return {key: _detached(item) for key, item in value.items()}
+    if kind is list or kind is tuple:
+        return kind(map(_detached, value))
+    try:
+        return Thawer(None).thaw(Freezer(Surroundings(None)).freeze([value]))[0]
+    except CannotCopy:
+        return value  # An observation may be of any type.
+
+
+def _refusal_of_globals(drawn_from: str | None, changed: str | None, line: str) -> UnusableModel:
+    if drawn_from is not None:
+        return UnusableModel(
+            f"step draws from {drawn_from}. The shield can list only the draws of a generator "
+            f"among the environment's attributes. Draw from self.np_random instead (at {line})"
+        )
+    return UnusableModel(
+        f"step changes {changed}, which is not part of the state, and which copies share with the "
+        f"real environment. Make it an attribute of the instance, set in __init__ (at {line})"
+    )
+
+
+def _refusal_of_exception(error: Exception, action: int) -> UnusableModel:
+    message = f"step({action}) raised {type(error).__name__} on a copy of the environment: {error}"
+    if "read-only" in str(error):
+        message += ". If step changes an array that is declared constant, take it out of constant"
+    return UnusableModel(f"{message} (at {raising_line(error)})")

@@ -1,0 +1,79 @@
+"""Small environments, and ways to look at the dynamics that the shield derives from them."""
+
+from collections import defaultdict
+
+import gymnasium
+
+from shield.models.simulator import SimulatedDynamics, Simulator
+
+
+class World(gymnasium.Env):
+    """An environment with two actions. A subclass overrides `start` and `move`."""
+
+    action_space = gymnasium.spaces.Discrete(2)
+    observation_space = gymnasium.spaces.Discrete(1)
+
+    def reset(self, *, seed=None, options=None):
+        super().reset(seed=seed)
+        self.x = 0
+        self.start()
+        return 0, {}
+
+    def step(self, action):
+        self.move(action)
+        return 0, 0.0, False, False, {}
+
+    def start(self):
+        pass
+
+    def move(self, action):
+        pass
+
+
+def world(move, **attributes):
+    """Return an environment that has some attributes, and whose step calls `move(env)`."""
+
+    class Custom(World):
+        def move(self, action):
+            move(self)
+
+    env = Custom()
+    vars(env).update(attributes)
+    return env
+
+
+def started(env, seed=0, **description):
+    """Reset an environment, and return its dynamics."""
+    actions = {action: action for action in range(env.action_space.n)}
+    dynamics = SimulatedDynamics(Simulator(**description), env.unwrapped, actions)
+    env.reset(seed=seed)
+    dynamics.refresh()
+    return dynamics
+
+
+def distribution(dynamics, read=lambda env: env.x, action=0, steps=1):
+    """Return the probability of each value of `read(env)` after some steps from the real state."""
+    reached = [(1.0, dynamics.current_state())]
+    for _ in range(steps):
+        reached = [
+            (probability * transition.probability, transition.after)
+            for probability, state in reached
+            for transition in dynamics.transitions(state, action)
+        ]
+    probabilities = defaultdict(float)
+    for probability, state in reached:
+        probabilities[read(dynamics.for_rules(state))] += probability
+    return dict(probabilities)
+
+
+def play(env, dynamics, actions):
+    """Take real steps, and check that each leads to a listed state."""
+    for action in actions:
+        state = dynamics.current_state()
+        listed = [transition.after for transition in dynamics.transitions(state, action)]
+        _, _, terminated, truncated, _ = env.step(action)
+        seen = dynamics.current_state()
+        assert seen in listed, dynamics.explain_mismatch(state, action, seen)
+        if terminated or truncated:
+            env.reset()
+            dynamics.refresh()
