@@ -1,6 +1,18 @@
-"""Online shields, for agents in corridors (docs/library.md) and for any model (docs/models.md).
+"""Online shields: they compute the risk of each choice as an agent runs, and block the risky ones.
 
-The names below are the public interface. The modules behind them may change.
+There are two shields:
+
+- `Shield` is for agents that move through the corridors of a grid and must not collide. It is
+  asked about a `Situation`, which is made of an `Arena`, `Agent`s and `Behaviour`s, and it answers
+  with a `Verdict`. docs/library.md introduces it.
+- `ModelShield` is for any Markov decision process, given as a function or as a `PrismModel`. It
+  answers with a `ModelVerdict`, or starts a `Run` that keeps a budget of risk. `shield.gym` puts it
+  around a Gymnasium environment. docs/models.md introduces it.
+
+Every error that this package raises on purpose is a `ShieldError`.
+
+The names in `__all__` are the public interface, and keep working in later releases. The modules
+behind them may change.
 """
 
 from shield.agent import Agent

@@ -1,4 +1,8 @@
-"""One agent on its own: its body, where it may go, and its next decision."""
+"""One agent on its own: its body, the ways that it may go, and its next decision.
+
+An agent is a snake or a robot. A snake has two tiles or more, and never turns back. A robot has one
+tile, and may turn back on a decision tile. Collisions between agents are in `shield.situation`.
+"""
 
 from __future__ import annotations
 
@@ -17,7 +21,10 @@ _WAYS_WITHOUT_TURNING_BACK = {
     for count in range(len(DIRECTIONS) + 1)
     for exits in combinations(DIRECTIONS, count)
 }
-"""By a tile's exits and the step back to a snake's neck."""
+"""The ways open to a snake, by the exits of its head's tile and the offset from head to neck.
+
+This table is computed in advance because `ways` is called for every move of every agent.
+"""
 
 
 class _Fields(NamedTuple):
@@ -26,9 +33,25 @@ class _Fields(NamedTuple):
 
 
 class Agent(_Fields):
-    """A snake or a robot: its tiles, head first, and its next step if that is already fixed.
+    """A snake or a robot at one moment. An agent is immutable.
 
-    `move` is set on a decision tile once the agent has chosen, and for a robot in a corridor.
+    For example, `Agent([(3, 1), (2, 1)])` is a snake of length 2 that is heading right, and
+    `Agent([(3, 1)], "left")` is a robot on its way to the left.
+
+    Whether the body fits an arena is checked later, by `Shield.verdict` or `Situation.step`.
+
+    Args:
+        body: The `(x, y)` tiles that the agent covers, head first. A robot has exactly one.
+        move: The direction of the next step, if that is already fixed: "up", "right", "down" or
+            "left". A robot in a corridor needs it, as its body does not show where it is heading.
+            On a decision tile it means that the agent has already chosen.
+
+    Attributes:
+        body: The tiles, as a tuple of pairs of ints.
+        move: The direction of the next step, or None if it is not fixed.
+
+    Raises:
+        InvalidInput: A tile is not a pair of whole numbers, or `move` is not a direction.
     """
 
     __slots__ = ()
@@ -40,23 +63,32 @@ class Agent(_Fields):
 
     @classmethod
     def _make(cls, fields: Iterable[Any]) -> Self:  # type: ignore[override]
-        return cls(*fields)  # `_replace` comes through here, and must not skip the conversion
+        # `_replace` calls this method, and must not skip the conversion in `__new__`.
+        return cls(*fields)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return tuple.__new__, (Agent, tuple(self))  # it was converted once already
+        # Unpickling may skip the conversion in `__new__`, as these fields have been through it.
+        return tuple.__new__, (Agent, tuple(self))
 
     @property
     def head(self) -> Tile:
+        """The first tile of the body."""
         return self.body[0]
 
     @property
     def head_and_neck(self) -> Agent:
-        """Cut off behind the second tile: it has the same ways, and cannot bite itself."""
+        """This agent cut to its first two tiles. It has the same ways, but cannot bite itself."""
         return tuple.__new__(Agent, (self.body[:2], self.move))
 
 
 class NextDecision(NamedTuple):
-    """Where an agent chooses next, in how many rounds, and among which tasks."""
+    """The next choice that an agent has.
+
+    Attributes:
+        tile: The decision tile on which the agent chooses.
+        rounds: The number of rounds until the agent is there. It is 0 if it must choose now.
+        tasks: The directions that it can choose from.
+    """
 
     tile: Tile
     rounds: int
@@ -64,7 +96,7 @@ class NextDecision(NamedTuple):
 
 
 def ways(arena: Arena, agent: Agent) -> tuple[Direction, ...]:
-    """The directions that the agent's next step can take."""
+    """Return the directions that the agent's next step can take."""
     body, move = agent
     if move:
         return (move,)
@@ -75,28 +107,37 @@ def ways(arena: Arena, agent: Agent) -> tuple[Direction, ...]:
 
 
 def must_decide(arena: Arena, agent: Agent) -> bool:
+    """Return whether the agent stands on a decision tile and has not chosen a task yet."""
     return agent.move is None and agent.body[0] in arena.decision_tiles
 
 
 def moved(arena: Arena, agent: Agent, direction: Direction) -> Agent:
+    """Return the agent after one step. Walls and collisions are not checked."""
     if not arena.robots:
         return _snake_moved(agent.body, direction)
     head = neighbour(agent.body[0], direction)
-    return tuple.__new__(Agent, ((head,), None if head in arena.decision_tiles else direction))
+    next_move = None if head in arena.decision_tiles else direction
+    return tuple.__new__(Agent, ((head,), next_move))  # This skips Agent's slow conversion.
 
 
 @lru_cache(maxsize=8192)
 def _snake_moved(body: tuple[Tile, ...], direction: Direction) -> Agent:
-    """The hottest line of a game. Bodies recur, and reusing them spares the garbage collector."""
+    """Return the snake after one step.
+
+    A game calls this function more than any other. The same bodies come up again and again, and
+    reusing them saves work for the garbage collector.
+    """
     return tuple.__new__(Agent, ((neighbour(body[0], direction), *body[:-1]), None))
 
 
 def bites_itself(agent: Agent) -> bool:
-    return agent.body[0] in agent.body[2::2]  # a loop has an even length
+    """Return whether the agent's head is on another tile of its body."""
+    # Every loop in a grid has an even length, so only every second tile can be under the head.
+    return agent.body[0] in agent.body[2::2]
 
 
 def way_to_decision(arena: Arena, agent: Agent) -> list[Agent]:
-    """The agent now and after each round, until it must decide."""
+    """Return the agent as it is now and after each round, until it must decide."""
     way = [agent]
     while not must_decide(arena, way[-1]):
         way.append(moved(arena, way[-1], ways(arena, way[-1])[0]))
@@ -105,13 +146,14 @@ def way_to_decision(arena: Arena, agent: Agent) -> list[Agent]:
 
 @lru_cache(maxsize=4096)
 def next_decision(arena: Arena, agent: Agent) -> NextDecision:
+    """Return where and when the agent chooses next, and among which tasks."""
     way = way_to_decision(arena, agent)
     return NextDecision(way[-1].head, len(way) - 1, ways(arena, way[-1]))
 
 
 @lru_cache(maxsize=4096)
 def require_agent(arena: Arena, agent: Agent) -> None:
-    """Raise InvalidInput unless the agent can be in the arena."""
+    """Raise InvalidInput unless the agent's body and move are possible in the arena."""
     body, move = agent
     whole("the length", len(body), 1, MAX_LENGTH)
     if (len(body) == 1) != arena.robots:

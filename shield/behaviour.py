@@ -1,4 +1,8 @@
-"""How an adversary picks its tasks."""
+"""An adversary's behaviour: the probabilities with which it picks its tasks.
+
+This is Definition 1 of the paper. The second half of the module warns of entries without effect,
+which usually come from a typing mistake.
+"""
 
 from __future__ import annotations
 
@@ -15,7 +19,25 @@ from shield.values import FrozenDict, as_float, one_of, shown, tile_of
 
 @dataclass(frozen=True, init=False, eq=False, repr=False)
 class Behaviour:
-    """Weights of directions, for each decision tile. What is not listed is uniform."""
+    """How an adversary chooses: a weight for each direction on each decision tile.
+
+    The adversary takes each direction that is open to it with a probability in proportion to its
+    weight. For example, with `Behaviour({(4, 0): {"left": 3, "down": 1}})` an adversary on tile
+    (4, 0) goes left three times in four, and never right.
+
+    On a tile that is not listed, all open directions are equally likely. The same holds if every
+    open direction has weight 0. A behaviour is immutable.
+
+    Args:
+        weights: A mapping `{(x, y): {direction: weight}}`. A weight is 0, or a number from 1e-50 to
+            1e50. A direction that is left out has weight 0. None gives the uniform behaviour.
+
+    Attributes:
+        weights: A read-only copy of that mapping.
+
+    Raises:
+        InvalidInput: A tile, a direction or a weight is not valid, or a tile is listed twice.
+    """
 
     weights: Mapping[Tile, Mapping[Direction, float]]
     _key: frozenset[tuple[Tile, Direction, float]]
@@ -24,21 +46,41 @@ class Behaviour:
         if not isinstance(weights, Mapping | None):
             raise InvalidInput(f"a behaviour maps tiles to weights, and {shown(weights)} does not")
         by_tile: dict[Tile, Mapping[Direction, float]] = {}
-        for key, ways in (weights or {}).items():
-            if (tile := tile_of(key)) in by_tile:
+        for given_tile, given_weights in (weights or {}).items():
+            tile = tile_of(given_tile)
+            if tile in by_tile:
                 raise InvalidInput(f"tile {list(tile)} is listed twice")
-            by_tile[tile] = _weights_at(tile, ways)
-        key = frozenset((t, *weight) for t, ways in by_tile.items() for weight in ways.items())
-        vars(self).update(weights=FrozenDict(by_tile), _key=key)
+            by_tile[tile] = _weights_at(tile, given_weights)
+        # Behaviours are keys of caches, so they need a hashable form of their weights.
+        key = frozenset(
+            (tile, way, weight) for tile in by_tile for way, weight in by_tile[tile].items()
+        )
+        vars(self).update(weights=FrozenDict(by_tile), _key=key)  # The dataclass is frozen.
 
     def weights_of(self, tile: Tile, ways: Sequence[Direction]) -> dict[Direction, float]:
-        """The weights of the open `ways`, without those that are never taken."""
+        """Return the weights with which an adversary chooses on a tile.
+
+        Args:
+            tile: The tile of the adversary's head.
+            ways: The directions that are open to the adversary there.
+
+        Returns:
+            The weight of each open direction that can be taken. All of these are above 0.
+        """
         listed = self.weights.get(tile)
         taken = {way: listed[way] for way in ways if listed.get(way)} if listed else None
         return taken or dict.fromkeys(ways, 1)
 
     def distribution(self, tile: Tile, ways: Sequence[Direction]) -> dict[Direction, float]:
-        """The probability of each of the open `ways`, without those that are never taken."""
+        """Return the probabilities with which an adversary chooses on a tile.
+
+        Args:
+            tile: The tile of the adversary's head.
+            ways: The directions that are open to the adversary there.
+
+        Returns:
+            The probability of each open direction that can be taken. They sum to 1.
+        """
         weights = self.weights_of(tile, ways)
         total = sum(weights.values())
         return {way: weight / total for way, weight in weights.items()}
@@ -57,12 +99,14 @@ class Behaviour:
 
 
 def _weights_at(tile: Tile, ways: object) -> Mapping[Direction, float]:
+    """Return a checked, read-only copy of the weights that a caller gave for one tile."""
     place = f"tile {list(tile)}"
     if not isinstance(ways, Mapping):
         raise InvalidInput(f"{place}: expected weights such as {{'up': 1}}, not {shown(ways)}")
     weights: dict[Direction, float] = {}
     for key, value in ways.items():
-        way, weight = one_of(f"{place}: a direction", key, DIRECTIONS), as_float(value)
+        way = one_of(f"{place}: a direction", key, DIRECTIONS)
+        weight = as_float(value)
         if weight is None:
             raise InvalidInput(f"{place}: the weight of {way} is {shown(value)}, and no number")
         if weight != 0 and not MIN_WEIGHT <= weight <= MAX_WEIGHT:
@@ -73,39 +117,42 @@ def _weights_at(tile: Tile, ways: object) -> Mapping[Direction, float]:
 
 
 def as_behaviour(value: Any) -> Behaviour:
-    """A plain mapping is one too, and None is the uniform one."""
+    """Return `value` as a Behaviour. It may be one already, or a mapping of weights, or None."""
     return value if isinstance(value, Behaviour) else Behaviour(value)
 
 
 def behaviour_warnings(arena: Arena, behaviours: Iterable[Behaviour]) -> list[str]:
-    """One for each behaviour that has entries which can have no effect in the arena."""
-    listing = dict.fromkeys(each for each in behaviours if each.weights)
-    return list(filter(None, (_warning_about(each, arena) for each in listing)))
+    """Return one warning for each behaviour with entries that can have no effect in the arena."""
+    distinct = dict.fromkeys(behaviour for behaviour in behaviours if behaviour.weights)
+    warnings = (_warning_about(behaviour, arena) for behaviour in distinct)
+    return [warning for warning in warnings if warning]
 
 
 @lru_cache(maxsize=16)
 def _warning_about(behaviour: Behaviour, arena: Arena) -> str | None:
-    faults = [
-        (tile, fault)
-        for tile, ways in behaviour.weights.items()
-        if (fault := _why_without_effect(tile, ways, arena))
-    ]
-    if not faults:
+    """Return a warning that names the first entry without effect, or None if there is none."""
+    reasons = {
+        tile: _why_without_effect(tile, ways, arena) for tile, ways in behaviour.weights.items()
+    }
+    without_effect = [tile for tile, reason in reasons.items() if reason]
+    if not without_effect:
         return None
-    (tile, fault), more = faults[0], len(faults) - 1
-    others = f" ({more} more have none either)" if more else ""
+    first, *rest = without_effect
+    others = f" ({len(rest)} more have none either)" if rest else ""
     return (
-        f"the behaviour's entry for {list(tile)} has no effect: {fault}"
-        f"{others}{swap_hint(tile, arena)}"
+        f"the behaviour's entry for {list(first)} has no effect: {reasons[first]}"
+        f"{others}{swap_hint(first, arena)}"
     )
 
 
 def swap_hint(tile: Tile, arena: Arena) -> str:
+    """Return a hint for the end of a message if the tile's x and y seem swapped, and else ""."""
     swapped = tile[::-1] in arena.decision_tiles and tile not in arena.decision_tiles
     return f"; tiles are [x, y], so did you mean {list(tile[::-1])}?" if swapped else ""
 
 
 def _why_without_effect(tile: Tile, ways: Mapping[Direction, float], arena: Arena) -> str | None:
+    """Return why the weights for this tile can never be used, or None if they can."""
     if tile not in arena.exits:
         return "that tile was removed" if tile in arena.removed else "that tile is a wall"
     if tile not in arena.decision_tiles:
@@ -116,3 +163,4 @@ def _why_without_effect(tile: Tile, ways: Mapping[Direction, float], arena: Aren
 
 
 UNIFORM = Behaviour()
+"""The behaviour that takes every open direction with the same probability."""

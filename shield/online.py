@@ -1,4 +1,7 @@
-"""The shield as a library: it checks what callers pass, and then asks and waits."""
+"""`Shield`, the public class for agents in corridors.
+
+It checks the values that a caller passes. The work is then done by `shield.asking`.
+"""
 
 from __future__ import annotations
 
@@ -13,10 +16,36 @@ from shield.verdict import Verdict
 
 
 class Shield:
-    """Judges the avatar's next decision. `horizon`, `delta` and `threshold` may be changed later.
+    """Computes the risk of each task at the avatar's next decision, and allows the safest tasks.
 
-    With `forever`, tasks that leave the safe region are blocked first. With `lower_horizon`, it
-    answers as a game would instead of raising ModelTooLarge. Threads may share one shield.
+    A task is the way from one decision tile to the next, and is named by its first direction. Its
+    risk is the probability that the avatar crashes within the horizon, if it takes that task and
+    makes the best choice at every later decision.
+
+    A shield is a context manager that calls `close` at the end. Threads may share one shield.
+
+    Args:
+        horizon: How many rounds after the decision the shield looks ahead, from 1 to 200.
+        delta: How strict the shield is, from 0 to 1. A task is allowed if `delta` times its risk is
+            at most the least risk. So 1 allows only the safest tasks, 0.5 allows twice their risk,
+            and 0 allows all tasks.
+        threshold: A risk from 0 to 1. A task whose risk is at most this is allowed too.
+        engine: What computes the risks. "numpy" runs in this process. "storm" has the model checker
+            Storm compute the same risks in a worker process.
+        forever: If true, the shield first blocks every task after which the adversary could force
+            a crash, however late. This needs exactly one adversary.
+        lower_horizon: What happens if the exact model is too large. If false, `verdict` raises
+            ModelTooLarge. If true, it uses bounds on the risks, and shortens the horizon if those
+            do not determine the allowed tasks. More than a few adversaries need this.
+
+    Attributes:
+        horizon: As above. It may be changed between verdicts.
+        delta: As above. It may be changed between verdicts.
+        threshold: As above. It may be changed between verdicts.
+
+    Raises:
+        InvalidInput: An argument has the wrong type or is out of range.
+        EngineFailure: The engine is "storm", and Storm cannot run on this machine.
     """
 
     def __init__(
@@ -30,18 +59,43 @@ class Shield:
         lower_horizon: bool = False,
     ) -> None:
         self.horizon, self.delta, self.threshold = Settings.checked(horizon, delta, threshold)
-        forever, lower_horizon = flag("forever", forever), flag("lower_horizon", lower_horizon)
+        forever = flag("forever", forever)
+        lower_horizon = flag("lower_horizon", lower_horizon)
         engine = usable_engine(engine)
         self._shield = WaitingShield(engine, forever=forever, lower_horizon=lower_horizon)
 
     def verdict(self, situation: Situation) -> Verdict:
-        """A lookup if an earlier question foresaw this moment, otherwise a new model."""
+        """Judge the avatar's next decision.
+
+        If a recently solved model already contains the situation, its risks are looked up there.
+        Otherwise a new model is solved. The risks are the same either way.
+
+        Args:
+            situation: All agents at the start of a round. The avatar may stand on a decision tile,
+                or be on its way to one.
+
+        Returns:
+            The risk of each task at that decision, and the tasks that are allowed. At least one
+            task is always allowed.
+
+        Raises:
+            InvalidInput: The situation breaks the rules, or `horizon`, `delta` or `threshold` was
+                set to a wrong value. With `forever`, also if there is not exactly one adversary or
+                the map is too large.
+            ModelTooLarge: The model passes the size limit. The error's `fits` is the longest
+                horizon that would not. With `lower_horizon`, this only happens if the avatar is so
+                far from its decision that not even horizon 1 fits.
+            EngineFailure: Storm's worker failed three times in a row, or memory ran out.
+
+        Warns:
+            UserWarning: A behaviour has an entry that can have no effect in this arena.
+        """
         settings = Settings.checked(self.horizon, self.delta, self.threshold)
         check_and_warn(situation)
         return self._shield.ask(situation, settings)
 
     def close(self) -> None:
-        """Stop the worker process, if there is one."""
+        """Stop Storm's worker process. With the numpy engine there is nothing to stop."""
         self._shield.close()
 
     def __enter__(self) -> Self:
