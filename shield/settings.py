@@ -1,4 +1,11 @@
-"""What a shield is asked with, and the one rule that turns risks into allowed choices."""
+"""A shield's settings, and the rule by which they turn risks into allowed choices.
+
+The rule is the paper's delta rule, with a threshold added. For example, let three choices have the
+risks 0.1, 0.2 and 0.4. Delta 1 allows only the first. Delta 0.5 allows twice the least risk, and so
+the first two. A threshold of 0.4 allows all three, whatever delta is.
+
+Both shields use this rule. A choice is a task for `Shield`, and an action for `ModelShield`.
+"""
 
 from __future__ import annotations
 
@@ -10,11 +17,20 @@ from shield.values import share, whole
 
 Choice = TypeVar("Choice")
 
-# Relative only: engines round differently, but a risk of 1e-12 is not 0.
-_SLACK = 1 + 1e-9
+# The engines round differently, so risks that differ by a billionth of their size count as equal.
+# There is no absolute tolerance, because a risk of 1e-12 must not count as 0.
+_TOLERANCE_FACTOR = 1 + 1e-9
 
 
 class Settings(NamedTuple):
+    """How far a shield looks ahead, and how much risk it allows.
+
+    Attributes:
+        horizon: The number of rounds, or steps, that the shield looks ahead.
+        delta: A choice is allowed if delta times its risk is at most the least risk.
+        threshold: A choice is also allowed if its risk is at most this.
+    """
+
     horizon: int = 15
     delta: float = 1.0
     threshold: float = 0.0
@@ -23,21 +39,31 @@ class Settings(NamedTuple):
     def checked(
         cls, horizon: object, delta: object, threshold: object = 0.0, most: int = MAX_HORIZON
     ) -> Settings:
+        """Return settings from a caller's values, or raise InvalidInput.
+
+        `most` is the longest horizon that is accepted.
+        """
         return cls(
             whole("horizon", horizon, 1, most), share("delta", delta), share("threshold", threshold)
         )
 
     def changed(self, horizon: object, delta: object, threshold: object) -> Settings:
-        """With the values that are not None, checked."""
-        asked = horizon, delta, threshold
-        horizon, delta, threshold = (
-            b if a is None else a for a, b in zip(asked, self, strict=True)
+        """Return checked settings with the given values. None keeps the present value."""
+        return self.checked(
+            self.horizon if horizon is None else horizon,
+            self.delta if delta is None else delta,
+            self.threshold if threshold is None else threshold,
         )
-        return self.checked(horizon, delta, threshold)
+
+    def passes(self, risk: float, least: float) -> bool:
+        """Return whether a choice with this risk is allowed, if the least risk is `least`."""
+        passes_delta_rule = self.delta * risk <= least * _TOLERANCE_FACTOR
+        return passes_delta_rule or risk <= self.threshold * _TOLERANCE_FACTOR
 
     def allowed(
         self, risk: Mapping[Choice, float], candidates: Iterable[Choice]
     ) -> tuple[Choice, ...]:
+        """Return the allowed choices among `candidates`, given their exact risks."""
         choices = tuple(candidates)
         least = min((risk[choice] for choice in choices), default=0.0)
         return tuple(choice for choice in choices if self.passes(risk[choice], least))
@@ -48,23 +74,29 @@ class Settings(NamedTuple):
         at_most: Mapping[Choice, float],
         candidates: Sequence[Choice],
     ) -> tuple[Choice, ...] | None:
-        """The allowed choices, if they are the same for all risks within these bounds."""
-        if not any(at_most.values()):
+        """Return the allowed choices among `candidates`, given two bounds on each risk.
+
+        The result is None if it would depend on where the risks lie between their bounds.
+        """
+        if not any(
+            at_most.values()
+        ):  # This is only a shortcut for the usual case: all risks are 0.
             return tuple(candidates)
         allowed = []
         for choice in candidates:
             others = [other for other in candidates if other != choice]
-            if self.passes(at_most[choice], min(map(at_least.__getitem__, others), default=1)):
+            # The worst case for a choice: its own risk is at its highest, and the others are at
+            # their lowest. The best case is the reverse.
+            least_in_worst_case = min([at_least[other] for other in others], default=1)
+            if self.passes(at_most[choice], least_in_worst_case):
                 allowed.append(choice)
-            elif self.passes(at_least[choice], min(map(at_most.__getitem__, others))):
+                continue
+            least_in_best_case = min([at_most[other] for other in others])
+            if self.passes(at_least[choice], least_in_best_case):
                 return None
         return tuple(allowed)
 
-    def passes(self, risk: float, least: float) -> bool:
-        """The paper's delta rule, or else a risk within the threshold."""
-        return self.delta * risk <= least * _SLACK or risk <= self.threshold * _SLACK
-
 
 def safest(risk: Mapping[Choice, float], candidates: Iterable[Choice]) -> Choice:
-    """The first of those with the least risk, so that rounding breaks no tie."""
-    return Settings().allowed(risk, candidates)[0]
+    """Return the candidate with the least risk. Of several that tie up to rounding, the first."""
+    return Settings(delta=1.0).allowed(risk, candidates)[0]

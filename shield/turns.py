@@ -1,4 +1,4 @@
-"""A lock that survives a fork, a copy and a pickle."""
+"""A lock for objects that may be copied, pickled, or inherited by a forked process."""
 
 from __future__ import annotations
 
@@ -7,13 +7,20 @@ import threading
 
 
 class Turns:
-    """One lock for each process id, as a fork may copy a lock that another thread holds."""
+    """Lets the threads of one process take turns: `with turns.mine(): ...`.
+
+    A plain lock would fail in two ways. It cannot be pickled or deep-copied. And a fork copies it
+    in its present state: if another thread holds it just then, it stays locked in the child for
+    ever. So this class keeps one lock for each process id, and a copy starts with no locks.
+    """
 
     def __init__(self) -> None:
         self._locks: dict[int, threading.RLock] = {}
 
     def mine(self) -> threading.RLock:
+        """Return the reentrant lock of the calling process."""
         process = os.getpid()
+        # If two threads get here at once, `setdefault` gives both the same lock.
         return self._locks.get(process) or self._locks.setdefault(process, threading.RLock())
 
     def __reduce__(self) -> tuple[object, ...]:
