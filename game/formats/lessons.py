@@ -41,8 +41,29 @@ _Moment = Annotated[
     Annotated[str, Tag("file")] | Annotated[ScenarioDocument, Tag("moment")],
     Discriminator(lambda value: "moment" if isinstance(value, dict) else "file"),
 ]
+_ProgramLines = Annotated[
+    Annotated[str, Tag("text")]
+    | Annotated[
+        list[Annotated[str, Field(min_length=1)]], Field(min_length=1, max_length=20), Tag("texts")
+    ],
+    Discriminator(lambda value: "texts" if isinstance(value, list) else "text"),
+]
 _Words = Annotated[str, Field(min_length=1, max_length=1000)]
 _Title = Annotated[str, Field(min_length=1, max_length=80)]
+
+
+SettingName = Literal["horizon", "delta", "threshold"]
+Showable = Literal["risks", "shield", "legend", "horizon", "delta", "model"]
+"""The things that a lesson can hide until it has explained them."""
+
+
+class Mark(Document):
+    """A ring, an arrow or a label with which a step points at a tile."""
+
+    tile: tuple[int, int]
+    text: Annotated[str, Field(max_length=40)] = ""
+    side: Direction | None = None
+    arrow: Direction | None = None
 
 
 class Play(Document):
@@ -60,6 +81,7 @@ class Learn(Document):
 class LessonStep(Document):
     caption: _Words
     ask: _Words | None = None
+    answer: Direction | None = None
     title: _Title | None = None
     scenario: _Moment | None = None
     horizon: int | None = None
@@ -73,9 +95,18 @@ class LessonStep(Document):
     run: Direction | None = None
     reach: bool = False
     whereabouts: bool = False
-    program: str | None = None
+    program: _ProgramLines | None = None
     try_rounds: Annotated[int, Field(ge=1, le=MAX_HORIZON)] | None = None
     learn: Learn | None = None
+    show: Annotated[list[Showable], Field(max_length=20)] | None = None
+    bars: bool = False
+    adjust: Annotated[list[SettingName], Field(max_length=3)] = []  # noqa: RUF012
+    marks: Annotated[list[Mark], Field(max_length=100)] = []  # noqa: RUF012
+
+    @property
+    def has_bars(self) -> bool:
+        """True if the step draws the risks as bars. Sliders always come with bars."""
+        return self.bars or bool(self.adjust)
 
 
 class _LessonDocument(Document):

@@ -97,10 +97,10 @@ def _draw_side(pen: Pen, side: SideScene, scene: LearningScene) -> None:
     draw_board(pen.surface, grid, side.board)
     _draw_blocked(pen.surface, grid, side)
     pen.text(_news(side), 14, 402, 15, TEXT, width=400)
-    _draw_count(pen.moved(376, 56), side.crashes, f"in {side.trained:,} training games")
+    _draw_count(pen.moved(376, 56), side.crashes, f"in {side.trained:,} games, exploring")
     if side.crashes_alone is not None:
         alone = len(side.rewards) - side.trained
-        _draw_count(pen.moved(376, 122), side.crashes_alone, f"in {alone:,} without a shield")
+        _draw_count(pen.moved(376, 122), side.crashes_alone, f"in {alone:,} games, not exploring")
     pen.text("What it has learned", 376, 206, 16, MUTED)
     largest = max([20.0, *(abs(weight.value) for weight in side.weights)])
     for row, weight in enumerate(side.weights):

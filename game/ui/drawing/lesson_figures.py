@@ -31,7 +31,7 @@ FIGURE_SIZE = 400, 216
 RUNS = 100
 MOST_LEAVES, MOST_FORKS = 8, 4
 
-_IN_REACH = 96, 180, 255
+_IN_REACH = 34, 108, 214
 _LEAF_LEFT = 296
 _PURPLE = mix(LOOKS[1].skin, TEXT, 0.3)
 
@@ -76,7 +76,6 @@ class Coverage(NamedTuple):
 
     tiles: frozenset[Tile]
     all_tiles: int
-    bodies: int
     pairs: int
     states: int | None = None
 
@@ -160,8 +159,13 @@ def _draw_sizes(pen: Pen, reach: Coverage) -> None:
     """The areas of the two squares are as the two counts, but neither is less than a dot."""
     states = reach.states or 0
     rows = (
-        (ACCENT, "Online: this one model", states, f"states, on {len(reach.tiles):,} blue tiles"),
-        (WALL, "Offline: one table for all", reach.pairs, "pairs of bodies"),
+        (
+            ACCENT,
+            "Online: the model for now",
+            states,
+            f"states, on {len(reach.tiles):,} blue tiles",
+        ),
+        (WALL, "Offline: the whole table", reach.pairs, "entries"),
     )
     for row, (colour, name, number, unit) in enumerate(rows):
         line = pen.moved(0, 54 + 104 * row)

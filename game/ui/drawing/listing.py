@@ -9,12 +9,17 @@ from game.ui.drawing.prism_text import Row
 from game.ui.drawing.program_view import draw_rows
 from game.ui.drawing.theme import CARD_LIT, FLOOR, MUTED
 
-_FEWEST_ROWS, _MOST_ROWS = 6, 14
-"""The strip has room for this many rows. The minimum keeps the board still from step to step, and
-the maximum leaves the board half of the window."""
-_FEWEST_COLUMNS = 64
-"""Short lines are drawn as if they had this many characters, which caps the size of the font."""
-_ROW_HEIGHT, _HEADING_HEIGHT, _PADDING = 25, 34, 10
+EXCERPT_COLUMNS = 76
+"""An excerpt's rows hold this many characters. Fewer would allow a larger font, but would break the
+lines of the adversary's command."""
+
+_FEWEST_COLUMNS = 56
+"""Shorter rows are drawn as if they had this many characters, which caps the size of the font."""
+_FEWEST_ROWS, _MOST_ROWS = 5, 14
+"""The strip has room for this many rows. The minimum keeps the board still from step to step."""
+_ROW_HEIGHT, _MOST_HEIGHT_OF_ROWS = 30, 320
+"""Many rows are set closer together, so that the board keeps half of the window."""
+_HEADING_HEIGHT, _PADDING = 34, 10
 
 
 class Listing(NamedTuple):
@@ -43,9 +48,16 @@ class Listing(NamedTuple):
         return len(self.rows) > self.room_for_rows
 
     @property
+    def first_line(self) -> int:
+        """The index of the program's line at the top of the strip."""
+        return self.rows[self.top].line
+
+    @property
     def height(self) -> int:
         """The height of the strip, in design units."""
-        return _HEADING_HEIGHT + _ROW_HEIGHT * self.room_for_rows + _PADDING
+        return (
+            _HEADING_HEIGHT + min(_ROW_HEIGHT * self.room_for_rows, _MOST_HEIGHT_OF_ROWS) + _PADDING
+        )
 
     def scrolled(self, rows: int) -> Listing:
         """Return the listing moved down by some rows, or up if `rows` is negative."""
@@ -60,7 +72,7 @@ def draw_listing(pen: Pen, width: float, listing: Listing) -> None:
     if listing.can_scroll:
         pen.text("The arrow keys and the wheel scroll", width - 16, 20, 16, MUTED, "midright")
     room = listing.room_for_rows
-    area = pen.rect(6, _HEADING_HEIGHT, width - 18, _ROW_HEIGHT * room)
+    area = pen.rect(6, _HEADING_HEIGHT, width - 18, listing.height - _HEADING_HEIGHT - _PADDING)
     columns = max(_FEWEST_COLUMNS, *(len(row.text) for row in listing.rows))
     in_view = listing.rows[listing.top : listing.top + room]
     draw_rows(pen.surface, area, in_view, columns, room, listing.marked)

@@ -15,6 +15,9 @@ from typing import Literal, NamedTuple, cast
 
 WordKind = Literal["comment", "heading", "keyword", "number", "action", "label", "update", "plain"]
 
+PROPERTY = re.compile(r"\S+min=\? .*")
+"""Matches the property that Storm checks, which a program quotes in a comment."""
+
 _HEADING = re.compile(r"// -{4,} (?P<title>.+)")
 _KEYWORDS = (
     "mdp|const|int|double|bool|formula|label|module|endmodule|init|rewards|endrewards|min|max"
@@ -101,7 +104,11 @@ def words_of(row: Row) -> Iterator[Word]:
         yield Word(match.start(), match[0], cast("WordKind", match.lastgroup))
         column = match.end()
     yield Word(column, code[column:], "plain")
-    yield Word(len(code), row.text[len(code) :], "comment")
+    question = PROPERTY.search(row.text, len(code))
+    comment_end = question.start() if question else len(row.text)
+    yield Word(len(code), row.text[len(code) : comment_end], "comment")
+    if question:
+        yield Word(comment_end, question[0], "label")
 
 
 def _wrap(index: int, line: str, columns: int) -> Iterator[Row]:

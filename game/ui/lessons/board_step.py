@@ -1,14 +1,17 @@
-"""A step of a lesson on the board: its moves, its question, its risks, and the reader's tries."""
+"""Runs a lesson's step on the board: its moves, its question, its risks, and the reader's tries."""
 
 from __future__ import annotations
 
 from game.rules import AVATAR, situation_of
 from game.ui.drawing.game_scene import Overlay, Scene
+from game.ui.drawing.lesson_bars import RiskChart
 from game.ui.drawing.lesson_figures import Coverage, Figure
-from game.ui.drawing.listing import Listing
+from game.ui.drawing.lesson_view import Answer, LessonScene
 from game.ui.drawing.theme import looks_by_seat
 from game.ui.lessons import captions
 from game.ui.lessons.course import Stage
+from game.ui.lessons.risk_chart import chart_of, limit_of, short_number
+from game.ui.lessons.sliders import Sliders
 from game.ui.lessons.tries import Runs, Try, crash_words, has_ended, playing
 from game.ui.playback.explainer import Explainer, Helper
 from game.ui.playback.overlays import overlays_of
@@ -21,128 +24,216 @@ from shield.toolkit import BackgroundShield, EngineName, InProcess, WaitingShiel
 
 
 class BoardStep:
-    """One serves all steps of a lesson, so that its shields remember their models."""
+    """The step that is on the board, and what the reader has done in it.
+
+    One object serves all steps of a lesson, so that its shields keep the models that they have
+    solved. Call `enter` before anything else.
+
+    Args:
+        engine: The engine that computes the risks.
+
+    Attributes:
+        pointer: The corridor that the reader has selected or is pointing at.
+        sliders: The settings that the reader may move in this step.
+        asking: True while the step's question is shown and the risks are hidden.
+    """
 
     def __init__(self, engine: EngineName) -> None:
         self.pointer = Pointer()
         self._engine = engine
-        self._shields: dict[bool, BackgroundShield] = {}
-        self._explainer, self._helper = Explainer(), Helper()
+        self._shields: dict[bool, BackgroundShield] = {}  # without Forever, and with it
+        self._explainer = Explainer()
+        self._helper = Helper()
 
     def enter(self, stage: Stage, forwards: bool) -> None:
-        """Forwards its moves are played and its question asked; backwards it is as it ended."""
+        """Show a step.
+
+        Args:
+            stage: The step.
+            forwards: If True, the step's moves are played and its question is asked. If False,
+                the step is shown as it ends.
+        """
         self.asking = forwards and stage.step.ask is not None
-        self._stage, self._listing, self._figure = stage, stage.listing, stage.figure
-        self._values = stage.values()
-        self._verdict: Verdict | None = None
-        self._last_verdict: Verdict | None = None
-        self._series = 0
-        self._try: Try | Runs | None = None
+        self.sliders = Sliders(stage.step.adjust, stage.controls.settings)
+        self.pointer.select(None)
+        self._as_written = stage
+        self._stage = stage  # with the settings that the reader has chosen
+        self._listing = stage.listing
+        self._figure = stage.figure
+        self._chart = RiskChart((), None, "", ())
+        self._answer: Answer | None = None
+        self._caption_values = stage.values()
+        self._verdict: Verdict | None = None  # for the end of the step
+        self._last_verdict: Verdict | None = None  # for any moment of the step
+        self._series_of_runs = 0
+        self._try = self._runs_of_the_step()
         self._zoom = Zoom(stage.record.start.arena, may_follow=True).size
         first_round = stage.first_round if forwards else len(stage.record.rounds)
         self._timeline = playing(stage.record, first_round)
         self._explainer.shows_whereabouts = stage.step.whereabouts
-        self.pointer.select(None)
-        if (forever := stage.record.forever) not in self._shields:
+
+        forever = stage.record.forever
+        if forever not in self._shields:
             self._shields[forever] = BackgroundShield(self._engine, forever=forever)
         self._shields[forever].retry()
-        if stage.step.run:
-            self._try = Runs(stage, stage.step.run, self._series)
 
     @property
     def is_moving(self) -> bool:
-        trying = self._try and self._try.is_moving and not self.asking
-        return bool(trying) or not has_ended(self._timeline)
+        """True while the step's moves, a try or a series of runs is being played."""
+        trying = self._try is not None and self._try.is_moving and not self.asking
+        return trying or not has_ended(self._timeline)
 
     @property
-    def has_been_tried(self) -> bool:
-        return isinstance(self._try, Try) or self._series > 0
+    def shows_a_try(self) -> bool:
+        """True while a try or a series of runs that the reader started is on the screen."""
+        return isinstance(self._try, Try) or (self._try is not None and self._try.series > 0)
+
+    @property
+    def has_been_changed(self) -> bool:
+        """True if the reader has tried a way or moved a slider."""
+        return self.shows_a_try or self.sliders.settings != self._as_written.controls.settings
 
     @property
     def task_to_run(self) -> Direction | None:
-        """The one that was tried last, or else chosen, spoken of, or the riskiest."""
-        if self.asking or self._listing or not (verdict := self._verdict):
+        """The way that `run` would take, or None if there is none to run.
+
+        This is the first that exists of: the way tried last, the selected way, the way that the
+        step explains, and the riskiest way.
+        """
+        if self.asking or self._listing or not self._verdict:
             return None
-        step, chosen = self._stage.step, self.pointer.selected
-        meant = (self._try and self._try.task) or (chosen and chosen[1]) or step.why or step.tree
-        return meant or max(verdict.risk, key=verdict.risk.__getitem__)
+        step, risk = self._stage.step, self._verdict.risk
+        tried = self._try.task if self._try else None
+        selected = self.pointer.selected[1] if self.pointer.selected else None
+        return tried or selected or step.why or step.tree or max(risk, key=risk.__getitem__)
 
     def choose(self, task: Direction) -> None:
-        """It is the answer to the question, or else the way to try."""
+        """Take a way as the answer to the step's question, or without a question, try that way."""
         if task not in self._stage.tasks:
             return
         self._timeline.jump_to(len(self._stage.record.rounds))
-        if self.asking:
-            self.asking = False
-            self.pointer.select((AVATAR, task))
-        else:
+        if not self.asking:
             self._try = Try(self._stage, task)
+            return
+        self.asking = False
+        self.pointer.select((AVATAR, task))
+        if self._stage.step.answer:
+            self._answer = Answer(task, is_correct=task == self._stage.step.answer)
 
     def run(self) -> None:
-        """Each time with new seeds."""
-        if task := self.task_to_run:
-            self._series += 1
-            self._try = Runs(self._stage, task, self._series)
+        """Start a series of runs of `task_to_run`. Each series has new seeds."""
+        task = self.task_to_run
+        if task:
+            self._series_of_runs += 1
+            self._try = Runs(self._stage, task, self._series_of_runs)
 
-    def scroll(self, lines: int) -> None:
-        self._listing = self._listing and self._listing.scrolled(lines)
+    def end_try(self) -> None:
+        """Take the reader's try off the screen. The sliders stay where they are."""
+        self._try = self._runs_of_the_step()
 
-    def update(self, seconds: float) -> tuple[Scene, str, Listing | None, Figure | None]:
-        """The board, the caption, and what else the step shows."""
+    def scroll(self, rows: int) -> None:
+        """Scroll the program down by some rows, or up if `rows` is negative."""
+        if self._listing:
+            self._listing = self._listing.scrolled(rows)
+
+    def update(self, seconds: float) -> LessonScene:
+        """Let time pass, and return what the step now shows."""
+        self._follow_the_sliders()
         self._timeline.tick(seconds)
-        board, step = self._scene(self._timeline), self._stage.step
+        board = self._board_of(self._timeline)
         figure: Figure | None = None
         try:
             self._ask_the_shield(board)
-            if isinstance(self._figure, Coverage) and self._figure.states is None:
-                self._figure = self._measure(self._figure)
-            elif self._try and self._verdict and not self.asking:
-                self._try.update(seconds, self._verdict, self._helper)
+            self._advance_the_helper(seconds)
             if self.asking:
-                board.unknown_risk = "?"
-                board.overlays = {s: Overlay(o.situation, None) for s, o in board.overlays.items()}
+                _hide_the_risks(board)
             elif self._verdict:
                 self._explain(board, self._verdict)
-                figure = self._try.tally if self._try else self._figure
+                figure = self._try.tally if self._try else self._figure_for_the_horizon()
             if self._try and self._try.timeline:
-                board = self._scene(self._try.timeline)
+                board = self._board_of(self._try.timeline)
                 board.message = self._try.words
         except ShieldError as error:
             board.message = f"No answer: {error}."
-        caption = captions.filled((self.asking and step.ask) or step.caption, self._values)
-        return board, caption, self._listing, figure
+        return self._scene(board, figure)
 
     def close(self) -> None:
+        """Stop the worker processes."""
         for shield in self._shields.values():
             shield.close()
         self._explainer.close()
         self._helper.close()
 
-    def _scene(self, timeline: Timeline) -> Scene:
-        looks, controls = looks_by_seat(len(timeline.state.agents)), self._stage.controls
-        scene = Scene(
-            timeline.record, timeline.round, timeline.progress, controls, looks, self._engine
+    def _runs_of_the_step(self) -> Try | Runs | None:
+        task = self._stage.step.run
+        return Runs(self._stage, task, series=0) if task else None
+
+    def _follow_the_sliders(self) -> None:
+        """Switch to the reader's settings.
+
+        The caption always describes the settings that the lesson gave. So the switch waits until
+        the verdict for those settings has filled in the caption.
+        """
+        caption_is_filled_in = "allowed" in self._caption_values
+        if caption_is_filled_in and self.sliders.settings != self._stage.controls.settings:
+            controls = self._stage.controls._replace(settings=self.sliders.settings)
+            self._stage = self._stage._replace(controls=controls)
+            self._verdict = None
+            self.end_try()
+
+    def _board_of(self, timeline: Timeline) -> Scene:
+        controls = self._stage.controls
+        if "shield" not in self._stage.shown:
+            controls = controls._replace(shielded=frozenset())
+        return Scene(
+            timeline.record,
+            timeline.round,
+            timeline.progress,
+            controls,
+            looks_by_seat(len(timeline.state.agents)),
+            self._engine,
+            fractions=True,
+            zoom=self._zoom,
         )
-        scene.fractions, scene.zoom, scene.last_verdict = True, self._zoom, self._last_verdict
-        return scene
 
     def _ask_the_shield(self, board: Scene) -> None:
+        """Put the risks on the board, and keep the verdict once the step's moves have ended."""
         shields = {AVATAR: self._shields[board.record.forever]}
-        board.overlays = overlays_of(board.record, board.round, board.controls, shields)
-        board.last_verdict = self._last_verdict = board.verdict or self._last_verdict
-        if self._timeline.at_end and not self._verdict and (verdict := board.verdict):
+        board.overlays = overlays_of(
+            board.record, board.round, board.controls, shields, watched=[AVATAR]
+        )
+        verdict, settings = board.verdict, board.controls.settings
+        self._last_verdict = verdict or self._last_verdict
+        if verdict and self._timeline.at_end and not self._verdict:
             self._verdict = verdict
-            self._values = captions.values_of_verdict(verdict) | self._values
+            self._chart = chart_of(verdict, settings)
+            values = captions.values_of_verdict(verdict)
+            values["limit"] = short_number(limit_of(verdict, settings))
+            self._caption_values = values | self._caption_values  # the first values stay
 
-    def _measure(self, reach: Coverage) -> Coverage:
-        """The shield on the board may answer from an earlier model, which looked at other tiles."""
-        states = self._helper.poll(_states_of_a_new_model, self._engine, self._stage)
-        self._values["states"] = captions.OPEN if states is None else f"{states:,}"
-        return reach._replace(states=states)
+    def _advance_the_helper(self, seconds: float) -> None:
+        """Give the helper process its one job: to count a model's states, or else to play a try."""
+        if isinstance(self._figure, Coverage) and self._figure.states is None:
+            # The shield on the board may answer from an earlier model, which covered other tiles.
+            states = self._helper.poll(_states_of_a_new_model, self._engine, self._as_written)
+            self._caption_values["states"] = captions.OPEN if states is None else f"{states:,}"
+            self._figure = self._figure._replace(states=states)
+        elif self._try and self._verdict and not self.asking:
+            self._try.update(seconds, self._verdict, self._helper)
+
+    def _has_written_horizon(self) -> bool:
+        return self._stage.controls.settings.horizon == self._as_written.controls.settings.horizon
+
+    def _figure_for_the_horizon(self) -> Figure | None:
+        """Return the step's figure, unless the reader has left the horizon that it is for."""
+        return self._figure if self._has_written_horizon() else None
 
     def _explain(self, board: Scene, verdict: Verdict) -> None:
-        """Also while a try is shown in the board's place, as the caption may wait for this."""
-        if not self._try:
+        """Draw the likeliest crash of the way that the reader or the step points at.
+
+        This runs even while a try hides the board, because the caption may wait for `{chances}`.
+        """
+        if not self._try and "risks" in self._stage.shown:
             self.pointer.mark(board)
         pointed, why = board.selected, self._stage.step.why
         board.selected = pointed or ((AVATAR, why) if why else None)
@@ -151,11 +242,43 @@ class BoardStep:
             board.message = ""
         elif board.explanation:
             board.message = crash_words(board.explanation.chances, verdict, pointed[1])
-        if board.explanation and board.selected == (AVATAR, why):
-            self._values["chances"] = captions.product_of(board.explanation.chances)
+        if board.explanation and board.selected == (AVATAR, why) and self._has_written_horizon():
+            self._caption_values["chances"] = captions.product_of(board.explanation.chances)
+
+    def _scene(self, board: Scene, figure: Figure | None) -> LessonScene:
+        step = self._stage.step
+        if "risks" not in self._stage.shown:
+            board.overlays = {}
+        words = step.ask if self.asking and step.ask else step.caption
+        shows_the_end = board.record is self._stage.record and has_ended(self._timeline)
+        return LessonScene(
+            board=board,
+            caption=captions.filled(words, self._caption_values),
+            shown=self._stage.shown,
+            last_verdict=self._last_verdict,
+            answer=self._answer,
+            marks=step.marks if shows_the_end and not board.message else (),
+            listing=self._listing,
+            chart=self._current_chart() if step.has_bars else None,
+            figure=figure,
+        )
+
+    def _current_chart(self) -> RiskChart:
+        """Return the chart. While new risks are computed, the old bars stay, without a limit."""
+        sliders = self.sliders.shown()
+        if self.asking:
+            return RiskChart((), None, "", sliders)
+        if not self._verdict:
+            return RiskChart(self._chart.bars, None, "Computing the risks\u2026", sliders)
+        return self._chart._replace(sliders=sliders)
+
+
+def _hide_the_risks(board: Scene) -> None:
+    board.unknown_risk = "?"
+    board.overlays = {seat: Overlay(each.situation, None) for seat, each in board.overlays.items()}
 
 
 def _states_of_a_new_model(engine: EngineName, stage: Stage) -> int:
-    """Its horizon must be that of the tinted tiles, so it is never lowered."""
+    """Count the states of a model of the step's moment, at the horizon of the tinted tiles."""
     shield = WaitingShield(engine, lower_horizon=False, computer=InProcess())
     return shield.ask(situation_of(stage.state), stage.controls.settings).states

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Collection, Mapping, Sequence
 
+from game.learning.qlearning import EPSILON
 from game.ui.drawing.risk_colours import fraction, risk_text
 from game.ui.drawing.wording import counted
 from game.ui.playback.race import Race, crashes
@@ -13,10 +14,10 @@ from shield import InvalidInput, Verdict
 _PLACEHOLDER = re.compile(r"\{\{|}}|\{([^{}]*)}")
 _SENTENCE = re.compile(r".+?(?:[.?!]\s+|\n\s*|\Z)", re.DOTALL)
 OPEN = "\u2026"
-VERDICT_NAMES = "allowed", "blocked", "horizon", "rounds", "states"
+VERDICT_NAMES = "allowed", "blocked", "horizon", "rounds", "states", "limit"
 _TRAINING = "shielded crashes", "unshielded crashes"
 ALONE = tuple(f"{name} alone" for name in _TRAINING)
-LEARNING_NAMES = "games", "trials", *_TRAINING, *ALONE
+LEARNING_NAMES = "games", "trials", "exploring", *_TRAINING, *ALONE
 
 
 def names_in(caption: str) -> list[str]:
@@ -68,6 +69,7 @@ def values_of_verdict(verdict: Verdict) -> dict[str, object]:
 def values_of_race(race: Race) -> dict[str, object]:
     contest = race.contest
     values: dict[str, object] = {"games": contest.episodes, "trials": contest.trials}
+    values["exploring"] = f"{EPSILON:.0%}"
     for side, training, alone in zip(race.sides, _TRAINING, ALONE, strict=True):
         if race.shield_taken or not race.games_to_go:
             values[training] = counted(crashes(side.training), "crash")

@@ -5,9 +5,10 @@ from __future__ import annotations
 import random
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import NamedTuple
+from typing import NamedTuple, get_args
 
-from game.formats.lessons import Lesson, LessonStep, Play
+from game.formats.json_text import short
+from game.formats.lessons import Lesson, LessonStep, Play, Showable
 from game.formats.replays import round_of
 from game.formats.text import located
 from game.match import DRAW_AFTER, Match
@@ -19,7 +20,7 @@ from game.ui.drawing.lesson_figures import RUNS, Chances, Coverage
 from game.ui.drawing.listing import Listing
 from game.ui.drawing.risk_colours import fraction
 from game.ui.lessons import captions, excerpts
-from game.ui.lessons.figures import reach_of, tree_of
+from game.ui.lessons.figures import OfflineTable, offline_table_of, reach_of, tree_of
 from game.ui.lessons.older_comments import find_line_as_before
 from shield import InvalidInput, ShieldError
 from shield.agent import next_decision
@@ -35,8 +36,10 @@ class Stage(NamedTuple):
     first_round: int
     """Where the step's own moves begin."""
     controls: Controls
+    shown: frozenset[Showable]
     listing: Listing | None = None
     figure: Chances | Coverage | None = None
+    offline_table: OfflineTable | None = None
 
     @property
     def state(self) -> State:
@@ -58,10 +61,11 @@ class Stage(NamedTuple):
         values |= {"round": len(self.record.rounds), "runs": RUNS}
         if not self.tasks:
             values["horizon"] = horizon
-        if isinstance(reach := self.figure, Coverage):
-            counts = len(reach.tiles), reach.all_tiles, reach.bodies, reach.pairs
-            names = "tiles in reach", "tiles", "bodies", "pairs"
-            values |= {name: f"{count:,}" for name, count in zip(names, counts, strict=True)}
+        if isinstance(self.figure, Coverage):
+            values["tiles in reach"] = f"{len(self.figure.tiles):,}"
+            values["tiles"] = f"{self.figure.all_tiles:,}"
+        if self.offline_table:
+            values |= {name: f"{count:,}" for name, count in self.offline_table._asdict().items()}
         return values
 
 
@@ -109,7 +113,8 @@ def _require_only(step: LessonStep, key: str, names: tuple[str, ...]) -> None:
 
 def _slips(step: LessonStep, stage: Stage | None) -> Iterator[str]:
     """Mistakes that version 1 let pass, so that its files only get a notice."""
-    if step.program and stage and not (stage.listing and stage.listing.marked):
+    nothing_is_marked = stage and stage.listing and not stage.listing.marked
+    if isinstance(step.program, str) and step.program and nothing_is_marked:
         yield f"program: {excerpts.not_found(step.program)}"
     if step.learn and step.learn.stage != "alone":
         for name in set(captions.names_in(step.caption)).intersection(captions.ALONE):
@@ -128,7 +133,10 @@ def _stage(lesson: Lesson, step: LessonStep, last: Stage | None) -> Stage:
         frozenset([AVATAR]), settings.changed(step.horizon, step.delta, step.threshold)
     )
     record.forever = record.forever if step.forever is None else step.forever
-    stage = Stage(step, record, len(record.rounds), controls)
+    shown = last.shown if last else frozenset(get_args(Showable))
+    if step.show is not None:
+        shown = frozenset(step.show)
+    stage = Stage(step, record, len(record.rounds), controls, shown)
     if record.forever:
         region_of(situation_of(record.start))
     for number, letters in enumerate(step.moves, start=1):
@@ -138,7 +146,13 @@ def _stage(lesson: Lesson, step: LessonStep, last: Stage | None) -> Stage:
         with located("play"):
             _play(lesson, stage, step.play)
     _require_tasks(stage)
-    stage = stage._replace(listing=_listing(stage), figure=_figure(stage))
+    _require_keys_that_fit_together(stage)
+    _require_marks_on_the_board(stage)
+    stage = stage._replace(
+        listing=_listing(stage, lesson.version),
+        figure=_figure(stage),
+        offline_table=_offline_table(stage),
+    )
     names = [*stage.tasks, *captions.VERDICT_NAMES * bool(stage.tasks), *stage.values()]
     with located("ask"):
         captions.require_known(step.ask or "", names)
@@ -171,16 +185,42 @@ def _play(lesson: Lesson, stage: Stage, play: Play) -> None:
 
 def _require_tasks(stage: Stage) -> None:
     step, tasks = stage.step, stage.tasks
-    for key, task in ("why", step.why), ("tree", step.tree), ("run", step.run):
+    named_tasks = {"why": step.why, "tree": step.tree, "run": step.run, "answer": step.answer}
+    for key, task in named_tasks.items():
         if task and task not in tasks:
             expected = " or ".join(tasks) or "a game that goes on"
             raise InvalidInput(f"{key}: expected {expected}, not {task}")
-    for key, wanted in ("program", step.program is not None), ("reach", step.reach):
+    needs_a_model = {
+        "program": step.program is not None,
+        "reach": step.reach,
+        "bars": step.bars,
+        "adjust": bool(step.adjust),
+    }
+    for key, wanted in needs_a_model.items():
         if wanted and not tasks:
             raise InvalidInput(f"{key}: the game is over, so there is no model")
+
+
+def _require_keys_that_fit_together(stage: Stage) -> None:
+    step = stage.step
     asked = step.tree, step.run, step.reach, step.program is not None
     if sum(map(bool, asked)) > 1:
         raise InvalidInput("there is room for only one of tree, run, reach and program")
+    if step.has_bars and step.program is not None:
+        raise InvalidInput("there is no room for both a program and the bars or sliders")
+    if step.answer and not step.ask:
+        raise InvalidInput("answer: the step has no question; add one with ask")
+    if step.why and "risks" not in stage.shown:
+        raise InvalidInput('why: the risks are hidden; add "risks" to show')
+
+
+def _require_marks_on_the_board(stage: Stage) -> None:
+    arena = stage.state.arena
+    for mark in stage.step.marks:
+        x, y = mark.tile
+        if not (0 <= x < arena.width and 0 <= y < arena.height):
+            size = f"{arena.width} by {arena.height}"
+            raise InvalidInput(f"marks: {short([x, y])} is outside the map of {size} tiles")
 
 
 def _figure(stage: Stage) -> Chances | Coverage | None:
@@ -192,14 +232,33 @@ def _figure(stage: Stage) -> Chances | Coverage | None:
         return reach_of(situation_of(stage.state), horizon) if step.reach else None
 
 
-def _listing(stage: Stage) -> Listing | None:
-    if stage.step.program is None:
+def _offline_table(stage: Stage) -> OfflineTable | None:
+    """Count the offline table's entries, but only if the step's words mention them."""
+    names = {*captions.names_in(stage.step.caption), *captions.names_in(stage.step.ask or "")}
+    if not stage.tasks or names.isdisjoint(OfflineTable._fields):
         return None
+    with located("caption"):
+        return offline_table_of(situation_of(stage.state))
+
+
+def _listing(stage: Stage, version: int) -> Listing | None:
+    """Write the PRISM program of the step's moment, and pick the lines that the step asks for."""
+    wanted = stage.step.program
+    if wanted is None:
+        return None
+    situation = situation_of(stage.state)
     shield = WaitingShield("storm", forever=stage.record.forever, computer=InProcess())
     try:
-        text = shield.program(situation_of(stage.state), stage.controls.settings).text
+        program = shield.program(situation, stage.controls.settings).text
     except ShieldError as error:
-        text = f"// There is no program: {error}."
-    wanted, situation = stage.step.program, situation_of(stage.state)
-    line = find_line_as_before(text, wanted, situation) if wanted else None
-    return excerpts.whole_listing(text, line)
+        program = f"// There is no program: {error}."
+    if isinstance(wanted, list):
+        with located("program"):
+            return excerpts.excerpt(program, wanted)
+    if not wanted:
+        marked_line = None
+    elif version < 3:
+        marked_line = find_line_as_before(program, wanted, situation)
+    else:
+        marked_line = excerpts.find_line(program, wanted)
+    return excerpts.whole_listing(program, marked_line)

@@ -2,17 +2,13 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Sequence
 
 from game.formats.json_text import short
-from game.ui.drawing.listing import Listing
-from game.ui.drawing.prism_text import first_row_of, rows_of
+from game.ui.drawing.listing import EXCERPT_COLUMNS, Listing
+from game.ui.drawing.prism_text import PROPERTY, first_row_of, rows_of
 from game.ui.drawing.program_view import VIEWER_COLUMNS
 from shield import InvalidInput
-
-_QUESTION = re.compile(r"\S+min=\? .*")
-"""Matches the property that Storm checks, which a program quotes in a comment."""
 
 
 def find_line(program: str, wanted: str) -> int | None:
@@ -23,7 +19,7 @@ def find_line(program: str, wanted: str) -> int | None:
     """
     for index, line in enumerate(program.splitlines()):
         code, _, comment = line.partition("//")
-        question = _QUESTION.search(comment)
+        question = PROPERTY.search(comment)
         if wanted in code or (question and wanted in question[0]):
             return index
     return None
@@ -59,7 +55,7 @@ def excerpt(program: str, wanted_texts: Sequence[str]) -> Listing:
         if first_line is None:
             raise InvalidInput(not_found(wanted))
         chosen.update(_statement(lines, first_line))
-    rows = rows_of(program, VIEWER_COLUMNS)
+    rows = rows_of(program, EXCERPT_COLUMNS)
     return Listing(program, tuple(row for row in rows if row.line in chosen))
 
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from functools import cache
 from itertools import count
+from typing import NamedTuple
 
 from game.ui.drawing.lesson_figures import MOST_FORKS, MOST_LEAVES, Branch, Coverage, Tree
 from shield import Agent, InvalidInput, Situation
@@ -67,8 +68,7 @@ def _fork(outcomes: Sequence[tuple[Round, Tree]]) -> Tree:
 def reach_of(situation: Situation, horizon: int) -> Coverage:
     """The model holds the bodies, and each tile that a head can get to within its rounds."""
     arena, avatar = situation.arena, situation.avatar
-    if len(situation.adversaries) != 1 or not (adversary := situation.adversaries[0]):
-        raise InvalidInput("a table of pairs needs exactly one adversary")
+    adversary = _only_adversary(situation)
     tiles: set[Tile] = {*avatar.body, *adversary.body}
 
     def open_ways(agent: Agent, by_chance: bool) -> Sequence[Direction]:
@@ -82,5 +82,35 @@ def reach_of(situation: Situation, horizon: int) -> Coverage:
         for _ in range(next_decision(arena, avatar).rounds + horizon):
             now = {moved(arena, a, way) for a in now for way in open_ways(a, agent is adversary)}
             tiles.update(each.head for each in now)
-    green, purple = (len(all_agents(arena, len(agent.body))) for agent in (avatar, adversary))
-    return Coverage(frozenset(tiles), len(arena.exits), green, green * purple)
+    return Coverage(frozenset(tiles), len(arena.exits), offline_table_of(situation).pairs)
+
+
+class OfflineTable(NamedTuple):
+    """The size of the table that an offline shield would fill before the game.
+
+    Attributes:
+        bodies: The number of positions in which the avatar can lie on the map.
+        pairs: The number of entries for the avatar and its adversary.
+        triples: The number of entries if a second adversary of the same length joined them.
+    """
+
+    bodies: int
+    pairs: int
+    triples: int
+
+
+def offline_table_of(situation: Situation) -> OfflineTable:
+    """Count the entries of an offline shield's table for a situation's map and players.
+
+    Raises:
+        InvalidInput: There is not exactly one adversary, or the positions are too many to count.
+    """
+    avatars = len(all_agents(situation.arena, len(situation.avatar.body)))
+    adversaries = len(all_agents(situation.arena, len(_only_adversary(situation).body)))
+    return OfflineTable(avatars, avatars * adversaries, avatars * adversaries**2)
+
+
+def _only_adversary(situation: Situation) -> Agent:
+    if len(situation.adversaries) != 1 or situation.adversaries[0] is None:
+        raise InvalidInput("a table of pairs needs exactly one adversary")
+    return situation.adversaries[0]

@@ -76,6 +76,7 @@ class Runs:
 
     def __init__(self, stage: Stage, task: Direction, series: int) -> None:
         self.task = task
+        self.series = series
         self.timeline: Timeline | None = None
         self.tally: RunCount | None = None
         self._stage, self._seeds = stage, [f"{series}/{run}" for run in range(RUNS)]
@@ -124,38 +125,45 @@ def play_try(stage: Stage, task: Direction, verdict: Verdict) -> tuple[Record, s
     """The game, and what to say about it."""
     record, horizon = stage.copy_of_record(), stage.step.try_rounds or verdict.horizon
     risk = risk_text(verdict, task, fraction)
-    judged = "allows" if task in verdict.allowed else "would block"
-    words = f"You go {task}, with risk {risk}, which the shield {judged}."
+    words = f"You go {task}, which has risk {risk}."
+    if "shield" in stage.shown:
+        words += f" The shield {'allows' if task in verdict.allowed else 'would block'} that."
     if not (path := likeliest_crash(rules.situation_of(stage.state), horizon, task)):
         _play_best(record, stage, task, verdict.rounds + horizon)
-        return record, f"{words} {_ending(record) or _no_crash(horizon, verdict.horizon)}"
+        return record, f"{words} {_ending(record) or _no_crash(verdict.rounds + horizon)}"
     for moves in path.rounds:
         if not (state := record.state(len(record.rounds))).ending:
             letters = _letters(state, moves)
             record.rounds.append(round_of(state, letters, stage.controls, {}, DRAW_AFTER))
     if (beyond := len(path.rounds) - verdict.rounds - verdict.horizon) > 0:
         late = f"This crash comes {counted(beyond, 'round')} beyond the horizon"
-        return record, f"{words} {late}, and {_chance(path.chances)}."
+        return record, f"{words} {late}, and it {_chance(path.chances)}."
     return record, f"{words} {crash_words(path.chances, verdict, task)}"
 
 
 def crash_words(chances: Sequence[float], verdict: Verdict, task: Direction) -> str:
-    """Why the likeliest crash may have a smaller chance than the task's risk."""
-    if math.prod(chances) < verdict.risk_at_least[task] * (1 - 1e-9):
-        risk = risk_text(verdict, task, fraction)
-        return f"This crash {_chance(chances)}; other crashes add to that, to make {risk}."
-    return f"This crash {'takes bad luck: it ' * bool(chances)}{_chance(chances)}."
+    """Describe the likeliest crash of a way, and say how its chance relates to the way's risk."""
+    other_crashes_exist = math.prod(chances) < verdict.risk_at_least[task] * (1 - 1e-9)
+    if not other_crashes_exist:
+        return f"This crash {_chance(chances)}."
+    if verdict.risk_at_least[task] > 1 - 1e-9:
+        return f"Every path from here ends in a crash. This one {_chance(chances)}."
+    risk = risk_text(verdict, task, fraction)
+    return f"This crash {_chance(chances)}. With the other possible crashes, that makes {risk}."
 
 
 def _chance(chances: Sequence[float]) -> str:
-    working = f"{product_of(chances)} = " * (1 < len(chances) <= _MOST_FACTORS)
-    return f"has the chance {working}{fraction(math.prod(chances))}" if chances else "is certain"
+    """Return "is certain", or words such as "has chance 1/2 · 1/3 = 1/6"."""
+    if not chances:
+        return "is certain"
+    product = fraction(math.prod(chances))
+    if 1 < len(chances) <= _MOST_FACTORS:
+        return f"has chance {product_of(chances)} = {product}"
+    return f"has chance {product}"
 
 
-def _no_crash(rounds: int, horizon: int) -> str:
-    if rounds < horizon:
-        return f"No crash comes in the first {counted(rounds, 'round')}."
-    return f"No crash comes within the horizon{', nor just beyond it' * (rounds > horizon)}."
+def _no_crash(rounds: int) -> str:
+    return f"No crash comes in the next {counted(rounds, 'round')}."
 
 
 def _ending(record: Record) -> str:

@@ -30,10 +30,12 @@ from game.ui.playback.race import FULL_SPEED, SPEEDS, Race
 from game.ui.screens.button_screen import LEAVE, ButtonScreen
 from game.ui.screens.dialog_screens import LoadingScreen, Opener
 from game.ui.screens.game_help import HELP
+from game.ui.screens.program_screen import ProgramScreen
 from shield.arena import OFFSET, Direction
 from shield.toolkit import EngineName
 
 _LINES_A_NOTCH = 3
+_SLIDER_KEYS = "less", "more", "lower delta", "higher delta", "threshold"
 
 
 def lesson(source: str, engine: EngineName) -> Opener:
@@ -45,19 +47,22 @@ def lesson(source: str, engine: EngineName) -> Opener:
 
 
 def lesson_help() -> Help:
+    """Return the help page of the lessons."""
     return Help(
-        "A lesson goes on only when you do. All its numbers are computed as you watch.\n\n"
-        "In any step you can try a way yourself, even a blocked one. If it can end in a crash, "
-        f"you see the likeliest. Run it {RUNS} times to see how often a crash really comes.",
+        "A lesson goes to its next step only when you ask. Its risks are computed as you watch.\n\n"
+        "You can try any way yourself, even a blocked one. If that way can end in a crash, you "
+        f"see the likeliest crash. Run the way {RUNS} times to see how often it really crashes."
+        "\n\nSome steps have sliders. Drag one, or press the keys that are shown at its ends.",
         (
-            ("Space", "the next step or lesson; also Enter or Page Down"),
-            ("Backsp.", "the step before; also Page Up"),
-            ("Arrows", "try that way, as does a click; in a program, scroll"),
+            ("Space", "go to the next step or lesson; also Enter or Page Down"),
+            ("Backsp.", "undo your changes, or go back a step; also Page Up"),
+            ("Arrows", "answer or try a way; or click on its corridor"),
             (keys.cap("restart"), f"run that way {RUNS} times"),
             (keys.cap("save"), "pause, or go on"),
-            ("Tab", "why is this red? Or point at a corridor"),
+            ("Tab", "show a way's likeliest crash; or point at its corridor"),
+            (keys.cap("program"), "read the whole program, where a step shows a part"),
             ("F11", "full screen"),
-            ("Esc", "leave"),
+            ("Esc", "close a try or a crash; otherwise leave the lesson"),
         ),
     )
 
@@ -102,8 +107,9 @@ class LessonScreen(ButtonScreen):
         if step.learn:
             scene = self._learning_scene(step.learn, seconds)
         elif self._stage:
-            shown = self._board.update(0 if self._paused else seconds)
-            scene = LessonScene(self._lesson.title, self._index, len(self._stages), *shown)
+            scene = self._board.update(0 if self._paused else seconds)._replace(
+                title=self._lesson.title, step=self._index, steps=len(self._stages)
+            )
             scene.board.message = scene.board.message or self._notice
         else:
             title, caption = step.title or self._lesson.title, captions.filled(step.caption, {})
@@ -112,7 +118,10 @@ class LessonScreen(ButtonScreen):
 
     def draw(self, surface: Surface) -> None:
         if isinstance(self.scene, LessonScene):
-            self._board.pointer.targets, self.button_areas = draw_lesson(surface, self.scene)
+            areas = draw_lesson(surface, self.scene)
+            self._board.pointer.targets = areas.corridors
+            self._board.sliders.tracks = areas.slider_tracks
+            self.button_areas = areas.buttons
         elif isinstance(self.scene, TitleScene):
             self.button_areas = draw_title(surface, self.scene)
         elif self.scene:
@@ -122,7 +131,25 @@ class LessonScreen(ButtonScreen):
         return lesson_help()
 
     def repeats(self, event: Event) -> bool:
-        return self._step.program is not None and keys.direction_of(event) is not None
+        """Let a held key go on scrolling a program or moving a slider."""
+        scrolls = self._arrows_scroll and keys.direction_of(event) is not None
+        return scrolls or keys.command_of(event) in _SLIDER_KEYS
+
+    def close_innermost(self) -> bool:
+        """Close the reader's try, or else the selected corridor. Return False if there is none."""
+        if self._stage and self._board.shows_a_try:
+            self._board.end_try()
+            self._paused = False
+            return True
+        if self._has_selection:
+            self._board.pointer.select(None)
+            return True
+        return False
+
+    def lose_attention(self) -> None:
+        """End a drag, because the release of the mouse button may never arrive."""
+        if self._stage:
+            self._board.sliders.end_drag()
 
     def close(self) -> None:
         self._board.close()
@@ -138,6 +165,17 @@ class LessonScreen(ButtonScreen):
         return self._stages[self._index]
 
     @property
+    def _arrows_scroll(self) -> bool:
+        return bool(self._stage and self._stage.listing and self._stage.listing.can_scroll)
+
+    @property
+    def _has_selection(self) -> bool:
+        """True if the reader has selected a corridor, and its explanation is on the screen."""
+        if not (self._stage and isinstance(self.scene, LessonScene)) or self._board.asking:
+            return False
+        return self._board.pointer.has_selection_on(self.scene.board)
+
+    @property
     def _is_moving(self) -> bool:
         if self._step.learn:
             return bool(self._race and self._race.games_to_go)
@@ -146,32 +184,40 @@ class LessonScreen(ButtonScreen):
     def _buttons(self) -> tuple[Button, ...]:
         stage, board, last = self._stage, self._board, self._index + 1 == len(self._stages)
         onwards = "next" if not last else "next lesson" if self._next_lesson else "finish"
+        has_something_open = (stage and board.shows_a_try) or self._has_selection
         buttons = [
             Button("Backsp.", "back", "previous"),
             Button("Space", "reveal" if stage and board.asking else onwards, "next"),
             HELP,
-            LEAVE,
+            LEAVE._replace(does="close") if has_something_open else LEAVE,
         ]
         if stage and stage.tasks:
-            does = "scroll" if stage.listing else "answer" if board.asking else "try a way"
+            does = "scroll" if self._arrows_scroll else "answer" if board.asking else "try a way"
             buttons.append(Button("Arrows", does))
         if self._is_moving:
             buttons.append(Button(keys.cap("save"), "go on" if self._paused else "pause", "pause"))
-        elif stage and (task := board.task_to_run):
-            buttons.append(Button(keys.cap("restart"), f"{task} \u00d7{RUNS}", "run"))
+        elif stage and stage.listing:
+            buttons.append(Button(keys.cap("program"), "all the code", "program"))
+        elif stage and board.task_to_run:
+            does = f"{board.task_to_run} \u00d7{RUNS}"
+            buttons.append(Button(keys.cap("restart"), does, "run"))
         return tuple(buttons)
 
     def _act_on_the_board(self, command: str | None, event: Event) -> None:
         board = self._board
         way = keys.direction_of(event) if event.type == pygame.KEYDOWN else None
-        if command == "run":
+        if not board.asking and board.sliders.handle(command, event, self.mouse):
+            return
+        if command == "program":
+            self._open_the_program()
+        elif command == "run":
             self._paused = False
             board.run()
         elif command == "why" and isinstance(self.scene, LessonScene):
             board.pointer.select_next(self.scene.board)
         elif event.type == pygame.MOUSEWHEEL:
             board.scroll(-_LINES_A_NOTCH * event.y)
-        elif way and self._step.program is not None:
+        elif way and self._arrows_scroll:
             board.scroll(_LINES_A_NOTCH * OFFSET[way][1])
         elif way:
             self._choose(way)
@@ -179,6 +225,12 @@ class LessonScreen(ButtonScreen):
             self._choose(corridor[1])
         else:
             board.pointer.handle(event)
+
+    def _open_the_program(self) -> None:
+        if isinstance(self.scene, LessonScene) and self.scene.listing:
+            listing = self.scene.listing
+            origin = "This is the whole program for the moment on the lesson's board."
+            self.opens = ProgramScreen(listing.program, origin, listing.first_line)
 
     def _choose(self, task: Direction) -> None:
         self._paused = False
@@ -196,7 +248,7 @@ class LessonScreen(ButtonScreen):
 
     def _go_back(self) -> None:
         """After a try, to the step as it was, and after an answer, to its question."""
-        if self._stage and self._board.has_been_tried:
+        if self._stage and self._board.has_been_changed:
             self._enter(self._index, forwards=False)
         elif self._step.ask and not self._board.asking:
             self._enter(self._index, forwards=True)

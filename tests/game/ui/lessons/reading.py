@@ -12,7 +12,8 @@ def has_arrived(scene):
         return True
     if hasattr(scene.figure, "crashed"):
         return True
-    answered = board.verdict or board.state.ending or board.unknown_risk == "?"
+    verdict = board.verdict if "risks" in scene.shown else scene.last_verdict
+    answered = verdict or board.state.ending or board.unknown_risk == "?"
     return board.round == len(board.record.rounds) and answered and "\u2026" not in scene.caption
 
 
@@ -20,9 +21,14 @@ def offers(scene):
     return [button.does for button in scene.buttons]
 
 
+def drawn_buttons(reader):
+    reader.screen.draw(reader.surface)
+    return [button.does for _, button in reader.screen.button_areas]
+
+
 def click(reader, does):
     if reader.screen.scene:
-        reader.until(lambda scene: does in offers(scene))
+        reader.until(lambda _: does in drawn_buttons(reader))
     reader.screen.draw(reader.surface)
     (area,) = (area for area, button in reader.screen.button_areas if button.does == does)
     reader.screen.handle(Event(pygame.MOUSEBUTTONDOWN, pos=area.center, button=1))

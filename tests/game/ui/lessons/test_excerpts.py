@@ -43,6 +43,7 @@ def test_an_excerpt_has_whole_statements_in_the_order_of_the_program(programs):
         "module timer",
         "[move] a_may_go_left",
         "-> (a0'=a0-COLUMN) &",
+        "(bumped'=blocked_lef",
     ]
 
 

@@ -7,7 +7,7 @@ import pytest
 
 from game.ui.drawing.lesson_figures import Chances, draw_figure
 from game.ui.drawing.pen import Pen
-from game.ui.lessons.figures import reach_of, tree_of
+from game.ui.lessons.figures import offline_table_of, reach_of, tree_of
 from shield import InvalidInput, Situation
 from tests.support import CASES, case_named, scenario_of_case
 
@@ -41,6 +41,7 @@ def test_the_reach_keeps_to_what_the_adversarys_behaviour_allows():
     reach = reach_of(start, 2)
     assert reach.tiles == avatars | {(1, 5), (1, 4), (1, 3), (2, 5), (3, 5)}
     # A robot stands on one of 6 decision tiles, or goes either way on one of 13 others.
-    assert (reach.all_tiles, reach.bodies, reach.pairs) == (19, 32, 32 * 32)
+    assert (reach.all_tiles, reach.pairs) == (19, 32 * 32)
+    assert offline_table_of(start) == (32, 32**2, 32**3)
     with pytest.raises(InvalidInput, match="exactly one adversary"):
         reach_of(Situation(start.arena, start.avatar, start.adversaries * 2), 2)

@@ -60,7 +60,7 @@ def test_a_risk_is_a_half_times_a_third(read):
 def test_trying_down_leads_away_from_the_start():
     end, words = tried("risk", 5, "down")
     assert end.agents[0].head in ((5, 5), (3, 3))
-    assert words.endswith("allows. No crash comes within the horizon.")
+    assert words.endswith("allows that. No crash comes in the next 4 rounds.")
 
 
 def test_the_risks_follow_both_choices_from_one_small_model(read):
@@ -113,8 +113,8 @@ def test_a_longer_horizon_sees_the_trap(read):
     assert long.board.verdict.states > middle.board.verdict.states
     end, words = tried("horizon", 1, "right")
     assert (end.round, end.ending.avatar_crashed) == (7, True)
-    assert words.endswith("comes 3 rounds beyond the horizon, and has the chance 1/2.")
-    assert "15" not in tried("horizon", 1, "left")[1]
+    assert words.endswith("comes 3 rounds beyond the horizon, and it has chance 1/2.")
+    assert tried("horizon", 1, "left")[1].endswith("No crash comes in the next 15 rounds.")
 
 
 def test_delta_and_the_threshold_change_what_is_allowed(read):
@@ -129,7 +129,7 @@ def test_delta_and_the_threshold_change_what_is_allowed(read):
     assert "0.5 · 1/2 is still more than 1/6" in steps[2].caption
     assert "0.3 · 1/2 is less than 1/6" in steps[3].caption
     assert tried("delta", 4, "up")[1].endswith(
-        "1/2 · 1/3 · 1/2 = 1/12; other crashes add to that, to make 1/6."
+        "1/2 · 1/3 · 1/2 = 1/12. With the other possible crashes, that makes 1/6."
     )
 
 

@@ -8,6 +8,7 @@ from pygame.event import Event
 
 from game.formats.lessons import load_lesson
 from game.rules import situation_of
+from game.ui.drawing.lesson_view import facts_of
 from game.ui.lessons.course import stages_of
 from game.ui.lessons.tries import play_runs
 from game.ui.screens.lesson_list_screen import LessonListScreen
@@ -27,7 +28,7 @@ def test_an_answer_reveals_the_risks_and_a_try_ends_in_the_likeliest_crash(drive
     assert (answer.step, answer.board.round, answer.board.verdict.allowed) == (0, 0, ("down",))
     reader.press(pygame.K_LEFT)
     tried = reader.until(lambda scene: scene.board.state.ending and scene.board.progress >= 1)
-    assert tried.board.message.endswith("bad luck: it has the chance 1/2 · 1/3 = 1/6.")
+    assert tried.board.message.endswith("This crash has chance 1/2 · 1/3 = 1/6.")
     assert tried.caption == answer.caption
     for _ in range(300):
         reader.screen.update(0.1)
@@ -36,6 +37,65 @@ def test_an_answer_reveals_the_risks_and_a_try_ends_in_the_likeliest_crash(drive
         reader.press(pygame.K_BACKSPACE)
         back = reader.until(has_arrived)
         assert (back.caption, back.board.round) == (caption, 0)
+
+
+@pytest.mark.parametrize(
+    ("key", "answer"),
+    [(pygame.K_LEFT, ("left", False)), (pygame.K_DOWN, ("down", True)), (pygame.K_SPACE, None)],
+)
+def test_an_answer_is_called_correct_or_wrong(key, answer, drive, write):
+    step = {"scenario": "gridworld", "ask": "Which?", "answer": "down", "caption": "{down}"}
+    reader = drive(lesson(write(step), "numpy")())
+    reader.press(key)
+    scene = reader.until(has_arrived)
+    assert (scene.caption, scene.answer) == ("0", answer)
+
+
+def test_esc_closes_a_try_then_a_selection_and_only_then_the_lesson(drive, write):
+    reader = drive(lesson(write({"scenario": "gridworld", "caption": "."}), "numpy")())
+    reader.until(has_arrived)
+    reader.type("\t")
+    reader.until(lambda scene: scene.board.selected)
+    reader.type("r")
+    reader.until(lambda scene: scene.figure)
+    reader.press(pygame.K_ESCAPE)
+    scene = reader.until(has_arrived)
+    assert (scene.figure, scene.board.selected) == (None, (0, "left"))
+    click(reader, "close")
+    assert (reader.until(has_arrived).board.selected, reader.screen.left) == (None, False)
+    reader.press(pygame.K_ESCAPE)
+    assert reader.screen.left
+
+
+def test_a_lesson_shows_everything_until_a_step_says_what_to_show(read, write):
+    everything, bare, still_bare, risks = read(
+        write(
+            {"scenario": "gridworld", "caption": "{left}"},
+            {"show": [], "caption": "{left}"},
+            {"scenario": "gridworld", "caption": "{left}"},
+            {"show": ["risks", "horizon"], "caption": "{left}"},
+        )
+    )
+    names = [name for name, _, _ in facts_of(everything)]
+    assert names == ["Horizon", "Delta", "Size of the model", "Checked by numpy in"]
+    assert everything.board.overlays[0].enforced
+    for scene in bare, still_bare:
+        assert (scene.caption, scene.board.overlays, facts_of(scene)) == ("1/6", {}, [])
+    assert [fact[:2] for fact in facts_of(risks)] == [("Horizon", "4 rounds")]
+    assert not risks.board.overlays[0].enforced
+
+
+def test_a_long_listing_scrolls_and_opens_in_the_viewer(drive, write):
+    step = {"scenario": "gridworld", "program": "module timer", "caption": "."}
+    reader = drive(lesson(write(step), "numpy")())
+    top = reader.until(bool).listing.top
+    reader.press(pygame.K_DOWN)
+    reader.screen.handle(Event(pygame.MOUSEWHEEL, x=0, y=-1))
+    listing = reader.until(bool).listing
+    assert listing.top == top + 6
+    click(reader, "all the code")
+    viewer = reader.screen.opens.scene
+    assert viewer.rows[viewer.top] == listing.rows[listing.top]
 
 
 def test_the_mouse_runs_a_way_100_times_pauses_and_leaves(drive, write):
@@ -63,6 +123,7 @@ def test_the_mouse_runs_a_way_100_times_pauses_and_leaves(drive, write):
     assert all_runs() == first
     click(reader, "help")
     assert reader.screen.opens.title == "help"
+    click(reader, "close")
     click(reader, "leave")
     assert reader.screen.left
 
