@@ -12,6 +12,8 @@ def has_arrived(scene):
         return True
     if hasattr(scene.figure, "crashed"):
         return True
+    if getattr(scene.figure, "states", 0) is None:
+        return False
     verdict = board.verdict if "risks" in scene.shown else scene.last_verdict
     answered = verdict or board.state.ending or board.unknown_risk == "?"
     return board.round == len(board.record.rounds) and answered and "\u2026" not in scene.caption

@@ -21,7 +21,7 @@ def test_real_keys_lead_from_the_list_through_a_lesson_to_the_next(display, tmp_
         game.press("space", "space", "Next", "BackSpace")
         game.wait_for_title("What a risk is, step 2 of 5")
         game.press(*["space"] * 4)
-        game.wait_for_title("Risks change as you go, step 1 of 8")
+        game.wait_for_title("Risks change as you go, step 1 of 10")
         game.press("Escape")
         game.wait_for_title("lessons")
         assert game.quit() == (0, "")

@@ -7,6 +7,7 @@ import pytest
 
 from game.formats.lessons import built_in_lessons, load_lesson
 from game.rules import situation_of
+from game.ui.drawing.lesson_view import facts_of
 from game.ui.lessons.course import stages_of
 from game.ui.lessons.tries import play_try
 from game.ui.screens.lesson_screen import lesson
@@ -29,22 +30,52 @@ def tried(name, step, task):
     return record.rounds[-1].after, words
 
 
+def words_of(step):
+    return f"{step.ask or ''} {step.caption}"
+
+
 @pytest.mark.parametrize("name", built_in_lessons())
 def test_no_figure_is_written_into_a_caption(name):
-    loaded = load_lesson(name)
-    assert loaded.version == 2
-    for step in loaded.steps:
-        assert not re.search(r"\b\d", f"{step.ask} {step.caption}")
+    for step in load_lesson(name).steps:
+        assert not re.search(r"(?<!'=)\b\d", words_of(step))  # time'=0 quotes the program
+
+
+@pytest.mark.parametrize(
+    ("term", "definition"),
+    [
+        ("risk", "This chance is called the risk"),
+        ("crossing", "The dots mark crossings"),
+        ("shield", "A shield is a safety guard"),
+        ("state", "A state is one snapshot"),
+        ("model", "A model is a list of states"),
+        ("checker", "model checker. That is a tool"),
+        ("storm", "the model checker Storm"),
+        ("horizon", "is called the horizon"),
+        ("delta", "A setting called delta"),
+        ("threshold", "The threshold is a second setting"),
+        ("prism", "Its language is called PRISM"),
+        ("avatar", "The program calls you the avatar"),
+        ("task", "your task, which is the way"),
+        ("learner", "A learner is a computer player"),
+        ("explor", "a learner explores: it often picks"),
+    ],
+)
+def test_the_first_step_that_uses_a_term_defines_it(term, definition):
+    steps = [step for name in built_in_lessons() for step in load_lesson(name).steps]
+    texts = [re.sub(r"\{.*?}", "", words_of(step)) for step in steps]
+    assert definition in next(text for text in texts if re.search(rf"\b{term}", text.lower()))
 
 
 def test_a_risk_is_a_half_times_a_third(read):
-    question, answer, runs, left, down, last = read("risk")
-    assert question.caption.endswith("next 4 rounds: left or down?")
+    scenes = read("risk")
+    question, answer, runs, left, down, last = scenes
+    assert "next 4 rounds: left or down?" in question.caption
     assert (question.board.verdict, question.board.unknown_risk) == (None, "?")
-    assert "Left has risk 1/6.\nDown has risk 0." in answer.caption
+    assert "next 4 rounds is 1/6. If you go down, it is 0." in answer.caption
+    assert load_lesson("risk").steps[0].answer == answer.board.verdict.safest
     assert "left 100 times" in runs.caption
     assert (runs.figure.task, runs.figure.expected) == ("left", pytest.approx(100 / 6))
-    assert left.caption.endswith("robots may turn back.\n\n1/2 · 1/3 = 1/6")
+    assert left.caption.endswith("1/2 · 1/3 = 1/6")
     assert left.board.explanation.rounds == (("left", "up"),) * 4
     assert paths_of(left.figure.tree) == {
         "up up": (HALF * THIRD, 1),
@@ -55,6 +86,9 @@ def test_a_risk_is_a_half_times_a_third(read):
     assert "exactly 0." in down.caption
     assert "allows down and blocks left" in last.caption
     assert not any(last.board.state.apples)
+    # No setting is shown, and the shield appears only in the step that explains it.
+    assert not any(map(facts_of, scenes))
+    assert [bool(scene.board.controls.shielded) for scene in scenes] == [False] * 5 + [True]
 
 
 def test_trying_down_leads_away_from_the_start():
@@ -64,28 +98,31 @@ def test_trying_down_leads_away_from_the_start():
 
 
 def test_the_risks_follow_both_choices_from_one_small_model(read):
-    *steps, _, first, later = read("recalculation", "storm")
-    assert "Green is 4 rounds from" in steps[0].caption
-    by_hand = [(0.5, 0.5), (0.5, 0.5), (1, 0), (0, 1), (0, 1)]
+    *steps, towards, offline, online = read("recalculation", "storm")
+    assert "next crossing in 4 rounds" in steps[0].caption
+    by_hand = [(0.5, 0.5)] * 4 + [(1, 0), (0, 1), (0, 1)]
     assert [tuple(risks(step).values()) for step in steps] == by_hand
     assert len({step.board.verdict.seconds for step in steps}) == 1
-    assert [step.board.played.moves[1] for step in steps[2:4]] == ["up", "left"]
+    assert [step.board.played.moves[1] for step in steps[4:6]] == ["up", "left"]
     assert steps[-1].board.verdict.rounds == 0
 
-    floor = set(first.board.state.arena.exits)
+    # Down ends on [21, 5] after 3 + 4 rounds, and the last of Purple leaves that tile before.
+    assert risks(towards) == pytest.approx({"right": 1 / 6, "down": 0})
+    purple = towards.board.state.agents[1].body
+    assert len(purple) - purple.index((21, 5)) < towards.board.verdict.rounds + 4
+
+    floor = set(offline.board.state.arena.exits)
     bodies = [[tile] for tile in floor]
     for _ in range(9):
         bodies = [[*body, t] for body in bodies for t in beside(body[-1]) & floor - set(body)]
-    assert f"has {len(bodies):,} positions" in first.caption
-    assert f"needs {len(bodies) ** 2:,} entries" in first.caption
-    # The step before asked Storm about the same moment.
-    assert f"has {first.board.verdict.states} states" in first.caption
-    assert f"sees {len(later.figure.tiles)} of the 346 tiles" in later.caption
-    for scene in first, later:
-        rounds = scene.board.verdict.rounds + 15
-        walks = [walked(floor, agent.body, rounds) for agent in scene.board.state.agents]
-        assert scene.figure.tiles == set.union(*walks) < floor
-        assert 0 < 1000 * scene.figure.states < scene.figure.pairs
+    assert f"in {len(bodies):,} positions" in offline.caption
+    assert f"needs {len(bodies) ** 2:,} entries" in offline.caption
+    assert f"make it {len(bodies) ** 3:,} entries" in offline.caption
+    assert f"that is {len(online.figure.tiles)} of 346" in online.caption
+    rounds = online.board.verdict.rounds + 15
+    walks = [walked(floor, agent.body, rounds) for agent in online.board.state.agents]
+    assert online.figure.tiles == set.union(*walks) < floor
+    assert 0 < 1000 * online.figure.states < online.figure.pairs
 
 
 def beside(tile):
@@ -103,14 +140,16 @@ def walked(floor, body, rounds):
 
 
 def test_a_longer_horizon_sees_the_trap(read):
-    short, middle, across, long = read("horizon")
+    short, _, middle, across, long, longest = read("horizon")
     by_hand = [(0, 0), (0, 0.5), (0, 1)]
     assert [(risks(s)["left"], risks(s)["right"]) for s in (short, middle, long)] == by_hand
     assert across.board.state.ending[:2] == ("body", 0)
     assert across.board.state.agents[0].head == (13, 5)  # 6 tiles to the right, and 4 down
     assert re.search(r"in round 10\..*horizon of 7 rounds", across.caption, re.DOTALL)
     assert paths_of(long.figure.tree) == {"up": (HALF, 1), "left": (HALF, 1)}
-    assert long.board.verdict.states > middle.board.verdict.states
+    assert longest.board.verdict.states > long.board.verdict.states > middle.board.verdict.states
+    assert "The answer is 7 rounds" in middle.caption
+    assert task_valuation(situation_of(short.board.state), 6) == {"right": 0, "left": 0}
     end, words = tried("horizon", 1, "right")
     assert (end.round, end.ending.avatar_crashed) == (7, True)
     assert words.endswith("comes 3 rounds beyond the horizon, and it has chance 1/2.")
@@ -125,46 +164,56 @@ def test_delta_and_the_threshold_change_what_is_allowed(read):
         path: each for path, (each, crash) in paths_of(steps[0].figure.tree).items() if crash
     }
     assert crashes == {"up up": HALF * THIRD}
-    assert [len(step.board.verdict.allowed) for step in steps] == [1, 1, 1, 2, 2]
-    assert "0.5 · 1/2 is still more than 1/6" in steps[2].caption
-    assert "0.3 · 1/2 is less than 1/6" in steps[3].caption
+    assert [len(step.board.verdict.allowed) for step in steps] == [1, 1, 1, 2, 1]
+    limits = [re.search(r"(?:here|limit is) (\d/\d)", step.caption)[1] for step in steps[1:]]
+    assert limits == ["1/6", "1/3", "5/9", "1/4"]
     assert tried("delta", 4, "up")[1].endswith(
         "1/2 · 1/3 · 1/2 = 1/12. With the other possible crashes, that makes 1/6."
     )
 
 
 def test_the_hunter_beats_the_plain_shield_and_then_cannot(read):
-    start, caught, again, safe = read("forever")
+    start, caught, again, safe, price = read("forever")
     assert (set(risks(start).values()), start.board.verdict.allowed) == ({0}, ("right", "left"))
     assert caught.board.record.rounds[0].moves[0] == "right"
     assert caught.board.state.ending.avatar_crashed
     assert caught.board.round > 15
-    assert f"after {caught.board.round} rounds" in caught.caption
+    assert f"in round {caught.board.round}." in caught.caption
+    choices = [c for played in caught.board.record.rounds for c in played.choices if c.seat == 0]
+    assert all(choice.taken == choice.verdict.safest for choice in choices)
+    assert all(choices[-1].verdict.risk.values())
     assert (again.board.state, again.board.verdict.allowed) == (start.board.state, ("left",))
     assert (start.board.record.forever, again.board.record.forever) == (False, True)
     assert (safe.board.round, safe.board.state.ending) == (100, None)
-    assert region_of(moment := situation_of(safe.board.state)).contains(moment)
+    moment = situation_of(safe.board.state)
+    assert region_of(moment).contains(moment)
+    assert f"each of {3296**2:,} pairs" in price.caption  # the count that lesson 2's test checks
 
 
-def test_each_step_marks_the_part_of_the_program_that_it_speaks_of(read):
+def test_each_step_shows_a_few_lines_and_the_board_agrees_with_them(read):
     scenes = read("program")
-    marked = [
-        "\n".join(s.listing.program.splitlines()[n] for n in s.listing.marked) for s in scenes
-    ]
-    assert re.fullmatch(r"(?s)module timer.*\[down].*\[left].*\[move].*endmodule", marked[1])
-    assert [marked[step].count("[move]") for step in (2, 3)] == [4, 1]
-    assert marked[2].startswith("module avatar")
-    assert marked[3].startswith("module adversary_b")
-    assert "b0=a0" in marked[4]
-    assert "b_chance_up" in marked[5]
-    assert "left 1/6, down 0" in scenes[-1].caption
+    lines = [" ".join(row.text.strip() for row in scene.listing.rows) for scene in scenes]
+    assert max(len(scene.listing.rows) for scene in scenes) <= 5
+    assert "DECISION = 0; const int ROUNDS = 4;" in lines[0]
+    assert re.findall(r"(\w+) : .*? init (\d+)", lines[1]) == [("a0", "51"), ("b0", "15")]
+    assert all(mark.text.endswith("{}{}".format(*mark.tile)) for mark in scenes[1].marks)
+    assert "(time'=0) & (task'=LEFT)" in lines[2]
+    assert "(a0'=a0-COLUMN)" in lines[3]
+    assert lines[5].count("b_chance") == 4
+    # A place is 100 times the heading (none 0, up 1, right 2, start 5), plus the tile.
+    assert lines[6].endswith("(b_place<223 ? (b_place<112 ? 1/3 : 1) : (b_place<515 ? 0 : 1/2));")
+    by_hand = {(1, 5): "up: 1/2", (1, 4): "up: 1", (1, 3): "up: 1/3", (2, 5): "up: 0"}
+    assert {mark.tile: mark.text for mark in scenes[6].marks} == by_hand
+    assert "bumped | b0=a0" in lines[7]
+    assert lines[8].endswith('Pmin=? [ F "crashed" ]')
+    assert "the answer is 1/6, and after DOWN it is 0." in scenes[8].caption
 
 
 def test_a_shield_alone_teaches_no_caution_and_an_informed_one_does(drive):
     reader = drive(lesson("learning", "numpy")())
 
     def is_over(scene):
-        assert scene.status == "finished" or scene.message.endswith("200 games. \u2026")
+        assert scene.status == "finished" or scene.message.endswith(". \u2026")
         return scene.status == "finished"
 
     def after(keys):
@@ -172,10 +221,10 @@ def test_a_shield_alone_teaches_no_caution_and_an_informed_one_does(drive):
         # The workers are polite, so on a busy machine 1,200 games take a while.
         scene = reader.until(is_over, patience=600)
         counts = [f"{side.crashes_alone} crashes" for side in scene.sides]
-        assert re.findall(r"\d+ crashes", scene.message) == counts
+        assert sorted(re.findall(r"\d+ crashes", scene.message)) == sorted(counts)
         return scene.sides
 
-    shielded, unshielded = after("  ")
+    shielded, unshielded = after(" " * 4)
     informed, _ = after("  ")
     assert max(shielded.crashes, informed.crashes) < 10 < 80 < unshielded.crashes
     assert shielded.crashes_alone > 100 > 25 > max(unshielded.crashes_alone, informed.crashes_alone)
