@@ -1,0 +1,263 @@
+"""Lower and upper bounds on each state's risk over a whole run. A budget is built on these.
+
+The upper bounds count the frontier as unsafe, so they hold however the unexplored part turns out.
+They are the `bound(t)` of docs/promises.md, and the proof there needs one property of them: a safe
+state's least Q-value is never above its upper bound. That is true at first, when all upper bounds
+are 1. It stays true because a bound only falls, and only as far as that property allows.
+
+The lower bounds count the frontier as safe. No promise depends on them. The gap between the two
+bounds only tells the explorer whether exploring more could change anything.
+"""
+
+from __future__ import annotations
+
+from bisect import bisect_right
+from collections.abc import Hashable, Iterable
+from itertools import islice
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from shield.models.algorithms import (
+    after_backups,
+    finite_horizon_values,
+    prob0e,
+    prob1a,
+    q_values_of_one_state,
+    value_iteration,
+)
+from shield.models.decision import Decision
+from shield.models.explored_mdp import ExploredMDP
+from shield.models.limits import MAX_STATES_TIMES_STEPS
+from shield.models.policy_iteration import CheckedBounds, policy_iteration
+from shield.models.sparse_mdp import Bools, Floats, SparseMDP
+
+_QUICK_BACKUPS = 100
+"""While the MDP can still grow, its infinite-horizon bounds get only this many backups. They are
+valid after any number, and growing tightens them more than further backups would."""
+
+_MAX_FALLBACK_WORK = 10**9
+"""If policy iteration fails, value iteration may follow this many transitions: a few seconds."""
+
+_TRANSITIONS_PER_CALL = 4000
+"""The fixed cost of a backup, expressed in transitions."""
+
+_MAX_CACHED_STATES = 100_000
+
+
+def is_loose(lower: float, upper: float) -> bool:
+    """Say whether two bounds are more than 1% apart. Closer ones are not worth tightening."""
+    return lower < 0.99 * upper
+
+
+class Successor(NamedTuple):
+    """What a run needs to know about the state that an action has led to."""
+
+    bound: float
+    is_unsafe: bool
+
+
+class QBounds:
+    """The bounds on the Q-values of one state's actions, as they were at one moment.
+
+    Attributes:
+        number: The state's number in the explored MDP.
+        upper: The upper bound on each action's Q-value.
+        least_upper: The least of the upper bounds.
+        least_lower: The least of the lower bounds. No exploring can bring `least_upper` below it.
+        loose: The lower and the upper bound of each action whose bounds are still far apart.
+    """
+
+    def __init__(
+        self, mdp: ExploredMDP, number: int, lower: Floats, upper: Floats, steps: int | None
+    ) -> None:
+        """`lower` and `upper` hold the bound of every state, for the time after this step."""
+        probabilities, successors, row_starts = mdp.outcomes(number)
+        # This is a copy. The budget's proof needs the very bounds that the Q-values were made of.
+        self._successor_bounds = upper[successors]
+        if mdp.is_unsafe(number) or not mdp.actions[number]:
+            q_lower = q_upper = [float(mdp.is_unsafe(number))] * len(row_starts)
+        else:
+            q_lower = q_values_of_one_state(probabilities, lower[successors], row_starts)
+            q_upper = q_values_of_one_state(probabilities, self._successor_bounds, row_starts)
+
+        self.number = number
+        self.upper: dict[Any, float] = dict(zip(mdp.actions[number], q_upper, strict=False))
+        self.least_upper, self.least_lower = min(q_upper), min(q_lower)
+        self.loose = [pair for pair in zip(q_lower, q_upper, strict=True) if is_loose(*pair)]
+        self._mdp, self._horizon, self._ascending = mdp, steps or 0, sorted(q_upper)
+        self._decisions: dict[int, Decision] = {}
+        self._successors: dict[tuple[Hashable, Hashable], Successor] = {}
+
+    def decision(self, risk_limit: float) -> Decision:
+        """Return the decision that allows each action whose upper bound is within the limit."""
+        allowed_count = bisect_right(self._ascending, risk_limit)
+        if allowed_count not in self._decisions:
+            allowed = tuple(action for action, risk in self.upper.items() if risk <= risk_limit)
+            self._decisions[allowed_count] = Decision(self.upper, allowed, self._horizon)
+        return self._decisions[allowed_count]
+
+    def successor(self, action: Hashable, state: Hashable) -> Successor | None:
+        """Look up the state that an action has led to. None means that it cannot lead there."""
+        successor = self._successors.get((action, state))
+        if successor is None:
+            position = self._mdp.find_outcome(self.number, action, state)
+            if position is None:
+                return None
+            is_unsafe = self._mdp.is_unsafe(self._mdp.numbers[state])
+            successor = Successor(float(self._successor_bounds[position]), is_unsafe)
+            self._successors[action, state] = successor
+        return successor
+
+
+class RiskBounds:
+    """The bounds of all states of one explored MDP, for ever or for up to `steps` steps.
+
+    Attributes:
+        mdp: The explored MDP. The bounds keep it alive, even if the explorer has forgotten it.
+        steps: The largest number of steps that the bounds cover, or None for an infinite horizon.
+        cache: The QBounds made since the bounds last changed, by state and steps left.
+        explored_enough: The states around which the explorer has found nothing more to do since
+            the bounds last changed, each with whether that was at the start of a run.
+        model_error: An error of the model in a frontier state, once the explorer has met one.
+    """
+
+    def __init__(self, mdp: ExploredMDP, steps: int | None) -> None:
+        self.mdp, self.steps = mdp, steps
+        self.cache: dict[tuple[Hashable, int | None], QBounds] = {}
+        self.explored_enough: set[tuple[int, bool]] = set()
+        self.model_error: Exception | None = None
+        self._began_empty = len(mdp) == 0
+        # Row `k` has each state's bound for `k` steps, and the last row also serves for more
+        # steps. For an infinite horizon there is only one row.
+        self._lower = np.zeros((1, 0))
+        self._upper = np.ones((1, 0))
+        # For each state: how many states had been expanded when its bounds were computed, and
+        # whether more work on an MDP of that size would be of no use.
+        self._solved_at_size = np.zeros(0, np.intp)
+        self._solved_thoroughly = np.zeros(0, np.bool_)
+
+    @property
+    def table_is_full(self) -> bool:
+        """Whether a timed promise has as many bounds to store as its limit allows."""
+        return self.steps is not None and len(self.mdp) * self.steps > MAX_STATES_TIMES_STEPS
+
+    @property
+    def is_full(self) -> bool:
+        """Whether the MDP should not grow any more for the sake of these bounds."""
+        return self.mdp.is_full or self.table_is_full
+
+    def explored_only_from(self, state: Hashable) -> bool:
+        """Say whether the MDP was begun for these bounds, and from this state."""
+        return self._began_empty and self.mdp.numbers.get(state) == 0
+
+    def q_bounds(self, number: int, steps_left: int | None) -> QBounds:
+        """Return the current bounds on the Q-values of an expanded state."""
+        key = self.mdp.states[number], steps_left
+        if key not in self.cache:
+            self._make_room(rows=1)
+            row = 0 if steps_left is None else min(steps_left, len(self._upper)) - 1
+            if len(self.cache) >= _MAX_CACHED_STATES:
+                self.cache.clear()
+            lower, upper = self._lower[row], self._upper[row]
+            self.cache[key] = QBounds(self.mdp, number, lower, upper, steps_left)
+        return self.cache[key]
+
+    def is_up_to_date(self, number: int) -> bool:
+        """Say whether a state's bounds take every expanded state into account."""
+        self._make_room(rows=1)
+        return bool(self._solved_at_size[number] == len(self.mdp.actions))
+
+    def is_solved_thoroughly(self, number: int) -> bool:
+        """Say whether only a larger MDP could tighten a state's bounds."""
+        return self.is_up_to_date(number) and bool(self._solved_thoroughly[number])
+
+    def solve_from(self, start: int, thoroughly: bool) -> None:
+        """Tighten the bounds of every state that can be reached from the start.
+
+        Other states are left alone. Where each episode has a new map, they are most of the MDP.
+        """
+        self._make_room(rows=1)
+        part, numbers = self.mdp.submodel(self.mdp.reachable_from(start))
+        # Without a frontier no growth will follow, so this is the last chance for tight bounds.
+        thoroughly = thoroughly or not part.frontier.any()
+        if self.steps is None:
+            lower, upper = _infinite_horizon_bounds(
+                part, self._lower[0, numbers], self._upper[0, numbers], thoroughly
+            )
+        else:
+            lower, upper = _finite_horizon_bounds(part, self.steps)
+
+        self._make_room(rows=max(len(lower), len(upper)))
+        self.cache.clear()
+        self.explored_enough.clear()
+        self._lower[:, numbers] = _with_rows(lower, len(self._lower))
+        self._upper[:, numbers] = _with_rows(upper, len(self._upper))
+        self._solved_thoroughly[numbers] = thoroughly or self.steps is not None
+        self._solved_at_size[numbers] = len(self.mdp.actions)
+
+    def _make_room(self, rows: int) -> None:
+        """Lengthen the arrays. A state that has not been solved has the bounds 0 and 1."""
+        if len(self._solved_at_size) < len(self.mdp):
+            # A quarter more than is needed keeps a growing MDP from copying them at every solve.
+            padding = 0, len(self.mdp) + len(self.mdp) // 4 - len(self._solved_at_size)
+            self._lower = np.pad(self._lower, ((0, 0), padding), constant_values=0)
+            self._upper = np.pad(self._upper, ((0, 0), padding), constant_values=1)
+            self._solved_thoroughly = np.pad(self._solved_thoroughly, padding)
+            self._solved_at_size = np.pad(self._solved_at_size, padding)
+        if len(self._upper) < rows:
+            self._lower = _with_rows(self._lower, rows)
+            self._upper = _with_rows(self._upper, rows)
+
+
+def _with_rows(table: Floats, count: int) -> Floats:
+    """Repeat the last row of a table until it has at least this many rows."""
+    if len(table) >= count:
+        return table
+    return np.pad(table, ((0, count - len(table)), (0, 0)), mode="edge")
+
+
+def _finite_horizon_bounds(mdp: SparseMDP, steps: int) -> tuple[Floats, Floats]:
+    """Return tables of the lower and the upper bounds for 0 up to `steps - 1` steps."""
+
+    def table(values_by_steps: Iterable[Floats]) -> Floats:
+        return np.array(list(islice(values_by_steps, steps)))
+
+    upper = table(finite_horizon_values(mdp, frontier_value=1.0))
+    if not mdp.frontier.any():
+        return upper, upper
+    return table(finite_horizon_values(mdp, frontier_value=0.0)), upper
+
+
+def _infinite_horizon_bounds(
+    mdp: SparseMDP, old_lower: Floats, old_upper: Floats, thoroughly: bool
+) -> tuple[Floats, Floats]:
+    """Return tighter lower and upper bounds than the old ones, each as a table of one row."""
+    surely_safe = prob0e(mdp)
+    upper = after_backups(value_iteration(mdp, old_upper * ~surely_safe), _QUICK_BACKUPS)
+    is_exact = False
+    if thoroughly:
+        upper, is_exact = _tightest_upper_bounds(mdp, upper, surely_safe)
+
+    if is_exact and not mdp.frontier.any():
+        lower = upper
+    else:
+        lower = np.maximum(old_lower, mdp.unsafe)
+        lower = after_backups(value_iteration(mdp, lower), _QUICK_BACKUPS)
+    return lower[np.newaxis], np.minimum(upper, old_upper)[np.newaxis]
+
+
+def _tightest_upper_bounds(mdp: SparseMDP, upper: Floats, surely_safe: Bools) -> CheckedBounds:
+    """Bring the upper bounds down to the exact values, with the frontier counted as unsafe."""
+    surely_unsafe = prob1a(mdp, havens=surely_safe)
+    # Value iteration from above can stall far from the values. It has converged only if value
+    # iteration from below meets it.
+    from_below = after_backups(value_iteration(mdp, surely_unsafe.astype(float)), _QUICK_BACKUPS)
+    if np.allclose(upper, from_below, rtol=1e-13, atol=0):
+        return CheckedBounds(upper, is_exact=True)
+
+    result = policy_iteration(mdp, upper, unknown=~surely_safe & ~surely_unsafe)
+    if result.is_exact:
+        return result
+    backups = _MAX_FALLBACK_WORK // (mdp.matrix.nnz + _TRANSITIONS_PER_CALL)
+    return CheckedBounds(after_backups(value_iteration(mdp, result.upper), backups), False)
