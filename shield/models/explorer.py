@@ -1,0 +1,316 @@
+"""The one place that decides when to explore more of a model, and when to forget.
+
+There are three reasons to explore:
+
+1. A verdict needs every state within its horizon: `explore_within`.
+2. Training asks for many verdicts, which are much cheaper if a large part of the model is solved
+   at once: `grow_for_lookups`.
+3. A budget needs bounds that are tight enough to decide which actions to allow: `bounds_at_start`
+   and `bounds_during_run`.
+
+To forget is to begin a new ExploredMDP. A run that is under way keeps the old one, through its
+RiskBounds, because its promise rests on those bounds.
+
+The constants below never change the risks within a horizon, and a promise holds for any of their
+values. They trade time against time, or time against how much a budget can allow.
+docs/development.md has the measurements behind them.
+"""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Callable, Hashable, Sized
+from contextlib import AbstractContextManager, suppress
+from threading import RLock
+
+from shield.errors import InvalidInput, ModelTooLarge, UnusableModel
+from shield.models.explored_mdp import ExploredMDP, Neighbourhood
+from shield.models.limits import (
+    MAX_STATES_TIMES_STEPS,
+    MEMORY_LIMIT_TEXT,
+    MemoryMeter,
+    SizeLimits,
+    future_too_large,
+)
+from shield.models.risk_bounds import QBounds, RiskBounds
+from shield.models.source import StateSource
+from shield.models.sparse_mdp import load_scipy_sparse
+from shield.progress import progress_line
+from shield.turns import Turns
+
+_GROWTH_FOR_LOOKUPS = 4
+"""A small model is wholly known after a few such steps, and a huge one wastes a bounded share."""
+
+_LEAST_WORK_BEFORE_GROWING = 2000
+"""In transitions. A few verdicts on a small future should not make the shield explore ahead."""
+
+_GROWTH_AT_A_START = 3
+"""A promise without an end often needs the whole model, so few large steps are cheapest."""
+
+_GROWTH_DURING_A_RUN = 1.5
+"""Smaller steps suit a run, and any timed promise, whose bounds cost more with each state."""
+
+_NEAR_STEPS = 15
+"""During a run, a large MDP grows only if its frontier is within this many steps. Without this
+limit, a run in an endless model would often explore until the memory is full."""
+
+_SMALL_MDP_STATES = 2000
+"""An MDP of up to this many states is so cheap to grow that its frontier need not be near."""
+
+NeedsTighterBounds = Callable[[QBounds], bool]
+
+
+class Explorer:
+    """Owns the explored part of one model. A copy or a pickle of an explorer starts empty.
+
+    Attributes:
+        source: The model.
+        limits: How much of it may be held.
+        mdp: What has been explored since the explorer last forgot.
+    """
+
+    def __init__(self, source: StateSource, limits: SizeLimits) -> None:
+        load_scipy_sparse()  # Otherwise its import would count as the time of the first verdict.
+        self.source, self.limits = source, limits
+        self.mdp = ExploredMDP(limits, MemoryMeter())
+        self._turns = Turns()
+        self._model_may_fit = True
+        self._work_since_growing = 0
+        self._last_verdicts_transitions = 0
+        self._infinite_horizon_bounds: RiskBounds | None = None
+        self._timed_bounds: RiskBounds | None = None
+
+    def __reduce__(self) -> tuple[object, ...]:
+        return Explorer, (self.source, self.limits)
+
+    def lock(self) -> RLock:
+        """Return the lock that a thread must hold while it calls any other method."""
+        return self._turns.mine()
+
+    # Forgetting.
+
+    def forget_if_over_limit(self) -> None:
+        """Forget the explored MDP if it holds more than a shield may keep between questions."""
+        if self.mdp.is_over_limit or self.mdp.transitions > self.limits.transitions:
+            self._model_may_fit = False
+        if self.mdp.is_over_limit:
+            self._forget()
+
+    def _forget(self) -> None:
+        self.mdp = self._successor_of(self.mdp)
+        self._work_since_growing = 0
+
+    def _successor_of(self, old: ExploredMDP) -> ExploredMDP:
+        """Return an empty MDP to take the place of an old one."""
+        return ExploredMDP(self.limits, old.memory.after_forgetting(len(old)))
+
+    # Exploring for verdicts within a horizon.
+
+    def explore_within(self, state: Hashable, horizon: int) -> Neighbourhood:
+        """Expand every state that a verdict needs, and return those states.
+
+        Raises:
+            ModelTooLarge: The states within the horizon pass a limit.
+            InvalidInput: The model fails in one of them.
+        """
+        near = self.mdp.neighbourhood(state, horizon)
+        while near.unexpanded and not near.passed_limit:
+            try:
+                with self.mdp.memory.measuring():
+                    self._work_since_growing += self.source.explore_within(self.mdp, state, horizon)
+            except ModelTooLarge:  # A single state has too many outcomes.
+                limit = f"{self.limits.transitions:,} transitions"
+                raise self._too_large(state, horizon, limit) from None
+            except MemoryError:
+                raise self._too_large(state, horizon, MEMORY_LIMIT_TEXT) from None
+            near = self.mdp.neighbourhood(state, horizon)
+        if near.passed_limit:
+            raise self._too_large(state, horizon, near.passed_limit)
+
+        # Solving a stored transition costs about a quarter of what building a new one does.
+        self._work_since_growing += near.transitions // 4
+        self._last_verdicts_transitions = near.transitions
+        return near
+
+    def grow_for_lookups(self, state: Hashable) -> bool:
+        """Enlarge the MDP if the time has come, and return whether to solve it as a whole now.
+
+        A verdict that is solved alone costs work that a lookup would have saved. The time has
+        come when that work adds up to the size of the MDP. So exploring ahead never costs more
+        than a fixed multiple of the work that was needed anyway.
+        """
+        enough_work = max(self.mdp.transitions, _LEAST_WORK_BEFORE_GROWING)
+        if not self._model_may_fit or self._work_since_growing < enough_work:
+            return False
+        self._work_since_growing = 0
+        # If one verdict nearly fills the limit, no MDP within it could answer many by lookup.
+        room_needed = 2 * _GROWTH_FOR_LOOKUPS * self._last_verdicts_transitions
+        if self.mdp.has_frontier and room_needed <= self.limits.transitions:
+            self._grow(self.mdp, state, _GROWTH_FOR_LOOKUPS)
+        return True
+
+    def expand(self, mdp: ExploredMDP, state: Hashable) -> int:
+        """Expand one state, even if the MDP is full, and return its number."""
+        if not mdp.is_expanded(state):
+            try:
+                with mdp.memory.measuring():
+                    self.source.explore_within(mdp, state, 1)
+            except MemoryError:
+                message = f"{self.source.message_prefix}one step fills the memory"
+                raise ModelTooLarge(message) from None
+        return mdp.numbers[state]
+
+    def _too_large(self, state: Hashable, horizon: int, limit: str) -> ModelTooLarge:
+        fits = 0
+        with suppress(MemoryError):
+            fits = min(self.mdp.neighbourhood(state, horizon).steps, horizon - 1)
+        return future_too_large(self.source.message_prefix, horizon, limit, fits)
+
+    # Exploring for a budget.
+
+    def bounds_at_start(
+        self,
+        state: Hashable,
+        steps: int | None,
+        needs_tighter: NeedsTighterBounds,
+        timed_would_do: bool,
+    ) -> tuple[RiskBounds, QBounds] | None:
+        """Explore from a run's start until the bounds are tight enough, or a limit is reached.
+
+        Args:
+            state: The start.
+            steps: The length of the promise, or None for a promise without an end.
+            needs_tighter: Says whether the start's bounds are still too loose for the caller.
+            timed_would_do: Whether the caller will go on to ask for a timed promise if it gets
+                none without an end.
+
+        Returns:
+            The bounds for the run, and those of the start's actions. If a timed promise would do,
+            the result may be None, which means that the explorer has not tried.
+        """
+        bounds = self._timed_bounds if steps else self._infinite_horizon_bounds
+        if bounds is None or (bounds.steps or 0) < (steps or 0):
+            bounds = self._new_bounds(steps)
+        # Once runs have needed timed promises, the search for a promise without an end gets no
+        # new MDP. In a huge model it would fill the memory again at every start, and in vain.
+        may_forget = not (timed_would_do and self._timed_bounds)
+
+        if _has_room_for(bounds, state):
+            q_bounds = self._tighten(bounds, state, steps, needs_tighter, at_start=True)
+            is_full_of_other_states = bounds.is_full and not bounds.explored_only_from(state)
+            if not (may_forget and is_full_of_other_states and needs_tighter(q_bounds)):
+                return bounds, q_bounds
+        elif not may_forget:
+            return None
+        self._forget()
+        bounds = self._new_bounds(steps)
+        return bounds, self._tighten(bounds, state, steps, needs_tighter, at_start=True)
+
+    def bounds_during_run(
+        self,
+        bounds: RiskBounds,
+        state: Hashable,
+        steps_left: int | None,
+        needs_tighter: NeedsTighterBounds,
+    ) -> tuple[RiskBounds, QBounds]:
+        """Explore around a run's current state, for as long as that could allow more actions.
+
+        The result has the bounds that the run must use from now on. They are usually its old ones.
+        """
+        if not _has_room_for(bounds, state):
+            # The run has counted this frontier state as unsafe, so it needs none of its old bounds.
+            bounds = RiskBounds(self._successor_of(bounds.mdp), bounds.steps)
+        return bounds, self._tighten(bounds, state, steps_left, needs_tighter, at_start=False)
+
+    def _new_bounds(self, steps: int | None) -> RiskBounds:
+        """Begin bounds on the current MDP, which later starts will use too."""
+        bounds = RiskBounds(self.mdp, steps)
+        if steps:
+            self._timed_bounds = bounds
+        else:
+            self._infinite_horizon_bounds = bounds
+        return bounds
+
+    def _tighten(
+        self,
+        bounds: RiskBounds,
+        state: Hashable,
+        steps_left: int | None,
+        needs_tighter: NeedsTighterBounds,
+        at_start: bool,
+    ) -> QBounds:
+        """Solve and grow in turns, until the state's bounds will do or nothing more can be done."""
+        with exploring_progress(bounds.mdp):
+            if not bounds.mdp.is_expanded(state):
+                self._grow(bounds.mdp, state, _GROWTH_DURING_A_RUN)
+            number = self.expand(bounds.mdp, state)
+            q_bounds = bounds.q_bounds(number, steps_left)
+            while needs_tighter(q_bounds) and (number, at_start) not in bounds.explored_enough:
+                if not self._tighten_once(bounds, number, at_start):
+                    bounds.explored_enough.add((number, at_start))
+                q_bounds = bounds.q_bounds(number, steps_left)
+        return q_bounds
+
+    def _tighten_once(self, bounds: RiskBounds, number: int, at_start: bool) -> bool:
+        """Grow the MDP if the bounds have used all of it, and solve it. False means no progress."""
+        mdp, is_last_solve = bounds.mdp, bounds.is_full
+        if bounds.is_up_to_date(number):
+            if not bounds.is_full:
+                if not at_start and not self._growing_could_help_a_run(mdp, number):
+                    return False
+                needs_large_steps = at_start and bounds.steps is None
+                growth = _GROWTH_AT_A_START if needs_large_steps else _GROWTH_DURING_A_RUN
+                is_last_solve = not self._grow(mdp, mdp.states[number], growth)
+            if is_last_solve and bounds.is_solved_thoroughly(number):
+                return False
+        # The table of a timed promise may pass its limit by the last step of growth, but no more.
+        if len(mdp) * (bounds.steps or 0) > _GROWTH_DURING_A_RUN * MAX_STATES_TIMES_STEPS:
+            return False
+        self._warn_of_model_error(bounds)
+        bounds.solve_from(number, thoroughly=is_last_solve)
+        return True
+
+    @staticmethod
+    def _growing_could_help_a_run(mdp: ExploredMDP, number: int) -> bool:
+        if len(mdp) <= _SMALL_MDP_STATES:
+            return True
+        near = mdp.neighbourhood(mdp.states[number], _NEAR_STEPS)
+        return bool(near.passed_limit or set(near.unexpanded) - mdp.faulty)
+
+    def _warn_of_model_error(self, bounds: RiskBounds) -> None:
+        """Warn, once, that the model has failed in a state, which therefore counts as unsafe."""
+        mdp = bounds.mdp
+        on_frontier = [n for n in mdp.faulty if n not in mdp.actions and not mdp.is_unsafe(n)]
+        if bounds.model_error or not on_frontier:
+            return
+        try:
+            self.expand(mdp, mdp.states[min(on_frontier)])
+        except UnusableModel:
+            raise
+        except (InvalidInput, ModelTooLarge) as error:
+            bounds.model_error = error
+            warnings.warn(f"{error}; a run counts that state as unsafe", stacklevel=2)
+
+    # Shared by both.
+
+    def _grow(self, mdp: ExploredMDP, state: Hashable, factor: float) -> bool:
+        """Explore ahead until the MDP is `factor` times as large. False means that nothing came."""
+        if mdp.is_full:
+            return False
+        expanded_before = len(mdp.actions)
+        wanted = min(max(int(factor * len(mdp)), self.source.smallest_batch), self.limits.states)
+        if expanded_before:
+            # The new states will have about as many transitions each as the old ones.
+            wanted = min(wanted, len(mdp) * self.limits.transitions // mdp.transitions)
+        with suppress(MemoryError), mdp.memory.measuring():
+            self.source.explore_ahead(mdp, state, max(wanted, len(mdp) + 1))
+        return len(mdp.actions) > expanded_before
+
+
+def exploring_progress(states: Sized) -> AbstractContextManager[None]:
+    """Show the number of states on standard error, if the work inside the block takes long."""
+    return progress_line(lambda: f"shield: exploring the model, {len(states):,} states")
+
+
+def _has_room_for(bounds: RiskBounds, state: Hashable) -> bool:
+    return not bounds.is_full or bounds.mdp.is_expanded(state)
