@@ -6,20 +6,30 @@ The dynamics know nothing about safety. `product.py` combines them with the user
 from __future__ import annotations
 
 from collections.abc import Hashable, Sequence
+from enum import Enum
 from typing import Any, NamedTuple, Protocol
+
+
+class Unknown(Enum):
+    """Marks a part of a transition that the model does not give, such as a function's reward."""
+
+    UNKNOWN = "unknown"
+
+
+UNKNOWN = Unknown.UNKNOWN
 
 
 class Transition(NamedTuple):
     """One way in which an action can turn out."""
 
     probability: float
-    after: Hashable
+    after: Any
     """The state that the environment is in after the step."""
     reward: Any
-    terminated: bool
-    observation: Any = None
+    terminated: Any
+    observation: Any = UNKNOWN
     """Only a Simulator knows the observation and the `info` of a step."""
-    info: Any = None
+    info: Any = UNKNOWN
 
 
 class Dynamics(Protocol):
@@ -31,6 +41,14 @@ class Dynamics(Protocol):
 
     def transitions(self, state: Any, action: Any) -> Sequence[Transition]:
         """Return every way in which the action can turn out. The probabilities sum to 1."""
+        ...
+
+    def identify(self, state: Any, action: Any, seen: Transition) -> Sequence[Transition]:
+        """Return the transitions that a real step may have been, as the model would give them.
+
+        The result is empty if the model has no such transition. It has several items if the real
+        step does not show which of them has happened.
+        """
         ...
 
     def for_rules(self, state: Any) -> Any:
@@ -46,4 +64,8 @@ class Dynamics(Protocol):
 
         If they have, the shield forgets everything that it has explored.
         """
+        ...
+
+    def has_changed_at(self, state: Any) -> bool:
+        """Say whether the transitions of one state differ from those that were last returned."""
         ...
