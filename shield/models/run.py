@@ -1,0 +1,178 @@
+"""A run under a budget: where it is, how much of the budget is left, and what it may do next.
+
+budget_rule.py has the formulas, and risk_bounds.py the bounds that go into them. `RunState` puts
+the two together. `Run` is its public face, which checks what callers pass.
+"""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Hashable
+from typing import Any, NamedTuple
+
+from shield.errors import InvalidInput
+from shield.models.budget_rule import next_budget, risk_limit
+from shield.models.decision import Decision
+from shield.models.environment.product import Ended
+from shield.models.explorer import Explorer
+from shield.models.risk_bounds import QBounds, RiskBounds
+from shield.models.user_code import hashable
+from shield.models.verdict import ModelVerdict, verdict_of
+from shield.values import plain, shown
+
+
+class _Decided(NamedTuple):
+    """A run's decision in its current state, with the bounds that it was made from."""
+
+    decision: Decision
+    q_bounds: QBounds
+    bounds: RiskBounds
+
+
+class RunState:
+    """One moment of a run. It never changes: `after` returns the next moment.
+
+    Attributes:
+        explorer: The explorer of the model.
+        budget: What is left of the budget.
+        steps: For how many more steps the promise holds, or None if it has no end.
+    """
+
+    __slots__ = "_bounds", "_decided", "_pace", "_state", "budget", "explorer", "steps"
+
+    def __init__(
+        self,
+        explorer: Explorer,
+        bounds: RiskBounds,
+        state: Hashable,
+        budget: float,
+        steps: int | None,
+        pace: float,
+    ) -> None:
+        self.explorer, self.budget, self.steps = explorer, budget, steps
+        self._bounds, self._state, self._pace = bounds, state, pace
+        # The decision is made only when it is needed. A model need not know the last state.
+        self._decided: _Decided | None = None
+
+    def decision(self) -> Decision:
+        """Return the risks of the current state's actions, and the actions that are allowed."""
+        return (self._decided or self._decide()).decision
+
+    def known_states(self) -> int:
+        """Return the size of the explored MDP that the decision was made on."""
+        return len((self._decided or self._decide()).bounds.mdp)
+
+    def after(self, action: Any, state: Hashable) -> tuple[RunState, bool] | None:
+        """Return the run after a step, and whether the step has led to an unsafe state.
+
+        The result is None if the model rules out that the action leads to this state.
+        """
+        # The bounds must be those from before the successor was seen, as the proof's step 3 says.
+        decision, q_bounds, bounds = self._decided or self._decide()
+        if self.steps == 0:
+            raise InvalidInput("the steps of this promise are over; start a new run")
+        if action not in decision.allowed:
+            raise InvalidInput(
+                f"{shown(action)} is not among the allowed {shown(decision.allowed)}"
+            )
+        successor = q_bounds.successor(action, state)
+        if successor is None:
+            return None
+        budget = next_budget(self.budget, decision.risk[action], successor.bound)
+        steps = None if self.steps is None else self.steps - 1
+        next_run = RunState(self.explorer, bounds, state, budget, steps, self._pace)
+        return next_run, successor.is_unsafe
+
+    def _decide(self) -> _Decided:
+        # After its last step a timed run still looks one step ahead, so no danger reads as safe.
+        steps_left = 1 if self.steps == 0 else self.steps
+        bounds = self._bounds
+        # In training, the bounds are usually cached and as tight as they can be.
+        q_bounds = bounds.cache.get((self._state, steps_left))
+        if q_bounds is None or (q_bounds.loose and self._could_allow_more(q_bounds)):
+            with self.explorer.lock():
+                bounds, q_bounds = self.explorer.bounds_during_run(
+                    bounds, self._state, steps_left, self._could_allow_more
+                )
+        limit = risk_limit(q_bounds.least_upper, self.budget, self._pace)
+        self._decided = _Decided(q_bounds.decision(limit), q_bounds, bounds)
+        return self._decided
+
+    def _could_allow_more(self, q_bounds: QBounds) -> bool:
+        """Say whether tighter bounds could allow a blocked action, or lower a bound of 1.
+
+        The second case matters when the budget is 1. Everything may then be allowed, and the
+        agent should still learn which actions are fatal.
+        """
+        limit = risk_limit(q_bounds.least_upper, self.budget, self._pace)
+        return any(
+            lower <= limit and (upper > limit or upper == 1) for lower, upper in q_bounds.loose
+        )
+
+
+class Run:
+    """A promise in progress, as `ModelShield.start` returns it.
+
+    If the model is right, the probability that the run is ever unsafe is at most its budget,
+    whichever of the allowed actions are picked. A run never changes: `after` returns a new one,
+    and the old one stays usable. A run may be copied, pickled and shared between threads.
+    """
+
+    __slots__ = ("_now",)
+
+    def __init__(self, now: RunState) -> None:
+        """Callers do not make a run themselves. They get one from `ModelShield.start`."""
+        self._now = now
+
+    @property
+    def budget(self) -> float:
+        """What is left of the budget. It is 1 once the run has been unsafe."""
+        return self._now.budget
+
+    @property
+    def steps(self) -> int | None:
+        """For how many more steps the promise holds, or None if it has no end."""
+        return self._now.steps
+
+    def verdict(self) -> ModelVerdict:
+        """Judge the actions of the run's current state.
+
+        Returns:
+            A verdict whose risks are upper bounds for the rest of the run. Its `horizon` is the
+            number of steps left, or 0 if the promise has no end. Its `states` counts every state
+            that has been explored.
+
+        Raises:
+            InvalidInput: The model fails in the current state.
+            ModelTooLarge: The current state alone has too many outcomes.
+            EngineFailure: Storm is missing or has failed.
+        """
+        started = time.perf_counter()
+        return verdict_of(self._now.decision(), self._now.known_states(), started)
+
+    def after(self, action: Any, state: Any) -> Run:
+        """Go on by one step.
+
+        Args:
+            action: The action that was taken. It must be one that `verdict` allows.
+            state: The state that the action has led to.
+
+        Returns:
+            The run in that state, with its new budget.
+
+        Raises:
+            InvalidInput: The action is not allowed, the model rules out that it leads to this
+                state, or the steps of a timed promise are over.
+        """
+        action = hashable(plain(action), "an action")
+        seen = self._now.explorer.source.checked_state(state)
+        # In the shield of a ShieldWrapper, the model marks the states in which a run ends.
+        for successor in seen, Ended(seen, by_unsafe_step=False), Ended(seen, by_unsafe_step=True):
+            step = self._now.after(action, successor)
+            if step is not None:
+                return Run(step[0])
+        raise InvalidInput(f"the model rules out that {shown(action)} leads to {shown(state)} here")
+
+    def __repr__(self) -> str:
+        span = "without an end" if self.steps is None else f"for {self.steps} more steps"
+        return f"<Run with budget {self.budget:g}, {span}>"
