@@ -1,4 +1,6 @@
-"""What can go wrong. Every message is written to be shown to a person as it is."""
+"""The errors of the library. Every message is written to be shown to a person as it is."""
+
+from __future__ import annotations
 
 
 class ShieldError(Exception):
@@ -6,7 +8,7 @@ class ShieldError(Exception):
 
 
 class InvalidInput(ShieldError, ValueError):
-    """A map, body, weight or setting that breaks the rules."""
+    """An argument, a map or a model is not valid. The message says which, and why."""
 
 
 class UnusableModel(InvalidInput):
@@ -18,20 +20,38 @@ class UnusableModel(InvalidInput):
 
 
 class EngineFailure(ShieldError):
-    """No answer could be had. The caller must not move as if there had been one."""
+    """Storm is missing or has failed, so there is no verdict. No action may be taken as safe."""
 
 
 class ModelTooLarge(ShieldError):
-    """The model would pass the size limit. `fits` is the largest horizon that would not."""
+    """The states that an answer needs would pass a limit on their number or their memory.
 
-    def __init__(self, message: str, fits: int = 0) -> None:
-        super().__init__(message)
-        self.fits = fits
+    Args:
+        message: What was too large, and what would help.
+        fits: The value of the attribute below.
+
+    Attributes:
+        fits: The largest horizon that was found to fit, or 0 if none was.
+    """
+
+    def __init__(self, message: str | ModelTooLarge, fits: int = 0) -> None:
+        super().__init__(str(message))
+        # Gymnasium's AsyncVectorEnv raises a worker's error again as `type(error)(error)`.
+        self.fits: int = message.fits if isinstance(message, ModelTooLarge) else fits
 
 
 class NoPromise(ShieldError):
-    """No run can be promised this budget. `least` is the smallest that could be."""
+    """The shield cannot promise that a run from this start stays within the budget.
 
-    def __init__(self, message: str, least: float = 1.0) -> None:
-        super().__init__(message)
-        self.least = least
+    Args:
+        message: Which start was refused, and what would help.
+        least: The value of the attribute below.
+
+    Attributes:
+        least: The smallest budget that the shield could promise from this start.
+    """
+
+    def __init__(self, message: str | NoPromise, least: float = 1.0) -> None:
+        super().__init__(str(message))
+        # Gymnasium's AsyncVectorEnv raises a worker's error again as `type(error)(error)`.
+        self.least: float = message.least if isinstance(message, NoPromise) else least

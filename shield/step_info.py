@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 
 class Advice:
-    """What a shield says about one state, by the number of the action."""
+    """What a shield says about one state, as arrays with one entry for each action."""
 
     __slots__ = "_horizon", "_mask", "_risks"
 
@@ -21,13 +21,15 @@ class Advice:
         risk: Mapping[Any, float],
         horizon: int,
     ) -> None:
-        self._mask = [action in allowed for action in actions]
-        # What is not on offer has risk 1: a missing value never reads as safe.
-        self._risks = [risk.get(action, 1.0) for action in actions]
+        """`actions` has the name of each action of the action space, in order."""
+        self._mask = np.array([action in allowed for action in actions], np.int8)
+        # An action that is not on offer has risk 1, so that a missing value never reads as safe.
+        self._risks = np.array([risk.get(action, 1.0) for action in actions], np.float64)
         self._horizon = horizon
 
     def mask(self) -> NDArray[np.bool_]:
-        return np.array(self._mask, np.bool_)
+        """Return a new array that is True for each allowed action."""
+        return self._mask.astype(np.bool_)
 
     def info(self, executed: int | None = None, corrected: bool = False) -> dict[str, Any]:
         """Return a new `info`, with the same keys after a reset as after a step.
@@ -35,8 +37,8 @@ class Advice:
         `executed` is the action that led here. After a reset it is None, and `info` gives -1.
         """
         return {
-            "action_mask": np.array(self._mask, np.int8),
-            "risks": np.array(self._risks),
+            "action_mask": self._mask.copy(),
+            "risks": self._risks.copy(),
             "corrected": corrected,
             "horizon": self._horizon,
             "executed_action": -1 if executed is None else executed,
