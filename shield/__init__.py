@@ -19,7 +19,7 @@ from shield.agent import Agent
 from shield.arena import Arena
 from shield.behaviour import Behaviour
 from shield.errors import EngineFailure, InvalidInput, ModelTooLarge, NoPromise, ShieldError
-from shield.models.online import ModelShield, ModelVerdict, Run
+from shield.models.model_shield import ModelShield, ModelVerdict, Run
 from shield.models.prism.model import PrismModel
 from shield.online import Shield
 from shield.situation import Situation

@@ -17,7 +17,7 @@ from numpy.typing import NDArray
 from shield.errors import InvalidInput, NoPromise, ShieldError
 from shield.models.function import ModelFunction, Rule, raised
 from shield.models.graph import DEFAULT_MAX_STATES, Limit
-from shield.models.online import ModelShield, Run, probability
+from shield.models.model_shield import ModelShield, Run, probability
 from shield.models.prism.model import PrismModel
 from shield.models.world import Memory, World
 from shield.settings import safest
