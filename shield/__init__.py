@@ -19,8 +19,10 @@ from shield.agent import Agent
 from shield.arena import Arena
 from shield.behaviour import Behaviour
 from shield.errors import EngineFailure, InvalidInput, ModelTooLarge, NoPromise, ShieldError
-from shield.models.model_shield import ModelShield, ModelVerdict, Run
+from shield.models.model_shield import ModelShield
 from shield.models.prism.model import PrismModel
+from shield.models.run import Run
+from shield.models.verdict import ModelVerdict
 from shield.online import Shield
 from shield.situation import Situation
 from shield.verdict import Verdict

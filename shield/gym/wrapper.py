@@ -1,328 +1,417 @@
-"""A shield around any Gymnasium environment with discrete actions. See docs/models.md.
-
-`import shield` does not load this module, and so not Gymnasium.
-"""
+"""The Gymnasium wrapper. It speaks Gymnasium's interface, and leaves the model to other files."""
 
 from __future__ import annotations
 
-import warnings
-from collections.abc import Callable, Hashable, Iterable, Iterator
+from collections.abc import Hashable, Iterable
 from contextlib import suppress
-from typing import Any, NamedTuple, SupportsFloat, TypeVar
+from typing import Any, Literal, NamedTuple, SupportsFloat
 
 import gymnasium
 import numpy as np
 from numpy.typing import NDArray
 
-from shield.errors import InvalidInput, NoPromise, ShieldError
-from shield.models.function import ModelFunction, Rule, raised
-from shield.models.graph import DEFAULT_MAX_STATES, Limit
-from shield.models.model_shield import ModelShield, Run, probability
+from shield.errors import InvalidInput, ModelTooLarge, NoPromise, ShieldError
+from shield.gym import inner_wrappers
+from shield.gym.inner_wrappers import Env, InnerStep, StepResult
+from shield.gym.model_choice import ModelArguments, choose_model
+from shield.gym.state_readers import UNCHANGED, FunctionReader, StateFunction
+from shield.models.decision import Decision
+from shield.models.environment.dynamics import Transition
+from shield.models.environment.episode import BudgetSettings, EpisodeFollower
+from shield.models.environment.rules import Memory
+from shield.models.environment.shield import EnvironmentShield
+from shield.models.limits import DEFAULT_MAX_STATES, SizeLimits
+from shield.models.model_shield import checked_probability, checked_steps
 from shield.models.prism.model import PrismModel
-from shield.models.world import Memory, World
+from shield.models.promise import require_steps_if_timed
+from shield.models.simulator import Simulator
+from shield.models.user_code import ModelFunction, Rule
 from shield.settings import safest
 from shield.step_info import Advice
-from shield.values import action_number, flag, in_order, shown
+from shield.values import action_number, flag, in_order, one_of, plain, shown
 
-__all__ = ["ShieldWrapper"]
-
-Env = gymnasium.Env[Any, Any]
 Info = dict[str, Any]
-Kept = TypeVar("Kept")
 
-_REPEATING_WRAPPERS = "RepeatAction", "MaxAndSkipObservation"
-_MOST_KEPT = 20_000
+_MAX_CACHED_DECISIONS = 20_000
 
 
-class _View(NamedTuple):
-    """A verdict by the actions' places in the action space."""
+class _Guidance(NamedTuple):
+    """A decision in terms of the action space. Actions are counted from 0 here."""
 
-    risk: dict[Any, float]
     advice: Advice
     executed: tuple[int, ...]
-    """What is done for each: itself, or the safest."""
+    """What is executed for each action: the action itself if it is allowed, or else the safest."""
 
 
 class ShieldWrapper(gymnasium.Wrapper[Any, Any, Any, Any], gymnasium.utils.RecordConstructorArgs):
-    """Replaces a blocked action by the safest. Its `shield` is a ModelShield.
+    """Shields an environment: an action that is too risky is replaced by the safest one.
 
-    Without a model, the environment's table `P` is the model. `state(env, observation)` reads the
-    model's state from the unwrapped environment; by default it is the observation. `actions` gives
-    the model's name of each action in turn; by default it is the action's number.
+    The allowed actions are in `info["action_mask"]` and in `action_masks()`. With a `budget`, an
+    episode is unsafe with at most that probability. Without one, each step is judged on its own,
+    within a horizon. Every real step is checked against the model.
 
-    With a `budget`, an episode is unsafe with at most that probability. Each step is checked
-    against the model: one that it rules out gives a warning, or with `strict` or a budget an error.
+    Args:
+        env: A Gymnasium environment with a Discrete action space.
+        model: A `Simulator`, a model function as for ModelShield, or a `PrismModel`. By default
+            it is the environment's table `P`.
+        unsafe: A function that says whether a state is unsafe. For a PrismModel, it is the name of
+            a label or an expression.
+        unsafe_step: A function that says whether a step is unsafe. A step has the attributes
+            `state`, `action`, `after` and `memory`. With a table or a Simulator it also has
+            `reward` and `terminated`, and with a Simulator `observation` and `info`.
+        memory: `(start, update)`, for a rule that depends on the past. `update(step)` returns the
+            next memory, which may be any hashable value.
+        state: `state(env, observation)` returns the model's state; `env` is unwrapped. By default
+            the state is the observation, or for a table the environment's attribute `s`.
+        actions: The model's name for each of the environment's actions, in order. By default the
+            names are the actions' numbers.
+        budget: The largest acceptable probability that an episode is ever unsafe.
+        pace: The share of the spare budget that one step may spend.
+        timed: If true, the budget is promised only for `steps`, and never for an endless run.
+        steps: The length of an episode. By default it comes from a TimeLimit inside the shield.
+        if_no_promise: What `reset` does if the budget cannot be kept from the start. "raise"
+            raises NoPromise. "least" gives the episode the least budget that can be kept.
+        strict: If true, a step that contradicts the model is an error and not a warning. With a
+            budget or a Simulator it always is.
+        horizon: How many steps the shield looks ahead, without a budget.
+        delta: Without a budget, an action is allowed if `delta` times its risk is at most the
+            least risk.
+        threshold: Without a budget, an action whose risk is at most this is allowed too.
+        max_states: The largest number of states that the shield explores and remembers.
+
+    Attributes:
+        shield: The ModelShield that does the work. Its `horizon`, `delta` and `threshold` may be
+            changed at any time.
+
+    Raises:
+        InvalidInput: An argument is not valid, or the environment has no table and no model.
+        EngineFailure: The model is a PrismModel, and Storm is missing or has failed.
     """
 
     def __init__(
         self,
         env: Env,
-        model: ModelFunction | PrismModel | None = None,
+        model: Simulator | ModelFunction | PrismModel | None = None,
         *,
         unsafe: Rule | str | None = None,
         unsafe_step: Rule | None = None,
         memory: Memory | None = None,
-        state: Callable[[Any, Any], Any] | None = None,
+        state: StateFunction | None = None,
         actions: Iterable[Hashable] | None = None,
         budget: float | None = None,
         pace: float = 0.5,
+        timed: bool = False,
+        steps: int | None = None,
+        if_no_promise: Literal["raise", "least"] = "raise",
         strict: bool = False,
         horizon: int = 15,
         delta: float = 1.0,
         threshold: float = 0.0,
         max_states: int = DEFAULT_MAX_STATES,
     ) -> None:
-        if not isinstance(env, gymnasium.Env):
-            raise InvalidInput(f"env must be a Gymnasium environment, not {shown(env)}")
-        if not isinstance(space := env.action_space, gymnasium.spaces.Discrete):
-            raise InvalidInput(f"the action space must be Discrete, not {space}")
-        if state is not None and not callable(state):
-            raise InvalidInput(
-                f"state must be a function of env and observation, not {shown(state)}"
-            )
-        self._numbers = range(int(space.start), int(space.start + space.n))
-        self._names = _names_of(self._numbers if actions is None else actions, len(self._numbers))
-        self._budget = None if budget is None else probability("budget", budget)
-        self._pace = probability("pace", pace)
-        self._strict = flag("strict", strict) or budget is not None
-        rules: dict[str, Any] = {"unsafe": unsafe, "unsafe_step": unsafe_step, "memory": memory}
-        settings: dict[str, Any] = {
-            "horizon": horizon,
-            "delta": delta,
-            "threshold": threshold,
-            "max_states": max_states,
-        }
+        self._numbers = _action_numbers(env)
+        self._names = _action_names(actions, self._numbers)
+        given = ModelArguments(model, unsafe, unsafe_step, memory, state)
+        # Gymnasium records the arguments so that `gymnasium.make(env.spec)` can repeat this call.
         gymnasium.utils.RecordConstructorArgs.__init__(
             self,
-            model=model,
-            state=state,
+            **given._asdict(),
             actions=self._names,
             budget=budget,
             pace=pace,
+            timed=timed,
+            steps=steps,
+            if_no_promise=if_no_promise,
             strict=strict,
-            **rules,
-            **settings,
+            horizon=horizon,
+            delta=delta,
+            threshold=threshold,
+            max_states=max_states,
             _disable_deepcopy=True,
         )
         gymnasium.Wrapper.__init__(self, env)
-        self._read_state = state or (_table_state if model is None else _observation)
-        self._world = world = _world_of(env, model, Limit.checked(max_states), **rules)
-        shielded: Any = (world.model, world.unsafe) if world else (model, unsafe)
-        self.shield = ModelShield(*shielded, **settings)
-        self._inner = env.unwrapped
-        self._time_limit = min(
-            (w._max_episode_steps for w in _wrappers(env, gymnasium.wrappers.TimeLimit)),
-            default=None,
+
+        budget_settings = _budget_settings(env, budget, pace, timed, steps, if_no_promise)
+        self._strict = flag("strict", strict) or budget is not None or isinstance(model, Simulator)
+        number_of = dict(zip(self._names, self._numbers, strict=True))
+        limits = SizeLimits.from_max_states(max_states)
+        chosen = choose_model(env, given, number_of, limits, self._strict)
+        self.shield = EnvironmentShield(
+            chosen.model, chosen.unsafe, horizon, delta, threshold=threshold, max_states=max_states
         )
-        self._autoreset = next(_wrappers(env, gymnasium.wrappers.Autoreset), None)
-        self._checked_steps: dict[Hashable, tuple[Hashable, Hashable]] = {}
-        self._views: dict[Hashable, _View] = {}
-        self._has_warned = False
-        self._idle = _view_of(self._names, {}, self._names, 0)
-        self._view, self._under_way, self._elapsed = self._idle, False, 0
-        self._place: Hashable = None
-        self._run: Run | None = None
+        if chosen.simulator and chosen.product:
+            self.shield.search_depth_first(chosen.product)
+        self._follower = EpisodeFollower(self.shield, chosen.product, budget_settings, self._strict)
+        self._state_reader, self._simulator = chosen.state_reader, chosen.simulator
+
+        described = chosen.described_env
+        must_record = described is not None and inner_wrappers.may_change_steps(described, env)
+        self._recorded_env = described if must_record else None
+        self._autoreset = inner_wrappers.find_wrapper(env, gymnasium.wrappers.Autoreset)
+        self._guidance_cache: dict[Decision, _Guidance] = {}
+        # Between episodes there is nothing to decide, so every action passes.
+        self._idle = _guidance_for(Decision({}, self._names, 0), self._names)
+        self._guidance: _Guidance = self._idle
+        self._in_episode = self._was_changed_between_steps = False
 
     def reset(self, *, seed: int | None = None, options: Info | None = None) -> tuple[Any, Info]:
-        self._view, self._under_way = self._idle, False
+        """Reset the environment, and judge the actions of its first state.
+
+        Args:
+            seed: Passed on to the environment.
+            options: Passed on to the environment.
+
+        Returns:
+            The observation, and the environment's `info` with the shield's keys added.
+
+        Raises:
+            NoPromise: The budget cannot be kept from this start.
+            InvalidInput: The model or a rule has failed.
+            ModelTooLarge: The states within the horizon pass a limit.
+            EngineFailure: Storm has failed.
+        """
+        self._leave_episode()
         observation, info = self.env.reset(seed=seed, options=options)
-        return observation, self._begin(observation, info)
+        return observation, self._after_reset(observation, info)
 
     def step(self, action: Any) -> tuple[Any, SupportsFloat, bool, bool, Info]:
-        view, under_way, first = self._view, self._under_way, self._numbers.start
-        restarts = self._autoreset is not None and self._autoreset.autoreset
-        if not (under_way or restarts):
-            raise gymnasium.error.ResetNeeded("there is no episode in progress: call reset()")
+        """Execute the action if it is allowed, and the safest action if it is not.
+
+        Args:
+            action: An action of the action space.
+
+        Returns:
+            The environment's five results. Its `info` has the shield's keys added.
+
+        Raises:
+            InvalidInput: The action is not valid, the model or a rule has failed, a timed promise
+                has run out, or the step contradicts a model that must be right.
+            ModelTooLarge: The states within the horizon pass a limit.
+            EngineFailure: Storm has failed.
+            gymnasium.error.ResetNeeded: No episode is in progress. An error ends the episode too.
+        """
+        first = self._numbers.start
         asked = action_number(action, first, self._numbers.stop - 1) - first
-        done = view.executed[asked]
-        # If anything below fails, this verdict must not serve for another state.
-        self._view, self._under_way = self._idle, False
-        observation, reward, terminated, truncated, info = self.env.step(first + done)
-        if restarts:
-            return observation, reward, terminated, truncated, self._begin(observation, info)
-        self._elapsed, wrong = self._elapsed + 1, False
+        if self._autoreset is not None and self._autoreset.autoreset:
+            self._leave_episode()
+            observation, reward, terminated, truncated, info = self.env.step(first + asked)
+            return observation, reward, terminated, truncated, self._after_reset(observation, info)
+        if not self._in_episode:
+            raise gymnasium.error.ResetNeeded("there is no episode in progress: call reset()")
+
+        self._notice_changes()
+        self._follower.require_steps_left()
+        executed = self._guidance.executed[asked]
+        # If anything below fails, the old guidance must not serve for another state.
+        self._guidance, self._in_episode = self._idle, False
+        if self._recorded_env is None:
+            result, inner_steps = self.env.step(first + executed), None
+        else:
+            result, inner_steps = inner_wrappers.recorded_step(
+                self.env, first + executed, self._recorded_env
+            )
+        observation, reward, terminated, truncated, info = result
+
         try:
-            wrong = not self._follow(self._names[done], observation, reward, terminated)
+            model_is_right = self._follow(executed, result, inner_steps)
             if not terminated:
-                self._view = self._judge(may_end=truncated)
+                self._guidance = self._judge(is_last_state=truncated)
         except ShieldError as error:
-            # A model need not know the state in which an episode ends, unless it is held to it.
+            # A model need not know the state in which an episode ends, unless it must be right.
             if self._strict or not (terminated or truncated):
+                self._add_simulator_advice(error)
                 raise
-            self._complain(str(error))
-            wrong = True
-        self._under_way = not (terminated or truncated)
-        info = self._with_advice(info, wrong, first + done, done != asked)
+            self._follower.report_wrong_model(str(error))
+            model_is_right = False
+        self._in_episode = not (terminated or truncated)
+        model_wrong = self._was_changed_between_steps or not model_is_right
+        self._was_changed_between_steps = False
+        info = self._info(info, first + executed, executed != asked, model_wrong)
         return observation, reward, terminated, truncated, info
 
     def action_masks(self) -> NDArray[np.bool_]:
-        """Which actions would be taken as they are. All, when there is nothing to decide."""
-        return self._view.advice.mask()
+        """Say which actions are allowed now.
+
+        Returns:
+            True for each action that `step` would execute as it is. Between episodes, all are.
+        """
+        if self._in_episode:
+            self._notice_changes()
+        return self._guidance.advice.mask()
 
     def close(self) -> None:
-        self._view, self._under_way = self._idle, False
+        """Close the environment, and stop Storm's worker process if there is one."""
+        self._leave_episode()
         self.shield.close()
         super().close()
 
-    def _begin(self, observation: Any, info: Info) -> Info:
-        state, self._elapsed = self.shield._admit(self._state_of(observation)), 0
-        self._place = self._world.first_place(state) if self._world else state
-        if self._budget is not None:
-            self._run = self.shield._start(self._place, self._budget, self._time_limit, self._pace)
-        self._view, self._under_way = self._judge(may_end=False), True
-        return self._with_advice(info, False)
+    def _leave_episode(self) -> None:
+        self._guidance, self._in_episode = self._idle, False
 
-    def _state_of(self, observation: Any) -> Any:
+    def _after_reset(self, observation: Any, info: Info) -> Info:
+        self._follower.refresh()
+        self._begin_episode(self._checked(self._state_reader.read(observation, is_start=True)))
+        # No action has been executed yet. This number says so, as it is never a valid action.
+        no_action = -1 if -1 not in self._numbers else self._numbers.start - 1
+        return self._info(info, no_action, corrected=False, model_wrong=False)
+
+    def _begin_episode(self, state: Hashable) -> None:
         try:
-            return self._read_state(self._inner, observation)
-        except Exception as error:
-            raise raised("state", observation, error) from error
+            self._follower.begin(state)
+            self._guidance = self._judge(is_last_state=False)
+        except ShieldError as error:
+            self._add_simulator_advice(error)
+            raise
+        self._in_episode, self._was_changed_between_steps = True, False
 
-    def _follow(self, action: Hashable, observation: Any, reward: Any, terminated: bool) -> bool:
-        """Go to the state that was seen. False if the model rules it out."""
-        before, world, given = self._place, self._world, self._state_of(observation)
-        paid = float(reward) if world and world.reads_rewards else None
-        state = self.shield._admit(given)
-        step = before, action, state, paid, bool(terminated)
-        if not (known := self._checked_steps.get(step)):
-            known = world.follow(*step) if world else (state, state)
-            if not self._run and not self.shield._solver.leads_to(before, action, known[0]):
-                self._place = known[1]
-                self._complain(self._ruled_out(before, action, given))
-                return False
-            _keep(self._checked_steps, step, known)
-        successor, self._place = known
-        if self._run:
-            if not (run := self._run._after(action, successor)):
-                raise InvalidInput(self._ruled_out(before, action, given))
-            self._run = run if run._budget < 1 or terminated else self._run_anew()
-        return True
+    def _notice_changes(self) -> None:
+        """Judge again if the user has set the state or edited the table since the last step."""
+        given_state = self._state_reader.read_again()
+        state = self._follower.env_state if given_state is UNCHANGED else self._checked(given_state)
+        if self._follower.is_up_to_date(state):
+            return
+        self._leave_episode()
+        if self._follower.steps_taken == 0:
+            # This is how users choose a start of their own, so the episode simply begins there.
+            self._follower.refresh()
+            self._begin_episode(state)
+        else:
+            self._follower.jump_to(state)
+            self._guidance = self._judge(is_last_state=False)
+            self._in_episode = self._was_changed_between_steps = True
 
-    def _ruled_out(self, place: Hashable, action: Hashable, seen: object) -> str:
+    def _checked(self, given_state: Any) -> Hashable:
+        try:
+            return self.shield.checked_state(given_state)
+        except InvalidInput as error:
+            if isinstance(self._state_reader, FunctionReader):
+                raise
+            raise InvalidInput(
+                f"{error}. The shield takes the observation as the model's state, unless you pass "
+                "state=, a function of the environment and the observation that returns the state"
+            ) from None
+
+    def _follow(
+        self, executed: int, result: StepResult, inner_steps: list[InnerStep] | None
+    ) -> bool:
+        """Check a real step against the model, and return whether they agree."""
+        given_state = self._state_reader.read(result[0], is_start=False)
+        # Rules are about the environment that the model describes, not about a wrapper's rewards.
+        observation, reward, terminated, _, info = inner_steps[-1].result if inner_steps else result
+        if not self._simulator:
+            terminated = result[2]
+        seen = Transition(1.0, self._checked(given_state), reward, terminated, observation, info)
+
+        interference = (
+            None if inner_steps is None else self._interference(executed, inner_steps, result)
+        )
+        if interference and self._simulator:
+            self._follower.report_wrong_model(interference)
+        model_is_right = self._follower.follow(self._names[executed], seen, given_state)
+        if interference:
+            self._follower.report_wrong_model(interference)
+        return model_is_right and not interference
+
+    def _interference(
+        self, executed: int, inner_steps: list[InnerStep], result: StepResult
+    ) -> str | None:
+        """Describe how an inner wrapper has changed the step, if it has in a way that matters."""
+        number, name = self._numbers[executed], self._names[executed]
+        if len(inner_steps) != 1:
+            change = f"turned one step into {len(inner_steps)}"
+        elif plain(inner_steps[0].action) not in (number, name):
+            change = f"turned action {number} into {shown(inner_steps[0].action)}"
+        elif inner_steps[0].result[2] and not (result[2] or result[3]):
+            change = "went on with an episode that the environment had ended"
+        else:
+            return None
         return (
-            f"the model is not the world: in {self.shield._solver.source.shown(place)}, action "
-            f"{shown(action)} led to {shown(seen)}, which the model rules out"
+            f"the model is not the environment: a wrapper inside the shield {change}; put that "
+            "wrapper outside the shield"
         )
 
-    def _complain(self, fault: str) -> None:
-        if self._strict:
-            raise InvalidInput(fault)
-        if not self._has_warned:
-            self._has_warned = True
-            warnings.warn(
-                f"{fault}. Its risks may be too low; see info['model_wrong']", stacklevel=4
-            )
+    def _judge(self, is_last_state: bool) -> _Guidance:
+        """Return the guidance for the current state. Only an episode's last may have no action."""
+        decision = self._follower.decision()
+        guidance = self._guidance_cache.get(decision)
+        if guidance is not None:
+            return guidance
+        if not decision.risk:
+            if is_last_state:
+                return self._idle
+            state = self._follower.describe_state()
+            raise InvalidInput(f"the model has no action in {state}, but the episode goes on")
+        if len(self._guidance_cache) >= _MAX_CACHED_DECISIONS:
+            self._guidance_cache.clear()
+        guidance = self._guidance_cache[decision] = _guidance_for(decision, self._names)
+        return guidance
 
-    def _run_anew(self) -> Run:
-        """The promise is spent, as after an unsafe state. The episode's rest gets a new one."""
-        assert self._budget is not None
-        steps = self._time_limit and max(1, self._time_limit - self._elapsed)
-        try:
-            return self.shield._start(self._place, self._budget, steps, self._pace)
-        except NoPromise as refusal:
-            return self.shield._start(self._place, refusal.least, steps, self._pace)
-
-    def _judge(self, may_end: bool) -> _View:
-        risk, allowed, horizon = (
-            self._run._advise() if self._run else self.shield._advise(self._place)
-        )
-        # The shield remembers its answers, so the same risks are the same object.
-        view = self._views.get(key := (id(risk), allowed, horizon))
-        if view and view.risk is risk:
-            return view
-        if risk:
-            return _keep(self._views, key, _view_of(self._names, risk, allowed, horizon))
-        if may_end:
-            return self._idle
-        place = self.shield._solver.source.shown(self._place)
-        raise InvalidInput(f"the model has no action in {place}, but the episode goes on")
-
-    def _with_advice(
-        self, inner: Info, wrong: bool, executed: int | None = None, corrected: bool = False
-    ) -> Info:
-        info = {**inner, **self._view.advice.info(executed, corrected), "model_wrong": wrong}
+    def _info(self, inner: Info, executed: int, corrected: bool, model_wrong: bool) -> Info:
+        """Add the shield's keys to the inner `info`. They are the same after a reset and a step."""
+        info = inner | self._guidance.advice.info(executed, corrected)
+        info["model_wrong"] = model_wrong
         if "action_mask" in inner:
             info["env_action_mask"] = inner["action_mask"]
-        if self._run:
-            info["budget"] = self._run._budget
+        if self._follower.run:
+            info["budget"] = self._follower.run.budget
+            info["promised"] = self._follower.promised
         return info
 
+    def _add_simulator_advice(self, error: ShieldError) -> None:
+        """If a Simulator has too many states, it may know which attribute is to blame."""
+        if self._simulator and isinstance(error, ModelTooLarge | NoPromise):
+            advice = self._simulator.advice()
+            if advice:
+                error.args = (f"{error}. {advice}",)
 
-def _keep(memory: dict[Hashable, Kept], key: Hashable, value: Kept) -> Kept:
-    if len(memory) >= _MOST_KEPT:
-        memory.clear()
-    memory[key] = value
-    return value
+
+def _action_numbers(env: object) -> range:
+    if not isinstance(env, gymnasium.Env):
+        raise InvalidInput(f"env must be a Gymnasium environment, not {shown(env)}")
+    space = env.action_space
+    if not isinstance(space, gymnasium.spaces.Discrete):
+        raise InvalidInput(f"the action space must be Discrete, not {space}")
+    return range(int(space.start), int(space.start + space.n))
 
 
-def _view_of(
-    names: tuple[Hashable, ...], risk: dict[Any, float], allowed: tuple[Any, ...], horizon: int
-) -> _View:
-    if foreign := [name for name in risk if name not in names]:
-        raise InvalidInput(
-            f"the model's action {shown(foreign[0])} is none of the environment's "
-            f"{shown(names)}; name them in order with actions="
-        )
+def _action_names(actions: object, numbers: range) -> tuple[Hashable, ...]:
+    expected = f"actions must be {len(numbers)} different names in order"
+    names = in_order(expected, numbers if actions is None else actions)
+    with suppress(TypeError):  # A name is not hashable.
+        if len(names) == len(set(names)) == len(numbers):
+            return names
+    raise InvalidInput(f"{expected}, not {shown(names)}")
+
+
+def _budget_settings(
+    env: Env, budget: object, pace: object, timed: object, steps: object, if_no_promise: object
+) -> BudgetSettings | None:
+    """Check the arguments about a budget. The result is None if there is no budget."""
+    checked_pace, is_timed = checked_probability("pace", pace), flag("timed", timed)
+    length = checked_steps(steps)
+    accepts_least = one_of("if_no_promise", if_no_promise, ("raise", "least")) == "least"
+    if budget is None:
+        if is_timed or length or accepts_least:
+            raise InvalidInput("timed, steps and if_no_promise have no effect without a budget")
+        return None
+    length = length or inner_wrappers.time_limit(env)
+    require_steps_if_timed(
+        is_timed,
+        length,
+        "pass steps=, or put the TimeLimit inside the shield, which cannot see one outside it",
+    )
+    checked_budget = checked_probability("budget", budget)
+    return BudgetSettings(checked_budget, checked_pace, length, is_timed, accepts_least)
+
+
+def _guidance_for(decision: Decision, names: tuple[Hashable, ...]) -> _Guidance:
+    risk, allowed = decision.risk, decision.allowed
+    for name in risk:
+        if name not in names:
+            raise InvalidInput(
+                f"the model's action {shown(name)} is none of the environment's {shown(names)}; "
+                "name them in order with actions="
+            )
     fallback = names.index(safest(risk, allowed)) if risk else 0
     executed = tuple(index if name in allowed else fallback for index, name in enumerate(names))
-    return _View(risk, Advice(names, allowed, risk, horizon), executed)
-
-
-def _names_of(actions: object, count: int) -> tuple[Hashable, ...]:
-    what = f"actions must be {count} different names in order"
-    names = in_order(what, actions)
-    with suppress(TypeError):
-        if len(names) == len(set(names)) == count:
-            return names
-    raise InvalidInput(f"{what}, not {shown(names)}")
-
-
-def _world_of(
-    env: Env, model: Any, limit: Limit, unsafe: Any, unsafe_step: Any, memory: Any
-) -> World | None:
-    """None if the model serves as it is."""
-    if unsafe is None and unsafe_step is None:
-        raise InvalidInput("say what is unsafe: give unsafe, unsafe_step or both")
-    if model is not None:
-        if unsafe_step is None and memory is None:
-            return None
-        if not callable(model):
-            raise InvalidInput(
-                "unsafe_step and memory need a table or a function as the model; "
-                "in PRISM, add a module that keeps the memory"
-            )
-        return World(None, model, unsafe, unsafe_step, memory, limit.transitions)
-    if (table := getattr(env.unwrapped, "P", None)) is None:
-        raise InvalidInput("this environment has no table P, so the shield needs a model")
-    world = World(table, None, unsafe, unsafe_step, memory, limit.transitions)
-    for wrapper in _wrappers(env, gymnasium.Wrapper):
-        name = type(wrapper).__name__
-        if isinstance(wrapper, gymnasium.ActionWrapper) or name in _REPEATING_WRAPPERS:
-            warnings.warn(
-                f"{name} changes actions after the shield has judged them, so the table P may not "
-                "be what happens; put it outside the shield, or give a model that includes it",
-                stacklevel=3,
-            )
-    if world.sees_no_danger():
-        warnings.warn(
-            "no step of the table P leads to an unsafe state, so nothing will be blocked; "
-            "if the danger is a step, as on CliffWalking, name it with unsafe_step",
-            stacklevel=3,
-        )
-    return world
-
-
-def _wrappers(env: Env, kind: type[Any]) -> Iterator[Any]:
-    while isinstance(env, gymnasium.Wrapper):
-        if isinstance(env, kind):
-            yield env
-        env = env.env
-
-
-def _observation(_env: Env, observation: Any) -> Any:
-    return observation
-
-
-def _table_state(env: Env, observation: Any) -> Any:
-    """Gymnasium's own tables keep it as `s`, whatever a wrapper makes of the observation."""
-    return getattr(env, "s", observation)
+    return _Guidance(Advice(names, allowed, risk, decision.horizon), executed)

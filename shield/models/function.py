@@ -1,210 +1,139 @@
-"""A Python function as the source of states: where a caller's code is called, and checked."""
+"""A Python function as a source of states. It is explored by a breadth-first search."""
 
 from __future__ import annotations
 
-import math
 from array import array
-from collections.abc import Callable, Hashable, Iterable, Mapping
-from itertools import islice
-from typing import Any
+from collections.abc import Hashable
 
-from shield.errors import InvalidInput, ModelTooLarge
-from shield.models.graph import MAX_BYTES, ROUNDING, Actions, Graph, Rows, resident_bytes
-from shield.values import as_float, as_int, plain, shown
-
-ModelFunction = Callable[[Any], Mapping[Any, Iterable[tuple[float, Any]]]]
-Rule = Callable[[Any], object]
-Outcomes = tuple[list[float], list[Hashable]]
-"""Probabilities, and a successor for each."""
-
-_STATES_BETWEEN_WEIGHINGS = 256
+from shield.errors import InvalidInput, ModelTooLarge, UnusableModel
+from shield.models.explored_mdp import Actions, Expansions, ExploredMDP
+from shield.models.limits import MemoryGuard
+from shield.models.user_code import ModelFunction, Rule, ask_model, ask_rule, hashable
+from shield.values import plain, shown
 
 
 class FunctionSource:
-    prefix, fewest = "", 500
+    """The StateSource for a model function and an `unsafe` function. source.py has the methods."""
+
+    message_prefix = ""
+    smallest_batch = 500
 
     def __init__(self, model: ModelFunction, unsafe: Rule) -> None:
         self._model, self._unsafe = model, unsafe
 
-    def admit(self, state: object) -> Hashable:
+    def checked_state(self, state: object) -> Hashable:
+        """Return the state as a plain Python value. It must be hashable."""
         return state if type(state) is int else hashable(plain(state))
 
-    def shown(self, state: Hashable) -> str:
+    def describe(self, state: Hashable) -> str:
+        """Return a short text about a state."""
         return shown(state)
 
-    def explore(self, graph: Graph, state: Hashable, most: int, steps: int | None) -> int:
-        batch = _Batch(self._model, self._unsafe, graph)
-        try:
-            batch.search(state, graph.limit.states + 1 if steps else most, steps)
-        finally:
-            graph.add(*batch.rows())
+    def explore_within(self, mdp: ExploredMDP, state: Hashable, horizon: int) -> int:
+        """Expand the states fewer than `horizon` steps away. None is expanded twice."""
+        self._search(mdp, state, horizon, state_count=None)
         return 0
 
-    def retry(self, graph: Graph, state: Hashable) -> None:
-        self.explore(graph, state, 1, 1)
+    def explore_ahead(self, mdp: ExploredMDP, state: Hashable, state_count: int) -> None:
+        """Expand the states nearest to `state`, until the MDP has `state_count` states."""
+        self._search(mdp, state, horizon=None, state_count=state_count)
 
     def require_open(self) -> None:
-        """There is nothing that could have stopped."""
+        """Do nothing, as a function cannot be closed."""
 
     def close(self) -> None:
-        """There is nothing to stop."""
+        """Do nothing, as a function has no worker process."""
+
+    def _search(
+        self, mdp: ExploredMDP, state: Hashable, horizon: int | None, state_count: int | None
+    ) -> None:
+        """Search breadth first, either up to a horizon or until the MDP has so many states."""
+        batch = _Batch(self._model, self._unsafe, mdp)
+        start = batch.number_of(state)
+        queue, distance, transitions = [start], {start: 0}, 0
+        try:
+            for number in queue:  # The loop appends to the list that it runs over.
+                if distance[number] == horizon:
+                    return
+                if mdp.is_unsafe(number) and number != start:
+                    continue
+                try:
+                    successors = batch.successors_of(number)
+                except (InvalidInput, ModelTooLarge) as error:
+                    mdp.faulty.add(number)
+                    if horizon is not None or isinstance(error, UnusableModel):
+                        raise
+                    if isinstance(error, ModelTooLarge):
+                        return  # Its neighbours are likely to be as large, and each takes seconds.
+                    continue
+                for successor in successors:
+                    if successor not in distance:
+                        distance[successor] = distance[number] + 1
+                        queue.append(successor)
+
+                transitions += len(successors)
+                passed_limit = (
+                    len(queue) > mdp.limits.states or transitions > mdp.limits.transitions
+                )
+                has_enough = state_count is not None and len(mdp) >= state_count
+                if passed_limit or has_enough or mdp.is_unsafe(start):
+                    return
+        finally:
+            mdp.add_expansions(batch.expansions())
 
 
 class _Batch:
-    """One breadth-first search. Its rows go to the graph together, as numpy is slow with one."""
+    """The states that one search expands. They go into the MDP together, which is much faster."""
 
-    def __init__(self, model: ModelFunction, unsafe: Rule, graph: Graph) -> None:
-        self._model, self._unsafe, self._graph = model, unsafe, graph
-        self._most_bytes = resident_bytes() + MAX_BYTES
-        self._names: dict[Actions, Actions] = {}
+    def __init__(self, model: ModelFunction, unsafe: Rule, mdp: ExploredMDP) -> None:
+        self._model, self._unsafe, self._mdp = model, unsafe, mdp
+        self._memory_guard = MemoryGuard()
         self._actions: dict[int, Actions] = {}
-        self._outcome_counts: list[int] = []
-        self._chances, self._successors = array("d"), array("q")
+        self._row_lengths: list[int] = []
+        self._probabilities, self._successors = array("d"), array("i")
+        # Most states have the same actions, so they share one tuple of names.
+        self._distinct_actions: dict[Actions, Actions] = {}
 
-    def rows(self) -> tuple[Rows, list[Actions]]:
-        states, actions = list(self._actions), list(self._actions.values())
-        counts = [len(names) or 1 for names in actions]
-        outcomes = self._outcome_counts[: sum(counts)]  # Ctrl-C may have left half a state
-        chances, successors = self._chances[: sum(outcomes)], self._successors[: sum(outcomes)]
-        return Rows.of(states, counts, outcomes, chances, successors), actions
-
-    def search(self, state: Hashable, most: int, steps: int | None) -> None:
-        graph, start = self._graph, self._number(state)
-        order, depth, transitions = [start], {start: 0}, 0
-        for number in order:
-            if depth[number] == steps:
-                return
-            if graph.unsafe[number] and number != start:
-                continue
-            try:
-                after = (
-                    graph.successors(number) if number in graph.actions else self._expand(number)
-                )
-            except (InvalidInput, ModelTooLarge) as error:
-                graph.faulty.add(number)
-                if steps:
-                    raise
-                if isinstance(error, ModelTooLarge):
-                    return
-                continue
-            for each in after:
-                if each not in depth:
-                    depth[each] = depth[number] + 1
-                    order.append(each)
-            transitions += len(after)
-            size = len(order) if steps else len(graph)
-            if size >= most or transitions > graph.limit.transitions or graph.unsafe[start]:
-                return
-
-    def _expand(self, number: int) -> list[int]:
-        graph = self._graph
-        expansion = expand(self._model, state := graph.states[number], graph.limit.transitions)
-        outcomes = expansion.values() or [([1.0], [state])]
-        states = [after for _, afters in outcomes for after in afters]
-        try:
-            successors = [graph.numbers[after] for after in states]
-        except (KeyError, TypeError):
-            successors = list(map(self._number, states))
-        for chances, _ in outcomes:
-            self._outcome_counts.append(len(chances))
-            self._chances.extend(chances)
-        self._successors.extend(successors)
-        self._actions[number] = self._names.setdefault(names := tuple(expansion), names)
-        return successors
-
-    def _number(self, state: Hashable) -> int:
-        graph = self._graph
-        if (number := graph.numbers.get(hashable(state))) is None:
-            number = len(graph)
-            graph.meet((state,), bytes((is_unsafe(self._unsafe, state),)))
-            if not (number + 1) % _STATES_BETWEEN_WEIGHINGS and resident_bytes() > self._most_bytes:
-                raise MemoryError
+    def number_of(self, state: Hashable) -> int:
+        """Return a state's number. A new state gets one, and `unsafe` is asked about it."""
+        number = self._mdp.numbers.get(hashable(state))
+        if number is None:
+            number = len(self._mdp)
+            self._mdp.add_states([state], bytes([ask_rule(self._unsafe, state)]))
+            self._memory_guard.count_state()
         return number
 
-
-def raised(who: str, state: object, error: Exception) -> Exception:
-    if isinstance(error, MemoryError):
-        return MemoryError()
-    return InvalidInput(f"{who} raised {type(error).__name__} for {shown(state)}: {error}")
-
-
-def hashable(state: object, what: str = "a state") -> Hashable:
-    try:
-        hash(state)
-    except TypeError:
-        raise InvalidInput(f"{what} must be hashable, like a tuple, not {shown(state)}") from None
-    return state
-
-
-def is_unsafe(rule: Rule, state: object, who: str = "unsafe") -> bool:
-    try:
-        answer = rule(state)
-    except Exception as error:
-        raise raised(who, state, error) from error
-    # A rule that forgot to return must not make every state safe.
-    if type(answer) is not bool and as_int(answer) not in (0, 1):
-        raise InvalidInput(
-            f"{who} must return True or False, not {shown(answer)} for {shown(state)}"
-        )
-    return bool(answer)
-
-
-def expand(model: ModelFunction, state: Hashable, most: int) -> dict[Hashable, Outcomes]:
-    """What the model says, checked. Outcomes of probability 0 are left out."""
-    expansion = {}
-    for action, outcomes in _call(model, state, most).items():
+    def successors_of(self, number: int) -> list[int]:
+        """Return the numbers of a state's successors. The model is asked if the state is new."""
+        mdp = self._mdp
+        if number in mdp.actions:
+            return mdp.successors(number)
+        state = mdp.states[number]
+        distributions = ask_model(self._model, state, mdp.limits.transitions)
+        rows = distributions.values() or [([1.0], [state])]
+        states = [successor for _, successors in rows for successor in successors]
         try:
-            expansion[action] = _distribution(outcomes)
-        except InvalidInput as error:
-            raise InvalidInput(f"state {shown(state)}, action {shown(action)}: {error}") from None
-    return expansion
+            numbers = [mdp.numbers[successor] for successor in states]  # Often all are known.
+        except (KeyError, TypeError):
+            numbers = [self.number_of(successor) for successor in states]
 
+        for probabilities, _ in rows:
+            self._row_lengths.append(len(probabilities))
+            self._probabilities.extend(probabilities)
+        self._successors.extend(numbers)
+        actions = tuple(distributions)
+        self._actions[number] = self._distinct_actions.setdefault(actions, actions)
+        return numbers
 
-def _call(model: ModelFunction, state: Hashable, most: int) -> dict[Hashable, object]:
-    """Generators are run here, as they are the model's code too."""
-    listed: dict[Hashable, object] = {}
-    try:
-        actions = model(state)
-        for action, outcomes in actions.items() if isinstance(actions, Mapping) else ():
-            if type(outcomes) is not list and _may_be_pairs(outcomes):
-                outcomes = list(islice(outcomes, most + 1))
-            listed[action] = outcomes
-            if (most := most - (len(outcomes) if type(outcomes) is list else 1)) < 0:
-                break
-    except (InvalidInput, ModelTooLarge):
-        raise  # a World has said already whose fault it is
-    except Exception as error:
-        raise raised("the model", state, error) from error
-    if not isinstance(actions, Mapping):
-        raise InvalidInput(
-            "the model must return {action: [(probability, successor), ...]}, or {} where the run "
-            f"ends, not {shown(actions)} for {shown(state)}"
+    def expansions(self) -> Expansions:
+        """Return the states that have been expanded, without one that Ctrl-C has left half done."""
+        actions = list(self._actions.values())
+        row_lengths = self._row_lengths[: sum(len(names) or 1 for names in actions)]
+        outcome_count = sum(row_lengths)
+        return Expansions(
+            list(self._actions),
+            actions,
+            row_lengths,
+            self._probabilities[:outcome_count],
+            self._successors[:outcome_count],
         )
-    if most < 0:
-        raise ModelTooLarge(f"the outcomes in {shown(state)} pass the limit of transitions")
-    return listed
-
-
-def _may_be_pairs(outcomes: object) -> bool:
-    return isinstance(outcomes, Iterable) and not isinstance(outcomes, Mapping | str | bytes)
-
-
-def _distribution(outcomes: object) -> Outcomes:
-    if type(outcomes) is not list:
-        raise InvalidInput(f"expected a list of (probability, successor), not {shown(outcomes)}")
-    chances, successors = [], []
-    for outcome in outcomes:
-        try:
-            given, after = outcome
-        except (TypeError, ValueError):
-            raise InvalidInput(f"expected (probability, successor), not {shown(outcome)}") from None
-        chance = given if type(given) is float else as_float(given)
-        if chance is None or not 0 <= chance <= 1 + ROUNDING:
-            raise InvalidInput(f"a probability must be a number from 0 to 1, not {shown(given)}")
-        if chance:
-            chances.append(chance)
-            successors.append(after)
-    total = math.fsum(chances)
-    if abs(total - 1) > ROUNDING:
-        raise InvalidInput(f"the probabilities sum to {total:.9g}, not 1")
-    return chances, successors

@@ -1,166 +1,57 @@
-"""The shield for any model: what callers pass is checked here, and what they get is made."""
+"""The shield for any model. This file checks what callers pass, and hands the work on."""
 
 from __future__ import annotations
 
 import sys
 import time
-from collections.abc import Callable, Hashable
-from dataclasses import dataclass, fields
 from typing import Any, Self
 
 from shield.errors import InvalidInput
-from shield.models.budget import Promises, Prospects, Prover
-from shield.models.function import FunctionSource, ModelFunction, Rule, hashable
-from shield.models.graph import DEFAULT_MAX_STATES, MAX_MODEL_HORIZON, Limit, Source
-from shield.models.horizon import Solver
-from shield.models.prism.model import PrismModel, PrismSource
-from shield.models.world import End
-from shield.settings import Settings, safest
-from shield.values import FrozenDict, plain, share, shown, whole
+from shield.models.explorer import Explorer
+from shield.models.finite_horizon import HorizonSolver, ValueIterationSolver
+from shield.models.function import FunctionSource
+from shield.models.limits import DEFAULT_MAX_STATES, MAX_MODEL_HORIZON, SizeLimits
+from shield.models.prism.model import PrismModel
+from shield.models.promise import make_promise, require_steps_if_timed
+from shield.models.run import Run
+from shield.models.source import StateSource
+from shield.models.user_code import ModelFunction, Rule
+from shield.models.verdict import ModelVerdict, verdict_of
+from shield.settings import Settings
+from shield.values import FrozenDict, flag, plain, share, shown, whole
 
 _INITIAL_STATE = FrozenDict[str, int]()
 
 
-class _Count:
-    """A field that may be given as a function, which is called when the field is first read."""
-
-    def __get__(self, verdict: ModelVerdict | None, _owner: object) -> int:
-        if verdict is None:
-            raise AttributeError("states")  # so that the field has no default
-        if callable(count := vars(verdict)["states"]):
-            count = vars(verdict)["states"] = count()
-        return int(count)
-
-    def __set__(self, verdict: ModelVerdict, count: int | Callable[[], int]) -> None:
-        vars(verdict)["states"] = count
-
-
-@dataclass(frozen=True)
-class ModelVerdict:
-    """What the shield says about the actions of one state."""
-
-    risk: dict[Any, float]
-    allowed: tuple[Any, ...]
-    """Empty only where the state has no action."""
-    horizon: int
-    states: _Count = _Count()
-    """How many lie within the horizon."""
-    seconds: float  # type: ignore[misc]
-    """What this question took."""
-
-    @property
-    def safest(self) -> Any:
-        """None where the state has no action."""
-        return safest(self.risk, self.allowed) if self.allowed else None
-
-    def __reduce__(self) -> tuple[object, ...]:
-        return ModelVerdict, tuple(getattr(self, field.name) for field in fields(self))
-
-
-class Run:
-    """A promise in progress, from ModelShield.start. It never changes: `after` gives a new one.
-
-    If the model is right, then whatever is picked among the allowed actions, the probability of
-    ever being unsafe is at most the budget.
-    """
-
-    __slots__ = "_budget", "_decision", "_pace", "_prover", "_state", "_steps"
-
-    def __init__(
-        self, prover: Prover, state: Hashable, budget: float, steps: int | None, pace: float
-    ) -> None:
-        self._prover, self._state = prover, state
-        self._budget, self._steps, self._pace = budget, steps, pace
-        self._decision: tuple[Prover, Prospects, tuple[Any, ...]] | None = None
-
-    @property
-    def budget(self) -> float:
-        """What is left. It is 1 once the run has been unsafe."""
-        return self._budget
-
-    @property
-    def steps(self) -> int | None:
-        """For how many more steps the promise holds. None if it has no end."""
-        return self._steps
-
-    def verdict(self) -> ModelVerdict:
-        """Its horizon is 0 if the promise has no end, and its states are all that are known."""
-        started = time.perf_counter()
-        risk, allowed, horizon = self._advise()
-        states, seconds = len(self._decide()[0].graph), time.perf_counter() - started
-        return ModelVerdict(dict(risk), allowed, horizon, states, seconds)
-
-    def after(self, action: Any, state: Any) -> Run:
-        """The run once this allowed action has led to this state."""
-        action = hashable(plain(action), "an action")
-        seen = self._prover.graph.source.admit(state)
-        # A wrapper's shield marks where a table's episode ends, and where a step is unsafe.
-        for successor in seen, End(seen, broken=False), End(seen, broken=True):
-            if run := self._after(action, successor):
-                return run
-        raise InvalidInput(f"the model rules out that {shown(action)} leads to {shown(state)} here")
-
-    def __repr__(self) -> str:
-        span = "without an end" if self._steps is None else f"for {self._steps} more steps"
-        return f"<Run with budget {self._budget:g}, {span}>"
-
-    def _advise(self) -> tuple[dict[Any, float], tuple[Any, ...], int]:
-        _, prospects, allowed = self._decide()
-        return prospects.risk, allowed, self._horizon() or 0
-
-    def _after(self, action: Any, state: Hashable) -> Run | None:
-        # The table was taken before this state was seen. A newer one would break the proof.
-        prover, prospects, allowed = self._decision or self._decide()
-        if self._steps == 0:
-            raise InvalidInput("the steps of this promise are over; start a new run")
-        if action not in allowed:
-            raise InvalidInput(f"{shown(action)} is not among the allowed {shown(allowed)}")
-        if (bound := prospects.bound_of(prover.graph, action, state)) is None:
-            return None
-        risk = prospects.risk[action]
-        if (budget := self._budget) < 1:
-            slack = (budget - risk) / (1 - risk) if risk < budget else 0.0
-            budget = bound + (1 - bound) * slack
-        return Run(prover, state, budget, self._steps and self._steps - 1, self._pace)
-
-    def _decide(self) -> tuple[Prover, Prospects, tuple[Any, ...]]:
-        """Made when first needed, and then kept: the model need not know where a run has ended."""
-        if not self._decision:
-            prover, steps = self._prover, self._horizon()
-            if not (prospects := prover.settled(self._state, steps)):
-                prover = prover.with_room_for(self._state)
-                prospects = prover.prospects(self._state, steps, self._in_doubt, near=True)
-            most = self._most_risk(prospects)
-            self._decision = (
-                prover,
-                prospects,
-                tuple([a for a, r in prospects.risk.items() if r <= most]),
-            )
-        return self._decision
-
-    def _horizon(self) -> int | None:
-        """Past the last step it judges one more, so that no danger reads as safe."""
-        return None if self._steps is None else self._steps or 1
-
-    def _most_risk(self, prospects: Prospects) -> float:
-        """Rounding breaks no tie, as long as the budget covers it."""
-        least, budget = prospects.least, self._budget
-        most = (least + self._pace * (budget - least)) * (1 + 1e-9)
-        return least if budget < least else most if most < budget else budget
-
-    def _in_doubt(self, prospects: Prospects) -> bool:
-        """More exploring could allow another action, or show one to be less than fatal."""
-        most = self._most_risk(prospects)
-        return any(low <= most and (most < high or high == 1) for low, high in prospects.loose)
-
-
 class ModelShield:
-    """Judges the actions of a state. `horizon`, `delta` and `threshold` may be changed later.
+    """A shield for any Markov decision process: it says which actions of a state are safe enough.
 
-    The model is a function from a state to `{action: [(probability, successor), ...]}`, and
-    `unsafe` a function of the state. What they return is remembered, so it may depend on the state
-    alone. Or it is a PrismModel, and `unsafe` a label's name or an expression.
-    Threads may share one shield.
+    `verdict` judges one state within a horizon. `start` begins a run whose whole risk stays within
+    a budget. The shield explores only as much of the model as its answers need, and remembers it.
+    Threads may share one shield. Use it in a `with` block, or call `close` when you are done.
+
+    Args:
+        model: A function that takes a state and returns
+            `{action: [(probability, successor), ...]}`, or `{}` where the run ends. States and
+            actions may be any hashable values. The model may also be a PrismModel.
+        unsafe: A function that takes a state and returns True or False. For a PrismModel, it is
+            the name of a label or an expression. The results of both functions are remembered,
+            so they may depend on nothing but the state.
+        horizon: How many steps `verdict` looks ahead, from 1 to 100,000.
+        delta: `verdict` allows an action if `delta` times its risk is at most the least risk. So
+            1 allows only the safest actions, and 0.5 also allows those up to twice as risky.
+        threshold: `verdict` also allows every action whose risk is at most this.
+        max_states: The largest number of states that the shield explores for one answer, and
+            that it remembers.
+
+    Attributes:
+        horizon: As above. It may be changed at any time, as may the next two.
+        delta: As above.
+        threshold: As above.
+
+    Raises:
+        InvalidInput: An argument is of the wrong kind, or out of its range.
+        EngineFailure: The model is a PrismModel, and Storm is missing or has failed.
     """
 
     def __init__(
@@ -173,19 +64,35 @@ class ModelShield:
         threshold: float = 0.0,
         max_states: int = DEFAULT_MAX_STATES,
     ) -> None:
-        settings = Settings.checked(horizon, delta, threshold, MAX_MODEL_HORIZON)
-        self.horizon, self.delta, self.threshold = self._checked = settings
-        limit = Limit.checked(max_states)
-        self._solver = Solver(_source_of(model, unsafe), limit)
-        self._promises = Promises(self._solver)
+        self._checked_settings = Settings.checked(horizon, delta, threshold, MAX_MODEL_HORIZON)
+        self.horizon, self.delta, self.threshold = self._checked_settings
+        limits = SizeLimits.from_max_states(max_states)
+        self._explorer = Explorer(_source_of(model, unsafe), limits)
+        self._solver: HorizonSolver = ValueIterationSolver(self._explorer)
 
     def verdict(self, state: Any = _INITIAL_STATE) -> ModelVerdict:
-        """For a PrismModel, `{variable: value}`; a variable left out keeps its initial value."""
+        """Judge the actions of a state within the horizon.
+
+        The risk of an action is the probability of reaching an unsafe state within `horizon`
+        steps, if that action comes first and the safest actions follow.
+
+        Args:
+            state: The state to judge. For a PrismModel it is `{variable: value}`, and a variable
+                that is left out has its initial value.
+
+        Returns:
+            The exact risk of each action, and the actions that `delta` and `threshold` allow.
+
+        Raises:
+            InvalidInput: The state or a setting is not valid, or the model fails within the
+                horizon.
+            ModelTooLarge: The states within the horizon pass a limit.
+            EngineFailure: Storm is missing or has failed, or the shield has been closed.
+        """
         started = time.perf_counter()
         settings = self._settings()
-        risk, allowed, states = self._solver.answer(self._admit(state), settings)
-        seconds = time.perf_counter() - started
-        return ModelVerdict(dict(risk), allowed, settings.horizon, states, seconds)
+        decision, states = self._solver.answer(self._explorer.source.checked_state(state), settings)
+        return verdict_of(decision, states, started)
 
     def start(
         self,
@@ -193,19 +100,41 @@ class ModelShield:
         budget: float = 0.0,
         steps: int | None = None,
         pace: float = 0.5,
+        *,
+        timed: bool = False,
     ) -> Run:
-        """Promise a risk for the whole run from this state, or raise NoPromise.
+        """Begin a run that becomes unsafe with probability at most `budget`.
 
-        The promise has no end where that can be had, and is otherwise for `steps`. One step may
-        spend the share `pace` of what the budget has above the least risk.
+        The shield first tries to keep the budget for ever. If it cannot, it keeps it for the next
+        `steps` steps. `horizon`, `delta` and `threshold` play no part in a run.
+
+        Args:
+            state: The state in which the run starts, given as for `verdict`.
+            budget: The largest acceptable probability that the run is ever unsafe.
+            steps: The length of the run, if it has one.
+            pace: The share of the spare budget that one step may spend. The spare budget is what
+                the budget has above the least risk.
+            timed: If true, the promise covers only `steps`, and the shield does not try for one
+                without an end. It then saves no budget for the time after the last step.
+
+        Returns:
+            The run in its first state.
+
+        Raises:
+            NoPromise: The budget cannot be promised. The error's `least` is one that can.
+            InvalidInput: An argument is not valid, `timed` is true without `steps`, or the model
+                fails in a state that the promise depends on.
+            EngineFailure: Storm is missing or has failed, or the shield has been closed.
         """
-        budget, pace = probability("budget", budget), probability("pace", pace)
-        steps = None if steps is None else whole("steps", steps, 1, sys.maxsize)
-        return self._start(self._admit(state), budget, steps, pace)
+        budget, pace = checked_probability("budget", budget), checked_probability("pace", pace)
+        steps, timed = checked_steps(steps), flag("timed", timed)
+        require_steps_if_timed(timed, steps, "give steps as well")
+        state = self._explorer.source.checked_state(state)
+        return Run(make_promise(self._explorer, state, budget, steps, pace, timed))
 
     def close(self) -> None:
-        """Stop the worker process, if there is one."""
-        self._solver.source.close()
+        """Stop Storm's worker process, if there is one."""
+        self._explorer.source.close()
 
     def __enter__(self) -> Self:
         return self
@@ -213,42 +142,33 @@ class ModelShield:
     def __exit__(self, *_: object) -> None:
         self.close()
 
-    # The wrapper asks at every step, so it admits a state once, and skips the ModelVerdict.
-
-    def _admit(self, state: object) -> Hashable:
-        return self._solver.source.admit(state)
-
-    def _advise(self, state: Hashable) -> tuple[dict[Any, float], tuple[Any, ...], int]:
-        answer = self._solver.answer(state, settings := self._settings())
-        return answer.risk, answer.allowed, settings.horizon
-
-    def _start(self, state: Hashable, budget: float, steps: int | None, pace: float) -> Run:
-        prover = self._promises.prover_for(state, budget, steps)
-        return Run(prover, state, budget, prover.steps and steps, pace)
-
     def _settings(self) -> Settings:
-        """Checking them costs more than a lookup, so it is done only after a change."""
-        horizon, delta, threshold = last = self._checked
-        if self.horizon is horizon and self.delta is delta and self.threshold is threshold:
-            return last
-        self._checked = now = Settings.checked(
-            self.horizon, self.delta, self.threshold, MAX_MODEL_HORIZON
-        )
-        return now
+        """Return the settings. Checking them is slow, so it is done only after a change."""
+        horizon, delta, threshold = self._checked_settings
+        if not (self.horizon is horizon and self.delta is delta and self.threshold is threshold):
+            self._checked_settings = Settings.checked(
+                self.horizon, self.delta, self.threshold, MAX_MODEL_HORIZON
+            )
+        return self._checked_settings
 
 
-def probability(name: str, value: object) -> float:
-    """True would be a budget of 1, which promises nothing."""
+def checked_probability(name: str, value: object) -> float:
+    """Check a budget or a pace. True is refused, as it would be a budget of 1."""
     if isinstance(plain(value), bool):
         raise InvalidInput(f"{name} must be a number from 0 to 1, not {shown(value)}")
     return share(name, value)
 
 
-def _source_of(model: object, unsafe: object) -> Source:
+def checked_steps(steps: object) -> int | None:
+    """Check the length of a run, which may be None."""
+    return None if steps is None else whole("steps", steps, 1, sys.maxsize)
+
+
+def _source_of(model: object, unsafe: object) -> StateSource:
     if isinstance(model, PrismModel):
         if not isinstance(unsafe, str):
             raise InvalidInput(f"unsafe must be a label or an expression, not {shown(unsafe)}")
-        return PrismSource(model, str(unsafe))
+        return model.new_source(str(unsafe))
     if not callable(model):
         raise InvalidInput(f"the model must be a function or a PrismModel, not {shown(model)}")
     if not callable(unsafe):

@@ -1,4 +1,8 @@
-"""The part of a PRISM model that Storm has built, as arrays that can leave the worker."""
+"""A *ball* is the part of a PRISM model that Storm builds around one state, breadth first.
+
+Storm's objects cannot leave the worker process, so building.py copies a ball into plain arrays.
+`add_ball` then adds those arrays to the shield's explored MDP.
+"""
 
 from __future__ import annotations
 
@@ -7,25 +11,69 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from shield.models.graph import Actions, Ints, Rows
+from shield.models.explored_mdp import Actions, Expansions, ExploredMDP
+from shield.models.sparse_mdp import Bools, Floats, Ints, csr_matrix, joined_ranges
+
+
+class StormMatrix(NamedTuple):
+    """Storm's transition matrix in CSR form. It has one row for each action of each state."""
+
+    first_row: Ints
+    """State `s` owns the rows from `first_row[s]` up to `first_row[s + 1]`."""
+    row_starts: Ints
+    """Row `r` has the outcomes from `row_starts[r]` up to `row_starts[r + 1]`."""
+    probabilities: Floats
+    successors: Ints
 
 
 class Ball(NamedTuple):
-    """The states that Storm has built around the first. `rows` numbers them by their place here."""
+    """The states that Storm has built, numbered as Storm numbers them. State 0 is the centre."""
 
     states: NDArray[Any]
-    unsafe: NDArray[np.bool_]
-    unsound: NDArray[np.bool_]
-    rows: Rows
+    """One row for each state, with the value of each of the program's variables."""
+    unsafe: Bools
+    unsound: Bools
+    """The states in which the program makes no sense, for example by an update out of range."""
+    matrix: StormMatrix
     expanded: Ints
-    """The states whose rows are real."""
+    """The states whose rows are real. Storm gives every other state a loop as a placeholder."""
     actions: list[Actions]
-    """Of those."""
+    """The action names of each of the expanded states."""
 
-    def rows_of(self, states: Ints) -> Rows:
-        """Storm's order of outcomes depends on where it started, and a sum's last bit on that."""
-        rows, rank = self.rows.take(states), np.argsort(np.lexsort(self.states.T))
-        choice = np.repeat(np.arange(len(rows.totals)) * len(rank), np.diff(rows.first_outcome))
-        order = np.argsort(choice + rank[rows.successors], kind="stable")
-        counts = np.diff(rows.first_action), np.diff(rows.first_outcome)
-        return Rows.of(states, *counts, rows.probabilities[order], rows.successors[order])
+
+def add_ball(mdp: ExploredMDP, ball: Ball) -> None:
+    """Add the states and the rows of a ball that the explored MDP does not have yet."""
+    states = [values.tobytes() for values in ball.states]
+    new_states = [index for index, state in enumerate(states) if state not in mdp.numbers]
+    mdp.add_states([states[index] for index in new_states], ball.unsafe[new_states].tobytes())
+    number_in_mdp = np.array([mdp.numbers[state] for state in states])
+    mdp.faulty.update(number_in_mdp[ball.unsound].tolist())
+
+    expanded_numbers = number_in_mdp[ball.expanded].tolist()
+    new = [index for index, number in enumerate(expanded_numbers) if number not in mdp.actions]
+    row_lengths, probabilities, successors = _sorted_rows(ball, ball.expanded[new])
+    mdp.add_expansions(
+        Expansions(
+            [expanded_numbers[index] for index in new],
+            [ball.actions[index] for index in new],
+            row_lengths,
+            probabilities,
+            number_in_mdp[successors],
+        )
+    )
+
+
+def _sorted_rows(ball: Ball, states: Ints) -> tuple[Ints, Floats, Ints]:
+    """Return the row lengths, probabilities and successors of some states' rows.
+
+    Storm's order of a row's outcomes depends on the centre of the ball, and the last bit of a sum
+    depends on that order. So the outcomes are sorted by the variables of their successors. A
+    state then has the same risks, whichever ball it came from.
+    """
+    first_row, row_starts, probabilities, successors = ball.matrix
+    sorted_states = np.lexsort(ball.states.T)
+    rank = np.argsort(sorted_states)
+    matrix = csr_matrix(probabilities, rank[successors], row_starts, len(rank))
+    rows = matrix[joined_ranges(first_row[states], np.diff(first_row)[states])]
+    rows.sort_indices()
+    return np.diff(rows.indptr), rows.data, sorted_states[rows.indices]

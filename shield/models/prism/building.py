@@ -1,4 +1,9 @@
-"""In the worker: Storm builds the states around one state, and they leave as arrays."""
+"""Have Storm build the states around one state of a PRISM program. This runs in the worker.
+
+Storm is used here as a model builder, not as a model checker: the shield solves the states itself.
+Storm cannot be told to stop at a depth, but it can stop at a number of states, and it does not go
+on from a state in which a given property is already decided. `BallBuilder._build` uses both.
+"""
 
 from __future__ import annotations
 
@@ -18,140 +23,179 @@ from stormpy.developer.storage import Expression
 
 from shield.engines.storm.solver import nameless_file
 from shield.errors import InvalidInput
-from shield.models.graph import MAX_BYTES, Actions, Rows
+from shield.models.explored_mdp import Actions
+from shield.models.limits import MAX_BYTES
 from shield.models.prism.arithmetic import negated
-from shield.models.prism.ball import Ball
+from shield.models.prism.ball import Ball, StormMatrix
 from shield.models.prism.program import Program, parsed_program, storm_errors
 from shield.models.prism.soundness import Soundness
 from shield.models.prism.source import PrismInput, State, number_type
 from shield.models.prism.unsafe import unsafe_expression
+from shield.models.sparse_mdp import Bools, Ints
+
+Origins = NDArray[np.uint32]
+"""For each row of the matrix, Storm's number for the set of commands that the row comes from."""
 
 
-class Builder:
+class BallBuilder:
+    """Builds balls of one program, for one condition of what is unsafe."""
+
     def __init__(self, program: Program, unsafe: Any) -> None:
         self._program, self._soundness = program, Soundness(program)
-        # Storm labels states with a condition's text. A bare `unexplored` would hide its own label.
+        # Storm labels states with the text of a condition. If that text were just `unexplored`,
+        # it would hide Storm's own label of that name. So `& true` is added.
         self._unsafe = program.all_of([unsafe, program.manager.boolean(True)])
-        # Storm's first build is its slowest, and may refuse the program.
-        self._build(
-            tuple(v.bounds[0] if v.bounds else 0 for v in program.variables), 1, self._unsafe
-        )
+        # Storm's first build is its slowest, and may refuse the program. So it is done at once.
+        any_state = tuple(each.bounds[0] if each.bounds else 0 for each in program.variables)
+        self._build(any_state, 1, self._unsafe)
 
-    def ball(self, start: State, most: int) -> Ball:
-        model = self._build(start, most, self._unsafe)
+    def ball(self, centre: State, state_count: int) -> Ball:
+        """Build about `state_count` states, breadth first from the centre."""
+        model = self._build(centre, state_count, self._unsafe)
         unsafe = _states_with(model, self._unsafe)
-        if starts_unsafe := unsafe[0]:
-            # Storm lists no action there, unless it is told that this one state is safe.
-            others = Expression.And(self._unsafe, negated(self._program.is_at(start)))
-            model = self._build(start, 2, others)
-            unsafe = _states_with(model, others)
+        centre_is_unsafe = unsafe[0]
+        if centre_is_unsafe:
+            # A verdict must name the centre's actions, but Storm lists none in an unsafe state.
+            # So Storm builds again, and is told that this one state is safe.
+            unsafe_elsewhere = Expression.And(self._unsafe, negated(self._program.is_at(centre)))
+            model = self._build(centre, 2, unsafe_elsewhere)
+            unsafe = _states_with(model, unsafe_elsewhere)
         unsound = ~_states_with(model, self._soundness.condition)
-        # Storm gives each of these a loop, which would read as safe.
+        # Storm gives each state that it has not expanded a loop, which would read as safe.
         expanded = np.flatnonzero(~(unsafe | unsound | _states_with(model, "unexplored")))
-        unsafe[0] = starts_unsafe
-        rows, origins = _rows(model)
-        actions = self._actions(model, rows, origins, expanded)
-        return Ball(self._states(model, start), unsafe, unsound, rows, expanded, actions)
+        unsafe[0] = centre_is_unsafe
+        matrix, origins = _exported_matrix(model)
+        actions = self._actions(model, matrix, origins, expanded)
+        return Ball(
+            self._variable_values(model, centre), unsafe, unsound, matrix, expanded, actions
+        )
 
     def fault(self, state: State) -> InvalidInput:
+        """Return the error that says why the program makes no sense in an unsound state."""
         return self._soundness.fault(state)
 
-    def _build(self, start: State, most: int, unsafe: Any) -> Any:
-        """Breadth first, up to a number of states. The run ends where it is unsafe or not sound."""
+    def _build(self, start: State, state_count: int, unsafe: Any) -> Any:
+        """Return Storm's model of the states nearest to the start.
+
+        Storm is given the property `sound U unsafe`. That is decided in each state that is unsafe
+        or not sound, so Storm does not go on from such a state.
+        """
         program = self._program
-        goes_on, ends = program.stand_in("sound"), program.stand_in("unsafe")
-        until = stormpy.parse_property(f"Pmin=? [{goes_on.name} U {ends.name}]", program.storm)
-        formula = until.get_raw_formula().substitute(
-            {goes_on: self._soundness.condition, ends: unsafe}
+        # A property can only be parsed from text. So it is parsed with two stand-in variables,
+        # which are then replaced by the real conditions.
+        sound_stand_in, unsafe_stand_in = program.stand_in("sound"), program.stand_in("unsafe")
+        text = f"Pmin=? [{sound_stand_in.name} U {unsafe_stand_in.name}]"
+        until = stormpy.parse_property(text, program.storm).get_raw_formula()
+        until = until.substitute(
+            {sound_stand_in: self._soundness.condition, unsafe_stand_in: unsafe}
         )
-        options = stormpy.BuilderOptions([formula], program.storm)
+
+        options = stormpy.BuilderOptions([until], program.storm)
         options.set_build_choice_origins().set_build_state_valuations()
         exploration = developer.ExplicitModelBuilderOptions[float]()
-        exploration.exploration_state_limit, exploration.fix_deadlocks = most, True
+        exploration.exploration_state_limit = state_count
+        exploration.fix_deadlocks = True
         program.storm.update_initial_states_expression(program.is_at(start))
         with storm_errors():
             return developer.make_explicit_model_builder[float](
                 program.storm, options, exploration_options=exploration
             ).build()
 
-    def _states(self, model: Any, start: State) -> NDArray[Any]:
-        states = np.zeros((model.nr_states, len(start)), number_type(self._program.variables))
-        for column, variable in enumerate(self._program.valuation(start)):
+    def _variable_values(self, model: Any, centre: State) -> NDArray[Any]:
+        """Return a table with a row for each state and a column for each variable."""
+        table = np.zeros((model.nr_states, len(centre)), number_type(self._program.variables))
+        for column, variable in enumerate(self._program.valuation(centre)):
             if variable.has_boolean_type():
-                states[list(model.state_valuations.get_boolean_values(variable)), column] = 1
+                table[list(model.state_valuations.get_boolean_values(variable)), column] = 1
             else:
-                states[:, column] = model.state_valuations.get_int64_values(variable)
-        return states
+                table[:, column] = model.state_valuations.get_int64_values(variable)
+        return table
 
-    def _actions(self, model: Any, rows: Rows, origins: Any, states: Any) -> list[Actions]:
-        """An origin is Storm's number for a set of commands."""
-        known: dict[bytes, Actions] = {}
-        raw, firsts, actions = origins.tobytes(), rows.first_action.tolist(), []
+    def _actions(
+        self, model: Any, matrix: StormMatrix, origins: Origins, states: Ints
+    ) -> list[Actions]:
+        """Name the actions of each of the states. States with the same origins share the names."""
+        names_by_origins: dict[bytes, Actions] = {}
+        first_row, actions = matrix.first_row.tolist(), []
         for state in states.tolist():
-            first, last = firsts[state], firsts[state + 1]
-            if (key := raw[first * origins.itemsize : last * origins.itemsize]) not in known:
-                known[key] = self._names(model, range(first, last))
-            actions.append(known[key])
+            first, end = first_row[state], first_row[state + 1]
+            key = origins[first:end].tobytes()
+            if key not in names_by_origins:
+                names_by_origins[key] = self._action_names(model, range(first, end))
+            actions.append(names_by_origins[key])
         return actions
 
-    def _names(self, model: Any, choices: range) -> Actions:
-        """Each choice's label, or its commands where the label does not tell."""
-        origins, known = model.choice_origins, self._program.commands
-        sets = [[known[index] for index in origins.get_command_set(each)] for each in choices]
-        uses, names = Counter(commands[0].label for commands in sets if commands), []
+    def _action_names(self, model: Any, rows: range) -> Actions:
+        """Name each row of a state by its label, or by its commands if the label does not tell."""
+        all_commands = self._program.commands
+        command_sets = [
+            [all_commands[index] for index in model.choice_origins.get_command_set(row)]
+            for row in rows
+        ]
         # The loop that Storm gives to a state without an action comes from no command.
-        for commands in filter(None, sets):
+        command_sets = [commands for commands in command_sets if commands]
+        label_counts = Counter(commands[0].label for commands in command_sets)
+        names = []
+        for commands in command_sets:
             label, places = commands[0].label, "+".join(command.place for command in commands)
-            names.append(
-                places if not label else label if uses[label] == 1 else f"{label}:{places}"
-            )
+            if not label:
+                names.append(places)
+            elif label_counts[label] == 1:
+                names.append(label)
+            else:
+                names.append(f"{label}:{places}")
         return tuple(names)
 
 
-def _states_with(model: Any, label: object) -> NDArray[np.bool_]:
-    has = np.zeros(model.nr_states, bool)
+def _states_with(model: Any, label: object) -> Bools:
+    """Say for each state whether it has the label. Storm adds `unexplored` only if it is used."""
+    has_label = np.zeros(model.nr_states, bool)
     if label != "unexplored" or model.labeling.contains_label(label):
-        has[list(model.labeling.get_states(str(label)))] = True
-    return has
+        has_label[list(model.labeling.get_states(str(label)))] = True
+    return has_label
 
 
-def _rows(model: Any) -> tuple[Rows, NDArray[np.uint32]]:
-    """With each choice's origin. Its exchange format is stormpy's only bulk export of a matrix."""
+def _exported_matrix(model: Any) -> tuple[StormMatrix, Origins]:
+    """Copy a model's matrix into arrays.
+
+    stormpy's only way to export a whole matrix at once is Storm's exchange format, UMB. That is a
+    tar archive with one binary file for each array.
+    """
     options = storage.UmbExportOptions()
     options.compression = storage.CompressionMode.NO_COMPRESSION
     options.allow_choice_origins_as_actions = True
     with nameless_file() as file:
-        storage.to_archive(
-            storage.sparse_model_to_umb(model, options), path := f"/dev/fd/{file.fileno()}", options
-        )
+        path = f"/dev/fd/{file.fileno()}"
+        storage.to_archive(storage.sparse_model_to_umb(model, options), path, options)
         file.seek(0)
         with tarfile.open(path, "r:") as archive:
 
-            def read(name: str, kind: str) -> NDArray[Any]:
+            def read(name: str, number_format: str) -> NDArray[Any]:
                 member = archive.extractfile(f"{name}.bin")
                 assert member
-                return np.frombuffer(member.read(), kind)
+                return np.frombuffer(member.read(), number_format)
 
-            actions = np.diff(read("state-to-choices", "<i8"))
-            outcomes = np.diff(read("choice-to-branches", "<i8"))
-            successors, chances = (
-                read("branch-to-target", "<i8"),
-                read("branch-to-probability", "<f8"),
+            matrix = StormMatrix(
+                first_row=read("state-to-choices", "<i8"),
+                row_starts=read("choice-to-branches", "<i8").astype(np.int32),
+                probabilities=read("branch-to-probability", "<f8"),
+                successors=read("branch-to-target", "<i8").astype(np.int32),
             )
-            origins = read("actions/choices/values", "<u4")
-    return Rows.of(np.arange(model.nr_states), actions, outcomes, chances, successors), origins
+            return matrix, read("actions/choices/values", "<u4")
 
 
 @lru_cache(1)
-def builder_of(source: PrismInput, unsafe: str) -> Builder:
+def builder_of(source: PrismInput, unsafe: str) -> BallBuilder:
+    """Return the builder for a program. A worker serves one shield, so it keeps only one."""
     _cap_memory()
     program = parsed_program(source)
-    return Builder(program, unsafe_expression(program, unsafe))
+    return BallBuilder(program, unsafe_expression(program, unsafe))
 
 
 def _cap_memory() -> None:
-    """A single state can have a billion successors, and Storm counts only between states."""
+    """Limit the worker's memory. Storm's limit on states does not help within a single state,
+    and a single state can have a billion successors."""
     soft, hard = resource.getrlimit(resource.RLIMIT_DATA)
     if soft == resource.RLIM_INFINITY or soft > MAX_BYTES:
-        with suppress(ValueError):  # macOS may refuse
+        with suppress(ValueError):  # macOS may refuse.
             resource.setrlimit(resource.RLIMIT_DATA, (MAX_BYTES, hard))

@@ -26,7 +26,7 @@ import stormpy
 from stormpy.developer.storage import Expression
 
 from shield.errors import InvalidInput
-from shield.models.graph import ROUNDING
+from shield.models.limits import SUM_TOLERANCE
 from shield.models.prism.arithmetic import UNDEFINED, balanced, narrowed, value_of
 from shield.models.prism.program import Command, Program
 from shield.models.prism.source import State, state_text
@@ -155,9 +155,11 @@ class Soundness:
         updates = command.storm.updates
         chances = [update.probability_expression for update in updates]
         for chance in chances:
-            yield _Requirement(chance, 0, 1 + ROUNDING, "a probability is {}, not from 0 to 1")
+            yield _Requirement(chance, 0, 1 + SUM_TOLERANCE, "a probability is {}, not from 0 to 1")
         total = balanced(Expression.Plus, chances)
-        yield _Requirement(total, 1 - ROUNDING, 1 + ROUNDING, "the probabilities sum to {}, not 1")
+        yield _Requirement(
+            total, 1 - SUM_TOLERANCE, 1 + SUM_TOLERANCE, "the probabilities sum to {}, not 1"
+        )
         for chance, update in zip(chances, updates, strict=True):
             never_happens = not chance.contains_variables() and _number(chance, {}) == 0
             if never_happens:

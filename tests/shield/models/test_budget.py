@@ -54,10 +54,10 @@ def runs_of(shield, state, rng):
 
 
 @pytest.mark.parametrize("max_states", [1, 2, 4, 6, 1000])
-@pytest.mark.parametrize("fewest", [1, 500])
-def test_the_worst_allowed_agent_stays_within_the_budget(max_states, fewest, monkeypatch):
-    """With `fewest` at 1 the graph grows, and the bounds fall, in the middle of runs."""
-    monkeypatch.setattr("shield.models.function.FunctionSource.fewest", fewest)
+@pytest.mark.parametrize("smallest_batch", [1, 500])
+def test_the_worst_allowed_agent_stays_within_the_budget(max_states, smallest_batch, monkeypatch):
+    """With `smallest_batch` at 1 the graph grows, and the bounds fall, in the middle of runs."""
+    monkeypatch.setattr("shield.models.function.FunctionSource.smallest_batch", smallest_batch)
     rng, risky = random.Random(max_states), 0
     for _ in range(12):
         moves, unsafe = random_model(rng)

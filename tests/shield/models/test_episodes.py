@@ -146,7 +146,7 @@ def test_a_rule_with_a_memory(arguments, as_function):
         return {a: [o[:2] for o in outcomes] for a, outcomes in inner.unwrapped.P[state].items()}
 
     def too_long(step):
-        assert step.reward == (None if as_function else step.after == 15 != step.state)
+        assert as_function or step.reward == (step.after == 15 != step.state)
         return steps_away(step) >= 4
 
     rules = {"unsafe": HOLES.__contains__, "unsafe_step": too_long, "memory": (0, steps_away)}

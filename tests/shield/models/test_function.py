@@ -97,7 +97,7 @@ def test_a_large_future_is_refused_with_the_horizon_that_fits():
 
 
 def test_large_states_are_refused_by_their_memory(monkeypatch):
-    monkeypatch.setattr("shield.models.function.MAX_BYTES", 2**20)
+    monkeypatch.setattr("shield.models.limits.MAX_BYTES", 2**20)
 
     def heavy(state):
         return {"on": [(1, (state[0] + 1, b"x" * (200_000 + state[0])))]}

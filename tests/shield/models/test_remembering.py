@@ -9,7 +9,7 @@ from collections import Counter
 import pytest
 
 from shield import InvalidInput, ModelShield, ShieldError
-from shield.models import horizon
+from shield.models import finite_horizon
 from tests.shield.models.test_agreement import defined_risks
 from tests.shield.models.test_function import at_two, never, walk
 from tests.shield.models.test_programs import counter, in_process, risks
@@ -85,8 +85,10 @@ def test_a_used_prism_shield_answers_as_a_new_one():
 
 
 def test_a_small_model_is_soon_solved_whole(monkeypatch):
-    expanded, solved, solve = Counter(), [], horizon._solve
-    monkeypatch.setattr(horizon, "_solve", lambda *each: solved.append(1) or solve(*each))
+    expanded, solved, solve = Counter(), [], finite_horizon._solve_one_state
+    monkeypatch.setattr(
+        finite_horizon, "_solve_one_state", lambda *each: solved.append(1) or solve(*each)
+    )
 
     def torus(tile):
         expanded[tile] += 1

@@ -1,0 +1,225 @@
+"""Follow an environment's real episodes through the model, and check each step against it.
+
+A shield's risks are only as good as its model. So after every real step, the follower checks that
+the model allows for the step, and that the user's rules still say what they said when the shield
+explored it. Under a budget, the follower also carries the run along.
+"""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Hashable
+from typing import Any, NamedTuple
+
+from shield.errors import InvalidInput, NoPromise
+from shield.models.decision import Decision
+from shield.models.environment.dynamics import Transition
+from shield.models.environment.product import Product, goes_on_from
+from shield.models.environment.shield import EnvironmentShield
+from shield.models.limits import MAX_KEPT_BYTES
+from shield.models.run import RunState
+from shield.models.simulator import SimulatedDynamics
+from shield.values import shown
+
+
+class BudgetSettings(NamedTuple):
+    """The wrapper's arguments about a budget, checked."""
+
+    budget: float
+    pace: float
+    steps: int | None
+    timed: bool
+    accepts_least: bool
+    """Whether a start that cannot be promised the budget gets the least budget that it can."""
+
+
+class EpisodeFollower:
+    """Knows the model's state of the current episode, and the run if there is a budget.
+
+    Attributes:
+        env_state: The checked state of the environment, without the memory of a rule.
+        steps_taken: How many steps the episode has had.
+        run: The run of the episode, or None without a budget.
+        promised: Whether the episode began with the budget that was asked for.
+    """
+
+    def __init__(
+        self,
+        shield: EnvironmentShield,
+        product: Product | None,
+        settings: BudgetSettings | None,
+        strict: bool,
+    ) -> None:
+        """The product is None for a PRISM model. With `strict`, a wrong model is an error."""
+        self._shield, self._product, self._settings = shield, product, settings
+        self._strict = strict
+        dynamics = product.dynamics if product else None
+        self._simulator = dynamics if isinstance(dynamics, SimulatedDynamics) else None
+        self._has_warned_of_wrong_model = self._has_warned_of_least = False
+        self.env_state: Any = None
+        self._state: Hashable = None  # The same, together with the rule's memory if it has one.
+        self.steps_taken, self.promised = 0, False
+        self.run: RunState | None = None
+
+    def refresh(self) -> None:
+        """Forget what has been explored, if the dynamics have changed or its copies are too big."""
+        self.run = None
+        has_changed = self._product is not None and self._product.dynamics.refresh()
+        if has_changed or (self._simulator and self._simulator.stored_bytes > MAX_KEPT_BYTES):
+            self._shield.forget()
+
+    def begin(self, env_state: Hashable) -> None:
+        """Begin an episode in a checked state. With a budget, this starts a run."""
+        self.env_state, self.steps_taken = env_state, 0
+        self._state = self._product.first_state(env_state) if self._product else env_state
+        settings = self._settings
+        if settings is None:
+            return
+        try:
+            self.run, self.promised = self._start_run(settings.budget, settings.steps), True
+        except NoPromise as refusal:
+            if not settings.accepts_least:
+                raise NoPromise(f"{refusal}{_hints(settings)}", refusal.least) from None
+            if not self._has_warned_of_least:
+                self._has_warned_of_least = True
+                consequence = "Such episodes get the least budget that can be promised"
+                warnings.warn(f"{refusal}. {consequence}; see info['promised']", stacklevel=4)
+            self.run, self.promised = self._start_run(refusal.least, settings.steps), False
+
+    def decision(self) -> Decision:
+        """Judge the actions of the current state."""
+        return self.run.decision() if self.run else self._shield.decision(self._state)
+
+    def describe_state(self) -> str:
+        """Return a short text about the current state, for an error message."""
+        return (self._product or self._shield).describe(self._state)
+
+    def is_up_to_date(self, env_state: Hashable) -> bool:
+        """Say whether the environment is still in the state, and has the table, last seen."""
+        if env_state != self.env_state:
+            return False
+        return self._product is None or not self._product.dynamics.has_changed_at(env_state)
+
+    def jump_to(self, env_state: Hashable) -> None:
+        """Go on from a state or a table that has changed without a step. The model is wrong."""
+        if env_state == self.env_state:
+            change = f"its table was edited in the middle of an episode, at {self.describe_state()}"
+        else:
+            change = f"its state was changed from {self.describe_state()} without a step"
+        self.report_wrong_model(f"the model is not the environment: {change}")
+        self.refresh()
+        self.env_state = env_state
+        self._state = self._product.moved_to(self._state, env_state) if self._product else env_state
+
+    def require_steps_left(self) -> None:
+        """Raise InvalidInput if the episode has outlasted its timed promise."""
+        if self.run and self.run.steps == 0:
+            assert self._settings
+            raise InvalidInput(
+                f"the budget was promised for {self._settings.steps:,} steps, and the episode goes "
+                "on past them; call reset(), or give the episode's real length as steps="
+            )
+
+    def follow(self, action: Hashable, seen: Transition, as_given: object) -> bool:
+        """Go on by a real step, and return whether it agrees with the model.
+
+        Args:
+            action: The model's name for the action that was executed.
+            seen: The step. Its `after` is a checked state.
+            as_given: That state before it was checked, for an error message.
+        """
+        product, before = self._product, self._state
+        successor: Hashable | None = seen.after
+        if product:
+            candidates = product.dynamics.identify(self.env_state, action, seen)
+            successor = product.successor_of_real_step(before, action, candidates)
+
+        next_run, remembered_as_unsafe = None, None
+        if successor is not None and self.run:
+            next_run, remembered_as_unsafe = self.run.after(action, successor) or (None, None)
+        elif successor is not None:
+            remembered_as_unsafe = self._shield.leads_to_unsafe(before, action, successor)
+
+        fault = None
+        if remembered_as_unsafe is None:
+            fault = self._ruled_out(action, seen, as_given)
+        elif product and not self._simulator:
+            # A Simulator's state is the whole environment, so no rule can depend on anything else.
+            fault = self._changed_rule(product, successor, remembered_as_unsafe)
+        if fault:
+            self.report_wrong_model(fault)
+
+        if successor is None:
+            assert product
+            successor = product.successor(before, action, (candidates or [seen])[0])
+        self.env_state, self._state = seen.after, goes_on_from(successor)
+        self.steps_taken += 1
+        if next_run:
+            is_spent = next_run.budget >= 1 and not seen.terminated
+            self.run = self._run_for_the_rest() if is_spent else next_run
+        return fault is None
+
+    def report_wrong_model(self, fault: str) -> None:
+        """Raise InvalidInput if the model must be right. Otherwise warn, the first time only."""
+        if self._strict:
+            raise InvalidInput(fault)
+        if not self._has_warned_of_wrong_model:
+            self._has_warned_of_wrong_model = True
+            consequence = "The risks may be too low; see info['model_wrong']"
+            warnings.warn(f"{fault}. {consequence}", stacklevel=4)
+
+    def _start_run(self, budget: float, steps: int | None) -> RunState:
+        assert self._settings
+        pace, timed = self._settings.pace, self._settings.timed
+        return self._shield.start_run(self._state, budget, steps, pace, timed)
+
+    def _run_for_the_rest(self) -> RunState:
+        """Start a new run for the rest of an episode whose promise is over.
+
+        A promise is over once the run has been unsafe, or has reached a state that it counted as
+        unsafe. The agent is still shielded afterwards. It gets the full budget again, or the least
+        budget that can be promised if that is more.
+        """
+        assert self._settings
+        steps = self._settings.steps
+        steps_left = None if steps is None else max(1, steps - self.steps_taken)
+        try:
+            return self._start_run(self._settings.budget, steps_left)
+        except NoPromise as refusal:
+            return self._start_run(refusal.least, steps_left)
+
+    def _ruled_out(self, action: Hashable, seen: Transition, as_given: object) -> str:
+        """Describe a step that the model does not have."""
+        if self._simulator:
+            explanation = self._simulator.explain_mismatch(self.env_state, action, seen.after)
+            return f"the real step of action {shown(action)} is not a simulated one. {explanation}"
+        fault = (
+            f"the model is not the environment: in {self.describe_state()}, action "
+            f"{shown(action)} led to {shown(as_given)}, which the model rules out"
+        )
+        if self._product and self._product.rules.judges_steps:
+            fault += ", or for which a rule now answers differently than before"
+        return fault
+
+    @staticmethod
+    def _changed_rule(product: Product, successor: Any, remembered_as_unsafe: bool) -> str | None:
+        """Ask `unsafe` again. Describe the difference if it contradicts its earlier answer."""
+        if product.is_unsafe(successor) == remembered_as_unsafe:
+            return None
+        then, now = ("unsafe", "safe") if remembered_as_unsafe else ("safe", "unsafe")
+        return (
+            f"the model is not the environment: the rule called {product.describe(successor)} "
+            f"{then} when the shield explored it, and calls it {now} now. A rule may depend only "
+            "on the state, so put whatever can change into the state, or use a Simulator"
+        )
+
+
+def _hints(settings: BudgetSettings) -> str:
+    """Say which arguments of the wrapper can help with a start that cannot be promised."""
+    hints = ". To go on with the least budget that can be promised, pass if_no_promise='least'"
+    if settings.steps is None:
+        hints += (
+            ". To limit the steps, pass steps=, or put the TimeLimit inside the shield, which "
+            "cannot see one outside it"
+        )
+    return hints

@@ -1,0 +1,60 @@
+"""The ModelShield inside a ShieldWrapper, with the few extra methods that the wrapper needs."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable
+from typing import Any
+
+from shield.models.decision import Decision
+from shield.models.depth_first import DepthFirstSolver
+from shield.models.environment.product import Product
+from shield.models.explorer import Explorer
+from shield.models.finite_horizon import ValueIterationSolver
+from shield.models.model_shield import ModelShield
+from shield.models.promise import make_promise
+from shield.models.run import RunState
+
+
+class EnvironmentShield(ModelShield):
+    """A ModelShield for an environment. Only the methods of ModelShield are public.
+
+    The wrapper asks at every step. So the methods here take states that have been checked once
+    already, and return cached objects where ModelShield would make a new verdict.
+    """
+
+    _searched_product: Product | None = None
+
+    def search_depth_first(self, product: Product) -> None:
+        """Answer verdicts within a horizon by depth-first search. The product is the model."""
+        self._searched_product = product
+        self.forget()
+
+    def forget(self) -> None:
+        """Forget everything that has been explored, because the environment has changed."""
+        self._explorer = Explorer(self._explorer.source, self._explorer.limits)
+        if self._searched_product is None:
+            self._solver = ValueIterationSolver(self._explorer)
+        else:
+            self._solver = DepthFirstSolver(self._searched_product, self._explorer.limits)
+
+    def checked_state(self, state: object) -> Hashable:
+        """Check a state, and return it in the form that the other methods take."""
+        return self._explorer.source.checked_state(state)
+
+    def describe(self, state: Hashable) -> str:
+        """Return a short text about a checked state, for an error message."""
+        return self._explorer.source.describe(state)
+
+    def decision(self, state: Hashable) -> Decision:
+        """Judge the actions of a state within the horizon."""
+        return self._solver.answer(state, self._settings()).decision
+
+    def leads_to_unsafe(self, state: Any, action: Hashable, successor: Hashable) -> bool | None:
+        """Say whether the successor is unsafe, or return None if the action cannot lead there."""
+        return self._solver.leads_to_unsafe(state, action, successor)
+
+    def start_run(
+        self, state: Hashable, budget: float, steps: int | None, pace: float, timed: bool
+    ) -> RunState:
+        """Begin a run, as `start` does."""
+        return make_promise(self._explorer, state, budget, steps, pace, timed)

@@ -1,0 +1,151 @@
+"""A PRISM program as a source of states. Storm builds them in a worker process.
+
+Storm cannot stop at a depth, and cannot skip the states that the shield already has. All that it
+can do is to build a *ball*: a given number of states, breadth first from one of them. So this
+source guesses how large a ball must be to cover a horizon, and tries a larger one if it was not.
+"""
+
+from __future__ import annotations
+
+import math
+import struct
+from collections.abc import Callable
+from functools import partial
+from typing import TypeVar
+
+from shield.errors import EngineFailure
+from shield.models.explored_mdp import ExploredMDP, Neighbourhood
+from shield.models.prism.ball import add_ball
+from shield.models.prism.source import PrismInput, Variable, number_type, state_of, state_text
+from shield.models.prism.worker_calls import (
+    build_ball,
+    call,
+    call_to_load,
+    errors_about,
+    prepare_builder,
+    raise_fault,
+)
+from shield.worker.supervisor import Worker
+
+Result = TypeVar("Result")
+
+# A ball that is too small is wasted, and one that is too large costs time in proportion.
+_GUESS_MARGIN = 1.1
+_GROWTH_FOR_SEVERAL_STEPS = 4
+_GROWTH_FOR_THE_LAST_STEP = 1.6
+_LEAST_GROWTH = 1.2
+
+_FINISH_WITHIN_FACTOR = 8
+"""If the whole model is at most this many times as large as a ball, it is built at once. The
+explorer would otherwise ask for it in another step or two, and the ball would be wasted."""
+
+
+class StormSource:
+    """The StateSource for a PrismModel. source.py in the folder above describes the methods.
+
+    A state is stored as the values of the program's variables, packed into bytes.
+    """
+
+    def __init__(
+        self,
+        path: str,
+        program: PrismInput,
+        variables: tuple[Variable, ...],
+        unsafe: str,
+        worker: Worker,
+    ) -> None:
+        self._path, self._program, self._variables = path, program, variables
+        self._unsafe, self._worker, self._is_closed = unsafe, worker, False
+        self._packing = f"{len(variables)}{number_type(variables)}"
+        ranges = (variable.bounds or (0, 1) for variable in variables)
+        self._most_possible_states = math.prod(high - low + 1 for low, high in ranges)
+        self._last_layer_sizes: dict[int, list[int]] = {}
+
+        self.message_prefix = f"{path}: "
+        # Each build has a fixed cost, and each state a cost that grows with the commands. This
+        # many states take about as long as the fixed cost.
+        command_count = program.text.count("->")
+        self.smallest_batch = max(400, 250_000 // (50 + command_count))
+        with errors_about(path):
+            call_to_load(worker, partial(prepare_builder, program, unsafe))
+
+    def checked_state(self, state: object) -> bytes:
+        """Check `{variable: value}`, and return the packed values."""
+        with errors_about(self._path):
+            return struct.pack(self._packing, *state_of(state, self._variables))
+
+    def describe(self, state: bytes) -> str:
+        """Return a text such as `x=1, y=2`."""
+        return state_text(struct.unpack(self._packing, state), self._variables)
+
+    def explore_within(self, mdp: ExploredMDP, state: bytes, horizon: int) -> int:
+        """Build larger and larger balls, until one covers the horizon or passes a limit."""
+        near = mdp.neighbourhood(state, horizon)
+        state_count = self._first_guess(near, horizon)
+        all_transitions = 0
+        while near.unexpanded and not near.passed_limit:
+            faulty = mdp.faulty.intersection(near.unexpanded)
+            if faulty:
+                self._ask(raise_fault, mdp.states[min(faulty)])
+            if 2 * state_count > mdp.limits.states:
+                state_count = mdp.limits.states + 1  # This ball settles whether the future fits.
+            transitions = self._add_ball(mdp, state, int(state_count))
+            all_transitions += transitions
+
+            near = mdp.neighbourhood(state, horizon)
+            one_step_is_missing = near.steps == horizon - 1
+            growth = _GROWTH_FOR_THE_LAST_STEP if one_step_is_missing else _GROWTH_FOR_SEVERAL_STEPS
+            growth_to_pass_the_limit = _LEAST_GROWTH * mdp.limits.transitions / transitions
+            state_count *= max(_LEAST_GROWTH, min(growth, growth_to_pass_the_limit))
+        if near.steps == horizon:
+            self._last_layer_sizes = {horizon: [len(layer) for layer in near.layers]}
+        return all_transitions
+
+    def explore_ahead(self, mdp: ExploredMDP, state: bytes, state_count: int) -> None:
+        """Build one ball of `state_count` states, or the whole model if that is nearly as small."""
+        if mdp.actions and self._most_possible_states <= _FINISH_WITHIN_FACTOR * state_count:
+            transitions = self._most_possible_states * mdp.transitions // len(mdp.actions)
+            if not mdp.limits.passed_by(self._most_possible_states, transitions, horizon=1):
+                state_count = self._most_possible_states + 1
+        self._add_ball(mdp, state, state_count)
+
+    def require_open(self) -> None:
+        """Raise EngineFailure if the source has been closed."""
+        if self._is_closed:
+            raise EngineFailure("the shield is closed")
+
+    def close(self) -> None:
+        """Stop the worker process."""
+        self._is_closed = True
+        self._worker.close()
+
+    def __getstate__(self) -> dict[str, object]:
+        """A copy gets a worker of its own, so it is open even if the original is closed."""
+        return vars(self) | {"_is_closed": False}
+
+    def _first_guess(self, known: Neighbourhood, horizon: int) -> float:
+        """Guess how many states lie within the horizon.
+
+        The guess assumes that the unknown steps spread out as those of the last question did.
+        """
+        last_sizes = self._last_layer_sizes.get(horizon)
+        if not last_sizes:
+            return self.smallest_batch
+        spread = sum(last_sizes) / sum(last_sizes[: known.steps + 1])
+        return max(self.smallest_batch, _GUESS_MARGIN * spread * max(known.state_count, 1))
+
+    def _add_ball(self, mdp: ExploredMDP, centre: bytes, state_count: int) -> int:
+        """Have Storm build a ball, add it to the MDP, and return its number of transitions."""
+        # With a limit of one state, Storm would not even expand the centre.
+        ball = self._ask(build_ball, centre, max(state_count, 2))
+        if ball is None:
+            raise MemoryError
+        add_ball(mdp, ball)
+        return len(ball.matrix.successors)
+
+    def _ask(self, function: Callable[..., Result], state: bytes, *arguments: object) -> Result:
+        values = struct.unpack(self._packing, state)
+        with errors_about(self._path):
+            return call(
+                self._worker, partial(function, self._program, self._unsafe, values, *arguments)
+            )
