@@ -9,7 +9,7 @@ import pytest
 import shield
 from game.cli import commands
 from game.formats.lessons import load_lesson
-from game.ui.lessons.course import stages_of
+from game.ui.lessons.prepared_steps import prepare_steps
 from shield.engines.storm import prism_program
 from shield.limits import ENGINE_LIMIT
 from shield.submdp.unfolding import unfold
@@ -73,7 +73,7 @@ def test_links_lead_somewhere(page):
 def test_the_example_lesson_opens(tmp_path):
     shutil.copy(DATA / "version-1/scenario.json", tmp_path / "moment-001.json")
     (path := tmp_path / "mine.json").write_text(blocks("teaching.md", "json")[0])
-    assert [stage.controls.settings.horizon for stage in stages_of(load_lesson(str(path)))] == [
+    assert [stage.controls.settings.horizon for stage in prepare_steps(load_lesson(str(path)))] == [
         12,
         3,
     ]

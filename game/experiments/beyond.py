@@ -16,10 +16,10 @@ from game.experiments.calibration import OPPONENTS, Prediction
 from game.experiments.intervals import mean_and_margin, wilson_interval
 from game.experiments.pages import table
 from game.experiments.plots import COLOURS, save_figure
-from game.experiments.teaching import ADVERSARY, TEACHERS, Pupil, Teacher
+from game.experiments.teaching import ADVERSARY, TEACHERS, LearnerResult, Teacher
 from game.formats.output import write_csv
 
-_RATES: dict[str, Callable[[Pupil], float]] = {
+_RATES: dict[str, Callable[[LearnerResult], float]] = {
     "crashes in training": lambda each: each.training.crashes / each.training.games,
     "wins with a shield": lambda each: each.with_shield.wins / each.with_shield.games,
     "crashes with a shield": lambda each: each.with_shield.crashes / each.with_shield.games,
@@ -38,7 +38,7 @@ class _Bin(NamedTuple):
     crashes: int
 
 
-def write_teaching(out: Path, pupils: Sequence[Pupil]) -> list[str]:
+def write_teaching(out: Path, pupils: Sequence[LearnerResult]) -> list[str]:
     """The files, and the report's paragraphs."""
     write_csv(
         out / "teaching.csv",

@@ -18,7 +18,7 @@ TEACHERS: tuple[Teacher, ...] = ("no shield", "shield", "informed shield")
 ADVERSARY = "hungry"
 
 
-class Pupil(NamedTuple):
+class LearnerResult(NamedTuple):
     teacher: Teacher
     seed: int
     agent: TrainedAgent
@@ -27,18 +27,18 @@ class Pupil(NamedTuple):
     alone: Tally
 
 
-def run_teaching(options: Options, sizes: StudySizes, processes: int) -> list[Pupil]:
+def run_teaching(options: Options, sizes: StudySizes, processes: int) -> list[LearnerResult]:
     """With half the episodes of the paper's experiment, which is what `learn` shows."""
     episodes, games = -(-sizes.episodes // 2), -(-sizes.games // sizes.seeds)
     jobs = [
-        partial(_teach, replace(options, seed=seed), teacher, episodes, games)
+        partial(_train_and_test, replace(options, seed=seed), teacher, episodes, games)
         for teacher in TEACHERS
         for seed in range(options.seed, options.seed + sizes.seeds)
     ]
     return list(progress(in_parallel(jobs, processes), "teaching", len(jobs)))
 
 
-def _teach(options: Options, teacher: Teacher, episodes: int, games: int) -> Pupil:
+def _train_and_test(options: Options, teacher: Teacher, episodes: int, games: int) -> LearnerResult:
     setup = set_up(replace(options, adversary=ADVERSARY, shield=teacher != "no shield"))
     learner = Learner.untrained(setup, "danger", informed=teacher == "informed shield")
     training = total(Tally.of(each.record) for each in learner.train(episodes))
@@ -47,4 +47,4 @@ def _teach(options: Options, teacher: Teacher, episodes: int, games: int) -> Pup
         total(map(Tally.of, play(trained.with_shield(on), range(episodes, episodes + games))))
         for on in (True, False)
     )
-    return Pupil(teacher, options.seed, learner.agent, training, with_shield, alone)
+    return LearnerResult(teacher, options.seed, learner.agent, training, with_shield, alone)

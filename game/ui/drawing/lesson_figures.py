@@ -58,7 +58,7 @@ class Tree(NamedTuple):
         return max((1 + branch.rest.forks for branch in self.branches), default=0)
 
 
-class Chances(NamedTuple):
+class ChanceTree(NamedTuple):
     task: Direction
     tree: Tree
 
@@ -71,7 +71,7 @@ class RunCount(NamedTuple):
     expected: float
 
 
-class Coverage(NamedTuple):
+class ModelReach(NamedTuple):
     """One online model, beside the table that an offline shield would fill."""
 
     tiles: frozenset[Tile]
@@ -80,20 +80,20 @@ class Coverage(NamedTuple):
     states: int | None = None
 
 
-Figure = Chances | RunCount | Coverage
+Figure = ChanceTree | RunCount | ModelReach
 
 
 def draw_figure(pen: Pen, figure: Figure) -> None:
     pen.box(pen.rect(0, 0, *FIGURE_SIZE), CARD)
-    if isinstance(figure, Chances):
+    if isinstance(figure, ChanceTree):
         _draw_chances(pen, figure)
     elif isinstance(figure, RunCount):
-        _draw_tally(pen, figure)
+        _draw_run_count(pen, figure)
     else:
         _draw_sizes(pen, figure)
 
 
-def tint_reach(surface: Surface, grid: Grid, reach: Coverage) -> None:
+def tint_reach(surface: Surface, grid: Grid, reach: ModelReach) -> None:
     """Only bare floor takes the tint, so it can go over a finished board."""
     for tile in reach.tiles:
         if area := grid.tile_rect(tile).clip(grid.area).clip(surface.get_rect()):
@@ -101,7 +101,7 @@ def tint_reach(surface: Surface, grid: Grid, reach: Coverage) -> None:
                 pixels.replace(FLOOR, _IN_REACH)
 
 
-def _draw_chances(pen: Pen, chances: Chances) -> None:
+def _draw_chances(pen: Pen, chances: ChanceTree) -> None:
     task, tree = chances
     pen.text(f"You go {task}, and Purple goes\u2026", 14, 19, 17, TEXT, bold=True, width=372)
     row, column = min(44, 176 / tree.leaves), (_LEAF_LEFT - 24) / max(1, tree.forks)
@@ -137,25 +137,25 @@ def _line(pen: Pen, *corners: tuple[float, float]) -> None:
     shapes.lane(pen.surface, _PURPLE, [pen.point(*each) for each in corners], 2 * pen.scale)
 
 
-def _draw_tally(pen: Pen, tally: RunCount) -> None:
+def _draw_run_count(pen: Pen, run_count: RunCount) -> None:
     for run in range(RUNS):
         centre = pen.point(22 + 19 * (run % 10), 22 + 19 * (run // 10))
-        crashed = tally.crashed[run] if run < len(tally.crashed) else None
+        crashed = run_count.crashed[run] if run < len(run_count.crashed) else None
         colour = CARD_LIT if crashed is None else RED if crashed else GREEN
         shapes.disc(pen.surface, colour, centre, 8 * pen.scale)
         if crashed:
             shapes.cross(pen.surface, TEXT, centre, 5 * pen.scale)
-    crashes, pen = sum(tally.crashed), pen.moved(216, 0)
-    pen.text(f"Going {tally.task}", 0, 26, 18, TEXT, bold=True)
+    crashes, pen = sum(run_count.crashed), pen.moved(216, 0)
+    pen.text(f"Going {run_count.task}", 0, 26, 18, TEXT, bold=True)
     pen.text(
         counted(crashes, "crash"), 0, 68, 28, ALERT if crashes else GREEN, bold=True, width=174
     )
-    pen.text(f"in {counted(len(tally.crashed), 'run')}", 0, 100, 18, TEXT)
-    mean = f"A risk of {tally.risk} makes {tally.expected:.3g} in {RUNS}, on average."
+    pen.text(f"in {counted(len(run_count.crashed), 'run')}", 0, 100, 18, TEXT)
+    mean = f"A risk of {run_count.risk} makes {run_count.expected:.3g} in {RUNS}, on average."
     pen.paragraph(mean, pen.rect(0, 130, 174, 76), 16, MUTED)
 
 
-def _draw_sizes(pen: Pen, reach: Coverage) -> None:
+def _draw_sizes(pen: Pen, reach: ModelReach) -> None:
     """The areas of the two squares are as the two counts, but neither is less than a dot."""
     states = reach.states or 0
     rows = (

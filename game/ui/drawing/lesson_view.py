@@ -19,7 +19,7 @@ from game.ui.drawing.fonts import label
 from game.ui.drawing.game_scene import Button, Scene
 from game.ui.drawing.game_view import board_and_panel
 from game.ui.drawing.lesson_bars import RiskChart, draw_chart
-from game.ui.drawing.lesson_figures import FIGURE_SIZE, Coverage, Figure, draw_figure, tint_reach
+from game.ui.drawing.lesson_figures import FIGURE_SIZE, Figure, ModelReach, draw_figure, tint_reach
 from game.ui.drawing.lesson_marks import draw_marks
 from game.ui.drawing.listing import Listing, draw_listing
 from game.ui.drawing.pen import Pen
@@ -121,7 +121,7 @@ def draw_lesson(surface: Surface, scene: LessonScene) -> LessonAreas:
 
     grid = grid_of(scene.board, area, pen.scale)
     corridors = draw_board(surface, grid, scene.board)
-    if isinstance(scene.figure, Coverage):
+    if isinstance(scene.figure, ModelReach):
         tint_reach(surface, grid, scene.figure)
     draw_marks(surface, grid, scene.marks)
 

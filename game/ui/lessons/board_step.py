@@ -5,14 +5,14 @@ from __future__ import annotations
 from game.rules import AVATAR, situation_of
 from game.ui.drawing.game_scene import Overlay, Scene
 from game.ui.drawing.lesson_bars import RiskChart
-from game.ui.drawing.lesson_figures import Coverage, Figure
+from game.ui.drawing.lesson_figures import Figure, ModelReach
 from game.ui.drawing.lesson_view import Answer, LessonScene
 from game.ui.drawing.theme import looks_by_seat
 from game.ui.lessons import captions
-from game.ui.lessons.course import Stage
+from game.ui.lessons.prepared_steps import PreparedStep
 from game.ui.lessons.risk_chart import chart_of, limit_of, short_number
 from game.ui.lessons.sliders import Sliders
-from game.ui.lessons.tries import Runs, Try, crash_words, has_ended, playing
+from game.ui.lessons.tries import Runs, Try, crash_words, has_ended, playback_of
 from game.ui.playback.explainer import Explainer, Helper
 from game.ui.playback.overlays import overlays_of
 from game.ui.playback.pointer import Pointer
@@ -45,7 +45,7 @@ class BoardStep:
         self._explainer = Explainer()
         self._helper = Helper()
 
-    def enter(self, stage: Stage, forwards: bool) -> None:
+    def enter(self, prepared: PreparedStep, forwards: bool) -> None:
         """Show a step.
 
         Args:
@@ -53,26 +53,26 @@ class BoardStep:
             forwards: If True, the step's moves are played and its question is asked. If False,
                 the step is shown as it ends.
         """
-        self.asking = forwards and stage.step.ask is not None
-        self.sliders = Sliders(stage.step.adjust, stage.controls.settings)
+        self.asking = forwards and prepared.step.ask is not None
+        self.sliders = Sliders(prepared.step.adjust, prepared.controls.settings)
         self.pointer.select(None)
-        self._as_written = stage
-        self._stage = stage  # with the settings that the reader has chosen
-        self._listing = stage.listing
-        self._figure = stage.figure
+        self._as_written = prepared
+        self._prepared = prepared  # with the settings that the reader has chosen
+        self._listing = prepared.listing
+        self._figure = prepared.figure
         self._chart = RiskChart((), None, "", ())
         self._answer: Answer | None = None
-        self._caption_values = stage.values()
+        self._caption_values = prepared.values()
         self._verdict: Verdict | None = None  # for the end of the step
         self._last_verdict: Verdict | None = None  # for any moment of the step
         self._series_of_runs = 0
         self._try = self._runs_of_the_step()
-        self._zoom = Zoom(stage.record.start.arena, may_follow=True).size
-        first_round = stage.first_round if forwards else len(stage.record.rounds)
-        self._timeline = playing(stage.record, first_round)
-        self._explainer.shows_whereabouts = stage.step.whereabouts
+        self._zoom = Zoom(prepared.record.start.arena, may_follow=True).size
+        first_round = prepared.first_round if forwards else len(prepared.record.rounds)
+        self._timeline = playback_of(prepared.record, first_round)
+        self._explainer.shows_whereabouts = prepared.step.whereabouts
 
-        forever = stage.record.forever
+        forever = prepared.record.forever
         if forever not in self._shields:
             self._shields[forever] = BackgroundShield(self._engine, forever=forever)
         self._shields[forever].retry()
@@ -102,30 +102,30 @@ class BoardStep:
         """
         if self.asking or self._listing or not self._verdict:
             return None
-        step, risk = self._stage.step, self._verdict.risk
+        step, risk = self._prepared.step, self._verdict.risk
         tried = self._try.task if self._try else None
         selected = self.pointer.selected[1] if self.pointer.selected else None
         return tried or selected or step.why or step.tree or max(risk, key=risk.__getitem__)
 
     def choose(self, task: Direction) -> None:
         """Take a way as the answer to the step's question, or without a question, try that way."""
-        if task not in self._stage.tasks:
+        if task not in self._prepared.tasks:
             return
-        self._timeline.jump_to(len(self._stage.record.rounds))
+        self._timeline.jump_to(len(self._prepared.record.rounds))
         if not self.asking:
-            self._try = Try(self._stage, task)
+            self._try = Try(self._prepared, task)
             return
         self.asking = False
         self.pointer.select((AVATAR, task))
-        if self._stage.step.answer:
-            self._answer = Answer(task, is_correct=task == self._stage.step.answer)
+        if self._prepared.step.answer:
+            self._answer = Answer(task, is_correct=task == self._prepared.step.answer)
 
     def run(self) -> None:
         """Start a series of runs of `task_to_run`. Each series has new seeds."""
         task = self.task_to_run
         if task:
             self._series_of_runs += 1
-            self._try = Runs(self._stage, task, self._series_of_runs)
+            self._try = Runs(self._prepared, task, self._series_of_runs)
 
     def end_try(self) -> None:
         """Take the reader's try off the screen. The sliders stay where they are."""
@@ -149,7 +149,7 @@ class BoardStep:
                 _hide_the_risks(board)
             elif self._verdict:
                 self._explain(board, self._verdict)
-                figure = self._try.tally if self._try else self._figure_for_the_horizon()
+                figure = self._try.run_count if self._try else self._figure_for_the_horizon()
             if self._try and self._try.timeline:
                 board = self._board_of(self._try.timeline)
                 board.message = self._try.words
@@ -165,8 +165,8 @@ class BoardStep:
         self._helper.close()
 
     def _runs_of_the_step(self) -> Try | Runs | None:
-        task = self._stage.step.run
-        return Runs(self._stage, task, series=0) if task else None
+        task = self._prepared.step.run
+        return Runs(self._prepared, task, series=0) if task else None
 
     def _follow_the_sliders(self) -> None:
         """Switch to the reader's settings.
@@ -175,15 +175,15 @@ class BoardStep:
         the verdict for those settings has filled in the caption.
         """
         caption_is_filled_in = "allowed" in self._caption_values
-        if caption_is_filled_in and self.sliders.settings != self._stage.controls.settings:
-            controls = self._stage.controls._replace(settings=self.sliders.settings)
-            self._stage = self._stage._replace(controls=controls)
+        if caption_is_filled_in and self.sliders.settings != self._prepared.controls.settings:
+            controls = self._prepared.controls._replace(settings=self.sliders.settings)
+            self._prepared = self._prepared._replace(controls=controls)
             self._verdict = None
             self.end_try()
 
     def _board_of(self, timeline: Timeline) -> Scene:
-        controls = self._stage.controls
-        if "shield" not in self._stage.shown:
+        controls = self._prepared.controls
+        if "shield" not in self._prepared.shown:
             controls = controls._replace(shielded=frozenset())
         return Scene(
             timeline.record,
@@ -213,16 +213,20 @@ class BoardStep:
 
     def _advance_the_helper(self, seconds: float) -> None:
         """Give the helper process its one job: to count a model's states, or else to play a try."""
-        if isinstance(self._figure, Coverage) and self._figure.states is None:
+        if isinstance(self._figure, ModelReach) and self._figure.states is None:
             # The shield on the board may answer from an earlier model, which covered other tiles.
             states = self._helper.poll(_states_of_a_new_model, self._engine, self._as_written)
-            self._caption_values["states"] = captions.OPEN if states is None else f"{states:,}"
+            self._caption_values["states"] = (
+                captions.NOT_YET_KNOWN if states is None else f"{states:,}"
+            )
             self._figure = self._figure._replace(states=states)
         elif self._try and self._verdict and not self.asking:
             self._try.update(seconds, self._verdict, self._helper)
 
     def _has_written_horizon(self) -> bool:
-        return self._stage.controls.settings.horizon == self._as_written.controls.settings.horizon
+        return (
+            self._prepared.controls.settings.horizon == self._as_written.controls.settings.horizon
+        )
 
     def _figure_for_the_horizon(self) -> Figure | None:
         """Return the step's figure, unless the reader has left the horizon that it is for."""
@@ -233,9 +237,9 @@ class BoardStep:
 
         This runs even while a try hides the board, because the caption may wait for `{chances}`.
         """
-        if not self._try and "risks" in self._stage.shown:
+        if not self._try and "risks" in self._prepared.shown:
             self.pointer.mark(board)
-        pointed, why = board.selected, self._stage.step.why
+        pointed, why = board.selected, self._prepared.step.why
         board.selected = pointed or ((AVATAR, why) if why else None)
         self._explainer.annotate(board)
         if not pointed or self._figure:
@@ -246,15 +250,15 @@ class BoardStep:
             self._caption_values["chances"] = captions.product_of(board.explanation.chances)
 
     def _scene(self, board: Scene, figure: Figure | None) -> LessonScene:
-        step = self._stage.step
-        if "risks" not in self._stage.shown:
+        step = self._prepared.step
+        if "risks" not in self._prepared.shown:
             board.overlays = {}
         words = step.ask if self.asking and step.ask else step.caption
-        shows_the_end = board.record is self._stage.record and has_ended(self._timeline)
+        shows_the_end = board.record is self._prepared.record and has_ended(self._timeline)
         return LessonScene(
             board=board,
             caption=captions.filled(words, self._caption_values),
-            shown=self._stage.shown,
+            shown=self._prepared.shown,
             last_verdict=self._last_verdict,
             answer=self._answer,
             marks=step.marks if shows_the_end and not board.message else (),
@@ -278,7 +282,7 @@ def _hide_the_risks(board: Scene) -> None:
     board.overlays = {seat: Overlay(each.situation, None) for seat, each in board.overlays.items()}
 
 
-def _states_of_a_new_model(engine: EngineName, stage: Stage) -> int:
+def _states_of_a_new_model(engine: EngineName, prepared: PreparedStep) -> int:
     """Count the states of a model of the step's moment, at the horizon of the tinted tiles."""
     shield = WaitingShield(engine, lower_horizon=False, computer=InProcess())
-    return shield.ask(situation_of(stage.state), stage.controls.settings).states
+    return shield.ask(situation_of(prepared.state), prepared.controls.settings).states

@@ -13,11 +13,11 @@ from shield import InvalidInput, Verdict
 
 _PLACEHOLDER = re.compile(r"\{\{|}}|\{([^{}]*)}")
 _SENTENCE = re.compile(r".+?(?:[.?!]\s+|\n\s*|\Z)", re.DOTALL)
-OPEN = "\u2026"
+NOT_YET_KNOWN = "\u2026"
 VERDICT_NAMES = "allowed", "blocked", "horizon", "rounds", "states", "limit"
-_TRAINING = "shielded crashes", "unshielded crashes"
-ALONE = tuple(f"{name} alone" for name in _TRAINING)
-LEARNING_NAMES = "games", "trials", "exploring", *_TRAINING, *ALONE
+_TRAINING_CRASH_NAMES = "shielded crashes", "unshielded crashes"
+TEST_CRASH_NAMES = tuple(f"{name} alone" for name in _TRAINING_CRASH_NAMES)
+LEARNING_NAMES = "games", "trials", "exploring", *_TRAINING_CRASH_NAMES, *TEST_CRASH_NAMES
 
 
 def names_in(caption: str) -> list[str]:
@@ -37,7 +37,7 @@ def filled(caption: str, values: Mapping[str, object]) -> str:
     """A value that is not there yet is left open."""
 
     def text_for(found: re.Match[str]) -> str:
-        return found[0][0] if found[1] is None else str(values.get(found[1], OPEN))
+        return found[0][0] if found[1] is None else str(values.get(found[1], NOT_YET_KNOWN))
 
     return _PLACEHOLDER.sub(text_for, caption)
 
@@ -46,7 +46,7 @@ def filled_so_far(caption: str, values: Mapping[str, object]) -> str:
     """It stops at the first sentence that waits for a value, so no moral precedes its figures."""
     for sentence in _SENTENCE.finditer(caption):
         if not values.keys() >= set(names_in(sentence[0])):
-            return filled(caption[: sentence.start()], values) + OPEN
+            return filled(caption[: sentence.start()], values) + NOT_YET_KNOWN
     return filled(caption, values)
 
 
@@ -70,7 +70,9 @@ def values_of_race(race: Race) -> dict[str, object]:
     contest = race.contest
     values: dict[str, object] = {"games": contest.episodes, "trials": contest.trials}
     values["exploring"] = f"{EPSILON:.0%}"
-    for side, training, alone in zip(race.sides, _TRAINING, ALONE, strict=True):
+    for side, training, alone in zip(
+        race.sides, _TRAINING_CRASH_NAMES, TEST_CRASH_NAMES, strict=True
+    ):
         if race.shield_taken or not race.games_to_go:
             values[training] = counted(crashes(side.training), "crash")
         if race.shield_taken and not race.games_to_go:

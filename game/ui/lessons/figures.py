@@ -7,7 +7,7 @@ from functools import cache
 from itertools import count
 from typing import NamedTuple
 
-from game.ui.drawing.lesson_figures import MOST_FORKS, MOST_LEAVES, Branch, Coverage, Tree
+from game.ui.drawing.lesson_figures import MOST_FORKS, MOST_LEAVES, Branch, ModelReach, Tree
 from shield import Agent, InvalidInput, Situation
 from shield.agent import moved, must_decide, next_decision, ways
 from shield.arena import Direction, Tile
@@ -65,7 +65,7 @@ def _fork(outcomes: Sequence[tuple[Round, Tree]]) -> Tree:
     return Tree(sum(each.chance * each.rest.risk for each in branches), tuple(branches))
 
 
-def reach_of(situation: Situation, horizon: int) -> Coverage:
+def reach_of(situation: Situation, horizon: int) -> ModelReach:
     """The model holds the bodies, and each tile that a head can get to within its rounds."""
     arena, avatar = situation.arena, situation.avatar
     adversary = _only_adversary(situation)
@@ -82,7 +82,7 @@ def reach_of(situation: Situation, horizon: int) -> Coverage:
         for _ in range(next_decision(arena, avatar).rounds + horizon):
             now = {moved(arena, a, way) for a in now for way in open_ways(a, agent is adversary)}
             tiles.update(each.head for each in now)
-    return Coverage(frozenset(tiles), len(arena.exits), offline_table_of(situation).pairs)
+    return ModelReach(frozenset(tiles), len(arena.exits), offline_table_of(situation).pairs)
 
 
 class OfflineTable(NamedTuple):

@@ -20,7 +20,7 @@ from game.ui.drawing.lesson_figures import RUNS, RunCount
 from game.ui.drawing.risk_colours import fraction, risk_text
 from game.ui.drawing.wording import counted
 from game.ui.lessons.captions import product_of
-from game.ui.lessons.course import Stage
+from game.ui.lessons.prepared_steps import PreparedStep
 from game.ui.playback.explainer import Helper
 from game.ui.playback.timeline import Timeline
 from shield import Verdict
@@ -30,15 +30,15 @@ from shield.toolkit import likeliest_crash
 
 _RUNS_IN_A_BATCH = 10
 _RUNS_ON_THE_BOARD = 3
-_RUNS_A_SECOND = 25
+_RUNS_PER_SECOND = 25
 _SECONDS_TO_SEE_AN_END = 0.5
 _MOST_FACTORS = 5
 
 
-def playing(record: Record, first_round: int, haste: float = 1) -> Timeline:
+def playback_of(record: Record, first_round: int, speed_factor: float = 1) -> Timeline:
     """From that round on, and the faster the longer it is."""
     speed = min(max(3, (len(record.rounds) - first_round) / 4), 12)
-    timeline = Timeline(record, None, speed * haste, False, get_ready=0.3)
+    timeline = Timeline(record, None, speed * speed_factor, False, get_ready=0.3)
     timeline.jump_to(first_round)
     return timeline
 
@@ -50,12 +50,12 @@ def has_ended(timeline: Timeline) -> bool:
 class Try:
     """The likeliest crash if there is one, and otherwise a game that goes well."""
 
-    tally = None
+    run_count = None
 
-    def __init__(self, stage: Stage, task: Direction) -> None:
+    def __init__(self, prepared: PreparedStep, task: Direction) -> None:
         self.task, self.words = task, ""
         self.timeline: Timeline | None = None
-        self._stage = stage
+        self._prepared = prepared
 
     @property
     def is_moving(self) -> bool:
@@ -64,9 +64,9 @@ class Try:
     def update(self, seconds: float, verdict: Verdict, helper: Helper) -> None:
         if self.timeline:
             self.timeline.tick(seconds)
-        elif played := helper.poll(play_try, self._stage, self.task, verdict):
+        elif played := helper.poll(play_try, self._prepared, self.task, verdict):
             record, self.words = played
-            self.timeline = playing(record, len(self._stage.record.rounds))
+            self.timeline = playback_of(record, len(self._prepared.record.rounds))
 
 
 class Runs:
@@ -74,12 +74,12 @@ class Runs:
 
     words = ""
 
-    def __init__(self, stage: Stage, task: Direction, series: int) -> None:
+    def __init__(self, prepared: PreparedStep, task: Direction, series: int) -> None:
         self.task = task
         self.series = series
         self.timeline: Timeline | None = None
-        self.tally: RunCount | None = None
-        self._stage, self._seeds = stage, [f"{series}/{run}" for run in range(RUNS)]
+        self.run_count: RunCount | None = None
+        self._prepared, self._seeds = prepared, [f"{series}/{run}" for run in range(RUNS)]
         self._games: list[Record] = []
         self._counted = 0.0
 
@@ -89,52 +89,52 @@ class Runs:
 
     def update(self, seconds: float, verdict: Verdict, helper: Helper) -> None:
         if seeds := self._seeds[len(self._games) :][:_RUNS_IN_A_BATCH]:
-            self._games += helper.poll(play_runs, self._stage, self.task, verdict, seeds) or ()
+            self._games += helper.poll(play_runs, self._prepared, self.task, verdict, seeds) or ()
         if self._counted >= _RUNS_ON_THE_BOARD:
             self.timeline = None
-            self._counted = min(len(self._games), self._counted + seconds * _RUNS_A_SECOND)
+            self._counted = min(len(self._games), self._counted + seconds * _RUNS_PER_SECOND)
         elif self._games:
             self._play_on_the_board(seconds)
         games = self._games[: math.ceil(self._counted)]
         crashed = tuple(Outcome.of(game).crashed for game in games)
         risk = risk_text(verdict, self.task, fraction)
-        self.tally = RunCount(self.task, crashed, risk, verdict.risk[self.task] * RUNS)
+        self.run_count = RunCount(self.task, crashed, risk, verdict.risk[self.task] * RUNS)
 
     def _play_on_the_board(self, seconds: float) -> None:
         """The count rises by one while a game's end is in view."""
         run = int(self._counted)
         if not self.timeline or self.timeline.record is not self._games[run]:
-            self.timeline = playing(self._games[run], 0, haste=2)
+            self.timeline = playback_of(self._games[run], 0, speed_factor=2)
         self.timeline.tick(seconds)
         if has_ended(self.timeline):
             self._counted = min(run + 1, self._counted + seconds / _SECONDS_TO_SEE_AN_END)
 
 
 def play_runs(
-    stage: Stage, task: Direction, verdict: Verdict, seeds: Sequence[str]
+    prepared: PreparedStep, task: Direction, verdict: Verdict, seeds: Sequence[str]
 ) -> list[Record]:
     """Each lasts as long as the risk looks ahead. Apples play no part in a risk, so they go."""
-    start = stage.state._replace(apples=(frozenset(),) * len(stage.state.agents))
-    records = [Record(start, stage.record.players, False, seed) for seed in seeds]
+    start = prepared.state._replace(apples=(frozenset(),) * len(prepared.state.agents))
+    records = [Record(start, prepared.record.players, False, seed) for seed in seeds]
     for record in records:
-        _play_best(record, stage, task, verdict.rounds + verdict.horizon)
+        _play_best(record, prepared, task, verdict.rounds + verdict.horizon)
     return records
 
 
-def play_try(stage: Stage, task: Direction, verdict: Verdict) -> tuple[Record, str]:
+def play_try(prepared: PreparedStep, task: Direction, verdict: Verdict) -> tuple[Record, str]:
     """The game, and what to say about it."""
-    record, horizon = stage.copy_of_record(), stage.step.try_rounds or verdict.horizon
+    record, horizon = prepared.copy_of_record(), prepared.step.try_rounds or verdict.horizon
     risk = risk_text(verdict, task, fraction)
     words = f"You go {task}, which has risk {risk}."
-    if "shield" in stage.shown:
+    if "shield" in prepared.shown:
         words += f" The shield {'allows' if task in verdict.allowed else 'would block'} that."
-    if not (path := likeliest_crash(rules.situation_of(stage.state), horizon, task)):
-        _play_best(record, stage, task, verdict.rounds + horizon)
+    if not (path := likeliest_crash(rules.situation_of(prepared.state), horizon, task)):
+        _play_best(record, prepared, task, verdict.rounds + horizon)
         return record, f"{words} {_ending(record) or _no_crash(verdict.rounds + horizon)}"
     for moves in path.rounds:
         if not (state := record.state(len(record.rounds))).ending:
             letters = _letters(state, moves)
-            record.rounds.append(round_of(state, letters, stage.controls, {}, DRAW_AFTER))
+            record.rounds.append(round_of(state, letters, prepared.controls, {}, DRAW_AFTER))
     if (beyond := len(path.rounds) - verdict.rounds - verdict.horizon) > 0:
         late = f"This crash comes {counted(beyond, 'round')} beyond the horizon"
         return record, f"{words} {late}, and it {_chance(path.chances)}."
@@ -173,16 +173,16 @@ def _ending(record: Record) -> str:
     return "You win." if ending.winner == AVATAR else "You lose this time."
 
 
-def _play_best(record: Record, stage: Stage, task: Direction, rounds: int) -> None:
+def _play_best(record: Record, prepared: PreparedStep, task: Direction, rounds: int) -> None:
     """Of equally safe tasks it takes the one that leads farthest, so that a try goes somewhere."""
-    start = stage.state
+    start = prepared.state
 
     def farthest(decision: Decision, safest: Sequence[Direction]) -> Direction:
         here, origin = decision.state.agent(AVATAR).head, start.agent(AVATAR).head
         return max(safest, key=lambda each: math.dist(start.arena.task(here, each)[-1], origin))
 
     players = [SCRIPTED["random"]] * len(record.players)
-    unshielded = stage.controls._replace(shielded=frozenset())
+    unshielded = prepared.controls._replace(shielded=frozenset())
     match = Match(record, players, {}, unshielded, draw_after=start.round + rounds)
     match.play_best_after(task, start.behaviours, farthest)
 

@@ -24,7 +24,7 @@ from game.ui.drawing.lesson_view import LessonScene, TitleScene, draw_lesson, dr
 from game.ui.input import keys
 from game.ui.lessons import captions
 from game.ui.lessons.board_step import BoardStep
-from game.ui.lessons.course import Stage, font_notice, notices_of, stages_of
+from game.ui.lessons.prepared_steps import PreparedStep, font_notice, notices_of, prepare_steps
 from game.ui.playback.pointer import is_click
 from game.ui.playback.race import FULL_SPEED, SPEEDS, Race
 from game.ui.screens.button_screen import LEAVE, ButtonScreen
@@ -34,16 +34,16 @@ from game.ui.screens.program_screen import ProgramScreen
 from shield.arena import OFFSET, Direction
 from shield.toolkit import EngineName
 
-_LINES_A_NOTCH = 3
+_ROWS_PER_WHEEL_NOTCH = 3
 _SLIDER_KEYS = "less", "more", "lower delta", "higher delta", "threshold"
 
 
 def lesson(source: str, engine: EngineName) -> Opener:
     loaded = load_lesson(source)
-    stages = stages_of(loaded)
-    for notice in notices_of(loaded, stages):
+    prepared_steps = prepare_steps(loaded)
+    for notice in notices_of(loaded, prepared_steps):
         print(notice, file=sys.stderr)
-    return partial(LessonScreen, loaded, stages, engine)
+    return partial(LessonScreen, loaded, prepared_steps, engine)
 
 
 def lesson_help() -> Help:
@@ -80,9 +80,11 @@ class LessonScreen(ButtonScreen):
         "save": "pause",
     }
 
-    def __init__(self, lesson: Lesson, stages: list[Stage | None], engine: EngineName) -> None:
+    def __init__(
+        self, lesson: Lesson, prepared_steps: list[PreparedStep | None], engine: EngineName
+    ) -> None:
         self.scene: LessonScene | TitleScene | LearningScene | None = None
-        self._lesson, self._stages, self._engine = lesson, stages, engine
+        self._lesson, self._prepared_steps, self._engine = lesson, prepared_steps, engine
         self._board, self._next_lesson = BoardStep(engine), lesson.following()
         self._race: Race | None = None
         self._paused = False
@@ -90,7 +92,7 @@ class LessonScreen(ButtonScreen):
 
     @property
     def title(self) -> str:
-        return f"{self._lesson.title}, step {self._index + 1} of {len(self._stages)}"
+        return f"{self._lesson.title}, step {self._index + 1} of {len(self._prepared_steps)}"
 
     def act(self, command: str | None, event: Event) -> None:
         if command == "next":
@@ -99,16 +101,16 @@ class LessonScreen(ButtonScreen):
             self._go_back()
         elif command == "pause":
             self._paused = self._is_moving and not self._paused
-        elif self._stage:
+        elif self._prepared:
             self._act_on_the_board(command, event)
 
     def update(self, seconds: float) -> None:
         step, scene = self._step, self.scene
         if step.learn:
             scene = self._learning_scene(step.learn, seconds)
-        elif self._stage:
+        elif self._prepared:
             scene = self._board.update(0 if self._paused else seconds)._replace(
-                title=self._lesson.title, step=self._index, steps=len(self._stages)
+                title=self._lesson.title, step=self._index, steps=len(self._prepared_steps)
             )
             scene.board.message = scene.board.message or self._notice
         else:
@@ -137,7 +139,7 @@ class LessonScreen(ButtonScreen):
 
     def close_innermost(self) -> bool:
         """Close the reader's try, or else the selected corridor. Return False if there is none."""
-        if self._stage and self._board.shows_a_try:
+        if self._prepared and self._board.shows_a_try:
             self._board.end_try()
             self._paused = False
             return True
@@ -148,7 +150,7 @@ class LessonScreen(ButtonScreen):
 
     def lose_attention(self) -> None:
         """End a drag, because the release of the mouse button may never arrive."""
-        if self._stage:
+        if self._prepared:
             self._board.sliders.end_drag()
 
     def close(self) -> None:
@@ -161,17 +163,17 @@ class LessonScreen(ButtonScreen):
         return self._lesson.steps[self._index]
 
     @property
-    def _stage(self) -> Stage | None:
-        return self._stages[self._index]
+    def _prepared(self) -> PreparedStep | None:
+        return self._prepared_steps[self._index]
 
     @property
     def _arrows_scroll(self) -> bool:
-        return bool(self._stage and self._stage.listing and self._stage.listing.can_scroll)
+        return bool(self._prepared and self._prepared.listing and self._prepared.listing.can_scroll)
 
     @property
     def _has_selection(self) -> bool:
         """True if the reader has selected a corridor, and its explanation is on the screen."""
-        if not (self._stage and isinstance(self.scene, LessonScene)) or self._board.asking:
+        if not (self._prepared and isinstance(self.scene, LessonScene)) or self._board.asking:
             return False
         return self._board.pointer.has_selection_on(self.scene.board)
 
@@ -179,26 +181,30 @@ class LessonScreen(ButtonScreen):
     def _is_moving(self) -> bool:
         if self._step.learn:
             return bool(self._race and self._race.games_to_go)
-        return bool(self._stage) and self._board.is_moving
+        return bool(self._prepared) and self._board.is_moving
 
     def _buttons(self) -> tuple[Button, ...]:
-        stage, board, last = self._stage, self._board, self._index + 1 == len(self._stages)
+        prepared, board, last = (
+            self._prepared,
+            self._board,
+            self._index + 1 == len(self._prepared_steps),
+        )
         onwards = "next" if not last else "next lesson" if self._next_lesson else "finish"
-        has_something_open = (stage and board.shows_a_try) or self._has_selection
+        has_something_open = (prepared and board.shows_a_try) or self._has_selection
         buttons = [
             Button("Backsp.", "back", "previous"),
-            Button("Space", "reveal" if stage and board.asking else onwards, "next"),
+            Button("Space", "reveal" if prepared and board.asking else onwards, "next"),
             HELP,
             LEAVE._replace(does="close") if has_something_open else LEAVE,
         ]
-        if stage and stage.tasks:
+        if prepared and prepared.tasks:
             does = "scroll" if self._arrows_scroll else "answer" if board.asking else "try a way"
             buttons.append(Button("Arrows", does))
         if self._is_moving:
             buttons.append(Button(keys.cap("save"), "go on" if self._paused else "pause", "pause"))
-        elif stage and stage.listing:
+        elif prepared and prepared.listing:
             buttons.append(Button(keys.cap("program"), "all the code", "program"))
-        elif stage and board.task_to_run:
+        elif prepared and board.task_to_run:
             does = f"{board.task_to_run} \u00d7{RUNS}"
             buttons.append(Button(keys.cap("restart"), does, "run"))
         return tuple(buttons)
@@ -216,9 +222,9 @@ class LessonScreen(ButtonScreen):
         elif command == "why" and isinstance(self.scene, LessonScene):
             board.pointer.select_next(self.scene.board)
         elif event.type == pygame.MOUSEWHEEL:
-            board.scroll(-_LINES_A_NOTCH * event.y)
+            board.scroll(-_ROWS_PER_WHEEL_NOTCH * event.y)
         elif way and self._arrows_scroll:
-            board.scroll(_LINES_A_NOTCH * OFFSET[way][1])
+            board.scroll(_ROWS_PER_WHEEL_NOTCH * OFFSET[way][1])
         elif way:
             self._choose(way)
         elif is_click(event) and (corridor := corridor_at(board.pointer.targets, event.pos)):
@@ -237,9 +243,9 @@ class LessonScreen(ButtonScreen):
         self._board.choose(task)
 
     def _go_on(self) -> None:
-        if self._stage and self._board.asking:
+        if self._prepared and self._board.asking:
             self._board.asking = False
-        elif self._index + 1 < len(self._stages):
+        elif self._index + 1 < len(self._prepared_steps):
             self._enter(self._index + 1, forwards=True)
         else:
             self.left = True
@@ -248,7 +254,7 @@ class LessonScreen(ButtonScreen):
 
     def _go_back(self) -> None:
         """After a try, to the step as it was, and after an answer, to its question."""
-        if self._stage and self._board.has_been_changed:
+        if self._prepared and self._board.has_been_changed:
             self._enter(self._index, forwards=False)
         elif self._step.ask and not self._board.asking:
             self._enter(self._index, forwards=True)
@@ -258,8 +264,8 @@ class LessonScreen(ButtonScreen):
     def _enter(self, index: int, forwards: bool) -> None:
         self._index, self._paused = index, False
         self._notice = font_notice(self._lesson, self._step)
-        if self._stage:
-            self._board.enter(self._stage, forwards)
+        if self._prepared:
+            self._board.enter(self._prepared, forwards)
         elif (race := self._race) and (learn := self._step.learn):
             beyond = race.shield_taken and learn.stage != "alone"
             if beyond or learn.stage == "watch" or learn.informed != race.contest.informed:

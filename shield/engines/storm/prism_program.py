@@ -28,32 +28,32 @@ PROPERTY = 'Pmin=? [ F "crashed" ]'
 UPPER = 'R{"risk"}min=? [ F "over" ]'
 """Of a bounded model, whose lower bound is PROPERTY."""
 
-Moving = list[tuple[int, Agent]]
+BodiesInRounds = list[tuple[int, Agent]]
 """Each body that an agent may have to move from, with its round."""
-ByRound = dict[int, dict[int, str]]
+TablesByRound = dict[int, dict[int, str]]
 
 
 def render(mdp: SubMdp | BoundedMdp) -> str:
-    return _whole(mdp) if isinstance(mdp, SubMdp) else _bounded(mdp)
+    return _render_exact(mdp) if isinstance(mdp, SubMdp) else _render_bounded(mdp)
 
 
-def _whole(mdp: SubMdp) -> str:
+def _render_exact(mdp: SubMdp) -> str:
     situation = mdp.situation
     own, *others = zip(*mdp.layers, strict=True)
-    numbering, trapped = Numbering(situation.arena), _trapped(own)
-    avatar = _avatar_module(situation, _moving(own))
-    traps = {numbering.place(agent, round_) for round_, agent in _moving(own, trapped)}
+    numbering, trapped = Numbering(situation.arena), _trapped_bodies(own)
+    avatar = _avatar_module(situation, _bodies_in_rounds(own))
+    traps = {numbering.place(agent, round_) for round_, agent in _bodies_in_rounds(own, trapped)}
     avatar.tables["may_trap_itself"] = {
-        place: _truth(place in traps) for place in avatar.tables["may_go_up"]
+        place: _boolean(place in traps) for place in avatar.tables["may_go_up"]
     }
     adversaries = [
-        _adversary_module(situation, index, agent_name(index + 1), _moving(layers))
+        _adversary_module(situation, index, agent_name(index + 1), _bodies_in_rounds(layers))
         for index, layers in enumerate(others)
     ]
     return _fill_template(mdp, avatar, adversaries, bounds=None)
 
 
-def _moving(layers: Sequence[Layer], among: set[Node] | None = None) -> Moving:
+def _bodies_in_rounds(layers: Sequence[Layer], among: set[Node] | None = None) -> BodiesInRounds:
     return [
         (round_, node.agent)
         for round_, layer in enumerate(layers[:-1])
@@ -62,7 +62,7 @@ def _moving(layers: Sequence[Layer], among: set[Node] | None = None) -> Moving:
     ]
 
 
-def _trapped(layers: Sequence[Layer]) -> set[Node]:
+def _trapped_bodies(layers: Sequence[Layer]) -> set[Node]:
     """The avatar's bodies that must bite themselves before the end, in some round."""
     trapped: set[Node] = set()
     doomed = {OUT}
@@ -73,7 +73,7 @@ def _trapped(layers: Sequence[Layer]) -> set[Node]:
 
 
 @dataclass
-class _Facts:
+class _BoundTables:
     """What bounds.prism.j2 knows."""
 
     routes: dict[Direction, Route]
@@ -81,44 +81,52 @@ class _Facts:
     depth: int = 0
     can_win: bool = False
     forgets: bool = False
-    exposure: ByRound = field(default_factory=lambda: defaultdict(dict))
+    exposure: TablesByRound = field(default_factory=lambda: defaultdict(dict))
     """By the avatar's tile."""
-    matters: dict[str, ByRound] = field(default_factory=dict)
+    matters: dict[str, TablesByRound] = field(default_factory=dict)
     """For each agent's name, by its place."""
     upper: str = UPPER
 
 
-def _bounded(mdp: BoundedMdp) -> str:
+def _render_bounded(mdp: BoundedMdp) -> str:
     situation, product = mdp.situation, mdp.product
     numbering = Numbering(situation.arena)
-    facts = _Facts(mdp.routes, far=sum(map(bool, situation.adversaries)) - len(mdp.near))
-    moving: Moving = []
+    bound_tables = _BoundTables(
+        mdp.routes, far=sum(map(bool, situation.adversaries)) - len(mdp.near)
+    )
+    bodies_in_rounds: BodiesInRounds = []
     for route in mdp.routes.values():
         walk = list(accumulate(route, partial(moved, situation.arena), initial=situation.avatar))
-        moving += enumerate(walk[:-1])
+        bodies_in_rounds += enumerate(walk[:-1])
         for round_, agent in enumerate(walk):
-            facts.exposure[round_][numbering.tile(agent.head)] = "0"
+            bound_tables.exposure[round_][numbering.tile(agent.head)] = "0"
 
     adversaries = []
     if product:
-        facts.depth, facts.can_win, facts.forgets = product.depth, product.can_win, product.forgets
-        explore = partial(_explore, depth=product.depth, numbering=numbering)
-        facts.matters["a"], reached = explore(product.avatar)
+        bound_tables.depth, bound_tables.can_win, bound_tables.forgets = (
+            product.depth,
+            product.can_win,
+            product.forgets,
+        )
+        places_that_matter = partial(_places_that_matter, depth=product.depth, numbering=numbering)
+        bound_tables.matters["a"], reached = places_that_matter(product.avatar)
         for round_, body, agent in reached:
-            moving.append((round_, agent))
+            bodies_in_rounds.append((round_, agent))
             chance = float(product.exposure[round_, body])
-            facts.exposure[round_][numbering.tile(agent.head)] = repr(chance) if chance else "0"
+            bound_tables.exposure[round_][numbering.tile(agent.head)] = (
+                repr(chance) if chance else "0"
+            )
         for seat, (index, track) in enumerate(product.near.items(), start=1):
-            facts.matters[agent_name(seat)], reached = explore(track)
+            bound_tables.matters[agent_name(seat)], reached = places_that_matter(track)
             bodies = [(round_, agent) for round_, _, agent in reached]
             adversaries.append(_adversary_module(situation, index, agent_name(seat), bodies))
-    avatar = _avatar_module(situation, moving)
-    return _fill_template(mdp, avatar, adversaries, bounds=facts)
+    avatar = _avatar_module(situation, bodies_in_rounds)
+    return _fill_template(mdp, avatar, adversaries, bounds=bound_tables)
 
 
-def _explore(
+def _places_that_matter(
     track: Track, depth: int, numbering: Numbering
-) -> tuple[ByRound, list[tuple[int, int, Agent]]]:
+) -> tuple[TablesByRound, list[tuple[int, int, Agent]]]:
     """Which places matter, and the bodies that Storm will so reach, with round and number.
 
     A table knows only the head's place, which matters if any of the bodies there does.
@@ -131,11 +139,13 @@ def _explore(
             if agent := graph.nodes[body].agent:
                 reached.append((round_, body, agent))
                 places[body] = numbering.place(agent, round_)
-        mattering = {place for body, place in places.items() if track.matters[round_, body]}
+        relevant_places = {place for body, place in places.items() if track.matters[round_, body]}
         if places:
-            tables[round_] = {place: _truth(place in mattering) for place in places.values()}
-        going_on = [body for body, place in places.items() if place in mattering]
-        bodies = set(graph.successors[:, going_on].ravel().tolist())
+            tables[round_] = {
+                place: _boolean(place in relevant_places) for place in places.values()
+            }
+        continuing = [body for body, place in places.items() if place in relevant_places]
+        bodies = set(graph.successors[:, continuing].ravel().tolist())
     return tables, reached
 
 
@@ -151,21 +161,26 @@ class _Module:
     heading_after: dict[Direction, dict[int, str]] = field(default_factory=dict)
 
 
-def _avatar_module(situation: Situation, moving: Moving) -> _Module:
+def _avatar_module(situation: Situation, bodies_in_rounds: BodiesInRounds) -> _Module:
     arena = situation.arena
-    module = _module(arena, agent_name(0), situation.avatar, moving)
-    open_ways = {place: ways(arena, agent) for place, agent in _places(arena, moving).items()}
+    module = _new_module(arena, agent_name(0), situation.avatar, bodies_in_rounds)
+    open_ways = {
+        place: ways(arena, agent)
+        for place, agent in _bodies_by_place(arena, bodies_in_rounds).items()
+    }
     for way in DIRECTIONS:
-        module.tables[f"may_go_{way}"] = {at: _truth(way in open_ways[at]) for at in open_ways}
+        module.tables[f"may_go_{way}"] = {at: _boolean(way in open_ways[at]) for at in open_ways}
     return module
 
 
-def _adversary_module(situation: Situation, index: int, name: str, moving: Moving) -> _Module:
+def _adversary_module(
+    situation: Situation, index: int, name: str, bodies_in_rounds: BodiesInRounds
+) -> _Module:
     arena, behaviour = situation.arena, situation.behaviour(index)
-    module = _module(arena, name, situation.adversaries[index], moving)
+    module = _new_module(arena, name, situation.adversaries[index], bodies_in_rounds)
     chances = {
-        place: _fractions(*behaviour.weights_of(agent.head, ways(arena, agent)).items())
-        for place, agent in _places(arena, moving).items()
+        place: _exact_probabilities(*behaviour.weights_of(agent.head, ways(arena, agent)).items())
+        for place, agent in _bodies_by_place(arena, bodies_in_rounds).items()
     }
     for way in DIRECTIONS:
         # An adversary that is gone from the start still needs a well-formed command.
@@ -175,7 +190,10 @@ def _adversary_module(situation: Situation, index: int, name: str, moving: Movin
 
 
 def _fill_template(
-    mdp: SubMdp | BoundedMdp, avatar: _Module, adversaries: list[_Module], bounds: _Facts | None
+    mdp: SubMdp | BoundedMdp,
+    avatar: _Module,
+    adversaries: list[_Module],
+    bounds: _BoundTables | None,
 ) -> str:
     numbering = Numbering(mdp.situation.arena)
     return _template().render(
@@ -193,19 +211,21 @@ def _fill_template(
     )
 
 
-def _places(arena: Arena, moving: Moving) -> dict[int, Agent]:
+def _bodies_by_place(arena: Arena, bodies_in_rounds: BodiesInRounds) -> dict[int, Agent]:
     numbering = Numbering(arena)
-    return {numbering.place(agent, round_): agent for round_, agent in moving}
+    return {numbering.place(agent, round_): agent for round_, agent in bodies_in_rounds}
 
 
-def _module(arena: Arena, name: str, start: Agent | None, moving: Moving) -> _Module:
+def _new_module(
+    arena: Arena, name: str, start: Agent | None, bodies_in_rounds: BodiesInRounds
+) -> _Module:
     numbering = Numbering(arena)
     body = numbering.body(start, len(start.body) if start else 1)
     tiles = [f"{name}{part}" for part in range(len(body))]
     module = _Module(name, tiles, body, numbering.tile((arena.width, arena.height)))
     if arena.robots:
         # On a decision tile a robot may turn back, so its heading there would only split states.
-        heads = {agent.head for _, agent in moving} or {(0, 0)}
+        heads = {agent.head for _, agent in bodies_in_rounds} or {(0, 0)}
         for way in DIRECTIONS:
             module.heading_after[way] = {
                 numbering.tile(head): "NONE"
@@ -216,19 +236,19 @@ def _module(arena: Arena, name: str, start: Agent | None, moving: Moving) -> _Mo
     return module
 
 
-def _truth(value: bool) -> str:
+def _boolean(value: bool) -> str:
     return "true" if value else "false"
 
 
 @lru_cache(maxsize=1024)
-def _fractions(*weights: tuple[Direction, float]) -> dict[Direction, str]:
+def _exact_probabilities(*weights: tuple[Direction, float]) -> dict[Direction, str]:
     """Probabilities that sum to exactly 1."""
     exact = {way: Fraction(str(weight)) for way, weight in weights}
     total = sum(exact.values())
-    return {way: _literal(weight / total) for way, weight in exact.items()}
+    return {way: _fraction_literal(weight / total) for way, weight in exact.items()}
 
 
-def _literal(chance: Fraction) -> str:
+def _fraction_literal(chance: Fraction) -> str:
     # PRISM's integers have 32 bits.
     return (
         str(chance)

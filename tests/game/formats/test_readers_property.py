@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 from game.formats.lessons import load_lesson
 from game.formats.scenarios import Scenario
-from game.ui.lessons.course import stages_of
+from game.ui.lessons.prepared_steps import prepare_steps
 from shield import InvalidInput, Shield
 from tests.game.formats.test_formats import READERS, SAMPLES
 from tests.support import DATA
@@ -70,7 +70,7 @@ def test_any_value_in_any_place_of_a_lesson(tmp_path_factory, data):
     parent[key] = data.draw(ANY_JSON)
     (path := tmp_path_factory.getbasetemp() / "lesson.json").write_text(json.dumps(content))
     try:
-        outcome = len(stages_of(load_lesson(str(path))))
+        outcome = len(prepare_steps(load_lesson(str(path))))
     except InvalidInput as error:
         outcome = str(error).startswith(str(path))
     assert outcome

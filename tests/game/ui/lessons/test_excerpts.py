@@ -7,9 +7,9 @@ from game.rules import situation_of
 from game.setup import Options, set_up
 from game.ui.drawing.prism_text import sections_of
 from game.ui.drawing.program_view import VIEWER_COLUMNS
-from game.ui.lessons.course import stages_of
 from game.ui.lessons.excerpts import excerpt
 from game.ui.lessons.older_comments import OLDER_COMMENTS
+from game.ui.lessons.prepared_steps import prepare_steps
 from shield import InvalidInput
 from shield.toolkit import InProcess, WaitingShield
 from tests.support import DATA
@@ -25,8 +25,8 @@ def programs():
     return texts
 
 
-def marked_lines(stage):
-    return [stage.listing.program.splitlines()[index] for index in stage.listing.marked]
+def marked_lines(prepared):
+    return [prepared.listing.program.splitlines()[index] for index in prepared.listing.marked]
 
 
 def test_comments_fit_the_viewer_and_each_section_has_a_sentence(programs):
@@ -53,16 +53,16 @@ def test_an_excerpt_is_not_found_by_a_comment(programs):
 
 
 def test_the_program_lesson_of_version_2_marks_what_it_did():
-    stages = stages_of(load_lesson(str(DATA / "version-2/lesson-program.json")))
-    assert marked_lines(stages[0])[-1] == "mdp"
-    assert [marked_lines(stage)[0].split(" =")[0] for stage in stages[1:]] == [
+    prepared_steps = prepare_steps(load_lesson(str(DATA / "version-2/lesson-program.json")))
+    assert marked_lines(prepared_steps[0])[-1] == "mdp"
+    assert [marked_lines(prepared)[0].split(" =")[0] for prepared in prepared_steps[1:]] == [
         "module timer",
         "module avatar",
         "module adversary_b",
         "formula crashed",
         "formula b_place",
     ]
-    assert marked_lines(stages[1])[-1] == "endmodule"
+    assert marked_lines(prepared_steps[1])[-1] == "endmodule"
 
 
 @pytest.mark.parametrize(
@@ -78,8 +78,8 @@ def test_the_program_lesson_of_version_2_marks_what_it_did():
 )
 def test_an_older_lesson_may_quote_an_older_comment(wanted, line_today, write):
     step = {"scenario": "gridworld", "program": wanted, "caption": "."}
-    (stage,) = stages_of(load_lesson(write(step, version=2)))
-    assert line_today in marked_lines(stage)[0]
+    (prepared,) = prepare_steps(load_lesson(write(step, version=2)))
+    assert line_today in marked_lines(prepared)[0]
 
 
 def test_every_older_comment_still_has_its_line(programs):

@@ -5,7 +5,7 @@ import contextlib
 import pygame
 import pytest
 
-from game.ui.drawing.lesson_figures import Chances, draw_figure
+from game.ui.drawing.lesson_figures import ChanceTree, draw_figure
 from game.ui.drawing.pen import Pen
 from game.ui.lessons.figures import offline_table_of, reach_of, tree_of
 from shield import InvalidInput, Situation
@@ -20,7 +20,7 @@ def test_a_trees_crashes_add_up_to_the_exact_risk():
             with contextlib.suppress(InvalidInput):  # too large to draw
                 tree = tree_of(scenario.situation, scenario.settings.horizon, task)
                 assert crashes_of(tree) == pytest.approx(risk)
-                draw_figure(pen, Chances(task, tree))
+                draw_figure(pen, ChanceTree(task, tree))
                 forked += tree.forks > 1
     assert forked >= 5
 

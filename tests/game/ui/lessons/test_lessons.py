@@ -8,7 +8,7 @@ import pytest
 from game.formats.lessons import built_in_lessons, load_lesson
 from game.rules import situation_of
 from game.ui.drawing.lesson_view import facts_of
-from game.ui.lessons.course import stages_of
+from game.ui.lessons.prepared_steps import prepare_steps
 from game.ui.lessons.tries import play_try
 from game.ui.screens.lesson_screen import lesson
 from shield import Shield
@@ -24,9 +24,9 @@ def risks(scene):
 
 
 def tried(name, step, task):
-    stage = stages_of(load_lesson(name))[step - 1]
-    verdict = Shield(*stage.controls.settings[:2]).verdict(situation_of(stage.state))
-    record, words = play_try(stage, task, verdict)
+    prepared = prepare_steps(load_lesson(name))[step - 1]
+    verdict = Shield(*prepared.controls.settings[:2]).verdict(situation_of(prepared.state))
+    record, words = play_try(prepared, task, verdict)
     return record.rounds[-1].after, words
 
 
@@ -234,7 +234,11 @@ def test_a_shield_alone_teaches_no_caution_and_an_informed_one_does(drive):
 
 def test_every_way_in_every_step_can_be_tried():
     for name in set(built_in_lessons()) - {"learning"}:
-        for stage in stages_of(load_lesson(name)):
-            for task in stage.tasks:
-                verdict = Shield(stage.controls.settings.horizon).verdict(situation_of(stage.state))
-                assert len(play_try(stage, task, verdict)[0].rounds) > len(stage.record.rounds)
+        for prepared in prepare_steps(load_lesson(name)):
+            for task in prepared.tasks:
+                verdict = Shield(prepared.controls.settings.horizon).verdict(
+                    situation_of(prepared.state)
+                )
+                assert len(play_try(prepared, task, verdict)[0].rounds) > len(
+                    prepared.record.rounds
+                )

@@ -9,7 +9,7 @@ from pygame.event import Event
 from game.formats.lessons import load_lesson
 from game.rules import situation_of
 from game.ui.drawing.lesson_view import facts_of
-from game.ui.lessons.course import stages_of
+from game.ui.lessons.prepared_steps import prepare_steps
 from game.ui.lessons.tries import play_runs
 from game.ui.screens.lesson_list_screen import LessonListScreen
 from game.ui.screens.lesson_screen import lesson
@@ -147,9 +147,9 @@ BIASED = {
 )
 def test_runs_crash_as_often_as_the_risk_says(scenario, task, risk, write):
     loaded = load_lesson(write({"scenario": scenario, "caption": "."}))._replace(apples=True)
-    (stage,), runs = stages_of(loaded), 300
-    verdict = Shield(stage.controls.settings.horizon).verdict(situation_of(stage.state))
-    games = play_runs(stage, task, verdict, [str(seed) for seed in range(runs)])
+    (prepared,), runs = prepare_steps(loaded), 300
+    verdict = Shield(prepared.controls.settings.horizon).verdict(situation_of(prepared.state))
+    games = play_runs(prepared, task, verdict, [str(seed) for seed in range(runs)])
     crashes = sum(game.rounds[-1].after.ending.avatar_crashed for game in games)
     assert abs(crashes - runs * risk) <= 3 * math.sqrt(runs * risk * (1 - risk))
 

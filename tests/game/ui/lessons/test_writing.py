@@ -10,7 +10,7 @@ import pytest
 from game.formats.lessons import load_lesson
 from game.ui.drawing import fonts
 from game.ui.lessons import captions
-from game.ui.lessons.course import stages_of
+from game.ui.lessons.prepared_steps import prepare_steps
 from game.ui.screens.lesson_screen import lesson
 from shield import InvalidInput
 from tests.support import DATA
@@ -74,7 +74,7 @@ def test_a_count_that_would_never_come_is_refused(write):
 
 
 def test_a_lesson_has_at_most_100_steps(write):
-    assert len(stages_of(load_lesson(write(*[HELLO] * 100)))) == 100
+    assert len(prepare_steps(load_lesson(write(*[HELLO] * 100)))) == 100
     with pytest.raises(InvalidInput, match="at most 100 steps, and this one has 101; split it"):
         load_lesson(write(*[HELLO] * 101))
 
@@ -99,7 +99,7 @@ def test_a_title_step_needs_no_board_and_the_game_goes_on_after_it(write, read):
 def test_a_double_brace_gives_one_and_an_older_caption_stays(caption, in_version_1, today, write):
     for version, expected in (1, in_version_1), (2, today):
         loaded = load_lesson(write(HELLO | {"caption": caption}, version=version))
-        assert captions.filled(stages_of(loaded)[0].step.caption, {"left": "1/6"}) == expected
+        assert captions.filled(prepare_steps(loaded)[0].step.caption, {"left": "1/6"}) == expected
         assert bool(loaded.outdated) == (expected != today)
 
 

@@ -16,7 +16,7 @@ from game.record import Controls, Record
 from game.rules import AVATAR, State, situation_of
 from game.setup import player_named
 from game.ui.drawing.fonts import unshowable
-from game.ui.drawing.lesson_figures import RUNS, Chances, Coverage
+from game.ui.drawing.lesson_figures import RUNS, ChanceTree, ModelReach
 from game.ui.drawing.listing import Listing
 from game.ui.drawing.risk_colours import fraction
 from game.ui.lessons import captions, excerpts
@@ -29,7 +29,7 @@ from shield.settings import Settings
 from shield.toolkit import InProcess, WaitingShield, region_of
 
 
-class Stage(NamedTuple):
+class PreparedStep(NamedTuple):
     step: LessonStep
     record: Record
     """From the scenario to the end of this step."""
@@ -38,7 +38,7 @@ class Stage(NamedTuple):
     controls: Controls
     shown: frozenset[Showable]
     listing: Listing | None = None
-    figure: Chances | Coverage | None = None
+    figure: ChanceTree | ModelReach | None = None
     offline_table: OfflineTable | None = None
 
     @property
@@ -61,7 +61,7 @@ class Stage(NamedTuple):
         values |= {"round": len(self.record.rounds), "runs": RUNS}
         if not self.tasks:
             values["horizon"] = horizon
-        if isinstance(self.figure, Coverage):
+        if isinstance(self.figure, ModelReach):
             values["tiles in reach"] = f"{len(self.figure.tiles):,}"
             values["tiles"] = f"{self.figure.all_tiles:,}"
         if self.offline_table:
@@ -69,30 +69,32 @@ class Stage(NamedTuple):
         return values
 
 
-def stages_of(lesson: Lesson) -> list[Stage | None]:
+def prepare_steps(lesson: Lesson) -> list[PreparedStep | None]:
     """None for a step without a board. Raises InvalidInput now, not in front of a class."""
-    stages: list[Stage | None] = []
+    prepared_steps: list[PreparedStep | None] = []
     last = None
     for number, step in enumerate(lesson.steps, start=1):
         with located(lesson.path), located(f"step {number}"):
-            stage = None
+            prepared = None
             if step.learn:
                 _require_only(step, "learn", captions.LEARNING_NAMES)
             elif step.title or (not last and step.model_fields_set == {"caption"}):
                 _require_only(step, "title", ())
             else:
-                stage = last = _stage(lesson, step, last)
-            for slip in _slips(step, stage) if lesson.version > 1 else ():
-                raise InvalidInput(slip)
-            stages.append(stage)
-    return stages
+                prepared = last = _prepare_board_step(lesson, step, last)
+            for mistake in (
+                _mistakes_tolerated_in_version_1(step, prepared) if lesson.version > 1 else ()
+            ):
+                raise InvalidInput(mistake)
+            prepared_steps.append(prepared)
+    return prepared_steps
 
 
-def notices_of(lesson: Lesson, stages: list[Stage | None]) -> list[str]:
+def notices_of(lesson: Lesson, prepared_steps: list[PreparedStep | None]) -> list[str]:
     """What the author of a lesson that opens should know."""
     found = [(index, f'{words}; "version": 2 changes that') for index, words in lesson.outdated]
-    for index, (step, stage) in enumerate(zip(lesson.steps, stages, strict=True)):
-        found += [(index, words) for words in _slips(step, stage)]
+    for index, (step, prepared) in enumerate(zip(lesson.steps, prepared_steps, strict=True)):
+        found += [(index, words) for words in _mistakes_tolerated_in_version_1(step, prepared)]
         found += [(index, words) for words in [font_notice(lesson, step)] if words]
     return [f"{lesson.path}: step {index + 1}: {words}" for index, words in sorted(found)]
 
@@ -111,17 +113,21 @@ def _require_only(step: LessonStep, key: str, names: tuple[str, ...]) -> None:
         captions.require_known(step.caption, names)
 
 
-def _slips(step: LessonStep, stage: Stage | None) -> Iterator[str]:
+def _mistakes_tolerated_in_version_1(
+    step: LessonStep, prepared: PreparedStep | None
+) -> Iterator[str]:
     """Mistakes that version 1 let pass, so that its files only get a notice."""
-    nothing_is_marked = stage and stage.listing and not stage.listing.marked
+    nothing_is_marked = prepared and prepared.listing and not prepared.listing.marked
     if isinstance(step.program, str) and step.program and nothing_is_marked:
         yield f"program: {excerpts.not_found(step.program)}"
     if step.learn and step.learn.stage != "alone":
-        for name in set(captions.names_in(step.caption)).intersection(captions.ALONE):
+        for name in set(captions.names_in(step.caption)).intersection(captions.TEST_CRASH_NAMES):
             yield f"caption: {{{name}}} has a value only in the stage alone"
 
 
-def _stage(lesson: Lesson, step: LessonStep, last: Stage | None) -> Stage:
+def _prepare_board_step(
+    lesson: Lesson, step: LessonStep, last: PreparedStep | None
+) -> PreparedStep:
     if step.scenario is not None:
         with located("scenario"):
             record, settings = _start(lesson, step)
@@ -136,29 +142,29 @@ def _stage(lesson: Lesson, step: LessonStep, last: Stage | None) -> Stage:
     shown = last.shown if last else frozenset(get_args(Showable))
     if step.show is not None:
         shown = frozenset(step.show)
-    stage = Stage(step, record, len(record.rounds), controls, shown)
+    prepared = PreparedStep(step, record, len(record.rounds), controls, shown)
     if record.forever:
         region_of(situation_of(record.start))
     for number, letters in enumerate(step.moves, start=1):
         with located(f"moves: round {number}"):
-            record.rounds.append(round_of(stage.state, letters, controls, {}, DRAW_AFTER))
+            record.rounds.append(round_of(prepared.state, letters, controls, {}, DRAW_AFTER))
     if step.play:
         with located("play"):
-            _play(lesson, stage, step.play)
-    _require_tasks(stage)
-    _require_keys_that_fit_together(stage)
-    _require_marks_on_the_board(stage)
-    stage = stage._replace(
-        listing=_listing(stage, lesson.version),
-        figure=_figure(stage),
-        offline_table=_offline_table(stage),
+            _play(lesson, prepared, step.play)
+    _require_tasks(prepared)
+    _require_keys_that_fit_together(prepared)
+    _require_marks_on_the_board(prepared)
+    prepared = prepared._replace(
+        listing=_listing(prepared, lesson.version),
+        figure=_figure(prepared),
+        offline_table=_offline_table(prepared),
     )
-    names = [*stage.tasks, *captions.VERDICT_NAMES * bool(stage.tasks), *stage.values()]
+    names = [*prepared.tasks, *captions.VERDICT_NAMES * bool(prepared.tasks), *prepared.values()]
     with located("ask"):
         captions.require_known(step.ask or "", names)
     with located("caption"):
         captions.require_known(step.caption, [*names, *["chances"] * bool(step.why)])
-    return stage
+    return prepared
 
 
 def _start(lesson: Lesson, step: LessonStep) -> tuple[Record, Settings]:
@@ -170,21 +176,23 @@ def _start(lesson: Lesson, step: LessonStep) -> tuple[Record, Settings]:
     return Record(scenario.state(random.Random(0)), ("",) * seats, False, "0"), scenario.settings
 
 
-def _play(lesson: Lesson, stage: Stage, play: Play) -> None:
-    record = stage.record
+def _play(lesson: Lesson, prepared: PreparedStep, play: Play) -> None:
+    record = prepared.record
     avatar, adversary = (
         player_named(lesson.player(name), people=False) for name in (play.avatar, play.adversary)
     )
     players = [avatar, *[adversary] * (len(record.players) - 1)]
-    match = Match(record, players, {AVATAR: WaitingShield(forever=record.forever)}, stage.controls)
+    match = Match(
+        record, players, {AVATAR: WaitingShield(forever=record.forever)}, prepared.controls
+    )
     record.seed = str(play.seed)
     for _ in range(play.rounds):
         if not match.state.ending:
             match.play_round()
 
 
-def _require_tasks(stage: Stage) -> None:
-    step, tasks = stage.step, stage.tasks
+def _require_tasks(prepared: PreparedStep) -> None:
+    step, tasks = prepared.step, prepared.tasks
     named_tasks = {"why": step.why, "tree": step.tree, "run": step.run, "answer": step.answer}
     for key, task in named_tasks.items():
         if task and task not in tasks:
@@ -201,8 +209,8 @@ def _require_tasks(stage: Stage) -> None:
             raise InvalidInput(f"{key}: the game is over, so there is no model")
 
 
-def _require_keys_that_fit_together(stage: Stage) -> None:
-    step = stage.step
+def _require_keys_that_fit_together(prepared: PreparedStep) -> None:
+    step = prepared.step
     asked = step.tree, step.run, step.reach, step.program is not None
     if sum(map(bool, asked)) > 1:
         raise InvalidInput("there is room for only one of tree, run, reach and program")
@@ -210,46 +218,46 @@ def _require_keys_that_fit_together(stage: Stage) -> None:
         raise InvalidInput("there is no room for both a program and the bars or sliders")
     if step.answer and not step.ask:
         raise InvalidInput("answer: the step has no question; add one with ask")
-    if step.why and "risks" not in stage.shown:
+    if step.why and "risks" not in prepared.shown:
         raise InvalidInput('why: the risks are hidden; add "risks" to show')
 
 
-def _require_marks_on_the_board(stage: Stage) -> None:
-    arena = stage.state.arena
-    for mark in stage.step.marks:
+def _require_marks_on_the_board(prepared: PreparedStep) -> None:
+    arena = prepared.state.arena
+    for mark in prepared.step.marks:
         x, y = mark.tile
         if not (0 <= x < arena.width and 0 <= y < arena.height):
             size = f"{arena.width} by {arena.height}"
             raise InvalidInput(f"marks: {short([x, y])} is outside the map of {size} tiles")
 
 
-def _figure(stage: Stage) -> Chances | Coverage | None:
-    step, horizon = stage.step, stage.controls.settings.horizon
+def _figure(prepared: PreparedStep) -> ChanceTree | ModelReach | None:
+    step, horizon = prepared.step, prepared.controls.settings.horizon
     if step.tree:
         with located("tree"):
-            return Chances(step.tree, tree_of(situation_of(stage.state), horizon, step.tree))
+            return ChanceTree(step.tree, tree_of(situation_of(prepared.state), horizon, step.tree))
     with located("reach"):
-        return reach_of(situation_of(stage.state), horizon) if step.reach else None
+        return reach_of(situation_of(prepared.state), horizon) if step.reach else None
 
 
-def _offline_table(stage: Stage) -> OfflineTable | None:
+def _offline_table(prepared: PreparedStep) -> OfflineTable | None:
     """Count the offline table's entries, but only if the step's words mention them."""
-    names = {*captions.names_in(stage.step.caption), *captions.names_in(stage.step.ask or "")}
-    if not stage.tasks or names.isdisjoint(OfflineTable._fields):
+    names = {*captions.names_in(prepared.step.caption), *captions.names_in(prepared.step.ask or "")}
+    if not prepared.tasks or names.isdisjoint(OfflineTable._fields):
         return None
     with located("caption"):
-        return offline_table_of(situation_of(stage.state))
+        return offline_table_of(situation_of(prepared.state))
 
 
-def _listing(stage: Stage, version: int) -> Listing | None:
+def _listing(prepared: PreparedStep, version: int) -> Listing | None:
     """Write the PRISM program of the step's moment, and pick the lines that the step asks for."""
-    wanted = stage.step.program
+    wanted = prepared.step.program
     if wanted is None:
         return None
-    situation = situation_of(stage.state)
-    shield = WaitingShield("storm", forever=stage.record.forever, computer=InProcess())
+    situation = situation_of(prepared.state)
+    shield = WaitingShield("storm", forever=prepared.record.forever, computer=InProcess())
     try:
-        program = shield.program(situation, stage.controls.settings).text
+        program = shield.program(situation, prepared.controls.settings).text
     except ShieldError as error:
         program = f"// There is no program: {error}."
     if isinstance(wanted, list):
