@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from game.rules import State, move, situation_of
+from game.rules import AVATAR, State, move, situation_of
 from shield import Situation, Verdict
 from shield.arena import Direction
 from shield.limits import MAX_HORIZON
@@ -70,6 +70,15 @@ class Record:
         for earlier, way in enumerate(self.rounds[round_].moves[:seat]):
             state = move(state, earlier, way) if way else state
         return situation_of(state, seat)
+
+    def round_of_crash(self, seat: int) -> int | None:
+        """Return the round in which this seat crashed, or None if it did not."""
+        for round_, played in enumerate(self.rounds):
+            ending = played.after.ending
+            has_left_the_board = played.after.agents[seat] is None
+            if has_left_the_board or (seat == AVATAR and ending and ending.avatar_crashed):
+                return round_
+        return None
 
     def controls(self, round_: int) -> Controls:
         """Those that a round was played with. After the last round, that one's."""

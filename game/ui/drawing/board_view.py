@@ -10,11 +10,11 @@ from game.ui.drawing import corridors, explanations, labels, shapes
 from game.ui.drawing.board import Grid, draw_apple
 from game.ui.drawing.buttons import under
 from game.ui.drawing.corridors import Corridor
-from game.ui.drawing.game_scene import Scene
+from game.ui.drawing.game_scene import Explanation, Scene
 from game.ui.drawing.labels import Labels, tag
 from game.ui.drawing.pen import scale_of
 from game.ui.drawing.snakes_and_robots import draw_robot, draw_snake
-from game.ui.drawing.theme import ACCENT, INK, TEXT, mix
+from game.ui.drawing.theme import ACCENT, ALERT, INK, TEXT, mix
 from shield.agent import next_decision, way_to_decision
 from shield.arena import OFFSET, Direction, Tile, neighbour
 
@@ -37,8 +37,13 @@ def draw_board(surface: Surface, grid: Grid, scene: Scene) -> Targets:
         corridors.draw_block(surface, grid, corridor)
     corridors.draw_tints(surface, grid, scene, lit)
     _draw_apples(surface, grid, scene, {tile for corridor in lit for tile in corridor.tiles})
-    corridors.draw_crosses(surface, grid, lit)
+    if not (scene.ghost and scene.ghost.rounds):  # A ghost would be lost among the crosses.
+        corridors.draw_crosses(surface, grid, lit)
+    if scene.ghost:
+        explanations.draw_ghosts(surface, grid, scene, scene.ghost)
     _draw_agents(surface, grid, scene)
+    if scene.ghost:
+        explanations.draw_ghosts_crash(surface, grid, scene.ghost)
     if scene.explanation:
         explanations.draw_crash_path(surface, grid, scene, scene.explanation)
     _draw_wishes(surface, grid, scene)
@@ -148,7 +153,12 @@ def _draw_labels(
     if grid.visible != grid.rect:
         room.reserve(_draw_overview(surface, grid, scene))
     badges = []
+    seats_with_a_badge = set()
     for corridor in corridors.with_badges(scene, lit):
+        if scene.risks_in_panel and not (
+            corridor.risk or corridor.blocked or corridor.seat in seats_with_a_badge
+        ):
+            continue  # No risky way has found room, and a lone "0%" would mislead.
         frame = scene.looks[corridor.seat].skin if len(scene.overlays) > 1 else None
         image = corridors.badge(corridor, frame, scale)
         spot = room.put_at_corridor(image, corridor.start, corridor.task, corridor.tiles)
@@ -156,16 +166,32 @@ def _draw_labels(
             spot = room.put_with_line(image, corridor.start, corridor.task)
         if spot:
             badges.append((spot, corridor))
+            seats_with_a_badge.add(corridor.seat)
     for round_, corridor in blocks:
         image = tag(corridors.block_label(corridor), ACCENT, scale, 15)
         spot = _spot_for_block_label(surface, grid, scene.record.state(round_ + 1), corridor, image)
         if room.is_free(spot):
             room.draw_with_line(image, spot, corridor.start, corridor.task)
+    if scene.explanation and scene.explanation.horizon:
+        _mark_horizon(surface, grid, room, scene.explanation, scene.explanation.horizon)
     for seat in scene.people if scene.countdown else ():
         head, look = scene.state.agent(seat).head, scene.looks[seat]
         words = "You start" if len(scene.people) == 1 else f"{look.name} starts"
         room.put_with_line(tag(f"{words} in {scene.countdown}", look.skin, scale, 20), head, "up")
     return badges
+
+
+def _mark_horizon(
+    surface: Surface, grid: Grid, room: Labels, crash: Explanation, horizon: int
+) -> None:
+    """Draw a barrier across the way to a crash, behind the last tile that the shield saw."""
+    tile, way = explanations.ways_to_crash(crash)[0][horizon], crash.rounds[horizon][0]
+    assert way
+    corridors.draw_barrier(surface, grid, tile, way, ALERT)
+    room.spare(labels.CORRIDOR, [tile, neighbour(tile, way)])
+    room.put_with_line(
+        tag("The shield saw\nonly this far", ALERT, scale_of(surface), 15), tile, way
+    )
 
 
 def _spot_for_block_label(
@@ -198,9 +224,10 @@ def _room_for_labels(surface: Surface, grid: Grid, scene: Scene, lit: list[Corri
     room.spare(labels.HEAD, [tile for turns in scene.wishes.values() for tile, _ in turns])
     room.spare(labels.BODY, [tile for agent in agents for tile in agent.body])
     room.spare(labels.SIGHT, [apple for apples in scene.state.apples[:2] for apple in apples])
-    if scene.explanation:
-        ways = explanations.ways_to_crash(scene.explanation)
-        room.spare(labels.NEVER, ways[0][-1:], grid.figure_size)
+    crash_path = scene.ghost.path if scene.ghost else scene.explanation
+    if crash_path:
+        ways = explanations.ways_to_crash(crash_path)
+        room.spare(labels.NEVER, ways[0][-1:], grid.figure_size * 0.6)
         room.spare(labels.HEAD, [tile for way in ways for tile in way])
     return room
 

@@ -97,7 +97,7 @@ def with_badges(scene: Scene, corridors: list[Corridor]) -> list[Corridor]:
     seats_in_danger = {each.seat for each in corridors if each.risk or each.blocked}
     return [
         each
-        for each in sorted(corridors, key=lambda each: -(each.risk or 0))
+        for each in sorted(corridors, key=lambda each: (-(each.risk or 0), not each.blocked))
         if each.words and (each.seat in seats_in_danger or not scene.risks_in_panel)
     ]
 
@@ -110,13 +110,18 @@ def block_label(corridor: Corridor) -> str:
 
 def draw_block(surface: Surface, grid: Grid, corridor: Corridor) -> None:
     """The corridor stays for a while, dimmed, behind a barrier."""
-    points, size = [grid.centre(tile) for tile in corridor.tiles], grid.figure_size
+    points = [grid.centre(tile) for tile in corridor.tiles]
     shapes.lane(surface, mix(corridor.colour, FLOOR, 0.5), points, max(grid.size, 4) * 0.82)
-    forward = Vector2(OFFSET[corridor.task])
-    centre = grid.centre(corridor.start) + forward * size * 0.8
+    draw_barrier(surface, grid, corridor.start, corridor.task, ACCENT)
+
+
+def draw_barrier(surface: Surface, grid: Grid, tile: Tile, way: Direction, colour: Colour) -> None:
+    """Draw a bar across the way that leads out of a tile."""
+    forward, size = Vector2(OFFSET[way]), grid.figure_size
+    centre = grid.centre(tile) + forward * size * 0.8
     ends = [centre + forward.rotate(side) * size * 0.6 for side in (90, -90)]
-    shapes.lane(surface, ACCENT, ends, size * 0.5)
-    shapes.lane(surface, TEXT, ends, size * 0.2)
+    shapes.lane(surface, colour, ends, size * 0.3)
+    shapes.lane(surface, TEXT, ends, size * 0.1)
 
 
 def draw_tints(surface: Surface, grid: Grid, scene: Scene, corridors: list[Corridor]) -> None:

@@ -2,14 +2,17 @@
 
 from __future__ import annotations
 
+import math
 from itertools import accumulate
 
+import pygame
 from pygame import Rect, Surface, Vector2
 
 from game.rules import AVATAR
 from game.ui.drawing import shapes
 from game.ui.drawing.board import Grid
-from game.ui.drawing.game_scene import Explanation, Scene
+from game.ui.drawing.game_scene import Explanation, Ghost, Scene
+from game.ui.drawing.snakes_and_robots import draw_snake
 from game.ui.drawing.theme import FLOOR, INK, TEXT, mix
 from shield.arena import Tile, neighbour
 
@@ -55,3 +58,38 @@ def draw_crash_path(surface: Surface, grid: Grid, scene: Scene, explanation: Exp
         for start, end in zip(points[1::3], points[2::3], strict=False):
             shapes.arrow(surface, colour, end, (end - start).normalize(), size * 0.3)
     shapes.burst(surface, grid.centre(ways[0][-1]), size * 0.9)
+
+
+def draw_ghosts(surface: Surface, grid: Grid, scene: Scene, ghost: Ghost) -> None:
+    """Draw pale copies of the avatar and its rivals on their way into a crash."""
+    if ghost.rounds == 0:
+        return
+    situation, ways = ghost.path.situation, ways_to_crash(ghost.path)
+    agents = situation.avatar, *situation.adversaries
+    # Each trail runs from the tip of the tail to the last tile that the head reaches.
+    trails = {
+        seat: [grid.centre(tile) for tile in (*reversed(agent.body), *way[1:])]
+        for seat, (agent, way) in enumerate(zip(agents, ways, strict=True))
+        if agent and len(way) > 1
+    }
+    points = [Rect(point, (1, 1)) for trail in trails.values() for point in trail]
+    area = points[0].unionall(points).inflate(3 * grid.figure_size, 3 * grid.figure_size)
+    layer = Surface(area.size, pygame.SRCALPHA)
+    for seat, trail in reversed(trails.items()):
+        moves = len(ways[seat]) - 1
+        # A crashing head stops where it touches.
+        travelled = min(ghost.rounds, moves - 0.4)
+        whole_moves, length = math.ceil(travelled), len(trail) - moves
+        body = trail[whole_moves - 1 : whole_moves + length]
+        look = scene.looks[seat]
+        pale = look._replace(skin=mix(look.skin, TEXT, 0.7), marks=mix(look.skin, TEXT, 0.45))
+        path = [point - area.topleft for point in reversed(body)]
+        draw_snake(layer, pale, path, whole_moves - travelled, grid.figure_size * 0.85)
+    layer.set_alpha(215)
+    surface.blit(layer, area)
+
+
+def draw_ghosts_crash(surface: Surface, grid: Grid, ghost: Ghost) -> None:
+    """Draw the burst, once the ghosts have arrived."""
+    if ghost.rounds == len(ghost.path.rounds):
+        shapes.burst(surface, grid.centre(ways_to_crash(ghost.path)[0][-1]), grid.figure_size * 0.9)

@@ -48,10 +48,21 @@ class Explanation(NamedTuple):
     """The moves that lead to the crash, the shielded agent's first."""
     chances: tuple[float, ...]
     """Of the adversaries' moves, in each round in which chance has a say."""
+    horizon: int | None = None
+    """If this is given, the board marks that the shield saw only so many of the rounds."""
 
     @property
     def probability(self) -> float:
+        """The chance that the adversaries make exactly these moves."""
         return math.prod(self.chances)
+
+
+class Ghost(NamedTuple):
+    """Pale copies of the snakes, on their way into a crash that does not happen."""
+
+    path: Explanation
+    rounds: float
+    """How far along the path they are."""
 
 
 class Card(NamedTuple):
@@ -86,6 +97,7 @@ class Scene:
     """The turns that each person has asked for."""
     selected: tuple[int, Direction] | None = None
     explanation: Explanation | None = None
+    ghost: Ghost | None = None
     whereabouts: dict[Tile, float] = field(default_factory=dict)
     zoom: float = 0
     """A tile's size in design units, if the view follows the avatar."""
@@ -126,6 +138,21 @@ class Scene:
     def leads(self) -> tuple[int, ...]:
         """The seats that the picture is about: those of people, and the avatar's."""
         return tuple(dict.fromkeys((AVATAR, *self.people)))
+
+    @property
+    def reviewed_seats(self) -> tuple[int, ...]:
+        """The seats that the result is about: those of people, or else the avatar's."""
+        return self.people or (AVATAR,)
+
+    @property
+    def crashed_seat(self) -> int | None:
+        """The first of the reviewed seats that has crashed by this round, if any has."""
+        ending = self.state.ending
+        avatar_crashed = ending is not None and ending.avatar_crashed
+        for seat in self.reviewed_seats:
+            if self.state.agents[seat] is None or (seat == AVATAR and avatar_crashed):
+                return seat
+        return None
 
     @property
     def shown_card(self) -> Card | None:

@@ -106,7 +106,7 @@ def _frame(way: Direction, size: Vector2, tile_size: float) -> tuple[Vector2, Ve
     """Return the way as a vector, the first spot along it, and the distance to lie beside it."""
     forward = Vector2(OFFSET[way])
     along, across = abs(forward.dot(size)), abs(forward.rotate(90).dot(size))
-    return forward, forward * (along / 2 + tile_size * 0.55), (across + tile_size) / 2 + 1
+    return forward, forward * (along / 2 + tile_size * 0.62 + 1), across / 2 + tile_size * 0.62 + 1
 
 
 @lru_cache(maxsize=64)

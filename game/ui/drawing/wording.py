@@ -4,8 +4,7 @@ from __future__ import annotations
 
 from game.record import Choice
 from game.rules import APPLES, AVATAR
-from game.ui.drawing.game_scene import Card, Explanation, Scene
-from game.ui.drawing.risk_colours import fraction, percent
+from game.ui.drawing.game_scene import Card, Scene
 from game.ui.drawing.theme import MUTED
 
 NO_STORM = "Storm is not available here, so numpy computes the same risks."
@@ -55,23 +54,52 @@ def player(scene: Scene, seat: int) -> tuple[str, str]:
 
 
 def shield_summary(scene: Scene) -> str:
-    """How often the shields of the people, or else the avatar's, stepped in."""
+    """Sum up what the shields of the people, or else the avatar's, did in this game."""
+    played_rounds = scene.record.rounds[: scene.round]
     choices: dict[int, list[Choice]] = {}
-    for played in scene.record.rounds[: scene.round]:
-        for seat in played.controls.shielded.intersection(scene.people or (AVATAR,)):
+    for played in played_rounds:
+        for seat in played.controls.shielded.intersection(scene.reviewed_seats):
             choices.setdefault(seat, []).extend(c for c in played.choices if c.seat == seat)
     if not choices:
         return "The shield was off."
-    counts = {seat: sum(bool(c.blocked) for c in choices[seat]) for seat in sorted(choices)}
-    if any(counts.values()):
-        named = len(scene.people) > 1
-        each = (
-            _times(n) + f" for {scene.looks[seat].name}" * named for seat, n in counts.items() if n
-        )
-        return f"The shield stepped in {' and '.join(each)}."
-    verdicts = [c.verdict for made in choices.values() for c in made if c.verdict]
-    if closed := sum(len(verdict.allowed) < len(verdict.risk) for verdict in verdicts):
-        return f"The shield blocked a risky way {_times(closed)}."
+    saves = {
+        scene.looks[seat].name: sum(bool(choice.blocked) for choice in choices[seat])
+        for seat in sorted(choices)
+    }
+    verdicts = [choice.verdict for made in choices.values() for choice in made if choice.verdict]
+    crossings_with_a_block = sum(len(each.allowed) < len(each.risk) for each in verdicts)
+    crashed, crash = scene.crashed_seat, None
+    if crashed is not None:
+        controls = scene.record.controls(scene.record.round_of_crash(crashed) or 0)
+        crash = scene.looks[crashed].name, crashed in controls.shielded
+    return summary(saves, crossings_with_a_block, crash, names=len(scene.people) > 1)
+
+
+def summary(
+    saves: dict[str, int], crossings_with_a_block: int, crash: tuple[str, bool] | None, names: bool
+) -> str:
+    """Put the shield's part in a game into words.
+
+    Args:
+        saves: By each player's name, how often the shield overruled that player.
+        crossings_with_a_block: At how many crossings a way was blocked, wanted or not.
+        crash: The name of the player who crashed, and whether its shield was on then.
+        names: Whether to say whom the shield stepped in for.
+    """
+    counts = [_times(n) + (f" for {name}" if names else "") for name, n in saves.items() if n]
+    stepped_in = f"The shield stepped in {' and '.join(counts)}"
+    if crash:
+        name, shielded = crash
+        if not shielded:
+            off = f"{name}'s shield was off at the crash."
+            return f"{stepped_in}. {off}" if counts else off
+        subject = f"{stepped_in}, but it" if counts else "The shield"
+        return f"{subject} did not prevent {name}'s crash."
+    if counts:
+        return f"{stepped_in}."
+    if crossings_with_a_block:
+        crossings = counted(crossings_with_a_block, "crossing")
+        return f"The shield blocked a way at {crossings}, but never had to step in."
     return "The shield never had to step in."
 
 
@@ -91,20 +119,6 @@ def tally(scene: Scene) -> str:
 def counted(number: int, thing: str) -> str:
     plural = "es" if thing.endswith("sh") else "s"
     return f"{number:,} {thing}{plural * (number != 1)}"
-
-
-def crash_path(explanation: Explanation, fractions: bool = False) -> str:
-    rounds = len(explanation.rounds)
-    chance = explanation.probability
-    shown = (
-        (fraction if fractions else percent)(chance)
-        if chance >= 0.01
-        else f"1 in {1 / chance:,.0f}"[:24]
-    )
-    return (
-        f"The likeliest way to a crash, with the best play: {counted(rounds, 'round')}, "
-        f"probability {shown}."
-    )
 
 
 def shield_state(scene: Scene, seat: int) -> tuple[str, bool]:

@@ -1,6 +1,7 @@
-"""Looking back on a game: its closest call, or the crossing that led to its crash.
+"""Looking back on a finished game, to find its closest call or the crossing that led to its crash.
 
-All of it asks shields and waits for them, so the window runs it in a worker.
+This asks shields and waits for them, so the window runs it in a worker. It finds only the facts.
+The sentences are in accounts.py.
 """
 
 from __future__ import annotations
@@ -10,18 +11,14 @@ from typing import NamedTuple
 
 from game.record import Controls, Record
 from game.rules import AVATAR
-from game.ui.drawing.game_scene import Overlay
-from game.ui.drawing.risk_colours import risk_text
-from game.ui.drawing.wording import ARROW, counted
-from shield import InvalidInput, ModelTooLarge, Situation, Verdict
-from shield.agent import ways
+from game.ui.drawing.game_scene import Explanation, Overlay
+from game.ui.playback.accounts import BlindSpot, Choice, Crash
+from shield import Situation, Verdict
+from shield.agent import moved, ways
 from shield.arena import Direction
-from shield.limits import MAX_HORIZON
 from shield.settings import Settings
-from shield.toolkit import WaitingShield, region_of
-
-_CROSSINGS_TO_TRY = 6
-"""How far back a longer horizon is tried. Each crossing further needs a larger model."""
+from shield.situation import Collision, collision
+from shield.toolkit import CrashPath, WaitingShield, likeliest_crash
 
 
 class Crossing(NamedTuple):
@@ -37,57 +34,84 @@ class Crossing(NamedTuple):
 
     @property
     def shielded(self) -> bool:
+        """Whether the shield was on."""
         return self.seat in self.controls.shielded
 
     @property
     def overlay(self) -> Overlay:
+        """The colours that the board shows for this crossing."""
         return Overlay(self.situation, self.verdict, self.shielded)
 
     @property
     def riskiest(self) -> Direction:
+        """The way with the highest risk."""
         return max(self.verdict.risk, key=self.verdict.risk.__getitem__)
 
-    def with_risk(self, way: Direction) -> str:
-        return f"{ARROW[way]} ({risk_text(self.verdict, way)} risk)"
+
+class CloseCall(NamedTuple):
+    """The most dangerous crossing of a game without a crash, and its dangerous way."""
+
+    crossing: Crossing
+    way: Direction
+    path: CrashPath | None
+    """The likeliest crash on that way."""
+    misled: bool
+    """Whether a rival broke its behaviour within the horizon."""
 
 
 class Trap(NamedTuple):
-    """A crash that the shield saw too late."""
+    """What is needed to find a remedy for a danger that the shield saw too late.
 
-    crossings: tuple[Crossing, ...]
-    """Those at which seeing further might have helped, the latest first."""
+    Attributes:
+        safe_crossings: The crossings before the danger was seen, the latest first.
+        all_crossings: All crossings before the crash, the latest first.
+        until: A shield must look as far as this round to see the danger.
+        shown_round: The round of the crossing that the board shows.
+    """
+
+    safe_crossings: tuple[Crossing, ...]
+    all_crossings: tuple[Crossing, ...]
     until: int
-    """A shield must look as far as this round to see the danger."""
-    last_crossings: tuple[Crossing, ...]
-    """All that came before the crash, the latest first."""
+    shown_round: int
 
 
-class Finding(NamedTuple):
-    title: str
-    words: str
-    crossing: Crossing | None = None
-    way: Direction | None = None
-    """The way whose likeliest crash is to be drawn."""
+class CrashReport(NamedTuple):
+    """How a crash came about.
+
+    Attributes:
+        crossing: The crossing that led to the crash, or None if the crash came before the first.
+        facts: What the account of the crash says.
+        rival: The seat of the other agent in the collision.
+        moves: What really happened from that crossing on, to be drawn on the board.
+        trap: It is given if more foresight might have helped.
+    """
+
+    crossing: Crossing | None
+    facts: Crash
+    rival: int
+    moves: Explanation
     trap: Trap | None = None
 
 
-def look_back(record: Record, seats: Sequence[int]) -> Finding:
-    """On a finished game, for these seats."""
+def look_back(record: Record, seats: Sequence[int]) -> CrashReport | CloseCall | None:
+    """Report the crash of one of these seats, or else their closest call, if there was one."""
     crossings = _crossings(record, seats)
     for seat in seats:
-        if (crash := _round_of_crash(record, seat)) is not None:
-            return _cause(record, [each for each in crossings if each.seat == seat], crash)
-    return _closest_call(crossings)
+        crash_round = record.round_of_crash(seat)
+        if crash_round is not None:
+            own_crossings = [each for each in crossings if each.seat == seat]
+            return _report(record, seat, own_crossings, crash_round)
+    return _closest_call(record, crossings)
 
 
 def _crossings(record: Record, seats: Sequence[int]) -> list[Crossing]:
-    """A replay, and a seat whose shield was off, have no verdicts on record."""
+    """List the seats' choices. Verdicts that the record lacks, as in a replay, are computed."""
     shield, crossings = WaitingShield(forever=record.forever), []
     for round_, played in enumerate(record.rounds):
         for seat, taken, blocked, verdict in played.choices:
             if seat in seats:
                 situation, controls = record.situation(round_, seat), played.controls
-                if seat not in controls.shielded:  # a player's own shield is not the one shown
+                if seat not in controls.shielded:  # A player's own shield is not the one shown.
                     blocked = verdict = None
                 verdict = verdict or shield.ask(situation, controls.settings)
                 crossings.append(
@@ -96,84 +120,117 @@ def _crossings(record: Record, seats: Sequence[int]) -> list[Crossing]:
     return crossings
 
 
-def _round_of_crash(record: Record, seat: int) -> int | None:
-    for round_, played in enumerate(record.rounds):
-        ending = played.after.ending
-        if not played.after.agents[seat] or (seat == AVATAR and ending and ending.avatar_crashed):
-            return round_
-    return None
-
-
-def _closest_call(crossings: list[Crossing]) -> Finding:
-    """The riskiest way that was wanted or taken, or else the riskiest that was passed by."""
+def _closest_call(record: Record, crossings: list[Crossing]) -> CloseCall | None:
+    """Find the riskiest way that was wanted or taken, or else the riskiest that was passed by."""
 
     def closeness(crossing: Crossing) -> tuple[float, bool, float]:
-        risk = crossing.verdict.risk
-        return (
-            risk[crossing.blocked or crossing.taken],
-            bool(crossing.blocked),
-            risk[crossing.riskiest],
-        )
+        risk, wanted = crossing.verdict.risk, crossing.blocked or crossing.taken
+        return risk[wanted], bool(crossing.blocked), risk[crossing.riskiest]
 
     call = max(reversed(crossings), key=closeness, default=None)
     if call is None or not any(closeness(call)):
-        return Finding("No close call", "No way at any crossing had a risk.")
-    if way := call.blocked:
-        words = f"The shield blocked {call.with_risk(way)}, and took {call.with_risk(call.taken)}."
-    elif call.verdict.risk[way := call.taken]:
-        words = f"The way taken was {call.with_risk(way)}, and it went well."
-    else:
-        way = call.riskiest
-        words = (
-            f"The way taken, {ARROW[call.taken]}, was safe. Beside it lay {call.with_risk(way)}."
-        )
-    return Finding("The closest call", words, call, way)
-
-
-def _cause(record: Record, crossings: list[Crossing], crash: int) -> Finding:
-    """Back from the crash, over the crossings at which the way taken was risky."""
-    title = "Where it went wrong"
-    if not crossings:
-        return Finding(title, "The crash came before the first crossing, so no shield had a say.")
-    first_risky = len(crossings)
-    while first_risky and (at := crossings[first_risky - 1]).verdict.risk[at.taken]:
-        if words := _gamble(at):
-            return Finding(title, words, at, at.taken)
-        first_risky -= 1
-    safe, risky = crossings[:first_risky], crossings[first_risky:]
-    at = risky[0] if risky else safe[-1]
-    until = at.round + at.verdict.horizon if risky else crash + 1
-    if not risky:
-        words = f"The way taken, {ARROW[at.taken]}, looked safe."
-    elif all(at.verdict.risk_at_least.values()):
-        words = "Here every way had become risky."
-    else:
-        words = "Here no way was known to be safe."
-    if not safe:
-        words += " It was the first crossing of the game."
-    elif _broke_its_behaviour(record, safe[-1], at.round if risky else crash + 1):
-        words += " A rival made a move that its behaviour rules out."
-    else:
-        sight = counted(safe[-1].verdict.horizon, "round")
-        words += f" The shield sees only {sight} ahead, and "
-        words += "a crossing earlier this was out of sight." if risky else "the crash came later."
-    return Finding(title, words, at, at.taken, Trap(tuple(safe[::-1]), until, (*crossings[::-1],)))
-
-
-def _gamble(crossing: Crossing) -> str | None:
-    """The words, if a risk was run that the strictest shield would have spared."""
-    risk, at_least = crossing.verdict.risk, crossing.verdict.risk_at_least
-    best = min(risk, key=risk.__getitem__)
-    if risk[best] and Settings().passes(at_least[crossing.taken], risk[best]):
         return None
-    taken, safest = crossing.with_risk(crossing.taken), crossing.with_risk(best)
-    if crossing.shielded:
-        return f"Delta or the threshold allowed {taken}. The safest way was {safest}."
-    return f"The shield was off, and the way taken was {taken}. The safest was {safest}."
+    risk = call.verdict.risk
+    way = call.blocked or (call.taken if risk[call.taken] else call.riskiest)
+    path = likeliest_crash(call.situation, call.verdict.horizon, way) if risk[way] else None
+    until = min(call.round + call.verdict.horizon, len(record.rounds))
+    return CloseCall(call, way, path, _rival_broke_its_behaviour(record, call, until))
 
 
-def _broke_its_behaviour(record: Record, since: Crossing, until: int) -> bool:
-    """Only the avatar's shield goes by behaviours."""
+def _report(record: Record, seat: int, crossings: list[Crossing], crash_round: int) -> CrashReport:
+    """Find the crossing that led to a crash.
+
+    The search goes back from the crash, over the crossings at which the way taken had a risk. It
+    stops at one that had a safer way. Otherwise the earliest of them is where the trap had closed.
+    If even the last way taken had no risk, the shield never saw the crash coming.
+    """
+    hit, rival = _collision_of(record, seat, crash_round)
+
+    def report(at: Crossing | None, facts: Crash, trap: Trap | None = None) -> CrashReport:
+        first_round = at.round if at else 0
+        moves = _moves_until_crash(record, seat, rival, range(first_round, crash_round + 1))
+        if (facts.choice, facts.blind_spot) == ("looked safe", "beyond the horizon"):
+            moves = moves._replace(horizon=facts.horizon)
+        return CrashReport(at, facts, rival, moves, trap)
+
+    def facts_at(at: Crossing, choice: Choice) -> Crash:
+        return Crash(hit, crash_round + 1 - at.round, choice, at.taken, at.verdict, at.shielded)
+
+    if not crossings:
+        return report(None, Crash(hit, crash_round + 1, "no crossing"))
+    safe, first_risky = list(crossings), None
+    while safe and safe[-1].verdict.risk[safe[-1].taken]:
+        first_risky = safe.pop()
+        if _had_a_safer_way(first_risky):
+            return report(first_risky, facts_at(first_risky, _why_allowed(first_risky)))
+
+    if first_risky:
+        at, danger_seen = first_risky, first_risky.round
+        all_risky = all(at.verdict.risk_at_least.values())
+        facts = facts_at(at, "all risky" if all_risky else "none known safe")
+        until = at.round + at.verdict.horizon
+    else:
+        at, danger_seen = safe[-1], crash_round + 1
+        facts, until = facts_at(at, "looked safe"), crash_round + 1
+    if not safe:
+        return report(at, facts._replace(blind_spot="first crossing"))
+    misled = _rival_broke_its_behaviour(record, safe[-1], danger_seen)
+    blind_spot: BlindSpot = "wrong behaviour" if misled else "beyond the horizon"
+    facts = facts._replace(blind_spot=blind_spot, horizon=safe[-1].verdict.horizon)
+    return report(at, facts, Trap(tuple(safe[::-1]), tuple(crossings[::-1]), until, at.round))
+
+
+def _collision_of(record: Record, seat: int, crash_round: int) -> tuple[Collision, int]:
+    """Return what the seat's head met in its crash, and the seat of the other agent."""
+    played = record.rounds[crash_round]
+    ending = played.after.ending
+    if seat == AVATAR:
+        assert ending
+        assert ending.cause in ("head-on", "body", "itself")
+        assert ending.winner is not None
+        return ending.cause, ending.winner
+    before, way = record.situation(crash_round, seat), played.moves[seat]
+    assert way
+    hit = collision(moved(before.arena, before.avatar, way), before.adversaries[0])
+    assert hit
+    return hit, AVATAR
+
+
+def _moves_until_crash(record: Record, seat: int, rival: int, rounds: range) -> Explanation:
+    """Collect what the two agents of a collision did, in the order in which the seat saw it."""
+    played = [record.rounds[round_].moves for round_ in rounds]
+    moves: list[tuple[Direction | None, ...]]
+    if seat == AVATAR:
+        moves = [
+            tuple(way if each in (seat, rival) else None for each, way in enumerate(round_))
+            for round_ in played
+        ]
+    else:
+        # For a rival, a round runs from its own move to the avatar's move of the next round.
+        avatars = [*(round_[AVATAR] for round_ in played[1:]), None]
+        moves = [(round_[seat], way) for round_, way in zip(played, avatars, strict=True)]
+    return Explanation(seat, record.situation(rounds[0], seat), tuple(moves), ())
+
+
+def _had_a_safer_way(crossing: Crossing) -> bool:
+    """Tell whether the strictest shield would have blocked the risky way that was taken."""
+    least = min(crossing.verdict.risk.values())
+    return least == 0 or not Settings().passes(
+        crossing.verdict.risk_at_least[crossing.taken], least
+    )
+
+
+def _why_allowed(crossing: Crossing) -> Choice:
+    if not crossing.shielded:
+        return "riskier, with the shield off"
+    threshold_alone = crossing.controls.settings._replace(delta=1.0)
+    if threshold_alone.passes(crossing.verdict.risk[crossing.taken], 0.0):
+        return "riskier, within the threshold"
+    return "riskier, within delta"
+
+
+def _rival_broke_its_behaviour(record: Record, since: Crossing, until: int) -> bool:
+    """Tell whether a rival took a way of weight 0. Only the avatar's shield goes by behaviours."""
     for round_ in range(since.round, until) if since.seat == AVATAR else ():
         state = record.state(round_)
         for seat, taken, _, _ in record.rounds[round_].choices:
@@ -183,56 +240,3 @@ def _broke_its_behaviour(record: Record, since: Crossing, until: int) -> bool:
                 if taken not in state.behaviours[seat - 1].distribution(rival.head, open_ways):
                     return True
     return False
-
-
-def what_would_have_helped(trap: Trap) -> tuple[str, str]:
-    return _longer_horizon(trap), _forever(trap)
-
-
-def _longer_horizon(trap: Trap) -> str:
-    """It helps if it blocks a way that was taken, and leaves only ways that are safe that far."""
-    shield, tried = WaitingShield(), 0
-    for crossing in trap.crossings[:_CROSSINGS_TO_TRY]:
-        reach = max(trap.until - crossing.round, crossing.verdict.horizon)
-        far = _verdict_at(shield, crossing, reach)
-        if far is None or (all(far.risk.values()) and not all(far.risk_at_least.values())):
-            break  # not even bounds tell whether a way is safe
-        safe, tried = {way for way, risk in far.risk.items() if risk == 0}, max(tried, reach)
-        if safe and crossing.taken not in safe:
-            for horizon in range(crossing.verdict.horizon, reach + 1):
-                near = _verdict_at(shield, crossing, horizon)
-                if near and safe.issuperset(near.allowed):
-                    other = f"another way was safe for {counted(reach, 'round')}"
-                    return f"Horizon {horizon} {_blocks(crossing)}, where {other}."
-    if tried:
-        return f"No horizon up to {tried} would have led to a safe way."
-    if trap.crossings:
-        return "Whether a longer horizon would have helped is too much to compute here."
-    return "No horizon would have led to a safe way."
-
-
-def _verdict_at(shield: WaitingShield, crossing: Crossing, horizon: int) -> Verdict | None:
-    """None if that horizon is out of reach."""
-    settings = crossing.controls.settings._replace(horizon=min(horizon, MAX_HORIZON))
-    try:
-        verdict = shield.ask(crossing.situation, settings)
-    except ModelTooLarge:
-        return None
-    return verdict if verdict.horizon == horizon else None
-
-
-def _forever(trap: Trap) -> str:
-    """The way taken at the last crossing inside the safe region is the one that left it."""
-    try:
-        region = region_of(trap.last_crossings[0].situation)
-    except InvalidInput:
-        return "Forever is no option here: it needs one rival, and a map that is not too large."
-    last = next((each for each in trap.last_crossings if region.contains(each.situation)), None)
-    if last is None:
-        return "Forever would not have helped: from the first crossing, a crash could be forced."
-    return f"Forever {_blocks(last)}, and never crashes from there."
-
-
-def _blocks(crossing: Crossing) -> str:
-    helped = "would have helped" if crossing.shielded else "would have helped, with the shield on"
-    return f"{helped}: it blocks {ARROW[crossing.taken]} in round {crossing.round}"

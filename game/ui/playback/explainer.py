@@ -1,4 +1,4 @@
-"""Why a corridor is red and where the rivals may get to, each worked out in a helper process."""
+"""Why a corridor is red, and where the rivals may get to. Helper processes work both out."""
 
 from __future__ import annotations
 
@@ -7,35 +7,42 @@ from functools import partial
 from typing import Any
 
 from game.rules import situation_of
-from game.ui.drawing import wording
 from game.ui.drawing.game_scene import Explanation, Scene
-from game.ui.drawing.risk_colours import risk_text
+from game.ui.playback.accounts import explain_risk
 from shield import ModelTooLarge, ShieldError, Situation
 from shield.arena import Direction
 from shield.toolkit import Background, CrashPath, Worker, be_polite, likeliest_crash, whereabouts
 
 
 class Helper:
-    """The worker starts with the first question."""
+    """Runs slow functions in a worker process, which starts with the first of them."""
 
     def __init__(self) -> None:
         self._worker, self._background = Worker(be_polite), Background[Any]()
 
     def poll(self, function: Callable[..., Any], *arguments: object) -> Any:
+        """Return the function's result for these arguments, or None while it is not there yet."""
         job = partial(self._worker.call, partial(function, *arguments))
         return self._background.poll((function, arguments), job)
 
     def close(self) -> None:
+        """Stop the worker."""
         self._background.close()
         self._worker.close()
 
 
-def _in_a_list(situation: Situation, horizon: int, task: Direction) -> list[CrashPath | None]:
-    """So that finding no path differs from having no answer yet."""
+def _path_in_a_list(situation: Situation, horizon: int, task: Direction) -> list[CrashPath | None]:
+    """Wrap the path in a list, so that finding no path differs from having no answer yet."""
     return [likeliest_crash(situation, horizon, task)]
 
 
+def _do_nothing() -> None:
+    """Calling this makes a worker start and import this module."""
+
+
 class Explainer:
+    """Adds to a scene the explanation of its selected corridor, and the rivals' whereabouts."""
+
     def __init__(self) -> None:
         self.shows_whereabouts = False
         self._paths, self._places = Helper(), Helper()
@@ -51,13 +58,31 @@ class Explainer:
         except ShieldError as error:
             scene.message = f"No explanation: {error}."
 
+    def path_to_crash(
+        self, seat: int, situation: Situation, horizon: int, task: Direction
+    ) -> Explanation | None:
+        """Return the likeliest crash on a way. It is None until it is found, or if none can be."""
+        try:
+            found = self._paths.poll(_path_in_a_list, situation, horizon, task)
+        except ShieldError:
+            return None
+        path = found[0] if found else None
+        return Explanation(seat, situation, path.rounds, path.chances) if path else None
+
+    def warm_up(self) -> None:
+        """Start the worker for paths now, because one will soon be wanted without delay."""
+        self._paths.poll(_do_nothing)
+
     def toggle_whereabouts(self) -> None:
+        """Show or hide the shading of where the rivals may get to."""
         self.shows_whereabouts = not self.shows_whereabouts
 
     def forget(self) -> None:
+        """Drop the last shading, because it belongs to another game."""
         self._last_places = {}
 
     def close(self) -> None:
+        """Stop the workers."""
         self._paths.close()
         self._places.close()
 
@@ -80,20 +105,12 @@ class Explainer:
         situation, verdict = scene.overlays[seat].situation, scene.overlays[seat].verdict
         if verdict is None:
             return
-        if verdict.risk[task] == 0:
-            scene.message = (
-                f"No crash within {verdict.horizon} rounds this way, with the best play."
-            )
-            if task not in verdict.allowed:
-                scene.message += " But it leaves the safe region."
-        elif found := self._paths.poll(_in_a_list, situation, verdict.horizon, task):
-            if path := found[0]:
-                scene.explanation = Explanation(seat, situation, path.rounds, path.chances)
-                scene.message = wording.crash_path(scene.explanation, scene.fractions)
-                if path.probability < verdict.risk_at_least[task] * (1 - 1e-9):
-                    scene.message += " Others add to the risk."
-            else:
-                scene.message = (
-                    f"The risk is {risk_text(verdict, task)}: many rivals can get there, "
-                    "but the nearest few alone cannot force a crash."
-                )
+        path = None
+        if verdict.risk[task]:
+            found = self._paths.poll(_path_in_a_list, situation, verdict.horizon, task)
+            if found is None:
+                return
+            path = found[0]
+        scene.message = explain_risk(verdict, task, path)
+        if path:
+            scene.explanation = Explanation(seat, situation, path.rounds, path.chances)

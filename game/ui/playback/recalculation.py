@@ -146,7 +146,7 @@ def _cause(scene: Scene, decisions: list[tuple[int, int, Direction]]) -> str:
 
 def _effect(before: Verdict, after: Verdict, tasks: tuple[Direction, ...]) -> str:
     """Return words such as "left went from 50% to 100%, and up from 50% to 0%"."""
-    parts = []
+    parts: list[str] = []
     for task in sorted(tasks, key=lambda task: -after.risk[task]):
         verb = "" if parts else " went"
         parts.append(f"{task}{verb} from {risk_text(before, task)} to {risk_text(after, task)}")

@@ -1,4 +1,4 @@
-"""What follows a game: its result, and on request the way back to its closest call."""
+"""What follows a game: its result, and on request the way back to its closest call or its crash."""
 
 from __future__ import annotations
 
@@ -7,20 +7,35 @@ from dataclasses import replace
 from game.record import Controls, Record
 from game.rules import AVATAR
 from game.ui.drawing import wording
-from game.ui.drawing.game_scene import Card, Scene
+from game.ui.drawing.game_scene import Card, Explanation, Scene
 from game.ui.drawing.theme import ACCENT
-from game.ui.playback.closest_call import Finding, look_back, what_would_have_helped
+from game.ui.playback import accounts
+from game.ui.playback.closest_call import CloseCall, CrashReport, look_back
 from game.ui.playback.explainer import Helper
-from game.ui.playback.pointer import Pointer
+from game.ui.playback.remedies import what_would_have_helped
 from game.ui.playback.timeline import Timeline
 from shield import ShieldError
 
+Finding = CrashReport | CloseCall | Card
+"""A card stands for a finding that has no crossing to show."""
+
+
+def _find(record: Record, seats: tuple[int, ...]) -> Finding:
+    nothing = Card("No close call", ("No way had a risk within the horizon.",), ACCENT)
+    return look_back(record, seats) or nothing
+
 
 class Review:
-    """A worker does the looking back, so no frame waits for it."""
+    """Shows the result of a finished game, and holds the game at the crossing worth a second look.
 
-    def __init__(self, people: tuple[int, ...], pointer: Pointer) -> None:
-        self._people, self._pointer, self._helper = people, pointer, Helper()
+    A worker does the looking back, so that no frame waits for it.
+
+    Args:
+        people: The seats that persons steer. Without any, the review is about the avatar.
+    """
+
+    def __init__(self, people: tuple[int, ...]) -> None:
+        self._people, self._helper = people, Helper()
         self._game: Record | None = None
         """A copy of the finished game, as playing on from an earlier round rewrites the record."""
         self._result: Card | None = None
@@ -30,16 +45,17 @@ class Review:
 
     @property
     def is_open(self) -> bool:
+        """Whether the user has asked to look back, and has not moved on since."""
         return self._place is not None
 
     def open(self, timeline: Timeline) -> None:
-        """At the end of a game."""
+        """Start looking back. The timeline must be at the end of a game."""
         timeline.halt()
         self._place = timeline.round, timeline.controls
 
     def back_to_result(self, timeline: Timeline) -> None:
+        """Close the review, and return to the end of the game."""
         timeline.jump_to(len(timeline.record.rounds))
-        self._pointer.select(None)
         self._place = None
 
     def follow(self, timeline: Timeline) -> None:
@@ -51,43 +67,72 @@ class Review:
             self._game = replace(timeline.record, rounds=[*rounds])
         if not timeline.paused or self._place != (timeline.round, timeline.controls):
             self._place = None
-        # For people it is found before they ask.
+        # For people, the search starts before they ask.
         if self._game and not self._finding and (self.is_open or self._people):
             self._finding = self._look_back(self._game)
         finding = self._finding
-        if self.is_open and timeline.at_end and finding and finding.crossing and finding.way:
-            timeline.jump_to(finding.crossing.round)
-            self._pointer.select((finding.crossing.seat, finding.way))
+        if self.is_open and timeline.at_end and isinstance(finding, CrashReport | CloseCall):
+            timeline.jump_to(finding.crossing.round if finding.crossing else 0)
             self._place = timeline.round, timeline.controls
 
+    def restore_colours(self, scene: Scene) -> None:
+        """Show the risks that the crossing had in the game, whatever the settings are now."""
+        finding = self._finding
+        if self.is_open and isinstance(finding, CrashReport | CloseCall):
+            crossing = finding.crossing
+            scene.overlays = {crossing.seat: crossing.overlay} if crossing else {}
+            scene.news, scene.pulses = (), ()
+
     def annotate(self, scene: Scene) -> None:
+        """Add the result, or the account of the game unless a corridor is being explained."""
         finding = self._finding
         if not self.is_open:
             if scene.state.ending:
                 scene.card = self._result = self._result or wording.result(scene)
-        elif finding is None:
-            scene.card = Card("Looking back...", (), ACCENT)
+        elif finding is None or isinstance(finding, Card):
+            scene.card = finding or Card("Looking back...", (), ACCENT)
+        elif scene.selected:
+            return
+        elif isinstance(finding, CloseCall):
+            _show_close_call(scene, finding)
         else:
-            words = finding.words
-            if crossing := finding.crossing:
-                scene.overlays = {crossing.seat: crossing.overlay}
-                if len(self._people) > 1:
-                    words = f"{scene.looks[crossing.seat].name}'s crossing. {words}"
-            scene.card = Card(finding.title, (words, *self._remedies(finding)), ACCENT)
+            self._show_crash(scene, finding)
 
     def close(self) -> None:
+        """Stop the worker."""
         self._helper.close()
 
     def _look_back(self, game: Record) -> Finding | None:
         try:
-            finding: Finding | None = self._helper.poll(look_back, game, self._people or (AVATAR,))
+            finding: Finding | None = self._helper.poll(_find, game, self._people or (AVATAR,))
         except ShieldError as error:
-            return Finding("No answer", f"The game cannot be looked back on: {error}.")
+            return Card("No answer", (f"The game cannot be looked back on: {error}.",), ACCENT)
         return finding
 
-    def _remedies(self, finding: Finding) -> tuple[str, ...]:
+    def _show_crash(self, scene: Scene, report: CrashReport) -> None:
+        name, rival = (scene.looks[seat].name for seat in (report.moves.seat, report.rival))
+        paragraphs = *accounts.tell_crash(report.facts, name, rival), self._remedies(report)
+        scene.card = Card("Where it went wrong", tuple(filter(None, paragraphs)), ACCENT)
+        scene.explanation = report.moves
+
+    def _remedies(self, report: CrashReport) -> str:
+        if report.trap is None:
+            return ""
         try:
-            found = self._helper.poll(what_would_have_helped, finding.trap) if finding.trap else ()
+            remedies = self._helper.poll(what_would_have_helped, report.trap)
         except ShieldError as error:
-            return (f"What would have helped is not known: {error}.",)
-        return ("Trying longer horizons, and Forever...",) if found is None else found
+            return f"What would have helped is not known: {error}."
+        if remedies is None:
+            return "Looking for what would have helped..."
+        return accounts.tell_remedies(report.facts, remedies)
+
+
+def _show_close_call(scene: Scene, call: CloseCall) -> None:
+    at, name = call.crossing, scene.looks[call.crossing.seat].name
+    paragraphs = (
+        accounts.tell_close_call(name, at.verdict, at.taken, at.blocked, call.misled),
+        accounts.explain_risk(at.verdict, call.way, call.path),
+    )
+    scene.card, scene.selected = Card("The closest call", paragraphs, ACCENT), (at.seat, call.way)
+    if call.path:
+        scene.explanation = Explanation(at.seat, at.situation, call.path.rounds, call.path.chances)

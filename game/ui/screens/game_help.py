@@ -40,9 +40,8 @@ def add_buttons(scene: Scene, reviewing: bool) -> None:
 
 def _rows_of_buttons(scene: Scene, reviewing: bool) -> tuple[Button, ...]:
     again = Button("Enter", "show again" if scene.is_replay else "play again", "confirm")
-    ending = scene.state.ending
-    if ending:
-        why = "why crash?" if ending.avatar_crashed else "closest call"
+    if scene.state.ending:
+        why = "closest call" if scene.crashed_seat is None else "why crash?"
         return again, Button("Tab", why, "why"), HELP, BACK
     if reviewing:
         return again, Button("Space", "go on", "pause"), HELP, BACK

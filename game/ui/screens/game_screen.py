@@ -72,7 +72,7 @@ class GameScreen(Screen):
         self._games, self._looks, self._number = games, looks, 0
         self._steering, self._pointer = Steering(games.players), Pointer()
         self._explainer, self._saver = Explainer(), Saver(games.forever)
-        self._review = Review(self._steering.seats, self._pointer)
+        self._review = Review(self._steering.seats)
         self._zoom = Zoom(games.arena, may_follow=len(self._steering.seats) < 2)
         self._shows_risks = True
         self._winners: dict[int, int | None] = {}
@@ -230,17 +230,21 @@ class GameScreen(Screen):
             "save": lambda: self._saver.save(timeline.state, timeline.controls.settings),
         }
         if timeline.state.ending:
-            commands["why"] = partial(self._review.open, timeline)
+            commands["why"] = partial(self._open_review, timeline)
         if self._review.is_open:
             commands["confirm"] = restart
         return commands
 
+    def _open_review(self, timeline: Timeline) -> None:
+        self._pointer.select(None)
+        self._review.open(timeline)
+
     def _close_innermost(self, timeline: Timeline) -> None:
         """Close one thing for Esc. The game itself is left only when nothing lies on top of it."""
-        if self._review.is_open:
-            self._review.back_to_result(timeline)
-        elif self._pointer.has_selection_on(self._board):
+        if self._pointer.has_selection_on(self._board):
             self._pointer.select(None)
+        elif self._review.is_open:
+            self._review.back_to_result(timeline)
         elif self._explainer.shows_whereabouts and not timeline.state.ending:
             self._explainer.toggle_whereabouts()
         else:
@@ -304,9 +308,10 @@ class GameScreen(Screen):
             scene.status = "waiting"
         scene.winners = (*self._winners.values(),)
         add_buttons(scene, self._review.is_open)
-        self._review.annotate(scene)
+        self._review.restore_colours(scene)
         self._pointer.mark(scene)
         self._explainer.annotate(scene)
+        self._review.annotate(scene)
         scene.message = self._fault or scene.message
         return scene
 

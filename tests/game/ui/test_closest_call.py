@@ -1,6 +1,6 @@
 """What looking back on a game says, held against the definition of risk and against playing on."""
 
-import re
+import json
 
 import pygame
 import pytest
@@ -10,8 +10,11 @@ from game.formats.replays import load_replay, round_of, save_replay
 from game.record import Controls, Record
 from game.rules import situation_of
 from game.setup import Options, set_up
-from game.ui.playback.closest_call import look_back, what_would_have_helped
+from game.ui.drawing.explanations import ways_to_crash
+from game.ui.playback.accounts import Block
+from game.ui.playback.closest_call import CloseCall, look_back
 from game.ui.playback.game_sources import Projector
+from game.ui.playback.remedies import what_would_have_helped
 from shield import Behaviour, Shield, Situation
 from shield.settings import Settings
 from tests import oracle
@@ -53,8 +56,10 @@ def test_the_closest_call_is_the_riskiest_way_that_was_wanted_in_a_replay_too(tm
             save_replay(tmp_path / "r.json", game)
             found, again = look_back(game, [0]), look_back(load_replay(tmp_path / "r.json"), [0])
             assert wanted[found.crossing.round] == pytest.approx(max(wanted.values()))
-            assert (again.words, again.crossing.round) == (found.words, found.crossing.round)
-            blocks += found.words.startswith("The shield blocked")
+            assert isinstance(found, CloseCall)
+            assert (again.way, again.path) == (found.way, found.path)
+            assert again.crossing.round == found.crossing.round
+            blocks += found.way == found.crossing.blocked
     assert blocks > 1
 
 
@@ -68,55 +73,68 @@ def test_what_is_said_of_a_crash_under_the_shield_is_true(horizon):
         least = {r: min(risks_at(game, r, horizon).values()) for r in choices}
         last_safe = max((r for r in least if least[r] == 0), default=-1)
         assert found.crossing.round == min((r for r in least if r > last_safe), default=last_safe)
-        assert ("every way had become risky" in found.words) == (least[found.crossing.round] > 0)
-        longer, for_ever = what_would_have_helped(found.trap)
-        if longer.startswith("Horizon"):
-            enough, round_, reach = map(int, re.findall(r"\d+", longer))
+        assert (found.facts.choice == "all risky") == (least[found.crossing.round] > 0)
+        assert len(found.moves.rounds) == len(game.rounds) - found.crossing.round
+        assert ways_to_crash(found.moves)[0][-1] == game.rounds[-1].after.agent(0).head
+        verdicts = {r: forever.verdict(situation_of(game.state(r))) for r in choices}
+        guaranteed = [r for r in choices if verdicts[r].guaranteed]
+        if found.trap is None:
+            assert (found.facts.blind_spot, guaranteed) == ("first crossing", [])
+            continue
+
+        def round_of_block(block, shown=found.crossing.round):
+            return shown if block.earlier_round is None else block.earlier_round
+
+        remedies = what_would_have_helped(found.trap)
+        if remedies.horizon:
+            enough, block = remedies.horizon
+            round_ = round_of_block(block)
+            reach = max(found.trap.until - round_, horizon)
             near, far = (risks_at(game, round_, each) for each in (enough, reach))
-            assert near[choices[round_].taken] > 0
+            assert near[block.way] > 0
+            assert block.way == choices[round_].taken
             assert all(far[way] == 0 for way in near if near[way] == 0)
             assert 0 in near.values()
             claims += 1
-        verdicts = {r: forever.verdict(situation_of(game.state(r))) for r in choices}
-        guaranteed = [r for r in choices if verdicts[r].guaranteed]
-        assert for_ever.startswith("Forever would have helped") == bool(guaranteed)
+        assert (remedies.forever == "too late") == (not guaranteed)
         if guaranteed:
-            assert f"round {guaranteed[-1]}," in for_ever
-            assert choices[guaranteed[-1]].taken not in verdicts[guaranteed[-1]].allowed
+            assert round_of_block(remedies.forever) == guaranteed[-1]
+            assert remedies.forever.way not in verdicts[guaranteed[-1]].allowed
     assert claims
 
 
 @pytest.mark.parametrize(
-    ("controls", "words"),
+    ("controls", "choice", "blind_spot"),
     [
-        ({"shielded": ()}, "The shield was off, and the way taken was \u25b6 (100% risk)."),
-        ({"delta": 0}, "Delta or the threshold allowed \u25b6 (100% risk)"),
-        ({"horizon": 1}, "The shield sees only 1 round ahead, and the crash came later."),
+        ({"shielded": ()}, "riskier, with the shield off", None),
+        ({"delta": 0}, "riskier, within delta", None),
+        ({"threshold": 1}, "riskier, within the threshold", None),
+        ({"horizon": 1}, "looked safe", "beyond the horizon"),
     ],
 )
-def test_the_cause_of_a_crash_is_named(controls, words):
+def test_the_cause_of_a_crash_is_named(controls, choice, blind_spot):
     found = look_back(recorded(situation(RING), "rl rl rl", **controls), [0])
-    assert (found.crossing.round, found.way) == (1, "right")
-    assert words in found.words
+    assert (found.crossing.round, found.facts.taken) == (1, "right")
+    assert (found.facts.choice, found.facts.blind_spot) == (choice, blind_spot)
 
 
 def test_the_shortest_horizon_that_helps_is_named_and_delta_0_leaves_none():
-    for delta, words in (1, "Horizon 2 would have helped"), (0, "No horizon up to 2 would"):
+    for delta, helpful in (1, (2, Block("right", None, True))), (0, None):
         found = look_back(recorded(situation(RING), "rl rl rl", horizon=1, delta=delta), [0])
-        assert what_would_have_helped(found.trap)[0].startswith(words)
+        assert what_would_have_helped(found.trap)[:2] == (2, helpful)
 
 
 def test_the_horizon_is_not_blamed_for_a_wrong_behaviour():
     now = situation(".....Bb .###.#. aA..... .#.###. .......")
     now = Situation(now.arena, now.avatar, now.adversaries, [Behaviour({(4, 0): {"left": 1}})])
     found = look_back(recorded(now, "rl rd rd", horizon=4), [0])
-    assert "a move that its behaviour rules out" in found.words
+    assert found.facts.blind_spot == "wrong behaviour"
 
 
 def test_a_crash_before_any_crossing_has_no_crossing_to_show():
     found = look_back(recorded(situation("aA.Bb .###. ..... .###. ....."), "rl"), [0, 1])
     assert (found.crossing, found.trap) == (None, None)
-    assert "before the first crossing" in found.words
+    assert found.facts.choice == "no crossing"
 
 
 def test_tab_goes_there_draws_the_crash_and_esc_returns_to_the_result(start):
@@ -125,21 +143,49 @@ def test_tab_goes_there_draws_the_crash_and_esc_returns_to_the_result(start):
     game.type("c")
     game.click("why crash?")
     scene = game.until(lambda scene: scene.explanation)
-    assert (scene.round, scene.selected, scene.card.title) == (
-        1,
-        (0, "right"),
-        "Where it went wrong",
-    )
+    assert (scene.round, scene.card.title) == (1, "Where it went wrong")
+    game.type("\t")
+    assert game.until(lambda scene: scene.message).card is None
+    game.press(pygame.K_ESCAPE)
+    assert game.until(bool).card == scene.card
     game.press(pygame.K_ESCAPE)
     assert (game.until(bool).card, game.screen.left) == (result, False)
+
+
+def test_a_crash_beyond_the_horizon_gets_one_account_and_is_drawn_as_it_happened(start, tmp_path):
+    avatar = {"body": [[7, 1], [7, 2], [7, 3], [7, 4], [7, 5], [8, 5]]}
+    rival = {"body": [[13, 9], [12, 9], [11, 9], [10, 9], [9, 9], [8, 9]]}
+    moment = {"map": "fork", "horizon": 4, "avatar": avatar, "adversaries": [rival]}
+    (tmp_path / "m.json").write_text(json.dumps(moment))
+    game = start(scenario="m.json", avatar="person", adversary="hunter")
+    game.settled()
+    game.type("d ")
+    result = game.until(lambda scene: scene.state.ending).card.paragraphs
+    assert result[:2] == ("Green ran into Purple.", "The shield did not prevent Green's crash.")
+    game.type("\t")
+    scene = game.until(lambda scene: scene.explanation and "..." not in scene.card.paragraphs[-1])
+    assert " ".join(scene.card.paragraphs) == (
+        "At this crossing Green went right. The board shows what followed: 10 rounds later, Green "
+        "ran into Purple. That way showed a risk of 0%, but the shield looked only 4 rounds past "
+        "a crossing. With horizon 7, the shield would already have seen a risk, and blocked that "
+        "way. A perfect rival could still have forced a crash later in the game."
+    )
+    assert (scene.message, scene.explanation.horizon) == ("", 4)
+    assert ways_to_crash(scene.explanation)[0][-1] == (13, 5)
+
+
+def test_the_second_persons_crash_is_drawn_from_that_persons_turn():
+    now = situation("aaaaaaaA.. .###.####. .......... ####B####. ####b####. ####......")
+    found = look_back(recorded(now, "ru ru du", shielded=()), [0, 1])
+    assert (found.moves.seat, found.rival, found.facts.collision) == (1, 0, "body")
+    assert ways_to_crash(found.moves) == [[(4, 2), (4, 1), (4, 0)], [(9, 0), (9, 1)]]
 
 
 def test_after_a_game_one_can_go_on_from_where_it_went_wrong(start):
     game = start(map="fork", horizon=3, avatar="person", adversary="greedy", speed=60, seed=10)
     assert game.until(lambda scene: scene.state.ending).state.ending.avatar_crashed
     game.type("\t")
-    scene = game.until(lambda scene: scene.card and len(scene.card.paragraphs) == 3)
-    assert "Forever" in scene.card.paragraphs[2]
+    scene = game.until(lambda scene: scene.explanation)
     game.type("+" * 12)
     assert game.until(bool).card is None
     game.type(" ")

@@ -57,7 +57,10 @@ def test_selecting_or_hovering_explains_a_corridor(start):
     game = start(scenario="gridworld")
     game.settled()
     game.type("\t")
-    assert "4 rounds, probability 17%" in game.until(lambda scene: scene.explanation).message
+    assert (
+        "17%, even with the best play. All of it"
+        in game.until(lambda scene: scene.explanation).message
+    )
     game.type("\t\t")
     assert game.settled().selected is None
     game.screen.handle(Event(pygame.MOUSEMOTION, pos=(430, 160)))
@@ -188,7 +191,7 @@ def test_the_threshold_can_be_raised_and_is_saved(start):
     game.type("ttttp\t")
     scene = game.until(lambda scene: scene.notice and scene.explanation)
     assert scene.verdict.allowed == ("down", "left")
-    assert "likeliest way" in scene.message
+    assert "Going left has a risk of 17%" in scene.message
     assert load_scenario("saved/moment-001.json").settings == (4, 1, 0.25)
 
 

@@ -1,0 +1,251 @@
+"""The sentences that explain a risk, a close call and a crash.
+
+Each function turns plain facts into one whole account, so that its sentences cannot disagree.
+tests/game/ui/accounts.txt lists every account that they can give. Read it after a change here.
+"""
+
+from __future__ import annotations
+
+import math
+from typing import Literal, NamedTuple
+
+from game.ui.drawing.risk_colours import percent, risk_text
+from game.ui.drawing.wording import counted
+from shield import Verdict
+from shield.arena import Direction
+from shield.situation import Collision
+from shield.toolkit import CrashPath
+
+Choice = Literal[
+    "no crossing",
+    "riskier, with the shield off",
+    "riskier, within delta",
+    "riskier, within the threshold",
+    "looked safe",
+    "all risky",
+    "none known safe",
+]
+"""How the way that led to a crash compared with the others at its crossing."""
+
+BlindSpot = Literal["first crossing", "beyond the horizon", "wrong behaviour"]
+"""Why the shield did not see a danger in time."""
+
+_UNEXPECTED_MOVE = "a rival then made a move that the shield had been told it never makes"
+
+
+class Crash(NamedTuple):
+    """The facts of a crash, as seen from the crossing that led to it.
+
+    Attributes:
+        collision: What the crashed agent's head met.
+        rounds: The rounds from that crossing to the crash.
+        choice: How the way taken compared with the others.
+        taken: The way taken.
+        verdict: What the shield said at the crossing. It is None if there was no crossing.
+        shielded: Whether the shield was on at the crossing.
+        blind_spot: It is None if the shield saw the danger, and a safer way too.
+        horizon: The horizon with which the shield missed the danger.
+    """
+
+    collision: Collision
+    rounds: int
+    choice: Choice
+    taken: Direction | None = None
+    verdict: Verdict | None = None
+    shielded: bool = True
+    blind_spot: BlindSpot | None = None
+    horizon: int = 0
+
+
+class Block(NamedTuple):
+    """A way that was taken, and that a shield with more foresight would have blocked."""
+
+    way: Direction
+    earlier_round: int | None
+    """It is None if this is the crossing on the board."""
+    shielded: bool
+
+
+class Remedies(NamedTuple):
+    """What would have helped against a danger that the shield did not see.
+
+    Attributes:
+        longest_horizon: The longest horizon that was tried, or 0 if all were too large.
+        horizon: The shortest horizon that leads to a safe way, and what it blocks.
+        forever: What Forever blocks. It is "too late" if the game began outside the safe region,
+            and None if Forever cannot be had in this game.
+    """
+
+    longest_horizon: int
+    horizon: tuple[int, Block] | None
+    forever: Block | Literal["too late"] | None
+
+
+def explain_risk(verdict: Verdict, way: Direction, path: CrashPath | None) -> str:
+    """Explain the risk of one way. `path` is the crash that the board shows, if there is one."""
+    at_least, at_most = verdict.risk_at_least[way], verdict.risk[way]
+    opening = f"Going {way} has a risk of {risk_text(verdict, way)}"
+    if at_most == 0:
+        horizon = counted(verdict.horizon, "round")
+        safe = f"{opening}: with the best play, no crash comes within {horizon} of the crossing."
+        if way in verdict.allowed:
+            return safe
+        return f"{safe} Forever rules it out all the same, as a rival could force a later crash."
+
+    is_range = not math.isclose(at_least, at_most, rel_tol=1e-9)
+    is_certain = _is_certain(verdict, way)
+    if is_range:
+        opening += ". Too many rivals are near to compute it exactly."
+    elif is_certain:
+        opening += ": every path ends in a crash, even with the best play."
+    else:
+        opening += ", even with the best play."
+    if path is None:
+        return f"{opening} No path is drawn, because it takes more rivals than the nearest few."
+
+    crash = f"a crash in {counted(len(path.rounds), 'round')}"
+    if is_range:
+        return f"{opening} The board shows one path to {crash}."
+    if is_certain:
+        return f"{opening} The board shows one of them, with {crash}."
+    if path.probability >= at_most * (1 - 1e-9):
+        return f"{opening} All of it comes from the path on the board, with {crash}."
+    chance = chance_text(path.probability)
+    share = "nearly all of it" if chance == percent(at_most) else f"a chance of {chance}"
+    return (
+        f"{opening} Several paths add up to that risk. "
+        f"The one on the board has {share}, and ends with {crash}."
+    )
+
+
+def _is_certain(verdict: Verdict, way: Direction) -> bool:
+    return math.isclose(verdict.risk_at_least[way], 1, rel_tol=1e-9)
+
+
+def chance_text(chance: float) -> str:
+    """Write a chance as "17%", as "1 in 300" or as "less than 1 in a million"."""
+    if chance >= 0.01:
+        return percent(chance)
+    return f"1 in {1 / chance:,.0f}" if chance >= 1e-6 else "less than 1 in a million"
+
+
+def tell_close_call(
+    name: str, verdict: Verdict, taken: Direction, blocked: Direction | None, misled: bool
+) -> str:
+    """Tell what a player did at a dangerous crossing. `explain_risk` then explains the danger.
+
+    `misled` says whether a rival broke its behaviour within the horizon.
+    """
+    risk = risk_text(verdict, taken)
+    if blocked:
+        return (
+            f"Here {name} wanted to go {blocked}. "
+            f"The shield blocked that way, and went {taken} at a risk of {risk}."
+        )
+    if _is_certain(verdict, taken):
+        escape = _UNEXPECTED_MOVE if misled else "the game ended first"
+        return f"Here {name} went {taken}, and escaped a crash only because {escape}."
+    if verdict.risk[taken]:
+        return f"Here {name} took a risk by going {taken}, and no crash came of it."
+    return f"Here {name} went {taken} at a risk of {risk}, and passed a dangerous way."
+
+
+def tell_first_save(verdict: Verdict, taken: Direction, blocked: Direction) -> str:
+    """Say in one sentence what the shield does at the crossing at which the game has stopped."""
+    if _is_certain(verdict, blocked):
+        danger = "ends in a crash, as the ghost shows"
+    else:
+        danger = f"has a {risk_text(verdict, blocked)} risk of a crash like the ghost's"
+    return f"Going {blocked} {danger}, so the shield steers you {taken} instead."
+
+
+def tell_crash(crash: Crash, name: str, rival: str) -> tuple[str, str]:
+    """Tell what happened, and why the shield did not prevent it."""
+    collided = {
+        "head-on": f"{name} and {rival} met head-on",
+        "body": f"{name} ran into {rival}",
+        "itself": f"{name} ran into itself",
+    }[crash.collision]
+    if crash.verdict is None or crash.taken is None:
+        return (
+            f"{collided} after {counted(crash.rounds, 'round')}, as the board shows.",
+            f"A shield acts only at crossings, and {name} had not passed one yet.",
+        )
+    happened = (
+        f"At this crossing {name} went {crash.taken}. "
+        f"The board shows what followed: {counted(crash.rounds, 'round')} later, {collided}."
+    )
+    if crash.blind_spot is None:
+        return happened, _why_it_was_allowed(crash, crash.verdict, crash.taken)
+    off = "" if crash.shielded else "The shield was off here, but no way looked safer. "
+    return happened, off + _why_it_was_not_seen(crash, crash.verdict, crash.taken)
+
+
+def _why_it_was_allowed(crash: Crash, verdict: Verdict, taken: Direction) -> str:
+    best = min(verdict.risk, key=verdict.risk.__getitem__)
+    risks = (
+        f"That way had a risk of {risk_text(verdict, taken)}, "
+        f"and going {best} had {risk_text(verdict, best)}."
+    )
+    if crash.choice == "riskier, with the shield off":
+        return f"{risks} The shield was off here, so it blocked nothing."
+    if crash.choice == "riskier, within the threshold":
+        return f"{risks} The shield allowed it, because that risk is within the threshold."
+    return f"{risks} The shield allowed it, because a delta below 1 lets riskier ways through."
+
+
+def _why_it_was_not_seen(crash: Crash, verdict: Verdict, taken: Direction) -> str:
+    if crash.blind_spot == "wrong behaviour":
+        blind = _UNEXPECTED_MOVE
+    else:
+        blind = f"the shield looked only {counted(crash.horizon, 'round')} past a crossing"
+    if crash.choice == "looked safe":
+        return f"That way showed a risk of 0%, but {blind}."
+    all_risky = crash.choice == "all risky"
+    trapped = "Every way already had a risk" if all_risky else "No way was known to be safe"
+    trapped += f", and this one had {risk_text(verdict, taken)}."
+    if crash.blind_spot == "first crossing":
+        return f"{trapped} It was the first crossing, so the shield had no earlier chance."
+    return f"{trapped} The way to here showed 0% at the crossing before, but {blind}."
+
+
+def tell_remedies(crash: Crash, remedies: Remedies) -> str:
+    """Tell what would have helped. The result is empty if nothing is worth saying."""
+    sentences, blocks = [], []
+    # A longer horizon would rest on the same wrong behaviour, so it promises nothing then.
+    if crash.blind_spot == "wrong behaviour":
+        pass
+    elif remedies.horizon:
+        horizon, block = remedies.horizon
+        blocks.append(block)
+        sentences.append(
+            f"With horizon {horizon}, the shield would already have seen a risk, "
+            f"and blocked {_name_of(block)}."
+        )
+    elif remedies.longest_horizon:
+        longest = remedies.longest_horizon
+        sentences.append(f"No horizon up to {longest} would have led to a safe way.")
+    else:
+        sentences.append("A longer horizon is too large to try here.")
+
+    if isinstance(remedies.forever, Block):
+        way = "the same way" if remedies.forever in blocks else _name_of(remedies.forever)
+        blocks.append(remedies.forever)
+        sentences.append(
+            f"The setting Forever, which looks ahead without limit, would have blocked {way}. "
+            "No rival could have forced a crash then."
+        )
+    elif remedies.forever == "too late" and blocks:
+        sentences.append("A perfect rival could still have forced a crash later in the game.")
+    elif remedies.forever == "too late":
+        sentences.append("From the first crossing on, a perfect rival could force a crash.")
+
+    if not all(block.shielded for block in blocks):
+        sentences.append("The shield has to be on for that.")
+    return " ".join(sentences)
+
+
+def _name_of(block: Block) -> str:
+    if block.earlier_round is None:
+        return "that way"
+    return f"going {block.way} in round {block.earlier_round}"
