@@ -60,6 +60,10 @@ class Dealer:
         get_ready = COUNTDOWN_SECONDS if has_people else 1.0
         return Timeline(match.record, match, self._presentation.speed, from_scenario, get_ready)
 
+    def is_first_ever(self, number: int) -> bool:
+        """Tell whether this is a person's very first game, which is the one with a given start."""
+        return number == 0 and self._first is not None
+
     def keep(self, record: Record) -> str | None:
         """Save a replay and say where, if one is wanted and the game is not saved as it stands."""
         folder = self._presentation.record_to
@@ -113,6 +117,10 @@ class Projector:
 
     def deal(self, number: int, shields: Mapping[int, AnyShield]) -> Timeline:
         return Timeline(self._record, None, self._speed, paused=False)
+
+    def is_first_ever(self, number: int) -> bool:
+        """Return False, because nobody plays a replay."""
+        return False
 
     def keep(self, record: Record) -> None:
         """It is kept already."""

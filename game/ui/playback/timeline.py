@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+
 from game.match import Match
-from game.record import Record
+from game.record import PlayedRound, Record
 from game.rules import State
 
 _LONGEST_FRAME = 0.1
@@ -27,6 +29,8 @@ class Timeline:
         self.waiting = False
         self.get_ready = 0.0 if paused else get_ready
         """Seconds until the first round."""
+        self.stop_once_before: Callable[[PlayedRound], bool] | None = None
+        """A running game pauses, once, just before it shows a round for which this is true."""
         self._step_wanted = False
 
     @property
@@ -46,9 +50,11 @@ class Timeline:
         self.progress += seconds * self.speed
         self.waiting = False
         while self.progress >= 1 and self._wants_to_go_on():
-            self.waiting = not self._forward()
-            if self.waiting:
+            self.waiting = not self._have_next_round()
+            if self.waiting or self._stops_here():
                 break
+            self.round += 1
+            self._follow_recorded_controls()
             self.progress = 0.0 if self._step_wanted else self.progress - 1
             self._step_wanted = False
         self.progress = min(self.progress, 1.0)
@@ -58,6 +64,10 @@ class Timeline:
         self.paused, self.get_ready = not self.paused, 0.0
         if not self.paused:
             self.forget_future()
+
+    def resume(self) -> None:
+        """End a pause, and keep the rounds that have been played but not shown."""
+        self.paused = False
 
     def go(self) -> None:
         """Cut the wait before the first round short."""
@@ -87,16 +97,22 @@ class Timeline:
         running = not self.paused and self.get_ready <= 0
         return (running or self._step_wanted) and not self.at_end
 
-    def _forward(self) -> bool:
-        if self.match:
-            future = self.record.rounds[self.round : self.round + 1]
-            if not future or future[0].controls != self.controls:
-                self.forget_future()
-                self.match.controls = self.controls
-                if not self.match.play_round():
-                    return False
-        self.round += 1
-        self._follow_recorded_controls()
+    def _have_next_round(self) -> bool:
+        """Play the next round, unless it is on record already. Return False if a shield is late."""
+        if self.match is None:
+            return True
+        future = self.record.rounds[self.round : self.round + 1]
+        if future and future[0].controls == self.controls:
+            return True
+        self.forget_future()
+        self.match.controls = self.controls
+        return self.match.play_round()
+
+    def _stops_here(self) -> bool:
+        stop = self.stop_once_before
+        if self.paused or stop is None or not stop(self.record.rounds[self.round]):
+            return False
+        self.paused, self.stop_once_before = True, None
         return True
 
     def _follow_recorded_controls(self) -> None:

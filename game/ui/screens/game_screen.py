@@ -22,6 +22,7 @@ from game.ui.drawing.theme import BACKGROUND, Look, looks_by_seat
 from game.ui.input import keys
 from game.ui.input.steering import Steering
 from game.ui.playback.explainer import Explainer
+from game.ui.playback.first_save import FirstSave
 from game.ui.playback.game_sources import Dealer, Projector
 from game.ui.playback.overlays import SEATS_WITH_OVERLAY, bridge, overlays_of, seats_with_own_shield
 from game.ui.playback.pointer import Pointer, is_click
@@ -73,6 +74,7 @@ class GameScreen(Screen):
         self._steering, self._pointer = Steering(games.players), Pointer()
         self._explainer, self._saver = Explainer(), Saver(games.forever)
         self._review = Review(self._steering.seats)
+        self._first_save = FirstSave(self._explainer)
         self._zoom = Zoom(games.arena, may_follow=len(self._steering.seats) < 2)
         self._shows_risks = True
         self._winners: dict[int, int | None] = {}
@@ -104,7 +106,9 @@ class GameScreen(Screen):
             self._steering.release(event)
         elif event.type == pygame.KEYDOWN:
             command = keys.command_of(event)
-            if timeline and self._steering.press(event, timeline.state) and not timeline.at_end:
+            if timeline and self._first_save.is_open:
+                command = command or self._key_at_first_save()
+            elif timeline and self._steering.press(event, timeline.state) and not timeline.at_end:
                 timeline.forget_future()
         if timeline is None:
             clicked = bool(self.scene) and is_click(event)
@@ -128,6 +132,7 @@ class GameScreen(Screen):
         if timeline.match and (ending := timeline.state.ending):
             self._winners[self._number] = ending.winner
         self._review.follow(timeline)
+        self._first_save.follow(timeline)
         scene = self.scene = self._scene(timeline, seconds)
         if self._wants_program:
             self._open_program_when_ready(scene)
@@ -233,7 +238,17 @@ class GameScreen(Screen):
             commands["why"] = partial(self._open_review, timeline)
         if self._review.is_open:
             commands["confirm"] = restart
+        if self._first_save.is_open:
+            commands["confirm"] = commands["pause"] = partial(self._end_first_save, timeline)
         return commands
+
+    def _key_at_first_save(self) -> keys.Command | None:
+        """Let any key go on once the ghost has crashed. Until then, the player may be steering."""
+        return "confirm" if self._first_save.ghost_has_crashed else None
+
+    def _end_first_save(self, timeline: Timeline) -> None:
+        self._pointer.select(None)
+        timeline.resume()
 
     def _open_review(self, timeline: Timeline) -> None:
         self._pointer.select(None)
@@ -245,6 +260,8 @@ class GameScreen(Screen):
             self._pointer.select(None)
         elif self._review.is_open:
             self._review.back_to_result(timeline)
+        elif self._first_save.is_open:
+            self._end_first_save(timeline)
         elif self._explainer.shows_whereabouts and not timeline.state.ending:
             self._explainer.toggle_whereabouts()
         else:
@@ -254,6 +271,8 @@ class GameScreen(Screen):
         timeline = self._games.deal(self._number, self.shields)
         if timeline and timeline.match and self._last_controls:
             timeline.controls = self._last_controls
+        if timeline and self._games.is_first_ever(self._number):
+            self._first_save.watch(timeline)
         return timeline
 
     def _restart(self, timeline: Timeline) -> None:
@@ -312,6 +331,7 @@ class GameScreen(Screen):
         self._pointer.mark(scene)
         self._explainer.annotate(scene)
         self._review.annotate(scene)
+        self._first_save.annotate(scene, seconds)
         scene.message = self._fault or scene.message
         return scene
 

@@ -13,9 +13,12 @@ from game.formats.scenarios import load_scenario
 from game.players import Decision
 from game.players.routes import apple_distance
 from game.players.scripted import SCRIPTED
+from game.setup import Options, set_up
 from game.ui.drawing.corridors import corridors_of
+from game.ui.drawing.explanations import ways_to_crash
 from game.ui.drawing.risk_colours import RED
-from game.ui.playback.game_sources import COUNTDOWN_SECONDS, DEFAULT_SPEED
+from game.ui.playback.game_sources import COUNTDOWN_SECONDS, DEFAULT_SPEED, Presentation
+from game.ui.screens import opening
 from game.ui.screens.start_choices import MODES, Choices
 from game.ui.screens.start_screen import StartScreen
 from shield import Shield
@@ -117,3 +120,40 @@ def test_it_comes_once_with_released_settings_and_once_a_run_with_none(writable,
     assert (again.take_first_game(), again.horizon.value) == (
         (False, 20) if writable else (True, 15)
     )
+
+
+def test_the_first_save_stops_the_game_once_and_changes_nothing_in_it(drive):
+    options = Options(avatar="person", adversary="careful")
+    game = drive(opening.first_game(options, Presentation(speed=60))())
+    stop = game.until(lambda scene: scene.ghost)
+    assert (stop.round, stop.paused, stop.state.agent(0).head) == (6, True, (9, 9))
+    assert stop.card.paragraphs[0] == (
+        "Going left ends in a crash, as the ghost shows, so the shield steers you down instead."
+    )
+    game.press(pygame.K_UP)  # The player is still steering, and has not seen the stop yet.
+    crashed = game.until(lambda scene: scene.ghost.rounds == len(scene.ghost.path.rounds))
+    assert (crashed.paused, ways_to_crash(crashed.ghost.path)[0][-1]) == (True, (5, 9))
+    assert game.until(bool) == crashed  # The picture is still, so it is not drawn again.
+
+    game.type("\t")
+    explained = game.until(lambda scene: scene.explanation)
+    assert "100%: every path ends in a crash" in explained.message
+    assert (explained.card, explained.ghost) == (None, None)
+    game.press(pygame.K_ESCAPE)
+    assert game.until(bool).ghost
+    game.press(pygame.K_UP)
+    end = game.until(lambda scene: scene.state.ending or scene.paused)
+
+    setup = set_up(options, people=True)
+    unstopped = setup.match(0, setup.new_shields(), START).play_to_end()
+    assert [each.moves for each in end.record.rounds] == [each.moves for each in unstopped.rounds]
+    assert sum(bool(c.blocked) for r in unstopped.rounds for c in r.choices if c.seat == 0) > 1
+
+
+def test_the_same_start_as_a_scenario_does_not_stop(start):
+    game = start(scenario="first-game", avatar="person", adversary="careful")
+    game.settled()
+    game.type(" ")
+    scene = game.until(lambda scene: scene.round > 6 or scene.paused)
+    assert scene.record.rounds[6].choices[0].blocked == "left"
+    assert not scene.paused
