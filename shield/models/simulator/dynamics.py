@@ -49,7 +49,7 @@ class _Setting:
         self.real = TrackedEnvironment(surroundings, self._simulator, self._store)
 
     def _blank_copy(self) -> TrackedEnvironment:
-        copy = blank_copy(type(self._env), self.constants.values)
+        copy = blank_copy(self._env, self.constants.values)
         surroundings = Surroundings(copy, self._recipes_for_copies, is_copy=True)
         return TrackedEnvironment(surroundings, self._simulator, self._store)
 
@@ -102,17 +102,15 @@ class SimulatedDynamics:
         Raises:
             UnusableModel: The step cannot be listed exactly, or it raised an exception.
         """
-        setting = self._current_setting()
-        if setting.global_state.has_changed():
-            # Other code has changed a global variable. The step must not be blamed for that.
-            setting = self._new_setting()
+        setting = self._checked_setting()
         self._has_stepped_copies = True
         try:
             transitions = setting.stepper.transitions(state, self._action_numbers[action])
         except BaseException:
             self._setting = None  # the copy and its constants may be half changed
             raise
-        self._hints.study(state.snapshot, transitions[0].after.snapshot, setting.real.tracker)
+        after: Any = transitions[0].after
+        self._hints.study(state.snapshot, after.snapshot, setting.real.tracker)
         return transitions
 
     def current_state(self) -> State:
@@ -121,7 +119,7 @@ class SimulatedDynamics:
         Raises:
             UnusableModel: An attribute cannot be copied, or a constant attribute has changed.
         """
-        setting = self._current_setting()
+        setting = self._checked_setting()
         try:
             self._check_constants(setting)
             replaced = setting.constants.replaced_in_real()
@@ -171,6 +169,19 @@ class SimulatedDynamics:
     def _current_setting(self) -> _Setting:
         return self._setting or self._new_setting()
 
+    def _checked_setting(self) -> _Setting:
+        """Return the setting during an episode, in which no global variable may change."""
+        setting = self._current_setting()
+        if not setting.global_state.has_changed():
+            return setting
+        new_setting = self._new_setting()
+        if new_setting.global_state.contents != setting.global_state.contents:
+            raise UnusableModel(
+                f"{setting.global_state.describe_change()} has changed during an episode, and step "
+                "may depend on it. Change it only before a reset, or make it an attribute"
+            )
+        return new_setting
+
     def _new_setting(self) -> _Setting:
         self._setting, self._must_forget = None, True
         while True:
@@ -182,7 +193,10 @@ class SimulatedDynamics:
     def _check_names(self) -> None:
         attributes = vars(self._env)
         for name in (*self._simulator.ignore, *self._simulator.constant):
-            if name not in attributes:
+            # A class can give the first value of an attribute that step then sets on the instance.
+            default = getattr(type(self._env), name, None)
+            has_default = hasattr(type(self._env), name) and not hasattr(default, "__get__")
+            if name not in attributes and not (has_default and name in self._simulator.ignore):
                 similar = difflib.get_close_matches(name, attributes, n=1)
                 suggestion = f"; did you mean {similar[0]!r}?" if similar else ""
                 raise UnusableModel(

@@ -68,7 +68,8 @@ class Stepper:
             if generators.has_changed():
                 raise _GlobalsChanged
         except BaseException as error:
-            drawn_from, changed = generators.undo(), self._global_state.undo()
+            drawn_from, changed = generators.undo(), self._global_state.describe_change()
+            self._global_state.undo()
             if isinstance(error, Exception) and (drawn_from or changed):
                 line = self._line_that_changes_globals(state, action)
                 raise _refusal_of_globals(drawn_from, changed, line) from None
@@ -83,12 +84,18 @@ class Stepper:
         """Return the fields of a Transition that follow its probability."""
         self._copy.write(state, self._constants.objects)
         env = self._copy.env
+        stand_in = vars(env)["_np_random"]
         try:
             result = env.step(action)
         except Exception as error:
             raise _refusal_of_exception(error, action) from error
         if self._global_state.has_changed():
             raise _GlobalsChanged
+        if vars(env)["_np_random"] is not stand_in:
+            raise UnusableModel(
+                "step seeds or replaces np_random, so its later draws are not independent of the "
+                "state. Seed the generator only in reset"
+            )
         changed_constant = self._constants.changed_in(env)
         if changed_constant is not None:
             raise UnusableModel(f"step changes {changed_constant}. Take it out of constant")

@@ -20,12 +20,13 @@ def _do_nothing(*_arguments: Any, **_options: Any) -> None:
 _IN_EVERY_COPY = {**kinds.REPLACED_ATTRIBUTES, "render": _do_nothing, "close": _do_nothing}
 
 
-def blank_copy(env_class: type, constants: Mapping[str, Any]) -> Any:
+def blank_copy(env: Any, constants: Mapping[str, Any]) -> Any:
     """Return an object of the environment's class that has only the attributes all copies share.
 
     Raises:
         UnusableModel: Objects of the class hold data that is not in their `__dict__`.
     """
+    env_class = type(env)
     if not kinds.is_plain_class(env_class) or kinds.slots_of(env_class):
         raise UnusableModel(
             f"a {env_class.__name__} cannot be copied, because it keeps data in __slots__ or in "
@@ -34,6 +35,14 @@ def blank_copy(env_class: type, constants: Mapping[str, Any]) -> Any:
     copy: Any = object.__new__(env_class)
     vars(copy).update(constants)
     vars(copy).update(_IN_EVERY_COPY)
+    generator = vars(env).get("_np_random")
+    if generator is not None:
+        if type(generator) not in kinds.STAND_INS:
+            raise UnusableModel(
+                f"np_random is a {type(generator).__name__}, whose draws the shield cannot list. "
+                "Use numpy's Generator or RandomState, or Python's Random"
+            )
+        vars(copy)["_np_random"] = kinds.STAND_INS[type(generator)]
     return copy
 
 

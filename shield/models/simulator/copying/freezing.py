@@ -14,7 +14,6 @@ from __future__ import annotations
 
 import copyreg
 import enum
-import functools
 import types
 from collections import deque
 from collections.abc import Callable, Iterable, Mapping
@@ -229,6 +228,11 @@ class Freezer:
         content = self._all(array.flat) if array.dtype.hasobject else array.tobytes()
         return ("array", array.dtype, array.shape, writeable, content)
 
+    def _array_subclass(self, array: np.ndarray[Any, Any]) -> Recipe:
+        """Freeze a masked array or the like, as an ordinary array and some attributes."""
+        (elements,) = self._number_and_freeze(array, [np.ndarray.view(array, np.ndarray)])
+        return ("array_subclass", type(array), elements, self._one(getattr(array, "__dict__", {})))
+
     def _view(self, view: np.ndarray[Any, Any], owner: Any) -> Recipe:
         is_simple = type(owner) is np.ndarray and owner.flags.c_contiguous
         if not is_simple or view.dtype.hasobject:
@@ -243,9 +247,7 @@ class Freezer:
         self._number(value)
         attributes = vars(value) if kind.__dictoffset__ else {}
         if not REPLACED_ATTRIBUTES.keys().isdisjoint(attributes):
-            attributes = {
-                name: REPLACED_ATTRIBUTES.get(name, held) for name, held in attributes.items()
-            }
+            attributes = kinds.with_replacements(attributes)
         slots = {}
         for slot in kinds.slots_of(kind):
             with suppress(AttributeError):  # the slot is empty
@@ -330,6 +332,8 @@ class Freezer:
             return Freezer._immutable
         if issubclass(kind, kinds.UNCOPIED_TYPES):
             return Freezer._uncopied
+        if issubclass(kind, np.ndarray) and not issubclass(kind, np.memmap):
+            return Freezer._array_subclass
         if kinds.is_display_type(kind):
             return lambda _freezer, _value: None
         if kind is Sink:
@@ -338,13 +342,13 @@ class Freezer:
             return Freezer._tuple
         if kind is tuple:
             return Freezer._tuple
-        if hasattr(kind, "__del__"):
+        if hasattr(kind, "__del__") or issubclass(kind, np.memmap):
             # To delete the copy could close a file or a connection that the real one still uses.
             return Freezer._unsupported
         return Freezer._plain_object if kinds.is_plain_class(kind) else Freezer._reduced
 
 
-_method_for = functools.lru_cache(maxsize=1024)(Freezer.method_for)
+_method_for = kinds.cached_by_type(Freezer.method_for)
 
 
 def _float_recipe(value: float) -> Recipe:

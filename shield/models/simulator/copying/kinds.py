@@ -11,9 +11,10 @@ import random
 import re
 import sys
 import types
+from collections.abc import Callable
 from decimal import Decimal
 from fractions import Fraction
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -59,6 +60,22 @@ REPLACED_ATTRIBUTES: dict[str, Any] = {
 """Gymnasium's attributes that are no part of the state, and their values in every copy."""
 
 
+Answer = TypeVar("Answer")
+
+
+def cached_by_type(function: Callable[[type], Answer]) -> Callable[[type], Answer]:
+    """Make a function of a type remember its answers."""
+    return functools.lru_cache(maxsize=1024)(function)
+
+
+def with_replacements(attributes: dict[str, Any]) -> dict[str, Any]:
+    """Return an object's attributes, with those in REPLACED_ATTRIBUTES as a copy has them."""
+    replaced = {name: REPLACED_ATTRIBUTES.get(name, value) for name, value in attributes.items()}
+    if attributes.get("_np_random") is not None:
+        replaced["_np_random"] = attributes["_np_random"]  # it may be any kind of generator
+    return replaced
+
+
 def is_for_display(value: object) -> bool:
     """Say whether a value is a pygame window, image, font or clock, or a collection of those."""
     kind = type(value)
@@ -68,29 +85,29 @@ def is_for_display(value: object) -> bool:
     return is_display_type(kind)
 
 
-@functools.lru_cache(maxsize=1024)
+@cached_by_type
 def is_display_type(kind: type) -> bool:
     """Say whether a type is the one of a pygame window, image, font or clock."""
     is_from_pygame = str(kind.__module__).partition(".")[0] == "pygame"
     return is_from_pygame and kind.__name__ in ("Surface", "Clock", "Font")
 
 
-@functools.lru_cache(maxsize=1024)
+@cached_by_type
 def is_plain_class(kind: type) -> bool:
     """Say whether an object of a class consists of its attributes, with no data hidden in C."""
-    is_written_in_python = 1 << 9  # CPython's flag for a class that is made at run time
-    for base in kind.__mro__[:-1]:
-        has_constructor_in_c = isinstance(vars(base).get("__new__"), types.BuiltinFunctionType)
-        if has_constructor_in_c or not base.__flags__ & is_written_in_python:
-            return False
-        if not (
-            "__dict__" in vars(base) or "__slots__" in vars(base) or base.__base__ is not object
-        ):
-            return False
-    return True
+    return all(_is_written_in_python(base) for base in kind.__mro__[:-1])
 
 
-@functools.lru_cache(maxsize=1024)
+def _is_written_in_python(kind: type) -> bool:
+    members = vars(kind)
+    is_made_at_run_time = bool(kind.__flags__ & 1 << 9)  # CPython's Py_TPFLAGS_HEAPTYPE
+    has_constructor_in_c = isinstance(members.get("__new__"), types.BuiltinFunctionType)
+    # A `class` statement without a base always makes one of these two members.
+    has_attributes = "__dict__" in members or "__slots__" in members or kind.__base__ is not object
+    return is_made_at_run_time and has_attributes and not has_constructor_in_c
+
+
+@cached_by_type
 def slots_of(kind: type) -> tuple[Any, ...]:
     """Return the descriptors of the attributes that a class and its bases keep in `__slots__`."""
     return tuple(

@@ -111,6 +111,13 @@ class Thawer:
             array.flags.writeable = False
         return array
 
+    def _array_subclass(self, kind: Any, elements: Recipe, attributes: Recipe) -> Any:
+        array = self._build(lambda ordinary: ordinary.view(kind), [elements])
+        (held,) = self.thaw([attributes])
+        if kind.__dictoffset__:
+            array.__dict__ = held
+        return array
+
     def _view(
         self, owner: Recipe, dtype: np.dtype[Any], shape: Any, offset: int, strides: Any
     ) -> Any:
@@ -178,7 +185,7 @@ class Thawer:
 _TAGS = (
     *("again", "constant", "env", "same", "sink", "immutable", "float", "numpy_scalar", "tuple"),
     *("list", "dict", "set", "frozenset", "array", "view", "object", "function", "cell"),
-    *("attribute", "method", "reduced"),
+    *("array_subclass", "attribute", "method", "reduced"),
 )
 _METHODS: dict[str, Callable[..., Any]] = {tag: getattr(Thawer, f"_{tag}") for tag in _TAGS}
 """The method for each tag. A recipe's tag is its first item, and the other items are arguments."""

@@ -9,7 +9,7 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from itertools import compress, count
 from operator import is_not
-from typing import Any, NamedTuple
+from typing import Any
 
 from shield.errors import UnusableModel
 from shield.models.simulator.copying.freezing import (
@@ -19,25 +19,14 @@ from shield.models.simulator.copying.freezing import (
     Surroundings,
 )
 from shield.models.simulator.copying.kinds import is_for_display
+from shield.models.simulator.copying.live_parts import LiveParts
 from shield.models.simulator.copying.states import Part, Snapshot, Store
 from shield.models.simulator.copying.thawing import Thawer
-from shield.models.simulator.copying.watch import Watch
 
 _LARGEST_INLINE_BYTES = 400
 """A larger immutable value becomes a Part. A Part takes longer to make, but is hashed only once."""
 
 _UNKNOWN = object()
-
-
-class _LivePart(NamedTuple):
-    """The objects in the environment that a Part describes."""
-
-    positions: frozenset[int]
-    """The positions of its attributes among the tracker's names."""
-    objects: dict[int, Any]
-    """The mutable objects, by `id`."""
-    watch: Watch | None
-    """None if a change could go unnoticed."""
 
 
 class Tracker:
@@ -70,7 +59,7 @@ class Tracker:
         self._names = names
         self._values: list[Any] = [_UNKNOWN] * len(names)
         self._entries: list[Any] = [_UNKNOWN] * len(names)
-        self._live_parts: list[_LivePart] = []
+        self._live_parts = LiveParts()
 
     def read(self) -> Snapshot:
         """Return the snapshot of the attributes as they are now.
@@ -85,9 +74,9 @@ class Tracker:
             if names != self._names:
                 self._start_over(names)
         values = list(map(attributes.__getitem__, self._names))
-        stale = set(compress(count(), map(is_not, values, self._values)))
+        replaced = set(compress(count(), map(is_not, values, self._values)))
         self._values = values
-        self._drop_changed_parts(stale)
+        stale = self._live_parts.remove_changed(replaced)
         while stale:
             position = stale.pop()
             scalar_recipe = SCALAR_RECIPES.get(type(values[position]))
@@ -96,17 +85,6 @@ class Tracker:
             else:
                 self._entries[position] = scalar_recipe(values[position])
         return Snapshot(self._names, tuple(self._entries))
-
-    def _drop_changed_parts(self, stale: set[int]) -> None:
-        """Forget each live part that has changed, and add its attributes to the stale ones."""
-        unchanged = []
-        for live in self._live_parts:
-            was_replaced = not stale.isdisjoint(live.positions)
-            if was_replaced or live.watch is None or live.watch.has_changed():
-                stale.update(live.positions)
-            else:
-                unchanged.append(live)
-        self._live_parts = unchanged
 
     def _freeze(self, positions: frozenset[int]) -> frozenset[int]:
         """Freeze attributes, with all others that share an object with them. Return them all."""
@@ -123,18 +101,16 @@ class Tracker:
             return positions
 
         objects = {id(value): value for value in freezer.objects} | freezer.memory_owners
-        for other in self._live_parts:
-            if not objects.keys().isdisjoint(other.objects.keys()):
-                self._live_parts = [live for live in self._live_parts if live is not other]
-                return self._freeze(positions | other.positions)
+        sharing = self._live_parts.remove_sharing(objects)
+        if sharing:
+            return self._freeze(positions.union(sharing))
 
         part = self._store.part(names, recipes, freezer.size, freezer.can_be_watched)
         self._remember(part, positions, objects)
         return positions
 
     def _remember(self, part: Part, positions: frozenset[int], objects: dict[int, Any]) -> None:
-        watch = Watch(objects.values()) if part.can_be_watched else None
-        self._live_parts.append(_LivePart(positions, objects, watch))
+        self._live_parts.add(positions, objects, part.can_be_watched)
         for position in positions:
             self._entries[position] = part
 
@@ -155,7 +131,7 @@ class Tracker:
             self._start_over(snapshot.names)
             self._all_names = []
         stale = set(compress(count(), map(is_not, snapshot.entries, self._entries)))
-        self._live_parts = [live for live in self._live_parts if stale.isdisjoint(live.positions)]
+        self._live_parts.remove_at(stale)
         while stale:
             position = stale.pop()
             entry = snapshot.entries[position]
@@ -174,11 +150,7 @@ class Tracker:
 
     def costs(self) -> dict[str, int]:
         """Return, by attribute, what it costs to check for a change. See `Watch.cost`."""
-        return {
-            self._names[min(live.positions)]: live.watch.cost
-            for live in self._live_parts
-            if live.watch is not None
-        }
+        return {self._names[position]: cost for position, cost in self._live_parts.costs().items()}
 
 
 def _refusal_to_copy(names: tuple[str, ...], error: CannotCopy) -> UnusableModel:

@@ -37,12 +37,9 @@ class Watch:
         for value in objects:
             self._add(value)
         self._references = get_referents(*self._holders)
-        # The references are one flat list. It would not show an item that moves to the next
-        # collection, and it leaves out the keys of a dict if they are strings.
-        self._lengths = list(map(len, self._collections))
-        self._keys = list(chain.from_iterable(self._dicts))
-        self._bytes = list(map(_bytes_of, self._arrays))
-        array_bytes = sum(map(len, self._bytes))
+        self._outline = self._current_outline()
+        self._array_contents = self._current_array_contents()
+        array_bytes = sum([array.nbytes for array in self._arrays])
         self.cost = len(self._references) + array_bytes // _BYTES_PER_REFERENCE
 
     def _add(self, value: Any) -> None:
@@ -52,17 +49,28 @@ class Watch:
             if value.dtype.hasobject:
                 # The bytes are addresses. They stay valid as long as the objects are kept.
                 self._holders.append(value.copy())
-            return
-        self._holders.append(value)
-        if issubclass(kind, (list, dict, set, deque)):
-            self._collections.append(value)
-            if issubclass(kind, dict):
-                self._dicts.append(value)
+        else:
+            self._holders.append(value)
+            if issubclass(kind, (list, dict, set, deque)):
+                self._collections.append(value)
+                if issubclass(kind, dict):
+                    self._dicts.append(value)
         if kind.__dictoffset__:
             attributes = vars(value)
             self._holders.append(attributes)
             self._collections.append(attributes)
             self._dicts.append(attributes)
+
+    def _current_outline(self) -> list[Any]:
+        """Return what the flat list of references does not show.
+
+        It would not show an item that moves to the next collection, so the lengths are noted. And
+        it leaves out the keys of a dict if they are strings.
+        """
+        return [*map(len, self._collections), *chain.from_iterable(self._dicts)]
+
+    def _current_array_contents(self) -> list[Any]:
+        return [(array.shape, _bytes_of(array)) for array in self._arrays]
 
     def has_changed(self) -> bool:
         """Say whether anything was changed, or replaced by another object, even an equal one."""
@@ -72,8 +80,6 @@ class Watch:
                 return True
             if not all(map(is_, references, self._references)):
                 return True
-            if list(map(len, self._collections)) != self._lengths:
+            if self._current_outline() != self._outline:
                 return True
-            if list(chain.from_iterable(self._dicts)) != self._keys:
-                return True
-        return list(map(_bytes_of, self._arrays)) != self._bytes
+        return bool(self._arrays) and self._current_array_contents() != self._array_contents

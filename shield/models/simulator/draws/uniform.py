@@ -8,6 +8,7 @@ comparison of the same number splits what is left. Any other use of the number i
 
 from __future__ import annotations
 
+import math
 import operator
 from collections.abc import Callable, Iterable, Iterator
 from fractions import Fraction
@@ -49,13 +50,11 @@ class Interval:
     def compare(self, comparison: Comparison, threshold: float) -> bool:
         """Compare the number with a threshold."""
         self.split_at([threshold])
-        if self.low == self.high:
+        if self.low == self.high or math.isinf(threshold):
             return bool(comparison(self.low, threshold))
-        # Every number inside the interval now gives the same answer, and so does this one.
-        beyond_threshold = np.inf if threshold <= self.low else -np.inf
-        if abs(threshold) == np.inf:
-            return bool(comparison(self.low, threshold))
-        return bool(comparison(beyond_threshold, threshold))
+        # The whole interval is now on one side of the threshold. Its middle could round to the
+        # threshold itself, so infinity serves as a number on that side.
+        return bool(comparison(math.inf if threshold <= self.low else -math.inf, threshold))
 
 
 class Uniform:
@@ -89,7 +88,8 @@ class Uniform:
             return self._intervals.item().compare(comparison, float(other))
         # The same comparison with real numbers gives the result's type and shape, or its error.
         shape = self._intervals.shape
-        example = comparison(np.zeros(shape) if shape else self._real_type(0), other)
+        real_draw = np.zeros(shape) if self._real_type is np.ndarray else self._real_type(0)
+        example = comparison(real_draw, other)
         thresholds = np.asarray(other)
         if thresholds.dtype.kind not in "biuf" or type(example) not in (bool, np.bool_, np.ndarray):
             self.refuse_use()

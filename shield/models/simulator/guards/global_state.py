@@ -14,7 +14,13 @@ from typing import Any
 
 import numpy as np
 
-from shield.models.simulator.copying.freezing import Identity, Recipe
+from shield.models.simulator.copying.freezing import (
+    CannotCopy,
+    Freezer,
+    Identity,
+    Recipe,
+    Surroundings,
+)
 from shield.models.simulator.copying.kinds import slots_of
 from shield.models.simulator.copying.watch import Watch
 from shield.models.simulator.guards.reachable import MISSING, Reachable, Variable
@@ -29,6 +35,8 @@ class GlobalState:
 
     Attributes:
         generators: Each random generator inside a variable, with the variable's description.
+        contents: The recipe of all variables. Unlike `has_changed`, it shows no difference if a
+            variable is given an equal value, or if a space is seeded.
 
     Raises:
         UnusableModel: A variable holds the real environment.
@@ -47,6 +55,15 @@ class GlobalState:
         self._backups = [
             (Watch([value]), _backup(value), description) for value, description in found.objects
         ]
+
+        self.contents = self._freeze(env)
+
+    def _freeze(self, env: Any) -> Recipe:
+        objects = [value for value, _ in self._found.objects]
+        try:
+            return Freezer(Surroundings(env), lenient=True).freeze([*self._values, *objects])
+        except CannotCopy:
+            return Identity(self)
 
     def _current_values(self) -> list[Any]:
         return [namespace.get(name, MISSING) for namespace, name in self._lookups]
@@ -74,20 +91,29 @@ class GlobalState:
             if not name.startswith("__")  # Python keeps caches of its own under such names
         ]
 
-    def undo(self) -> str | None:
-        """Put everything back as it was. Return the description of a variable that had changed."""
-        changed = None
-        expected = list(zip(self._found.variables, self._values, strict=True))
-        expected += [(variable, MISSING) for variable in self._new_class_attributes()]
-        for variable, value in expected:
-            if variable.namespace().get(variable.name, MISSING) is not value:
-                _assign(variable, value)
-                changed = variable.description
-        for watch, restore, description in self._backups:
+    def describe_change(self) -> str | None:
+        """Return the description of a variable that has changed, or None if none has."""
+        descriptions = [variable.description for variable, _ in self._assigned_variables()]
+        descriptions += [text for watch, _, text in self._backups if watch.has_changed()]
+        return descriptions[0] if descriptions else None
+
+    def undo(self) -> None:
+        """Put everything back as it was."""
+        for variable, old_value in self._assigned_variables():
+            _assign(variable, old_value)
+        for watch, restore, _ in self._backups:
             if watch.has_changed():
                 restore()
-                changed = description
-        return changed
+
+    def _assigned_variables(self) -> list[tuple[Variable, Any]]:
+        """Return each variable that was assigned, with its old value."""
+        old_values = list(zip(self._found.variables, self._values, strict=True))
+        old_values += [(variable, MISSING) for variable in self._new_class_attributes()]
+        return [
+            (variable, old_value)
+            for variable, old_value in old_values
+            if variable.namespace().get(variable.name, MISSING) is not old_value
+        ]
 
 
 def _assign(variable: Variable, value: Any) -> None:

@@ -38,7 +38,7 @@ class Variable(NamedTuple):
 
     def namespace(self) -> Mapping[str, Any]:
         """Return the mapping in which the variable can be looked up."""
-        return vars(self.owner) if isinstance(self.owner, type) else self.owner  # type: ignore[no-any-return]
+        return vars(self.owner) if isinstance(self.owner, type) else self.owner
 
 
 class Reachable:
@@ -100,10 +100,11 @@ class Reachable:
         uses_any_name = "getattr" in self._names
         for kind in self.classes:
             for name, member in list(vars(kind).items()):
-                if name.startswith("__") and name.endswith("__"):
-                    # Python calls special methods unnamed, but nothing constructs the environment.
-                    constructs_env = name == "__init__" and kind in type(self._env).__mro__
-                    is_used = isinstance(member, types.FunctionType) and not constructs_env
+                is_never_called = name in ("__init__", "close") and kind in type(self._env).__mro__
+                if is_never_called or name == "render":  # copies do not render
+                    is_used = False
+                elif name.startswith("__") and name.endswith("__"):
+                    is_used = isinstance(member, types.FunctionType)  # Python calls it unnamed
                 else:
                     is_used = uses_any_name or name in self._names
                 if is_used:
@@ -157,7 +158,7 @@ class Reachable:
         if issubclass(kind, type):
             if not self._is_library(value.__module__):
                 self.classes.append(value)
-            return value.__bases__
+            return list(value.__bases__)
         if issubclass(kind, types.ModuleType):
             if not self._is_library(value.__name__):
                 self._modules.append(value)

@@ -1,0 +1,111 @@
+"""Remembers which objects of an environment each Part of its last snapshot describes."""
+
+from __future__ import annotations
+
+from typing import Any, NamedTuple
+
+from shield.models.simulator.copying.watch import Watch
+
+_CHECKS_UNTIL_STABLE = 32
+"""A part that has passed this many checks is *stable*. With a smaller number, the stable parts'
+watches would be joined more often, and that takes as long as about five checks."""
+
+
+class LivePart(NamedTuple):
+    """The objects in an environment that one Part describes."""
+
+    positions: frozenset[int]
+    """The positions of the part's attributes in the snapshot."""
+    objects: dict[int, Any]
+    """The mutable objects, by `id`."""
+    watch: Watch | None
+    """None if a change could go unnoticed. Such a part always counts as changed."""
+    first_check: int
+    """How many checks had been made when the part was added."""
+
+
+class LiveParts:
+    """The live parts of one environment that are known to be unchanged.
+
+    Most parts, such as the spaces, never change. These stable parts share one watch, which is
+    faster than a watch for each.
+    """
+
+    def __init__(self) -> None:
+        self._checks = 0
+        self._recent: list[LivePart] = []
+        self._stable: list[LivePart] = []
+        self._stable_positions: frozenset[int] = frozenset()
+        self._stable_watch = Watch(())
+
+    def add(self, positions: frozenset[int], objects: dict[int, Any], can_be_watched: bool) -> None:
+        """Add a part whose objects have just been frozen or thawed."""
+        watch = Watch(objects.values()) if can_be_watched else None
+        self._recent.append(LivePart(positions, objects, watch, self._checks))
+
+    def remove_at(self, positions: set[int]) -> list[int]:
+        """Remove each part that has one of the positions. Return all positions of those parts."""
+        if not self._stable_positions.isdisjoint(positions):
+            self._separate_stable_parts()
+        kept = []
+        removed_positions: list[int] = []
+        for part in self._recent:
+            if part.positions.isdisjoint(positions):
+                kept.append(part)
+            else:
+                removed_positions.extend(part.positions)
+        self._recent = kept
+        return removed_positions
+
+    def remove_changed(self, replaced: set[int]) -> set[int]:
+        """Remove each part that has changed, or that has an attribute which was replaced.
+
+        Returns:
+            The replaced positions, together with all positions of the removed parts.
+        """
+        stale = set(replaced)
+        if not self._stable_positions.isdisjoint(replaced) or self._stable_watch.has_changed():
+            self._separate_stable_parts()
+        if self._recent:
+            kept = []
+            for part in self._recent:
+                was_replaced = not part.positions.isdisjoint(replaced)
+                if was_replaced or part.watch is None or part.watch.has_changed():
+                    stale.update(part.positions)
+                else:
+                    kept.append(part)
+            self._recent = kept
+        self._checks += 1
+        if self._checks % _CHECKS_UNTIL_STABLE == 0:
+            self._join_stable_parts()
+        return stale
+
+    def remove_sharing(self, objects: dict[int, Any]) -> list[int]:
+        """Remove each part that has one of the objects. Return all positions of those parts."""
+        sharing = {
+            position
+            for part in self._recent + self._stable
+            if not objects.keys().isdisjoint(part.objects.keys())
+            for position in part.positions
+        }
+        return self.remove_at(sharing) if sharing else []
+
+    def costs(self) -> dict[int, int]:
+        """Return what it costs to check each part, by its first position. See `Watch.cost`."""
+        parts = self._recent + self._stable
+        return {min(part.positions): part.watch.cost for part in parts if part.watch is not None}
+
+    def _join_stable_parts(self) -> None:
+        last_stable_check = self._checks - _CHECKS_UNTIL_STABLE
+        newly_stable = [part for part in self._recent if part.first_check <= last_stable_check]
+        if newly_stable:
+            self._recent = [part for part in self._recent if part.first_check > last_stable_check]
+            self._stable += newly_stable
+            self._stable_positions = frozenset().union(*(part.positions for part in self._stable))
+            self._stable_watch = Watch(
+                value for part in self._stable for value in part.objects.values()
+            )
+
+    def _separate_stable_parts(self) -> None:
+        self._recent += self._stable
+        self._stable, self._stable_positions, self._stable_watch = [], frozenset(), Watch(())
