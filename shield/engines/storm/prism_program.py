@@ -1,6 +1,10 @@
-"""A model as a PRISM program. The rules are in prism_templates/; this file supplies the facts.
+"""Writes a model as a PRISM program.
 
-Those are each agent's variables, the map as tables, and for a bounded model what it leaves out.
+The rules of the game are in prism_templates/. This file computes what the templates fill in: each
+agent's variables, lookup tables for the map, and the extra tables of a bounded model.
+
+The tables are indexed by an agent's *place*. That is one number for the tile of the agent's head
+and its *heading*, which is the direction of its last step. `Numbering` defines these numbers.
 """
 
 from __future__ import annotations
@@ -25,35 +29,41 @@ from shield.submdp.layer import OUT, Layer, Node
 from shield.submdp.unfolding import SubMdp
 
 PROPERTY = 'Pmin=? [ F "crashed" ]'
+"""The property for the risk in an exact model, and for its lower bound in a bounded model."""
 UPPER = 'R{"risk"}min=? [ F "over" ]'
-"""Of a bounded model, whose lower bound is PROPERTY."""
+"""The property for the upper bound on the risk in a bounded model."""
 
 BodiesInRounds = list[tuple[int, Agent]]
-"""Each body that an agent may have to move from, with its round."""
+"""Each round in which an agent may have to move, paired with each body that it may have then."""
 TablesByRound = dict[int, dict[int, str]]
+"""For each round, a table from a place or a tile to a PRISM expression."""
 
 
 def render(mdp: SubMdp | BoundedMdp) -> str:
+    """Return the PRISM program for an exact or a bounded model."""
     return _render_exact(mdp) if isinstance(mdp, SubMdp) else _render_bounded(mdp)
 
 
 def _render_exact(mdp: SubMdp) -> str:
+    """Write the program for a model that holds every adversary up to the horizon."""
     situation = mdp.situation
-    own, *others = zip(*mdp.layers, strict=True)
-    numbering, trapped = Numbering(situation.arena), _trapped_bodies(own)
-    avatar = _avatar_module(situation, _bodies_in_rounds(own))
-    traps = {numbering.place(agent, round_) for round_, agent in _bodies_in_rounds(own, trapped)}
+    numbering = Numbering(situation.arena)
+    avatar_layers, *layers_of_adversaries = zip(*mdp.layers, strict=True)
+    avatar = _avatar_module(situation, _bodies_in_rounds(avatar_layers))
+    trapped = _bodies_in_rounds(avatar_layers, among=_trapped_bodies(avatar_layers))
+    traps = {numbering.place(agent, round_) for round_, agent in trapped}
     avatar.tables["may_trap_itself"] = {
         place: _boolean(place in traps) for place in avatar.tables["may_go_up"]
     }
     adversaries = [
         _adversary_module(situation, index, agent_name(index + 1), _bodies_in_rounds(layers))
-        for index, layers in enumerate(others)
+        for index, layers in enumerate(layers_of_adversaries)
     ]
     return _fill_template(mdp, avatar, adversaries, bounds=None)
 
 
 def _bodies_in_rounds(layers: Sequence[Layer], among: set[Node] | None = None) -> BodiesInRounds:
+    """List an agent's bodies in all rounds but the last, or only those `among` the given nodes."""
     return [
         (round_, node.agent)
         for round_, layer in enumerate(layers[:-1])
@@ -63,7 +73,10 @@ def _bodies_in_rounds(layers: Sequence[Layer], among: set[Node] | None = None) -
 
 
 def _trapped_bodies(layers: Sequence[Layer]) -> set[Node]:
-    """The avatar's bodies that must bite themselves before the end, in some round."""
+    """Find the avatar's bodies from which it must run into itself before the last round.
+
+    The program stops early once all adversaries are far away. It must not do so from these bodies.
+    """
     trapped: set[Node] = set()
     doomed = {OUT}
     for layer in reversed(layers[:-1]):
@@ -74,7 +87,18 @@ def _trapped_bodies(layers: Sequence[Layer]) -> set[Node]:
 
 @dataclass
 class _BoundTables:
-    """What bounds.prism.j2 knows."""
+    """The values that bounds.prism.j2 fills in.
+
+    Attributes:
+        routes: The escape route of each task that has one.
+        far: The number of adversaries that the model leaves out.
+        depth: The number of rounds for which a task without an escape route is followed.
+        can_win: True if the avatar wins once the near adversaries are gone.
+        forgets: True if a near adversary is taken off the board once it is too far away.
+        exposure: The chance that a far adversary is on a tile, by round and tile.
+        matters: Whether an agent can still be part of a crash, by its name, round and place.
+        upper: The property for the upper bound.
+    """
 
     routes: dict[Direction, Route]
     far: int
@@ -82,18 +106,16 @@ class _BoundTables:
     can_win: bool = False
     forgets: bool = False
     exposure: TablesByRound = field(default_factory=lambda: defaultdict(dict))
-    """By the avatar's tile."""
     matters: dict[str, TablesByRound] = field(default_factory=dict)
-    """For each agent's name, by its place."""
     upper: str = UPPER
 
 
 def _render_bounded(mdp: BoundedMdp) -> str:
+    """Write the program for a model that holds only the near adversaries."""
     situation, product = mdp.situation, mdp.product
     numbering = Numbering(situation.arena)
-    bound_tables = _BoundTables(
-        mdp.routes, far=sum(map(bool, situation.adversaries)) - len(mdp.near)
-    )
+    adversaries_on_the_board = sum(map(bool, situation.adversaries))
+    bound_tables = _BoundTables(mdp.routes, far=adversaries_on_the_board - len(mdp.near))
     bodies_in_rounds: BodiesInRounds = []
     for route in mdp.routes.values():
         walk = list(accumulate(route, partial(moved, situation.arena), initial=situation.avatar))
@@ -103,19 +125,16 @@ def _render_bounded(mdp: BoundedMdp) -> str:
 
     adversaries = []
     if product:
-        bound_tables.depth, bound_tables.can_win, bound_tables.forgets = (
-            product.depth,
-            product.can_win,
-            product.forgets,
-        )
+        bound_tables.depth = product.depth
+        bound_tables.can_win = product.can_win
+        bound_tables.forgets = product.forgets
         places_that_matter = partial(_places_that_matter, depth=product.depth, numbering=numbering)
         bound_tables.matters["a"], reached = places_that_matter(product.avatar)
         for round_, body, agent in reached:
             bodies_in_rounds.append((round_, agent))
             chance = float(product.exposure[round_, body])
-            bound_tables.exposure[round_][numbering.tile(agent.head)] = (
-                repr(chance) if chance else "0"
-            )
+            tile = numbering.tile(agent.head)
+            bound_tables.exposure[round_][tile] = repr(chance) if chance else "0"
         for seat, (index, track) in enumerate(product.near.items(), start=1):
             bound_tables.matters[agent_name(seat)], reached = places_that_matter(track)
             bodies = [(round_, agent) for round_, _, agent in reached]
@@ -127,16 +146,25 @@ def _render_bounded(mdp: BoundedMdp) -> str:
 def _places_that_matter(
     track: Track, depth: int, numbering: Numbering
 ) -> tuple[TablesByRound, list[tuple[int, int, Agent]]]:
-    """Which places matter, and the bodies that Storm will so reach, with round and number.
+    """Find, round by round, the places at which an agent can still be part of a crash.
 
-    A table knows only the head's place, which matters if any of the bodies there does.
+    The model knows this for each body, but a table of the program knows only the place of the head.
+    So a place matters if any body with that place does. Storm follows every body with such a place,
+    and may therefore reach more bodies than the model has.
+
+    Returns:
+        The tables, and the bodies that Storm will reach. Each of those is given as its round, its
+        number in the track's graph, and the agent.
     """
-    graph, tables, reached = track.graph, {}, []
+    graph = track.graph
+    tables = {}
+    reached = []
     bodies = set(range(1, 1 + graph.starts))
     for round_ in range(depth + 1):
         places = {}
         for body in bodies:
-            if agent := graph.nodes[body].agent:
+            agent = graph.nodes[body].agent
+            if agent:
                 reached.append((round_, body, agent))
                 places[body] = numbering.place(agent, round_)
         relevant_places = {place for body, place in places.items() if track.matters[round_, body]}
@@ -151,7 +179,16 @@ def _places_that_matter(
 
 @dataclass
 class _Module:
-    """What the templates know of one agent."""
+    """The values that the templates fill in for one agent.
+
+    Attributes:
+        name: The agent's letter, such as "a".
+        tiles: The names of the variables for its tiles, head first.
+        start: The initial value of each of those variables.
+        last_tile: The upper end of their range.
+        tables: The lookup tables by name, such as "may_go_up". Each is indexed by place.
+        heading_after: A robot's heading after a step in each direction, indexed by tile.
+    """
 
     name: str
     tiles: list[str]
@@ -162,6 +199,7 @@ class _Module:
 
 
 def _avatar_module(situation: Situation, bodies_in_rounds: BodiesInRounds) -> _Module:
+    """Describe the avatar, with tables of the directions that are open to it."""
     arena = situation.arena
     module = _new_module(arena, agent_name(0), situation.avatar, bodies_in_rounds)
     open_ways = {
@@ -176,6 +214,7 @@ def _avatar_module(situation: Situation, bodies_in_rounds: BodiesInRounds) -> _M
 def _adversary_module(
     situation: Situation, index: int, name: str, bodies_in_rounds: BodiesInRounds
 ) -> _Module:
+    """Describe an adversary, with tables of its probability for each direction."""
     arena, behaviour = situation.arena, situation.behaviour(index)
     module = _new_module(arena, name, situation.adversaries[index], bodies_in_rounds)
     chances = {
@@ -219,12 +258,14 @@ def _bodies_by_place(arena: Arena, bodies_in_rounds: BodiesInRounds) -> dict[int
 def _new_module(
     arena: Arena, name: str, start: Agent | None, bodies_in_rounds: BodiesInRounds
 ) -> _Module:
+    """Describe the parts that all agents have. `start` is None for an adversary that is gone."""
     numbering = Numbering(arena)
     body = numbering.body(start, len(start.body) if start else 1)
     tiles = [f"{name}{part}" for part in range(len(body))]
     module = _Module(name, tiles, body, numbering.tile((arena.width, arena.height)))
     if arena.robots:
-        # On a decision tile a robot may turn back, so its heading there would only split states.
+        # A robot may turn back on a decision tile, so its heading does not matter there. Setting
+        # it to NONE merges states that would differ in nothing else.
         heads = {agent.head for _, agent in bodies_in_rounds} or {(0, 0)}
         for way in DIRECTIONS:
             module.heading_after[way] = {
@@ -242,14 +283,14 @@ def _boolean(value: bool) -> str:
 
 @lru_cache(maxsize=1024)
 def _exact_probabilities(*weights: tuple[Direction, float]) -> dict[Direction, str]:
-    """Probabilities that sum to exactly 1."""
+    """Turn weights into fractions that sum to exactly 1, written as PRISM expressions."""
     exact = {way: Fraction(str(weight)) for way, weight in weights}
     total = sum(exact.values())
     return {way: _fraction_literal(weight / total) for way, weight in exact.items()}
 
 
 def _fraction_literal(chance: Fraction) -> str:
-    # PRISM's integers have 32 bits.
+    """Write a fraction. Large numbers get a decimal point, as PRISM's integers have 32 bits."""
     return (
         str(chance)
         if chance.denominator < 2**31
@@ -259,6 +300,7 @@ def _fraction_literal(chance: Fraction) -> str:
 
 @cache
 def _template() -> Template:
+    """Load the program's template, with the filters that it uses."""
     # A wheel carries the templates inside the package; a checkout has them beside it.
     package = Path(__file__).parents[2]
     loader = FileSystemLoader([package / "prism_templates", package.parent / "prism_templates"])
@@ -272,29 +314,41 @@ def _template() -> Template:
 
 
 def agent_name(seat: int) -> str:
-    """a is the avatar, and b, c, ..., z, aa, bb, ... are the adversaries."""
+    """Return a seat's name: "a" for the avatar, then "b" to "z", "aa", "bb" and so on."""
     repeats, letter = divmod(seat, len(ascii_lowercase))
     return ascii_lowercase[letter] * (repeats + 1)
 
 
 class Numbering:
-    """How tiles and headings become the program's integers."""
+    """Turns the tiles and headings of an arena into the program's integers.
+
+    In an arena of 7 by 7 tiles, the tile [5, 1] is 51. An agent there whose last step went up has
+    the heading 1, and so the place 151.
+
+    Attributes:
+        column: The difference between the numbers of two tiles that are side by side.
+        places: The factor of the heading in a place.
+        off_board: The number that stands for the tiles of an agent that is gone.
+    """
 
     def __init__(self, arena: Arena) -> None:
         self._arena = arena
-        # Powers of ten keep numbers readable. Spare rows keep a step off the grid from wrapping.
+        # Powers of ten keep the numbers readable. They also leave unused rows between two columns,
+        # so a step off the grid never lands on another tile.
         self.column: int = 10 ** len(str(arena.height))
         self.places: int = self.column * 10 ** len(str(arena.width))
         self.off_board = -self.column
 
     def tile(self, tile: Tile) -> int:
+        """Return the number of a tile."""
         return tile[0] * self.column + tile[1]
 
     def body(self, agent: Agent | None, length: int) -> list[int]:
+        """Return the numbers of an agent's tiles, or `length` times `off_board` if it is gone."""
         return [self.tile(tile) for tile in agent.body] if agent else [self.off_board] * length
 
     def heading(self, agent: Agent | None, round_: int) -> int:
-        """NONE, UP, RIGHT, DOWN, LEFT or START, as the template numbers them."""
+        """Return an agent's heading: 0 to 5 for NONE, UP, RIGHT, DOWN, LEFT and START."""
         if round_ == 0:
             return len(DIRECTIONS) + 1
         if agent is None:
@@ -303,14 +357,19 @@ class Numbering:
         return DIRECTIONS.index(way) + 1 if way else 0
 
     def place(self, agent: Agent, round_: int) -> int:
+        """Return the one number that combines an agent's heading and the tile of its head."""
         return self.heading(agent, round_) * self.places + self.tile(agent.head)
 
 
 def lookup_tree(variable: str, table: Mapping[int, str]) -> str:
-    """An expression with the value `table[variable]`. Any value may come for a key not listed.
+    """Return a PRISM expression with the value `table[variable]`.
 
-    Storm tries every command's guard in every state, so a command for each tile is slow. A balanced
-    tree of `?:` answers in a few comparisons, and neighbouring keys with one value share a leaf.
+    For example, the table {1: "a", 2: "a", 5: "b"} gives "(x<5 ? a : b)". For a key that is not in
+    the table, the expression may have any of the table's values.
+
+    Storm tests every command's guard in every state, so one command for each tile would be slow. A
+    balanced tree of conditionals needs only a few comparisons. Neighbouring keys with the same
+    value share a leaf.
     """
     runs = [(next(keys), value) for value, keys in groupby(sorted(table), table.__getitem__)]
 
