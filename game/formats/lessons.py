@@ -1,6 +1,7 @@
-"""Lesson files: a few steps, each a caption and what happens on the board.
+"""Reads lesson files. A lesson is a list of steps, each with a caption and something to show.
 
-A file of version 1 is rewritten as it is read, so that it means what it always did.
+docs/teaching.md describes every key. A file of version 1 is rewritten as it is read, so that it
+keeps its meaning.
 """
 
 from __future__ import annotations
@@ -67,6 +68,8 @@ class Mark(Document):
 
 
 class Play(Document):
+    """Rounds that computer players play. Each player is a name or the path of an agent's file."""
+
     rounds: Annotated[int, Field(ge=1, le=500)]
     avatar: str = "random"
     adversary: str = "random"
@@ -74,11 +77,15 @@ class Play(Document):
 
 
 class Learn(Document):
+    """A step that shows two learners, and how far their training is to have come."""
+
     stage: Literal["watch", "train", "alone"]
     informed: bool = False
 
 
 class LessonStep(Document):
+    """One step of a lesson, as its file gives it."""
+
     caption: _Words
     ask: _Words | None = None
     answer: Direction | None = None
@@ -117,6 +124,19 @@ class _LessonDocument(Document):
 
 
 class Lesson(NamedTuple):
+    """A lesson that has been read from a file.
+
+    Attributes:
+        path: The lesson's file.
+        title: The lesson's title.
+        about: A line that describes the lesson in the list of lessons.
+        apples: True if the boards keep the apples of their scenarios.
+        steps: The steps, in order.
+        version: The version of the file's format.
+        outdated: A notice for each place where version 1 means something else than it would today,
+            with the index of the step.
+    """
+
     path: Path
     title: str
     about: str
@@ -124,79 +144,107 @@ class Lesson(NamedTuple):
     steps: list[LessonStep]
     version: int
     outdated: list[tuple[int, str]]
-    """By step, counted from 0: where version 1 reads differently from today's."""
 
     def scenario(self, source: str | ScenarioDocument) -> Scenario:
-        """A file is found from the lesson's folder."""
+        """Load a step's scenario. A relative path starts from the lesson's folder."""
         if not isinstance(source, str):
             return scenario_of(source, self.path.parent)
         beside = self.path.parent / source
         return load_scenario(source if source in built_in_scenarios() else beside)
 
     def following(self) -> Path | None:
-        """The built-in lesson after this one."""
+        """Return the file of the next built-in lesson, or None if no lesson follows this one."""
         paths = [path.resolve() for path in built_in_lessons().values()]
         return dict(pairwise(paths)).get(self.path.resolve())
 
     def player(self, name: str) -> str:
-        """An agent's file is found from the lesson's folder."""
+        """Return a player's name unchanged, or the absolute path of an agent's file."""
         beside = (self.path.parent / name).absolute()
         is_a_name = name in _NAMED_PLAYERS or (name.isidentifier() and not os.path.isfile(beside))
         return name if is_a_name else str(beside)
 
 
 def built_in_lessons() -> dict[str, Path]:
-    """By name, in the order of the numbers that their files start with."""
+    """Return the file of each built-in lesson by its name, in the order of their numbers."""
     return {re.sub(r"^\d+-", "", path.stem): path for path in sorted(LESSONS.glob("*.json"))}
 
 
 def load_lesson(source: str) -> Lesson:
-    """`source` is a path, or a built-in lesson's name or number."""
+    """Read a lesson.
+
+    Args:
+        source: The path of a file, or the name or number of a built-in lesson.
+
+    Returns:
+        The lesson. Its scenarios and moves are checked only when its steps are prepared.
+
+    Raises:
+        InvalidInput: There is no such lesson, or its file is not valid.
+    """
     path, known = Path(source), built_in_lessons()
     by_number = {str(number): each for number, each in enumerate(known.values(), start=1)}
     with located(source):
         if re.fullmatch(r"[\w-]{1,80}", source) and not path.is_file():
-            if (built_in := (known | by_number).get(source.lower())) is None:
+            built_in = (known | by_number).get(source.lower())
+            if built_in is None:
                 raise InvalidInput(f"no such file, and the built-in lessons are {', '.join(known)}")
             path = built_in
         document, version = _read(path)
     lesson = Lesson(
         path, document.title, document.about, document.apples, document.steps, version, []
     )
-    for index, step in enumerate(lesson.steps) if version == 1 else ():
-        lesson.outdated.extend((index, words) for words in _upgrade(step, lesson))
+    if version == 1:
+        for index, step in enumerate(lesson.steps):
+            differences = [*_upgrade_caption(step), *_upgrade_agent_paths(step, lesson)]
+            lesson.outdated.extend((index, words) for words in differences)
     return lesson
 
 
 def _read(path: Path) -> tuple[_LessonDocument, int]:
+    """Parse a lesson's file, and return its content and its version."""
     try:
         document, version = read_with_version(path, "lesson", TypeAdapter(_LessonDocument))
     except InvalidInput as error:
-        # The window counts steps from 1.
+        # The error counts steps from 0, but the window counts them from 1.
         words = re.sub(r"^steps\[(\d+)]\W+", lambda at: f"step {int(at[1]) + 1}: ", str(error))
         raise InvalidInput(words) from None
-    if (steps := len(document.steps)) > MAX_STEPS:
+    steps = len(document.steps)
+    if steps > MAX_STEPS:
         raise InvalidInput(
             f"a lesson has at most {MAX_STEPS} steps, and this one has {steps:,}; split it"
         )
     return document, version
 
 
-def _upgrade(step: LessonStep, lesson: Lesson) -> list[str]:
-    """Rewrites a step of version 1, and says where that made a difference."""
-    differences = []
+def _upgrade_caption(step: LessonStep) -> list[str]:
+    """Rewrite a caption of version 1 in today's syntax, and return a notice if it changed.
+
+    Today a double brace stands for one brace. Version 1 showed every brace that was not part of a
+    value such as {left}, so those braces are doubled here.
+    """
     parts = _VALUE_OF_VERSION_1.split(step.caption)
-    # Version 1 refused any other word in braces, so such a caption can only mean today's rule.
-    was_refused = any(re.search(r"\{[^{}]*}", part) for part in parts[::2])
-    if ("{{" in step.caption or "}}" in step.caption) and not was_refused:
-        parts[::2] = [re.sub(r"[{}]", r"\g<0>\g<0>", part) for part in parts[::2]]
-        step.caption = "".join(parts)
-        differences.append("caption: a double brace stays double")
+    between_values = parts[::2]
+    has_double_brace = "{{" in step.caption or "}}" in step.caption
+    # Version 1 refused any other word in braces, so such a caption was written for today's rule.
+    was_refused = any(re.search(r"\{[^{}]*}", part) for part in between_values)
+    if was_refused or not has_double_brace:
+        return []
+    parts[::2] = [re.sub(r"[{}]", r"\g<0>\g<0>", part) for part in between_values]
+    step.caption = "".join(parts)
+    return ["caption: a double brace stays double"]
+
+
+def _upgrade_agent_paths(step: LessonStep, lesson: Lesson) -> list[str]:
+    """Make a step of version 1 keep its agents' files, and return a notice for each such file.
+
+    Version 1 looked for an agent's file in the working folder, and not in the lesson's folder.
+    """
+    notices = []
     for role in ("avatar", "adversary") if step.play else ():
         name = getattr(step.play, role)
         if name in _NAMED_PLAYERS or not os.path.isfile(name):
             continue
         if os.path.realpath(name) != os.path.realpath(lesson.player(name)):
             setattr(step.play, role, str(Path(name).absolute()))
-            differences.append(f"play: {name} is from the working folder, not the lesson's")
-    return differences
+            notices.append(f"play: {name} is from the working folder, not the lesson's")
+    return notices
