@@ -1,4 +1,4 @@
-"""The picture of two learners side by side."""
+"""Draws two learners side by side, each with its board, crashes, weights and rewards."""
 
 from __future__ import annotations
 
@@ -33,40 +33,70 @@ from shield.arena import Tile
 
 _WIDTH, _COLUMNS = 618, 6
 _GAMES_IN_A_MEAN = 25
+"""The reward curve averages this many games. Fewer make it jagged, and more make it lag."""
 _LOWEST_REWARD, _HIGHEST_REWARD = -50, 100
 
 
 class Weight(NamedTuple):
+    """How much a learner seeks or avoids one feature of a corridor.
+
+    Attributes:
+        about: The feature in words, such as "apples". It is empty for the constant feature.
+        value: The learned weight. A positive weight means that the learner seeks the feature.
+        wise_sign: 1 if the feature is worth seeking, -1 if it is a danger, and 0 if it is neither.
+    """
+
     about: str
-    """The constant is about nothing."""
     value: float
     wise_sign: int
-    """1 for what is worth seeking, -1 for a danger."""
 
     @property
     def colour(self) -> Colour:
+        """Green if the weight has the wise sign, orange if not, and grey if it hardly matters."""
         if not self.wise_sign or abs(self.value) < 1:
             return MUTED
         return GREEN if self.value * self.wise_sign > 0 else ORANGE
 
 
 class SideScene(NamedTuple):
+    """Everything that is shown of one learner.
+
+    Attributes:
+        name: The heading, which says how the learner trains.
+        board: The game that is being shown.
+        blocked: The corridors that the shield has blocked in this game, or None without a shield.
+        weights: What the learner has learned so far.
+        rewards: The reward of each game: first the training games, and then the test games.
+        trained: The number of training games.
+        crashes: The number of crashes in training.
+        crashes_alone: The number of crashes in the test, or None before the test has begun.
+    """
+
     name: str
     board: Scene
     blocked: Sequence[Sequence[Tile]] | None
-    """The corridors that the shield has blocked in this game. None without a shield."""
     weights: Sequence[Weight]
     rewards: Sequence[int]
     trained: int
-    """The rewards after so many are of games without a shield."""
     crashes: int
     crashes_alone: int | None
 
 
 class LearningScene(NamedTuple):
+    """Everything that the picture of two learners shows.
+
+    Attributes:
+        sides: The left learner and the right one.
+        games: The number of games that the reward curves have room for.
+        status: A few words about the speed, or that the games are paused or finished.
+        message: The text below the learners.
+        selected: The index of the learner that has a frame, if one has.
+        buttons: The buttons at the foot of the window.
+        lit: The button under the mouse, if there is one.
+    """
+
     sides: tuple[SideScene, ...]
     games: int
-    """The width of the reward curves."""
     status: str
     message: str
     selected: int | None = None
@@ -77,12 +107,13 @@ class LearningScene(NamedTuple):
 def draw_learning(
     surface: Surface, scene: LearningScene
 ) -> tuple[list[tuple[Rect, int]], list[tuple[Rect, Button]]]:
-    """Returns the areas of the sides and of the buttons, for the mouse."""
+    """Draw the whole picture. Return the area of each learner, and the area of each button."""
     surface.fill(BACKGROUND)
     pen, areas = Pen.centred(surface), []
     for index, side in enumerate(scene.sides):
         column = pen.moved(16 + index * (_WIDTH + 12), 10)
-        areas.append((area := column.rect(0, 0, _WIDTH, 536), index))
+        area = column.rect(0, 0, _WIDTH, 536)
+        areas.append((area, index))
         column.box(area, CARD, ACCENT if index == scene.selected else None)
         _draw_side(column, side, scene)
     top = 716 - ROW_HEIGHT * math.ceil(len(scene.buttons) / _COLUMNS)
@@ -116,7 +147,7 @@ def _draw_count(pen: Pen, crashes: int, of: str) -> None:
 
 
 def _draw_blocked(surface: Surface, grid: Grid, side: SideScene) -> None:
-    """They stay for the rest of the game, so that they show at any speed."""
+    """Mark the blocked corridors. They stay red until the game ends, to be seen at any speed."""
     states = side.board.before, side.board.state
     taken = {tile for state in states for agent in state.agents if agent for tile in agent.body}
     taken.update(*side.board.shown.apples)
@@ -127,7 +158,7 @@ def _draw_blocked(surface: Surface, grid: Grid, side: SideScene) -> None:
 
 
 def _news(side: SideScene) -> str:
-    """Of the game on the board."""
+    """Say who crashed in the game on the board, and how many ways the shield blocked."""
     ending = side.board.shown.ending
     news = []
     if ending and ending.is_crash:
@@ -138,6 +169,7 @@ def _news(side: SideScene) -> str:
 
 
 def _draw_weight(pen: Pen, weight: Weight, largest: float) -> None:
+    """Draw a weight as a bar from the middle: rightwards to seek, leftwards to avoid."""
     about, value, _ = weight
     verb = "ignores" if abs(value) < 1 else "seeks" if value > 0 else "avoids"
     pen.text(f"{verb} {about}" if about else "base value of a corridor", 0, 0, 16, TEXT, width=230)
@@ -148,12 +180,13 @@ def _draw_weight(pen: Pen, weight: Weight, largest: float) -> None:
 
 
 def _draw_curve(pen: Pen, side: SideScene, games: int) -> None:
+    """Draw the reward curve, in one colour for the training and another for the test."""
     width, height = _WIDTH - 68, 80
 
     def y_of(reward: float) -> float:
         return height * (_HIGHEST_REWARD - reward) / (_HIGHEST_REWARD - _LOWEST_REWARD)
 
-    pen.text(f"Reward, as the mean of {_GAMES_IN_A_MEAN} games", -38, -17, 15, MUTED)
+    pen.text(f"Reward per game, averaged over {_GAMES_IN_A_MEAN} games", -38, -17, 15, MUTED)
     for level in _LOWEST_REWARD, 0, 50, _HIGHEST_REWARD:
         pen.text(str(level), -6, y_of(level), 13, MUTED, "midright")
         pen.surface.fill(CARD_LIT, pen.rect(0, y_of(level), width, 2))
@@ -169,6 +202,7 @@ def _draw_curve(pen: Pen, side: SideScene, games: int) -> None:
 
 
 def _running_mean(rewards: Sequence[int]) -> list[float]:
+    """Return, for each game, the mean reward of the latest games up to that one."""
     sums, ends = np.cumsum([0, *rewards]), np.arange(1, len(rewards) + 1)
     starts = np.maximum(0, ends - _GAMES_IN_A_MEAN)
     means: list[float] = ((sums[ends] - sums[starts]) / (ends - starts)).tolist()

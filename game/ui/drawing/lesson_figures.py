@@ -1,4 +1,4 @@
-"""The figures beside a lesson's board: a tree of chances, a tally of runs, and a model's size."""
+"""Draws the figure below a lesson's caption: a tree of chances, a count of runs, or two sizes."""
 
 from __future__ import annotations
 
@@ -29,7 +29,9 @@ from shield.arena import Direction, Tile
 
 FIGURE_SIZE = 400, 216
 RUNS = 100
+"""A way is run this many times, so that the count of crashes reads as a percentage."""
 MOST_LEAVES, MOST_FORKS = 8, 4
+"""The labels of a larger tree would be too small to read."""
 
 _IN_REACH = 34, 108, 214
 _LEAF_LEFT = 296
@@ -37,42 +39,62 @@ _PURPLE = mix(LOOKS[1].skin, TEXT, 0.3)
 
 
 class Branch(NamedTuple):
+    """One choice of the adversaries: its moves in words, its probability, and what follows it."""
+
     moves: str
     chance: float
     rest: Tree
 
 
 class Tree(NamedTuple):
-    """It forks where the adversary chooses. A leaf's risk is 0 or 1."""
+    """A tree that forks wherever an adversary chooses. A leaf has risk 1 for a crash, or else 0."""
 
     risk: float
     branches: tuple[Branch, ...] = ()
 
     @property
     def leaves(self) -> int:
+        """The number of leaves."""
         return sum(branch.rest.leaves for branch in self.branches) or 1
 
     @property
     def forks(self) -> int:
-        """On its longest path."""
+        """The number of forks on the longest path from the root to a leaf."""
         return max((1 + branch.rest.forks for branch in self.branches), default=0)
 
 
 class ChanceTree(NamedTuple):
+    """The figure that shows what can happen after the avatar has taken a task."""
+
     task: Direction
     tree: Tree
 
 
 class RunCount(NamedTuple):
+    """The figure that counts the crashes in many runs of one task.
+
+    Attributes:
+        task: The way that the avatar takes in each run.
+        crashed: For each run so far, whether it ended in a crash.
+        risk: The task's risk, in words.
+        expected: The number of crashes that this risk gives on average.
+    """
+
     task: Direction
     crashed: tuple[bool, ...]
-    """For each run so far."""
     risk: str
     expected: float
 
 
 class ModelReach(NamedTuple):
-    """One online model, beside the table that an offline shield would fill."""
+    """The figure that compares one online model with the table of an offline shield.
+
+    Attributes:
+        tiles: The tiles that the model covers.
+        all_tiles: The number of floor tiles on the map.
+        pairs: The number of entries in the offline table.
+        states: The number of states in the model, or None while they are being counted.
+    """
 
     tiles: frozenset[Tile]
     all_tiles: int
@@ -84,6 +106,7 @@ Figure = ChanceTree | RunCount | ModelReach
 
 
 def draw_figure(pen: Pen, figure: Figure) -> None:
+    """Draw a figure in a box of FIGURE_SIZE at the pen's origin."""
     pen.box(pen.rect(0, 0, *FIGURE_SIZE), CARD)
     if isinstance(figure, ChanceTree):
         _draw_chances(pen, figure)
@@ -94,17 +117,20 @@ def draw_figure(pen: Pen, figure: Figure) -> None:
 
 
 def tint_reach(surface: Surface, grid: Grid, reach: ModelReach) -> None:
-    """Only bare floor takes the tint, so it can go over a finished board."""
+    """Tint the tiles that a model covers. Only bare floor changes, so the board is drawn first."""
     for tile in reach.tiles:
-        if area := grid.tile_rect(tile).clip(grid.area).clip(surface.get_rect()):
+        area = grid.tile_rect(tile).clip(grid.area).clip(surface.get_rect())
+        if area:
             with pygame.PixelArray(surface.subsurface(area)) as pixels:
                 pixels.replace(FLOOR, _IN_REACH)
 
 
 def _draw_chances(pen: Pen, chances: ChanceTree) -> None:
+    """Draw a tree from left to right, with the outcome beside each leaf."""
     task, tree = chances
     pen.text(f"You go {task}, and Purple goes\u2026", 14, 19, 17, TEXT, bold=True, width=372)
-    row, column = min(44, 176 / tree.leaves), (_LEAF_LEFT - 24) / max(1, tree.forks)
+    row = min(44, 176 / tree.leaves)  # the height for each leaf
+    column = (_LEAF_LEFT - 24) / max(1, tree.forks)  # the width for each choice
 
     def draw(node: Tree, x: float, top: float, chance: float) -> None:
         y = top + row * node.leaves / 2
@@ -138,6 +164,7 @@ def _line(pen: Pen, *corners: tuple[float, float]) -> None:
 
 
 def _draw_run_count(pen: Pen, run_count: RunCount) -> None:
+    """Draw a dot for each run, and the count of crashes beside the dots."""
     for run in range(RUNS):
         centre = pen.point(22 + 19 * (run % 10), 22 + 19 * (run // 10))
         crashed = run_count.crashed[run] if run < len(run_count.crashed) else None
@@ -151,12 +178,14 @@ def _draw_run_count(pen: Pen, run_count: RunCount) -> None:
         counted(crashes, "crash"), 0, 68, 28, ALERT if crashes else GREEN, bold=True, width=174
     )
     pen.text(f"in {counted(len(run_count.crashed), 'run')}", 0, 100, 18, TEXT)
-    mean = f"A risk of {run_count.risk} makes {run_count.expected:.3g} in {RUNS}, on average."
+    mean = (
+        f"On average, risk {run_count.risk} gives {run_count.expected:.3g} crashes in {RUNS} runs."
+    )
     pen.paragraph(mean, pen.rect(0, 130, 174, 76), 16, MUTED)
 
 
 def _draw_sizes(pen: Pen, reach: ModelReach) -> None:
-    """The areas of the two squares are as the two counts, but neither is less than a dot."""
+    """Draw two squares whose areas are in proportion to the two sizes, but at least a dot."""
     states = reach.states or 0
     rows = (
         (

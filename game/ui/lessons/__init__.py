@@ -1,1 +1,1 @@
-"""From a lesson's file to what its steps show: games, captions, figures and the reader's tries."""
+"""Turns a lesson's file into what its steps show: games, captions, figures and tries."""

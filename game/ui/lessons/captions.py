@@ -1,4 +1,7 @@
-"""The values in a caption, such as {left}. They are computed, and shown only once final."""
+"""Fills in the placeholders of a caption, such as {left} for the risk of going left.
+
+A value appears only once it is final. Until then the caption shows an ellipsis in its place.
+"""
 
 from __future__ import annotations
 
@@ -14,6 +17,7 @@ from shield import InvalidInput, Verdict
 _PLACEHOLDER = re.compile(r"\{\{|}}|\{([^{}]*)}")
 _SENTENCE = re.compile(r".+?(?:[.?!]\s+|\n\s*|\Z)", re.DOTALL)
 NOT_YET_KNOWN = "\u2026"
+"""This stands in for a value that is still being computed."""
 VERDICT_NAMES = "allowed", "blocked", "horizon", "rounds", "states", "limit"
 _TRAINING_CRASH_NAMES = "shielded crashes", "unshielded crashes"
 TEST_CRASH_NAMES = tuple(f"{name} alone" for name in _TRAINING_CRASH_NAMES)
@@ -21,10 +25,12 @@ LEARNING_NAMES = "games", "trials", "exploring", *_TRAINING_CRASH_NAMES, *TEST_C
 
 
 def names_in(caption: str) -> list[str]:
+    """Return the names of a caption's placeholders, in order."""
     return [found[1] for found in _PLACEHOLDER.finditer(caption) if found[1] is not None]
 
 
 def require_known(caption: str, names: Collection[str]) -> None:
+    """Raise InvalidInput if a caption has a placeholder that is not among `names`."""
     for name in names_in(caption):
         if name not in names:
             choices = [*(f"{{{each}}}" for each in names), "{{ and }} for braces"]
@@ -34,7 +40,7 @@ def require_known(caption: str, names: Collection[str]) -> None:
 
 
 def filled(caption: str, values: Mapping[str, object]) -> str:
-    """A value that is not there yet is left open."""
+    """Return a caption with its values. A double brace becomes a single one."""
 
     def text_for(found: re.Match[str]) -> str:
         return found[0][0] if found[1] is None else str(values.get(found[1], NOT_YET_KNOWN))
@@ -43,7 +49,10 @@ def filled(caption: str, values: Mapping[str, object]) -> str:
 
 
 def filled_so_far(caption: str, values: Mapping[str, object]) -> str:
-    """It stops at the first sentence that waits for a value, so no moral precedes its figures."""
+    """Return a caption up to the first sentence that still lacks a value.
+
+    This keeps a conclusion from appearing before the numbers that it rests on.
+    """
     for sentence in _SENTENCE.finditer(caption):
         if not values.keys() >= set(names_in(sentence[0])):
             return filled(caption[: sentence.start()], values) + NOT_YET_KNOWN
@@ -51,10 +60,12 @@ def filled_so_far(caption: str, values: Mapping[str, object]) -> str:
 
 
 def product_of(chances: Sequence[float]) -> str:
+    """Write probabilities as a product, such as "1/2 · 1/3"."""
     return " \u00b7 ".join(map(fraction, chances)) or "1"
 
 
 def values_of_verdict(verdict: Verdict) -> dict[str, object]:
+    """Return the caption values that come from the shield's answer."""
     blocked = [task for task in verdict.risk if task not in verdict.allowed]
     return {
         **{task: risk_text(verdict, task, fraction) for task in verdict.risk},
@@ -67,6 +78,7 @@ def values_of_verdict(verdict: Verdict) -> dict[str, object]:
 
 
 def values_of_race(race: Race) -> dict[str, object]:
+    """Return the caption values of two learners. A count is left out until its games are over."""
     contest = race.contest
     values: dict[str, object] = {"games": contest.episodes, "trials": contest.trials}
     values["exploring"] = f"{EPSILON:.0%}"

@@ -1,4 +1,4 @@
-"""Computing a step's figure: the tree of a task's chances, or what one model looks at."""
+"""Computes the figures of a lesson: a tree of chances, a model's reach, and a table's size."""
 
 from __future__ import annotations
 
@@ -14,33 +14,43 @@ from shield.arena import Direction, Tile
 from shield.situation import Round, possible_rounds
 from shield.toolkit import all_agents
 
+# A tree is refused beyond these limits, which bound the depth of the recursion and its work.
 _MOST_ROUNDS_AHEAD = 60
 _MOST_ROUNDS_TO_TRY = 100_000
 _TOO_LARGE = "it is too large to draw; take a shorter horizon or a simpler moment"
 
 
 def tree_of(start: Situation, horizon: int, task: Direction) -> Tree:
-    """The definition of a risk, with its working kept. A branch ends once its outcome is sure."""
+    """Return the tree of the adversaries' choices after the avatar has taken a task.
+
+    This follows the definition of a risk, and keeps the intermediate results. The avatar makes its
+    best choice at each later crossing. A branch ends as soon as a crash is certain or impossible.
+
+    Raises:
+        InvalidInput: The tree is too large to compute or to draw.
+    """
     tried = count()
 
     @cache
-    def grow(now: Situation | None, rounds: int, bound: Direction | None) -> Tree:
+    def grow(now: Situation | None, rounds: int, pending_task: Direction | None) -> Tree:
+        """Return the tree from a situation, which is None after a crash."""
         if now is None or now.won or rounds == 0:
             return Tree(float(now is None))
         choices = ways(now.arena, now.avatar)
-        if bound and must_decide(now.arena, now.avatar):
-            choices, bound = (bound,), None
+        if pending_task and must_decide(now.arena, now.avatar):
+            choices, pending_task = (pending_task,), None
         trees = []
         for way in choices:
             outcomes = []
             for played in possible_rounds(now, way):
                 if next(tried) > _MOST_ROUNDS_TO_TRY:
                     raise InvalidInput(_TOO_LARGE)
-                outcomes.append((played, grow(played.after, rounds - 1, bound)))
+                outcomes.append((played, grow(played.after, rounds - 1, pending_task)))
             trees.append(_fork(outcomes))
         return min(trees, key=lambda tree: tree.risk)
 
-    if (rounds := next_decision(start.arena, start.avatar).rounds + horizon) > _MOST_ROUNDS_AHEAD:
+    rounds = next_decision(start.arena, start.avatar).rounds + horizon
+    if rounds > _MOST_ROUNDS_AHEAD:
         raise InvalidInput(_TOO_LARGE)
     tree = grow(start, rounds, task)
     if tree.leaves > MOST_LEAVES or tree.forks > MOST_FORKS:
@@ -49,6 +59,7 @@ def tree_of(start: Situation, horizon: int, task: Direction) -> Tree:
 
 
 def _fork(outcomes: Sequence[tuple[Round, Tree]]) -> Tree:
+    """Join the trees that follow each possible round into one tree."""
     if len(outcomes) == 1:
         return outcomes[0][1]
     branches = []
@@ -59,14 +70,20 @@ def _fork(outcomes: Sequence[tuple[Round, Tree]]) -> Tree:
             for seat, way in enumerate(played.moves)
             if way and any(other.moves[seat : seat + 1] != (way,) for other, _ in outcomes)
         ]
-        sure = tree.risk == 0 or tree.risk > 1 - 1e-9
-        rest = Tree(round(tree.risk)) if sure else tree
+        outcome_is_certain = tree.risk == 0 or tree.risk > 1 - 1e-9
+        rest = Tree(round(tree.risk)) if outcome_is_certain else tree
         branches.append(Branch(", ".join(differing), played.probability, rest))
     return Tree(sum(each.chance * each.rest.risk for each in branches), tuple(branches))
 
 
 def reach_of(situation: Situation, horizon: int) -> ModelReach:
-    """The model holds the bodies, and each tile that a head can get to within its rounds."""
+    """Return the tiles that the model of a situation covers.
+
+    These are the tiles of both bodies, and each tile that a head can reach in the model's rounds.
+
+    Raises:
+        InvalidInput: There is not exactly one adversary, or the positions are too many to count.
+    """
     arena, avatar = situation.arena, situation.avatar
     adversary = _only_adversary(situation)
     tiles: set[Tile] = {*avatar.body, *adversary.body}

@@ -1,4 +1,8 @@
-"""A lesson played through once, so that each step can be shown in any order and always alike."""
+"""Plays a lesson through once when it is opened, and checks each step.
+
+Afterwards the steps can be shown in any order, and always look the same. A mistake in the lesson
+is reported when it is opened, and not in the middle of a class.
+"""
 
 from __future__ import annotations
 
@@ -30,11 +34,22 @@ from shield.toolkit import InProcess, WaitingShield, region_of
 
 
 class PreparedStep(NamedTuple):
+    """A step with a board, after its moves have been played.
+
+    Attributes:
+        step: The step as the lesson's file gives it.
+        record: The game from the latest scenario to the end of this step.
+        first_round: The round of `record` in which this step's own moves begin.
+        controls: The shield's settings in this step.
+        shown: The optional things that the step shows.
+        listing: The lines of the PRISM program that the step shows, if any.
+        figure: The step's tree or reach, if it has one.
+        offline_table: The size of an offline shield's table, if the caption mentions it.
+    """
+
     step: LessonStep
     record: Record
-    """From the scenario to the end of this step."""
     first_round: int
-    """Where the step's own moves begin."""
     controls: Controls
     shown: frozenset[Showable]
     listing: Listing | None = None
@@ -43,19 +58,24 @@ class PreparedStep(NamedTuple):
 
     @property
     def state(self) -> State:
+        """The state of the game at the end of the step."""
         return self.record.state(len(self.record.rounds))
 
     @property
     def tasks(self) -> tuple[Direction, ...]:
-        """Of the avatar's next decision, and none once the game is over."""
+        """The ways at the avatar's next crossing. There are none once the game is over."""
         state = self.state
         return () if state.ending else next_decision(state.arena, state.agent(AVATAR)).tasks
 
     def copy_of_record(self) -> Record:
+        """Return a record to which rounds can be added without changing this step."""
         return replace(self.record, rounds=[*self.record.rounds])
 
     def values(self) -> dict[str, object]:
-        """Those for its caption that need no verdict. A verdict may lower the horizon."""
+        """Return the caption values that are known without asking the shield.
+
+        While the game goes on, the horizon is not one of them, because the shield may lower it.
+        """
         horizon, delta, threshold = self.controls.settings
         values: dict[str, object] = {"delta": f"{delta:g}", "threshold": fraction(threshold)}
         values |= {"round": len(self.record.rounds), "runs": RUNS}
@@ -70,44 +90,58 @@ class PreparedStep(NamedTuple):
 
 
 def prepare_steps(lesson: Lesson) -> list[PreparedStep | None]:
-    """None for a step without a board. Raises InvalidInput now, not in front of a class."""
+    """Play and check every step of a lesson.
+
+    Returns:
+        One entry for each step. It is None for a step without a board.
+
+    Raises:
+        InvalidInput: A step has a mistake. The message names the file, the step and the key.
+    """
     prepared_steps: list[PreparedStep | None] = []
     last = None
     for number, step in enumerate(lesson.steps, start=1):
         with located(lesson.path), located(f"step {number}"):
             prepared = None
+            is_opening_caption = not last and step.model_fields_set == {"caption"}
             if step.learn:
                 _require_only(step, "learn", captions.LEARNING_NAMES)
-            elif step.title or (not last and step.model_fields_set == {"caption"}):
+            elif step.title or is_opening_caption:
                 _require_only(step, "title", ())
             else:
                 prepared = last = _prepare_board_step(lesson, step, last)
-            for mistake in (
-                _mistakes_tolerated_in_version_1(step, prepared) if lesson.version > 1 else ()
-            ):
-                raise InvalidInput(mistake)
+            mistakes = list(_mistakes_tolerated_in_version_1(step, prepared))
+            if mistakes and lesson.version > 1:
+                raise InvalidInput(mistakes[0])
             prepared_steps.append(prepared)
     return prepared_steps
 
 
 def notices_of(lesson: Lesson, prepared_steps: list[PreparedStep | None]) -> list[str]:
-    """What the author of a lesson that opens should know."""
+    """Return warnings for the author of a lesson that opens: outdated keys and missing fonts."""
     found = [(index, f'{words}; "version": 2 changes that') for index, words in lesson.outdated]
     for index, (step, prepared) in enumerate(zip(lesson.steps, prepared_steps, strict=True)):
         found += [(index, words) for words in _mistakes_tolerated_in_version_1(step, prepared)]
-        found += [(index, words) for words in [font_notice(lesson, step)] if words]
+        about_fonts = font_notice(lesson, step)
+        if about_fonts:
+            found.append((index, about_fonts))
     return [f"{lesson.path}: step {index + 1}: {words}" for index, words in sorted(found)]
 
 
 def font_notice(lesson: Lesson, step: LessonStep) -> str:
+    """Return a warning if no font has some character of a step, and otherwise ""."""
     lacking = unshowable(f"{lesson.title}{step.title or ''}{step.ask or ''}{step.caption}")
+    if not lacking:
+        return ""
     codes = ", ".join(f"U+{ord(char):04X}" for char in lacking[:3])
-    more = f" and {len(lacking) - 3} more" * (len(lacking) > 3)
-    return lacking and f"No font on this computer has {codes}{more}. Install one that does."
+    more = f" and {len(lacking) - 3} more" if len(lacking) > 3 else ""
+    return f"No font on this computer has {codes}{more}. Install one that does."
 
 
 def _require_only(step: LessonStep, key: str, names: tuple[str, ...]) -> None:
-    if others := step.model_fields_set - {key, "caption"}:
+    """Check that a step has only `key` and a caption, whose placeholders are among `names`."""
+    others = step.model_fields_set - {key, "caption"}
+    if others:
         raise InvalidInput(f"{min(others)}: a step with {key} has only a caption")
     with located("caption"):
         captions.require_known(step.caption, names)
@@ -116,7 +150,7 @@ def _require_only(step: LessonStep, key: str, names: tuple[str, ...]) -> None:
 def _mistakes_tolerated_in_version_1(
     step: LessonStep, prepared: PreparedStep | None
 ) -> Iterator[str]:
-    """Mistakes that version 1 let pass, so that its files only get a notice."""
+    """Yield the mistakes that are errors today, but only get a notice in a file of version 1."""
     nothing_is_marked = prepared and prepared.listing and not prepared.listing.marked
     if isinstance(step.program, str) and step.program and nothing_is_marked:
         yield f"program: {excerpts.not_found(step.program)}"
@@ -128,6 +162,7 @@ def _mistakes_tolerated_in_version_1(
 def _prepare_board_step(
     lesson: Lesson, step: LessonStep, last: PreparedStep | None
 ) -> PreparedStep:
+    """Play a step, from its own scenario or else from the end of the last step with a board."""
     if step.scenario is not None:
         with located("scenario"):
             record, settings = _start(lesson, step)
@@ -144,7 +179,7 @@ def _prepare_board_step(
         shown = frozenset(step.show)
     prepared = PreparedStep(step, record, len(record.rounds), controls, shown)
     if record.forever:
-        region_of(situation_of(record.start))
+        region_of(situation_of(record.start))  # this raises if the map is too large for Forever
     for number, letters in enumerate(step.moves, start=1):
         with located(f"moves: round {number}"):
             record.rounds.append(round_of(prepared.state, letters, controls, {}, DRAW_AFTER))
@@ -159,15 +194,24 @@ def _prepare_board_step(
         figure=_figure(prepared),
         offline_table=_offline_table(prepared),
     )
-    names = [*prepared.tasks, *captions.VERDICT_NAMES * bool(prepared.tasks), *prepared.values()]
-    with located("ask"):
-        captions.require_known(step.ask or "", names)
-    with located("caption"):
-        captions.require_known(step.caption, [*names, *["chances"] * bool(step.why)])
+    _require_known_placeholders(prepared)
     return prepared
 
 
+def _require_known_placeholders(prepared: PreparedStep) -> None:
+    step = prepared.step
+    verdict_names = captions.VERDICT_NAMES if prepared.tasks else ()
+    names = [*prepared.tasks, *verdict_names, *prepared.values()]
+    with located("ask"):
+        captions.require_known(step.ask or "", names)
+    if step.why:
+        names.append("chances")
+    with located("caption"):
+        captions.require_known(step.caption, names)
+
+
 def _start(lesson: Lesson, step: LessonStep) -> tuple[Record, Settings]:
+    """Return an empty record of the step's scenario, and the scenario's settings."""
     assert step.scenario is not None
     scenario = lesson.scenario(step.scenario)
     seats = 1 + len(scenario.situation.adversaries)
@@ -177,6 +221,7 @@ def _start(lesson: Lesson, step: LessonStep) -> tuple[Record, Settings]:
 
 
 def _play(lesson: Lesson, prepared: PreparedStep, play: Play) -> None:
+    """Let computer players add rounds to the step's record."""
     record = prepared.record
     avatar, adversary = (
         player_named(lesson.player(name), people=False) for name in (play.avatar, play.adversary)
@@ -192,6 +237,7 @@ def _play(lesson: Lesson, prepared: PreparedStep, play: Play) -> None:
 
 
 def _require_tasks(prepared: PreparedStep) -> None:
+    """Check that the ways that a step names exist, and that the game goes on if it must."""
     step, tasks = prepared.step, prepared.tasks
     named_tasks = {"why": step.why, "tree": step.tree, "run": step.run, "answer": step.answer}
     for key, task in named_tasks.items():
@@ -232,6 +278,7 @@ def _require_marks_on_the_board(prepared: PreparedStep) -> None:
 
 
 def _figure(prepared: PreparedStep) -> ChanceTree | ModelReach | None:
+    """Compute the step's tree or reach, if it asks for one."""
     step, horizon = prepared.step, prepared.controls.settings.horizon
     if step.tree:
         with located("tree"):

@@ -107,7 +107,9 @@ class Sliders:
         self._set(name, values[min(max(index, 0), len(values) - 1)])
 
     def _set(self, name: SettingName, value: float) -> None:
-        self.settings = Settings.checked(**self.settings._asdict() | {name: value})
+        fields = self.settings._asdict()
+        fields[name] = value
+        self.settings = Settings(**fields)
 
     def _slider(self, name: SettingName) -> Slider:
         value, values = getattr(self.settings, name), self._values(name)

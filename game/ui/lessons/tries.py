@@ -1,6 +1,6 @@
-"""The reader tries a task, with no shield in the way: once with bad luck, or a hundred times.
+"""Lets the reader of a lesson take a way without the shield: once as a try, or many times as runs.
 
-After the task the avatar does its best, as a risk assumes.
+After that way, the avatar makes its best choice at every crossing, because a risk assumes so.
 """
 
 from __future__ import annotations
@@ -29,14 +29,17 @@ from shield.arena import Direction
 from shield.toolkit import likeliest_crash
 
 _RUNS_IN_A_BATCH = 10
+"""The helper process plays this many runs at a time, so that the first can be shown soon."""
 _RUNS_ON_THE_BOARD = 3
+"""This many runs are animated. The rest are only counted, at `_RUNS_PER_SECOND`."""
 _RUNS_PER_SECOND = 25
 _SECONDS_TO_SEE_AN_END = 0.5
 _MOST_FACTORS = 5
+"""A longer product of chances would not fit the message, so only its result is shown."""
 
 
 def playback_of(record: Record, first_round: int, speed_factor: float = 1) -> Timeline:
-    """From that round on, and the faster the longer it is."""
+    """Return a timeline that plays a record from a round on. A longer record plays faster."""
     speed = min(max(3, (len(record.rounds) - first_round) / 4), 12)
     timeline = Timeline(record, None, speed * speed_factor, False, get_ready=0.3)
     timeline.jump_to(first_round)
@@ -44,33 +47,54 @@ def playback_of(record: Record, first_round: int, speed_factor: float = 1) -> Ti
 
 
 def has_ended(timeline: Timeline) -> bool:
+    """Return True once the players have arrived at the end of the last round."""
     return timeline.at_end and timeline.progress >= 1
 
 
 class Try:
-    """The likeliest crash if there is one, and otherwise a game that goes well."""
+    """One game after a task: its likeliest crash if it has one, or else a game that goes well.
+
+    Attributes:
+        task: The way that the avatar takes.
+        timeline: The playback of the game, or None until the game has been computed.
+        words: What the panel says about the game.
+        run_count: Always None. It exists so that a try and a series of runs can be used alike.
+    """
 
     run_count = None
 
     def __init__(self, prepared: PreparedStep, task: Direction) -> None:
-        self.task, self.words = task, ""
+        self.task = task
+        self.words = ""
         self.timeline: Timeline | None = None
         self._prepared = prepared
 
     @property
     def is_moving(self) -> bool:
+        """True until the game has been played to its end on the board."""
         return not (self.timeline and has_ended(self.timeline))
 
     def update(self, seconds: float, verdict: Verdict, helper: Helper) -> None:
+        """Let time pass, or if the game is not there yet, ask the helper process for it."""
         if self.timeline:
             self.timeline.tick(seconds)
-        elif played := helper.poll(play_try, self._prepared, self.task, verdict):
+            return
+        played = helper.poll(play_try, self._prepared, self.task, verdict)
+        if played:
             record, self.words = played
             self.timeline = playback_of(record, len(self._prepared.record.rounds))
 
 
 class Runs:
-    """The first few are played on the board, and the rest only counted."""
+    """A series of random games after a task. A few are played on the board, and all are counted.
+
+    Attributes:
+        task: The way that the avatar takes.
+        series: The number from which the seeds are made. The step's own series has number 0.
+        timeline: The playback of the game on the board, or None if no game is being shown.
+        run_count: The figure that counts the crashes so far.
+        words: Always empty, because the figure says everything.
+    """
 
     words = ""
 
@@ -79,16 +103,20 @@ class Runs:
         self.series = series
         self.timeline: Timeline | None = None
         self.run_count: RunCount | None = None
-        self._prepared, self._seeds = prepared, [f"{series}/{run}" for run in range(RUNS)]
+        self._prepared = prepared
+        self._seeds = [f"{series}/{run}" for run in range(RUNS)]
         self._games: list[Record] = []
-        self._counted = 0.0
+        self._counted = 0.0  # the runs shown so far, and the share of the next
 
     @property
     def is_moving(self) -> bool:
+        """True until all runs have been counted."""
         return self._counted < RUNS
 
     def update(self, seconds: float, verdict: Verdict, helper: Helper) -> None:
-        if seeds := self._seeds[len(self._games) :][:_RUNS_IN_A_BATCH]:
+        """Fetch more games from the helper process, and let time pass."""
+        seeds = self._seeds[len(self._games) :][:_RUNS_IN_A_BATCH]
+        if seeds:
             self._games += helper.poll(play_runs, self._prepared, self.task, verdict, seeds) or ()
         if self._counted >= _RUNS_ON_THE_BOARD:
             self.timeline = None
@@ -101,7 +129,7 @@ class Runs:
         self.run_count = RunCount(self.task, crashed, risk, verdict.risk[self.task] * RUNS)
 
     def _play_on_the_board(self, seconds: float) -> None:
-        """The count rises by one while a game's end is in view."""
+        """Animate the current run. It is counted while its end stays on the board for a moment."""
         run = int(self._counted)
         if not self.timeline or self.timeline.record is not self._games[run]:
             self.timeline = playback_of(self._games[run], 0, speed_factor=2)
@@ -113,7 +141,10 @@ class Runs:
 def play_runs(
     prepared: PreparedStep, task: Direction, verdict: Verdict, seeds: Sequence[str]
 ) -> list[Record]:
-    """Each lasts as long as the risk looks ahead. Apples play no part in a risk, so they go."""
+    """Play one game for each seed, for as many rounds as the task's risk covers.
+
+    The apples are removed, because eating the last one would end a game, and a risk ignores that.
+    """
     start = prepared.state._replace(apples=(frozenset(),) * len(prepared.state.agents))
     records = [Record(start, prepared.record.players, False, seed) for seed in seeds]
     for record in records:
@@ -122,20 +153,24 @@ def play_runs(
 
 
 def play_try(prepared: PreparedStep, task: Direction, verdict: Verdict) -> tuple[Record, str]:
-    """The game, and what to say about it."""
-    record, horizon = prepared.copy_of_record(), prepared.step.try_rounds or verdict.horizon
+    """Play the game of a try, and return its record and the words that describe it."""
+    record = prepared.copy_of_record()
+    horizon = prepared.step.try_rounds or verdict.horizon
     risk = risk_text(verdict, task, fraction)
     words = f"You go {task}, which has risk {risk}."
     if "shield" in prepared.shown:
         words += f" The shield {'allows' if task in verdict.allowed else 'would block'} that."
-    if not (path := likeliest_crash(rules.situation_of(prepared.state), horizon, task)):
+    path = likeliest_crash(rules.situation_of(prepared.state), horizon, task)
+    if not path:
         _play_best(record, prepared, task, verdict.rounds + horizon)
         return record, f"{words} {_ending(record) or _no_crash(verdict.rounds + horizon)}"
     for moves in path.rounds:
-        if not (state := record.state(len(record.rounds))).ending:
+        state = record.state(len(record.rounds))
+        if not state.ending:
             letters = _letters(state, moves)
             record.rounds.append(round_of(state, letters, prepared.controls, {}, DRAW_AFTER))
-    if (beyond := len(path.rounds) - verdict.rounds - verdict.horizon) > 0:
+    beyond = len(path.rounds) - verdict.rounds - verdict.horizon
+    if beyond > 0:
         late = f"This crash comes {counted(beyond, 'round')} beyond the horizon"
         return record, f"{words} {late}, and it {_chance(path.chances)}."
     return record, f"{words} {crash_words(path.chances, verdict, task)}"
@@ -167,6 +202,7 @@ def _no_crash(rounds: int) -> str:
 
 
 def _ending(record: Record) -> str:
+    """Say who has won a game, or return "" if it only ran out of rounds."""
     ending = record.rounds[-1].after.ending
     if not ending or ending.winner is None:  # the try has run its rounds
         return ""
@@ -174,7 +210,11 @@ def _ending(record: Record) -> str:
 
 
 def _play_best(record: Record, prepared: PreparedStep, task: Direction, rounds: int) -> None:
-    """Of equally safe tasks it takes the one that leads farthest, so that a try goes somewhere."""
+    """Add rounds to a record in which the avatar takes a task and then plays its best.
+
+    Among equally safe ways the avatar takes the one that leads farthest from its start. Otherwise
+    a robot might only go back and forth.
+    """
     start = prepared.state
 
     def farthest(decision: Decision, safest: Sequence[Direction]) -> Direction:
@@ -188,10 +228,11 @@ def _play_best(record: Record, prepared: PreparedStep, task: Direction, rounds: 
 
 
 def _letters(state: State, moves: tuple[Direction | None, ...]) -> str:
-    """As a replay writes a round. Whoever plays no part in the crash takes its first way."""
+    """Write a round's moves as a replay does. An agent without a move takes its first way."""
     letters = ""
     for seat, way in enumerate((*moves, *[None] * (len(state.agents) - len(moves)))):
-        if (agent := state.agents[seat]) and not state.ending:
+        agent = state.agents[seat]
+        if agent and not state.ending:
             way = way or ways(state.arena, agent)[0]
             state = rules.move(state, seat, way)
             letters += way[0]

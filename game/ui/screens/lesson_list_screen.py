@@ -1,4 +1,4 @@
-"""The built-in lessons, to choose one."""
+"""The screen on which the user chooses one of the built-in lessons."""
 
 from __future__ import annotations
 
@@ -26,6 +26,8 @@ _BUTTONS = Button("Enter", "open", "confirm"), HELP, LEAVE
 
 
 class LessonListScreen(ButtonScreen):
+    """Lists the built-in lessons, and opens the chosen one with the given engine."""
+
     title = "lessons"
 
     def __init__(self, engine: EngineName) -> None:
@@ -34,24 +36,31 @@ class LessonListScreen(ButtonScreen):
         self._rows: list[tuple[Rect, int]] = []
 
     def act(self, command: str | None, event: Event) -> None:
+        """Move the focus, or open a lesson by Enter, its number or a click."""
         chosen = command in ("confirm", "pause")
         if event.type == pygame.KEYDOWN:
-            if way := keys.direction_of(event):
-                self._focus = (self._focus + OFFSET[way][1]) % len(self._lessons)
-            elif (number := getattr(event, "scancode", 0) - pygame.KSCAN_1) in range(
-                len(self._lessons)
-            ):
-                self._focus, chosen = number, True
-        elif (row := under(getattr(event, "pos", None), self._rows)) is not None:
-            self._focus, chosen = row, is_click(event)
+            direction = keys.direction_of(event)
+            index_of_digit = getattr(event, "scancode", 0) - pygame.KSCAN_1
+            if direction:
+                self._focus = (self._focus + OFFSET[direction][1]) % len(self._lessons)
+            elif 0 <= index_of_digit < len(self._lessons):
+                self._focus = index_of_digit
+                chosen = True
+        else:
+            pointed = under(getattr(event, "pos", None), self._rows)
+            if pointed is not None:
+                self._focus = pointed
+                chosen = is_click(event)
         if chosen:
             path = self._lessons[self._focus].path
             self.opens = LoadingScreen(partial(lesson, str(path), self._engine))
 
     def draw(self, surface: Surface) -> None:
+        """Draw the list, and remember where the mouse can click."""
         rows = [(each.title, each.about) for each in self._lessons]
         self._rows = draw_lesson_list(surface, rows, self._focus)
         self.button_areas = draw_button_row(surface, _BUTTONS, self.lit_button)
 
     def help(self) -> Help:
+        """Return the help page of the lessons."""
         return lesson_help()

@@ -1,4 +1,4 @@
-"""A lesson, step by step at the reader's pace: titles, boards, and two agents that learn."""
+"""The screen that takes a reader through a lesson, one step at a time."""
 
 from __future__ import annotations
 
@@ -35,10 +35,23 @@ from shield.arena import OFFSET, Direction
 from shield.toolkit import EngineName
 
 _ROWS_PER_WHEEL_NOTCH = 3
+_WATCHING_SPEED = SPEEDS[3]
 _SLIDER_KEYS = "less", "more", "lower delta", "higher delta", "threshold"
 
 
 def lesson(source: str, engine: EngineName) -> Opener:
+    """Load and prepare a lesson, and return a function that opens its screen.
+
+    This is the slow part of opening a lesson, so it may run on a thread. Notices for the lesson's
+    author go to standard error.
+
+    Args:
+        source: The path of a file, or the name or number of a built-in lesson.
+        engine: The engine that computes the risks on the board.
+
+    Raises:
+        InvalidInput: There is no such lesson, or it has a mistake.
+    """
     loaded = load_lesson(source)
     prepared_steps = prepare_steps(loaded)
     for notice in notices_of(loaded, prepared_steps):
@@ -68,6 +81,14 @@ def lesson_help() -> Help:
 
 
 class LessonScreen(ButtonScreen):
+    """Shows a lesson's steps. A step is a title page, a board, or two learners side by side.
+
+    Args:
+        lesson: The lesson.
+        prepared_steps: The result of `prepare_steps` for that lesson.
+        engine: The engine that computes the risks on the board.
+    """
+
     meanings: ClassVar[Mapping[keys.Command, str]] = {
         "pause": "next",
         "confirm": "next",
@@ -84,17 +105,22 @@ class LessonScreen(ButtonScreen):
         self, lesson: Lesson, prepared_steps: list[PreparedStep | None], engine: EngineName
     ) -> None:
         self.scene: LessonScene | TitleScene | LearningScene | None = None
-        self._lesson, self._prepared_steps, self._engine = lesson, prepared_steps, engine
-        self._board, self._next_lesson = BoardStep(engine), lesson.following()
+        self._lesson = lesson
+        self._prepared_steps = prepared_steps
+        self._engine = engine
+        self._board = BoardStep(engine)
+        self._next_lesson = lesson.following()
         self._race: Race | None = None
         self._paused = False
         self._enter(0, forwards=True)
 
     @property
     def title(self) -> str:
+        """The title of the window, which names the lesson and the step."""
         return f"{self._lesson.title}, step {self._index + 1} of {len(self._prepared_steps)}"
 
     def act(self, command: str | None, event: Event) -> None:
+        """Change the step, pause, or pass the event on to the board."""
         if command == "next":
             self._go_on()
         elif command == "previous":
@@ -105,6 +131,7 @@ class LessonScreen(ButtonScreen):
             self._act_on_the_board(command, event)
 
     def update(self, seconds: float) -> None:
+        """Let time pass in the current step, and bring the scene up to date."""
         step, scene = self._step, self.scene
         if step.learn:
             scene = self._learning_scene(step.learn, seconds)
@@ -119,6 +146,7 @@ class LessonScreen(ButtonScreen):
         self.scene = scene._replace(buttons=self._buttons(), lit=self.lit_button)
 
     def draw(self, surface: Surface) -> None:
+        """Draw the current step, and remember where the mouse can click."""
         if isinstance(self.scene, LessonScene):
             areas = draw_lesson(surface, self.scene)
             self._board.pointer.targets = areas.corridors
@@ -130,6 +158,7 @@ class LessonScreen(ButtonScreen):
             self.button_areas = draw_learning(surface, self.scene)[1]
 
     def help(self) -> Help:
+        """Return the help page of the lessons."""
         return lesson_help()
 
     def repeats(self, event: Event) -> bool:
@@ -154,6 +183,7 @@ class LessonScreen(ButtonScreen):
             self._board.sliders.end_drag()
 
     def close(self) -> None:
+        """Stop the worker processes."""
         self._board.close()
         if self._race:
             self._race.close()
@@ -184,22 +214,18 @@ class LessonScreen(ButtonScreen):
         return bool(self._prepared) and self._board.is_moving
 
     def _buttons(self) -> tuple[Button, ...]:
-        prepared, board, last = (
-            self._prepared,
-            self._board,
-            self._index + 1 == len(self._prepared_steps),
-        )
-        onwards = "next" if not last else "next lesson" if self._next_lesson else "finish"
+        prepared, board = self._prepared, self._board
         has_something_open = (prepared and board.shows_a_try) or self._has_selection
         buttons = [
             Button("Backsp.", "back", "previous"),
-            Button("Space", "reveal" if prepared and board.asking else onwards, "next"),
+            Button("Space", self._what_space_does(), "next"),
             HELP,
             LEAVE._replace(does="close") if has_something_open else LEAVE,
         ]
-        if prepared and prepared.tasks:
-            does = "scroll" if self._arrows_scroll else "answer" if board.asking else "try a way"
-            buttons.append(Button("Arrows", does))
+        if self._arrows_scroll:
+            buttons.append(Button("Arrows", "scroll"))
+        elif prepared and prepared.tasks:
+            buttons.append(Button("Arrows", "answer" if board.asking else "try a way"))
         if self._is_moving:
             buttons.append(Button(keys.cap("save"), "go on" if self._paused else "pause", "pause"))
         elif prepared and prepared.listing:
@@ -209,9 +235,17 @@ class LessonScreen(ButtonScreen):
             buttons.append(Button(keys.cap("restart"), does, "run"))
         return tuple(buttons)
 
+    def _what_space_does(self) -> str:
+        if self._prepared and self._board.asking:
+            return "reveal"
+        if self._index + 1 < len(self._prepared_steps):
+            return "next"
+        return "next lesson" if self._next_lesson else "finish"
+
     def _act_on_the_board(self, command: str | None, event: Event) -> None:
         board = self._board
         way = keys.direction_of(event) if event.type == pygame.KEYDOWN else None
+        clicked = corridor_at(board.pointer.targets, event.pos) if is_click(event) else None
         if not board.asking and board.sliders.handle(command, event, self.mouse):
             return
         if command == "program":
@@ -227,8 +261,8 @@ class LessonScreen(ButtonScreen):
             board.scroll(_ROWS_PER_WHEEL_NOTCH * OFFSET[way][1])
         elif way:
             self._choose(way)
-        elif is_click(event) and (corridor := corridor_at(board.pointer.targets, event.pos)):
-            self._choose(corridor[1])
+        elif clicked:
+            self._choose(clicked[1])
         else:
             board.pointer.handle(event)
 
@@ -243,6 +277,7 @@ class LessonScreen(ButtonScreen):
         self._board.choose(task)
 
     def _go_on(self) -> None:
+        """Reveal the answer to a question, or else go to the next step or the next lesson."""
         if self._prepared and self._board.asking:
             self._board.asking = False
         elif self._index + 1 < len(self._prepared_steps):
@@ -253,7 +288,7 @@ class LessonScreen(ButtonScreen):
                 self.opens = LoadingScreen(partial(lesson, str(self._next_lesson), self._engine))
 
     def _go_back(self) -> None:
-        """After a try, to the step as it was, and after an answer, to its question."""
+        """Undo the reader's changes, or else return to the question, or else go back one step."""
         if self._prepared and self._board.has_been_changed:
             self._enter(self._index, forwards=False)
         elif self._step.ask and not self._board.asking:
@@ -262,26 +297,33 @@ class LessonScreen(ButtonScreen):
             self._enter(self._index - 1, forwards=False)
 
     def _enter(self, index: int, forwards: bool) -> None:
+        """Show a step. The learners start again if they cannot reach its stage by going on."""
         self._index, self._paused = index, False
         self._notice = font_notice(self._lesson, self._step)
         if self._prepared:
             self._board.enter(self._prepared, forwards)
-        elif (race := self._race) and (learn := self._step.learn):
-            beyond = race.shield_taken and learn.stage != "alone"
-            if beyond or learn.stage == "watch" or learn.informed != race.contest.informed:
+        elif self._race and self._step.learn:
+            race, learn = self._race, self._step.learn
+            is_past_the_stage = race.shield_taken and learn.stage != "alone"
+            has_other_learner = learn.informed != race.contest.informed
+            if is_past_the_stage or has_other_learner or learn.stage == "watch":
                 race.restart(replace(race.contest, informed=learn.informed))
 
     def _learning_scene(self, learn: Learn, seconds: float) -> LearningScene:
-        """A step names where the race is to be, so it ends alike however fast the reader is."""
-        race = self._race = self._race or Race(
-            Contest(set_up(Options(adversary="hungry")), informed=learn.informed)
-        )
-        race.speed = SPEEDS[3] if learn.stage == "watch" else FULL_SPEED
+        """Run the learners towards the step's stage, and return their scene.
+
+        A step names a stage and not a duration, so its result does not depend on the reader's pace.
+        """
+        if self._race is None:
+            setup = set_up(Options(adversary="hungry"))
+            self._race = Race(Contest(setup, informed=learn.informed))
+        race = self._race
+        race.speed = _WATCHING_SPEED if learn.stage == "watch" else FULL_SPEED
         race.paused = self._paused
         race.update(seconds)
         if learn.stage == "alone" and not race.games_to_go:
             race.take_the_shield_away()
-        soon_over = race.games_to_go and race.speed == FULL_SPEED
-        fill = captions.filled_so_far if soon_over else captions.filled
+        counts_are_coming = race.games_to_go and race.speed == FULL_SPEED
+        fill = captions.filled_so_far if counts_are_coming else captions.filled
         caption = fill(self._step.caption, captions.values_of_race(race))
         return race.scene(f"{caption} {self._notice}".strip())
