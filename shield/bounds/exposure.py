@@ -1,7 +1,11 @@
-"""Exposure: the chance that an adversary is in the avatar's way, by round and tile.
+"""Exposure: the chance that some adversary is in the avatar's way, for each round and tile.
 
-Each adversary is followed alone, by its head and neck, as if it could never leave the board.
-That only overstates where it is, and it stays small on open floor, where bodies are endless.
+Each adversary is followed alone, as a Markov chain, and the chances of all adversaries are added.
+By the union bound, that sum is at least the chance of meeting any of them.
+
+Only an adversary's head and neck are followed. Its choices depend on nothing else, and the rest of
+its body lies where its head was in earlier rounds. This ignores that it may leave the board, which
+can only overstate the exposure. In return the chain stays small even on open floor.
 """
 
 from __future__ import annotations
@@ -18,33 +22,40 @@ from shield.submdp.bodies import body_cache
 from shield.submdp.layer import Indices, Tiles, Values, tile_number
 
 Table = Values
-"""[round, spot]. Round r is for the move that ends at the start of round r."""
+"""An array [round, spot]. Row r belongs to the move that ends at the start of round r."""
 
-_LEAST_CHANCE = 1e-200  # a chance is rounded up to this, so that it never underflows to 0
+# A chance above 0 is rounded up to at least this. If it underflowed to 0, a tile would look safe.
+_LEAST_CHANCE = 1e-200
 
 
 class Spots:
-    """Small numbers for the tiles that some heads are on. All other tiles are spot 0."""
+    """A compact numbering of the tiles that the avatar's head can reach. Such a number is a spot.
+
+    No other tile matters for exposure, so all others share spot 0. The size of a table then depends
+    on the horizon, and not on the size of the map.
+    """
 
     def __init__(self, heads: Tiles) -> None:
-        self._tiles = np.unique(heads)  # with OUT's -1 as the first
+        self._tiles = np.unique(heads)  # OUT's tile is -1, so it comes first and takes spot 0.
         self.count = len(self._tiles)
 
     def of(self, tiles: Tiles) -> Indices:
-        at = self._tiles.searchsorted(tiles).clip(max=self.count - 1)
-        found: Indices = at * (self._tiles[at] == tiles)
-        return found
+        """Return the spot of each tile number in an array."""
+        nearest = self._tiles.searchsorted(tiles).clip(max=self.count - 1)
+        spots: Indices = nearest * (self._tiles[nearest] == tiles)
+        return spots
 
 
 class Crowd:
-    """The adversaries in reach. Those of one length and behaviour move as one distribution."""
+    """Computes the exposure to some adversaries, which are given by their index."""
 
     def __init__(
         self, situation: Situation, members: Mapping[int, Agent], spots: Spots, rounds: int
     ) -> None:
         kinds: dict[tuple[Behaviour, int], dict[int, Agent]] = {}
         for index, agent in members.items():
-            kinds.setdefault((situation.behaviour(index), len(agent.body)), {})[index] = agent
+            kind = situation.behaviour(index), len(agent.body)
+            kinds.setdefault(kind, {})[index] = agent
         self._groups = [
             _Group(situation, behaviour, agents, spots, rounds)
             for (behaviour, _), agents in kinds.items()
@@ -52,19 +63,31 @@ class Crowd:
         self._spots = spots
 
     def exposure(self, rounds: int, without: Collection[int] = ()) -> Table:
-        """Summed over the adversaries, so it is at least the chance of meeting any of them."""
+        """Return the exposure to all members, except those whose index is in `without`."""
         total = np.zeros((rounds + 1, self._spots.count))
         for group in self._groups:
             group.add_exposure(total, without)
-        total[0] = total[:, 0] = 0
+        total[0] = 0  # No move ends at the start of round 0.
+        total[:, 0] = 0  # The avatar is never on spot 0.
         return np.minimum(total, 1.0)
 
     def threats(self, presence: Table) -> dict[int, float]:
-        """Each adversary's own exposure, weighted by the avatar's presence. 0 means none."""
-        return {i: threat for group in self._groups for i, threat in group.threats(presence)}
+        """Return each member's threat: its exposure, weighted by where the avatar is likely to be.
+
+        `presence` holds the weights. A threat of 0 means that the member cannot meet the avatar.
+        """
+        return {
+            index: threat for group in self._groups for index, threat in group.threats(presence)
+        }
 
 
 class _Group:
+    """Adversaries with the same length and behaviour.
+
+    They follow the same Markov chain, and exposures are added anyway. So the sum of their
+    distributions is moved as one array, and a hundred of them cost little more than one.
+    """
+
     def __init__(
         self,
         situation: Situation,
@@ -73,49 +96,64 @@ class _Group:
         spots: Spots,
         rounds: int,
     ) -> None:
-        bodies = body_cache(situation.arena, behaviour)
-        necks = [agent.head_and_neck for agent in members.values()]
-        distinct = {neck: number for number, neck in enumerate(dict.fromkeys(necks), start=1)}
-        self._graph = bodies.graph_of(distinct, rounds, math.inf)
-        self._members, self._starts = list(members), np.array([distinct[neck] for neck in necks])
+        starts = [agent.head_and_neck for agent in members.values()]
+        number_of = {start: number for number, start in enumerate(dict.fromkeys(starts), start=1)}
+        self._graph = body_cache(situation.arena, behaviour).graph_of(number_of, rounds, math.inf)
+        self._members = list(members)
+        self._starts = np.array([number_of[start] for start in starts])
         self._heads = spots.of(self._graph.tiles[0])
+        # The spots of each member's body without its head, as [member, part], from the tail on.
         tails = [[tile_number(tile) for tile in agent.body[:0:-1]] for agent in members.values()]
         self._tails = spots.of(np.array(tails, np.int32))
-        """[member, part], from the last part to the one behind the head."""
         self._length = 1 + self._tails.shape[1]
 
     def add_exposure(self, total: Table, without: Collection[int]) -> None:
+        """Add to `total` the exposure to all members whose index is not in `without`."""
         counted = np.array([index not in without for index in self._members])
         if not counted.any():
             return
-        graph, (rows, spots), length = self._graph, total.shape, self._length
-        # The body follows the head, so the first rows hold the start's body as earlier heads.
+        graph, length = self._graph, self._length
+        rows, spots = total.shape
+
+        # Row `length + r` holds the expected number of heads on each spot in round r. The rows
+        # before it stand for the past: each tile of a body is where its head was some rounds ago.
         heads = np.zeros((length + rows, spots))
         np.add.at(heads, (np.arange(1, length), self._tails[counted]), 1.0)
-        mass = np.bincount(self._starts[counted], minlength=graph.size).astype(float)
+        distribution = np.bincount(self._starts[counted], minlength=graph.size).astype(float)
         may_underflow = self._may_underflow(rows)
         for round_ in range(rows):
-            heads[length + round_] = np.bincount(self._heads, mass, spots)
-            mass = graph.next_distribution(mass)
+            heads[length + round_] = np.bincount(self._heads, distribution, spots)
+            distribution = graph.next_distribution(distribution)
             if may_underflow:
-                np.maximum(mass, _LEAST_CHANCE, out=mass, where=mass > 0)
-        # The avatar meets the head of this round, or the body as it was a round before.
-        for age in range(length + 1):
-            total += heads[age : age + rows]
+                np.maximum(distribution, _LEAST_CHANCE, out=distribution, where=distribution > 0)
+
+        # In a round the avatar can run into the body as it was before the round, or be hit by the
+        # new head. Together these are the head's last `length + 1` positions.
+        for offset in range(length + 1):
+            total += heads[offset : offset + rows]
 
     def threats(self, presence: Table) -> list[tuple[int, float]]:
-        """`add_exposure` transposed: one pass backwards serves all members."""
-        graph, (rows, spots), length = self._graph, presence.shape, self._length
-        worth = np.zeros((length + rows, spots))
-        for age in range(length + 1):
-            worth[age : age + rows] += presence
-        ahead = np.zeros(graph.size)
+        """Return each member's index, with the sum of its own exposure times `presence`.
+
+        Calling `add_exposure` for each member would give the same. This does its steps in reverse
+        order, so that one pass backwards in time serves all members.
+        """
+        graph, length = self._graph, self._length
+        rows, spots = presence.shape
+        # The threat that comes from a head on each spot, with the rows of `add_exposure`'s `heads`.
+        threat_of_head = np.zeros((length + rows, spots))
+        for offset in range(length + 1):
+            threat_of_head[offset : offset + rows] += presence
+        # The expected threat of each body, from the present round on.
+        future_threat = np.zeros(graph.size)
         for round_ in reversed(range(rows)):
-            ahead = (graph.chances * ahead.take(graph.successors)).sum(0)
-            ahead += worth[length + round_].take(self._heads)
-        threats = ahead[self._starts] + worth[np.arange(1, length), self._tails].sum(1)
+            future_threat = (graph.chances * future_threat.take(graph.successors)).sum(axis=0)
+            future_threat += threat_of_head[length + round_].take(self._heads)
+        threat_of_tails = threat_of_head[np.arange(1, length), self._tails].sum(axis=1)
+        threats = future_threat[self._starts] + threat_of_tails
         return list(zip(self._members, threats.tolist(), strict=True))
 
     def _may_underflow(self, rounds: int) -> bool:
+        """Return whether the chance of some path of this many rounds may be below _LEAST_CHANCE."""
         chances = self._graph.chances
         return bool(chances[chances > 0].min() ** rounds < _LEAST_CHANCE)

@@ -1,4 +1,9 @@
-"""Ever larger models of one moment, each with more of the adversaries as near ones."""
+"""Refinement: a series of bounded models of one situation, each with more near adversaries.
+
+The adversaries are ranked by how much they threaten the avatar. The first model counts only the
+most threatening ones as near, and each later model adds more. So the bounds get tighter and the
+models get larger. The caller stops as soon as the bounds determine the allowed tasks.
+"""
 
 from __future__ import annotations
 
@@ -26,21 +31,29 @@ from shield.submdp.bodies import body_cache
 from shield.submdp.body_graph import BodyGraph
 from shield.submdp.layer import Node
 
+# After a model has been solved, the next one to be solved may be about this many times as large.
+# A smaller factor solves more models in vain. A larger one more often solves a model that is much
+# larger than necessary. The bounds are valid for any factor, but another changes seeded games.
 _GROWTH = 8
 
 
 class Refinement:
-    """It keeps what the horizons up to `horizon` have in common."""
+    """Builds the bounded models of one situation, for any horizon up to `horizon`.
+
+    The search for the longest horizon asks for several horizons in turn. One object serves them
+    all, so that the escape routes' tiles and the agents' graphs are computed only once.
+    """
 
     def __init__(self, situation: Situation, horizon: int, limit: BoundsLimit) -> None:
-        self.situation, self.limit = situation, limit
+        self.situation = situation
+        self.limit = limit
         self.decision = next_decision(situation.arena, situation.avatar)
         self.escapes = Escapes(situation, self.decision, horizon)
         self.rounds = self.decision.rounds + horizon
         self._reach_by_tasks: dict[tuple[Direction, ...], _AvatarReach] = {}
 
     def models(self, horizon: int) -> Iterator[BoundedMdp]:
-        """Those of this horizon that fit the limit, the smallest first."""
+        """Yield models of this horizon, from the smallest to the largest that fits the limit."""
         routes = self.escapes.routes(horizon)
         tasks = tuple(task for task in self.decision.tasks if task not in routes)
         if not tasks:
@@ -48,108 +61,146 @@ class Refinement:
             return
         if tasks not in self._reach_by_tasks:
             self._reach_by_tasks[tasks] = _AvatarReach(self, tasks)
-        for product in _ProductsOfHorizon(
-            self._reach_by_tasks[tasks], self.decision.rounds + horizon
-        ):
+        rounds = self.decision.rounds + horizon
+        for product in _ProductsOfHorizon(self._reach_by_tasks[tasks], rounds):
             yield BoundedMdp(self.situation, self.decision, horizon, routes, product)
 
     def by_threat(self, task: Direction) -> list[int]:
-        """The adversaries that bear on one task, the most threatening first."""
+        """Return the adversaries that can change one task's risk, the most threatening first."""
         return _ProductsOfHorizon(_AvatarReach(self, (task,)), self.rounds).by_threat()
 
 
 class _AvatarReach:
-    """Where the avatar can get through some tasks, and how exposed it is there."""
+    """Where the avatar can go if it takes one of some tasks, and whom it may meet there.
 
-    def __init__(self, of: Refinement, tasks: tuple[Direction, ...]) -> None:
-        self.situation, self.limit, self.tasks = of.situation, of.limit, tasks
-        bodies = body_cache(of.situation.arena, UNIFORM)
+    Attributes:
+        avatar: The graph of the avatar's bodies, with one start node for each of `tasks`.
+        spots: A numbering of the tiles that the avatar's head can reach.
+        heads: The spot of each body's head.
+        rounds: The number of rounds to follow. It is less than was asked for if the graph was cut
+            short, or if the avatar is certain to have bitten itself by then.
+        crowd: The adversaries that are in reach.
+        exposed: An array [round, body] of whether any of them may be in that body's way.
+    """
 
-        def starts() -> list[Node]:
-            copies = bodies.one_copy_per_task(of.situation.avatar, of.decision).nodes[1:]
-            return [copies[of.decision.tasks.index(task)] for task in tasks]
+    def __init__(self, refinement: Refinement, tasks: tuple[Direction, ...]) -> None:
+        situation, decision = refinement.situation, refinement.decision
+        self.situation = situation
+        self.limit = refinement.limit
+        self.tasks = tasks
+        cache = body_cache(situation.arena, UNIFORM)
 
-        self.avatar = bodies.graph((of.situation.avatar, tasks), starts, of.rounds, of.limit.bodies)
+        def make_starts() -> list[Node]:
+            copies = cache.one_copy_per_task(situation.avatar, decision).nodes[1:]
+            return [copies[decision.tasks.index(task)] for task in tasks]
+
+        key = situation.avatar, tasks
+        self.avatar = cache.graph(key, make_starts, refinement.rounds, self.limit.bodies)
         self.spots = Spots(self.avatar.tiles[0])
         self.heads = self.spots.of(self.avatar.tiles[0])
-        self.rounds = int(self.avatar.reachable[:, 1:].any(1).sum().clip(max=self.avatar.depth))
-        """No body of the avatar lasts longer."""
-        self.crowd = Crowd(of.situation, of.escapes.in_reach, self.spots, self.rounds)
-        self.exposed = (self.crowd.exposure(self.rounds) > 0).take(self.heads, 1)
+        rounds_alive = int(self.avatar.reachable[:, 1:].any(axis=1).sum())
+        self.rounds = min(rounds_alive, self.avatar.depth)
+        self.crowd = Crowd(situation, refinement.escapes.in_reach, self.spots, self.rounds)
+        self.exposed = (self.crowd.exposure(self.rounds) > 0).take(self.heads, axis=1)
 
-    def graph_of(self, index: int) -> BodyGraph:
+    def adversary_graph(self, index: int) -> BodyGraph:
+        """Return the graph of one adversary's bodies, for as many rounds as the avatar's."""
         adversary = self.situation.adversaries[index]
         assert adversary
-        bodies = body_cache(self.situation.arena, self.situation.behaviour(index))
-        return bodies.graph_of([adversary], self.rounds, self.limit.bodies)
+        cache = body_cache(self.situation.arena, self.situation.behaviour(index))
+        return cache.graph_of([adversary], self.rounds, self.limit.bodies)
 
 
 class _ProductsOfHorizon:
-    """The products of one horizon."""
+    """The series of products for one number of rounds. Iterating over this object yields them."""
 
-    def __init__(self, around: _AvatarReach, rounds: int) -> None:
-        self._around = around
-        exposed = around.exposed[: rounds + 1]
-        self._avatar = avatar_track(around.avatar, exposed, complete=len(exposed) > rounds)
+    def __init__(self, reach: _AvatarReach, rounds: int) -> None:
+        self._reach = reach
+        exposed = reach.exposed[: rounds + 1]
+        self._avatar = avatar_track(reach.avatar, exposed, complete=len(exposed) > rounds)
         self._may_be_trapped = may_be_trapped(self._avatar)
 
     def __iter__(self) -> Iterator[Product]:
-        """A product is passed over unless the next is much larger, as all have a fixed cost."""
+        """Add one near adversary at a time, and yield a product before each large step in size.
+
+        Solving even a tiny product has a fixed cost, so not every product is worth yielding. The
+        largest one that fits the limit is always yielded.
+        """
+        limit = self._reach.limit
         near: dict[int, Track] = {}
-        limit, spots = self._around.limit, self._around.spots
-        step = limit.small
+        next_size_to_yield = limit.small
         for index in self.by_threat():
-            graph = self._around.graph_of(index)
-            track = adversary_track(
-                graph, spots.of(graph.tiles), self._presence > 0, self._may_be_trapped
-            )
-            states = self._states(near | {index: track})
+            with_one_more = near | {index: self._adversary_track(index)}
+            states = self._states(with_one_more)
             if states > limit.states:
                 break
-            if near and states > step:
+            if near and states > next_size_to_yield:
                 yield self._product(near)
-                step = limit.small and _GROWTH * states
-            near = near | {index: track}
+                # A limit with `small` 0 asks for every product.
+                next_size_to_yield = _GROWTH * states if limit.small else 0
+            near = with_one_more
         yield self._product(near)
+
+    def by_threat(self) -> list[int]:
+        """Return the adversaries that can change a risk, the most threatening first."""
+        threats = self._reach.crowd.threats(self._presence)
+        threatening = [index for index, threat in threats.items() if threat > 0]
+        ranked = sorted(threatening, key=lambda index: -threats[index])
+        if self._may_be_trapped:
+            # A trapped avatar wins only if every adversary leaves, so even the farthest counts.
+            adversaries = self._reach.situation.adversaries
+            on_board = [index for index, adversary in enumerate(adversaries) if adversary]
+            return list(dict.fromkeys(ranked + on_board))
+        return ranked
 
     @cached_property
     def _presence(self) -> Table:
-        """How likely an avatar that goes at random is on each spot. Above 0 wherever it may be."""
-        avatar, around = self._avatar, self._around
-        graph = avatar.graph
-        presence = np.zeros((avatar.depth + 1, around.spots.count))
-        mass = avatar.kept[0] * 1.0
+        """The chance that the avatar's head is on each spot in each round, if it moves at random.
+
+        It is summed over the tasks, and is above 0 wherever the avatar's track can be.
+        """
+        avatar, reach = self._avatar, self._reach
+        presence = np.zeros((avatar.depth + 1, reach.spots.count))
+        distribution = avatar.kept[0].astype(float)
         for round_ in range(avatar.depth):
-            mass = graph.next_distribution(mass * avatar.matters[round_])
-            presence[round_ + 1] = np.bincount(around.heads, mass, around.spots.count)
+            distribution = avatar.graph.next_distribution(distribution * avatar.matters[round_])
+            presence[round_ + 1] = np.bincount(reach.heads, distribution, reach.spots.count)
         presence[:, 0] = 0
         return presence
 
-    def by_threat(self) -> list[int]:
-        threats = self._around.crowd.threats(self._presence)
-        ranked = sorted((i for i in threats if threats[i] > 0), key=lambda i: -threats[i])
-        if self._may_be_trapped:
-            # However far off, each one that stays keeps a trapped avatar from winning.
-            alive = [i for i, agent in enumerate(self._around.situation.adversaries) if agent]
-            return list(dict.fromkeys(ranked + alive))
-        return ranked
+    def _adversary_track(self, index: int) -> Track:
+        graph = self._reach.adversary_graph(index)
+        spots = self._reach.spots.of(graph.tiles)
+        return adversary_track(graph, spots, self._presence > 0, keep_all=self._may_be_trapped)
 
     def _states(self, near: dict[int, Track]) -> int:
+        """Return the number of states in the product with these near adversaries."""
         tracks = self._avatar, *near.values()
-        rows = 1 + min(track.depth for track in tracks)
-        return int(np.prod([track.sizes[:rows] for track in tracks], 0, float).sum())
+        depth = min(track.depth for track in tracks)
+        sizes = [track.sizes[: depth + 1] for track in tracks]
+        return int(np.prod(sizes, axis=0, dtype=float).sum())  # Integers could overflow.
 
     def _product(self, near: dict[int, Track]) -> Product:
-        around, depth = self._around, min(t.depth for t in (self._avatar, *near.values()))
-        exposure = around.crowd.exposure(depth, without=near).take(around.heads, 1)
-        alive = sum(agent is not None for agent in around.situation.adversaries)
-        can_win = self._may_be_trapped and 0 < alive == len(near)
-        avatar, states, forgets = self._avatar, self._states(near), not self._may_be_trapped
-        is_exact = (
-            not exposure[avatar.kept[: depth + 1]].any()
-            and not (avatar.kept[depth] & avatar.matters[depth]).any()
-            and (can_win or forgets)
-        )
+        """Return the product with these near adversaries. All others are far."""
+        reach, avatar = self._reach, self._avatar
+        depth = min(track.depth for track in (avatar, *near.values()))
+        exposure = reach.crowd.exposure(depth, without=near).take(reach.heads, axis=1)
+        on_board = sum(adversary is not None for adversary in reach.situation.adversaries)
+        forgets = not self._may_be_trapped
+        can_win = self._may_be_trapped and 0 < on_board == len(near)
+
+        # The two bounds can differ for three reasons. Without any of them the product is exact.
+        pays_exposure = exposure[avatar.kept[: depth + 1]].any()
+        ends_in_danger = (avatar.kept[depth] & avatar.matters[depth]).any()
+        differ_about_winning = not (can_win or forgets)
         return Product(
-            around.tasks, avatar, near, exposure, depth, forgets, can_win, states, is_exact
+            tasks=reach.tasks,
+            avatar=avatar,
+            near=near,
+            exposure=exposure,
+            depth=depth,
+            forgets=forgets,
+            can_win=can_win,
+            states=self._states(near),
+            is_exact=not (pays_exposure or ends_in_danger or differ_about_winning),
         )
