@@ -8,8 +8,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 from game.data import MAPS
-from game.formats.map_text import reading_of
-from game.formats.map_text.lines import Line, numbered
+from game.formats.map_text import read_map
+from game.formats.map_text.lines import Line, lines_of_file, lines_of_list
 from game.formats.text import located
 from game.placement import Board, require_start
 from shield import InvalidInput
@@ -113,7 +113,7 @@ def load_map(source: str, folder: Path = Path(), walls: str | None = None) -> Dr
     with located(name_of(source, folder)):
         if source.isidentifier() and len(source) < 100 and not path.exists():
             raise InvalidInput(f"no such file, and the built-in maps are {', '.join(BUILT_IN)}")
-        return _understood(numbered(read_text(path).split("\n")), walls, path.suffix.lower())
+        return _understood(lines_of_file(read_text(path)), walls, path.suffix.lower())
 
 
 def name_of(source: str, folder: Path = Path()) -> str:
@@ -123,20 +123,20 @@ def name_of(source: str, folder: Path = Path()) -> str:
 def map_of_rows(rows: object, walls: str | None = None) -> DrawnMap:
     """The rows in a scenario: strings, or lists of numbers."""
     if isinstance(rows, list) and all(isinstance(row, str) for row in rows):
-        return _understood(numbered(rows, listed=True), walls)
+        return _understood(lines_of_list(rows), walls)
     if isinstance(rows, list) and all(isinstance(row, list) for row in rows):
-        return _understood(numbered([json.dumps(row) for row in rows], listed=True), walls)
+        return _understood(lines_of_list([json.dumps(row) for row in rows]), walls)
     raise InvalidInput("expected a list of rows, a built-in map's name or a path")
 
 
 def _understood(lines: list[Line], walls: str | None, suffix: str = "") -> DrawnMap:
     notices: list[str] = []
-    reading = reading_of(lines, suffix, None if walls is None else _checked(walls), notices)
+    reading = read_map(lines, suffix, None if walls is None else _checked(walls), notices)
     rows = tuple(row.text for row in reading.rows)
     if walls and not any("#" in row for row in rows):
         raise InvalidInput(f"--walls names {walls!r}, and the map has no such tile")
-    if reading.in_zeros and _is_mostly_lost(rows):
-        notices.append("the border is 0, and most floor leads nowhere; if 0 is wall, use --walls 0")
+    if reading.zero_is_floor and _is_mostly_lost(rows):
+        notices.append("most of the floor leads nowhere; if 0 is the wall, use --walls 0")
     return DrawnMap(rows, tuple(notices), reading.margin)
 
 

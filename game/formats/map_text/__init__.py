@@ -1,124 +1,103 @@
-"""From the text of a map to its tiles: it is a table of numbers, or else a drawing.
+"""Reads the text of a map file, and gives rows of `#` for wall and `.` for floor.
 
-Each step adds what it had to assume to `notices`.
+A map is either a *drawing*, which has a character for each tile, or a *table*, which has a number
+for each tile. `read_map` applies the following rules in order. Each rule names its module.
+
+1. A Moving AI header (`height 7`, `width 9`) is taken off the top. (`moving_ai`)
+2. The map is a table if most of its lines are numbers. A table is read by `table`, and then only
+   rule 8 applies to it.
+3. The *legend* of a drawing says which characters are wall. It is the first of these that exists:
+   a. the characters that the user names with `--walls`;
+   b. the character that forms a closed border around the map; (`border`)
+   c. the walls of a known format: ours, Berkeley's or Moving AI's. (`legend`)
+4. Titles and comments above and below the drawing are skipped. (`titles`)
+5. Each character becomes wall or floor. Rare marks, such as a start, are floor. A character that
+   the legend cannot explain is refused, and the user is asked for `--walls`. (`legend`)
+6. Separators, uneven indentation, tabs and spacing are removed, so that each tile is one character
+   and the rows stand under each other. (`alignment`)
+7. A space inside a row is floor. A space at the edge of the map is floor if it joins the floor
+   inside. Other spaces and blank lines are dropped. (`edges`)
+8. The rows must have the size that a header promised, and must not be two maps. (`moving_ai`,
+   `blank_lines`)
+
+`drawing` runs rules 4 to 7. A rule that has to assume something appends a sentence to `notices`,
+which the user is shown.
+
+The rules are frozen in both directions. Users have stored maps that rely on each of them, and
+`tests.long.map_releases` checks that none of those maps is lost. A map that the rules cannot read
+gets `--walls`, not another rule. The thresholds in these modules are judgements and were not fitted
+to data. The comment on each says which two kinds of file it tells apart.
 """
 
 from __future__ import annotations
 
 import re
-from collections import Counter
-from typing import NamedTuple
 
-from game.formats.map_text import spaces, table
-from game.formats.map_text.legend import Legend, is_closed, require_one_map, squeezed
-from game.formats.map_text.lines import Line, filled, note_skipped, without_text, word_in
-from shield import InvalidInput
-
-_OURS = Legend("#", marks="(?![xXWTO])[A-Za-z]", rare_marks=True)
-_BERKELEY = Legend("%", floor=".oPG1234", marks=".")
-_MOVING_AI = Legend("@OTW", floor=".GSE")
-_OFTEN_NO_WALL = '._-oO"0123456789'
-"""Usually floor, or part of a table. These are wall only where dots or spaces are the floor."""
-_FIELD = re.compile(r"(height|width)[\s:=]+([0-9]{1,9})|type[\s:=]+\S+|map:?", re.IGNORECASE)
+from game.formats.map_text import blank_lines, border, drawing, moving_ai, table
+from game.formats.map_text.legend import MOVING_AI, Legend, legend_of_format
+from game.formats.map_text.lines import Line, Reading, filled, note_skipped
 
 
-class Reading(NamedTuple):
-    rows: list[Line]
-    """Of `#` and `.`"""
-    margin: int = 0
-    """The columns of indentation that were taken off."""
-    in_zeros: bool = False
-    """A table whose border of 0 was taken for floor."""
+def read_map(
+    lines: list[Line], suffix: str, named_walls: str | None, notices: list[str]
+) -> Reading:
+    """Turn the lines of a map into rows of `#` and `.`.
 
+    Args:
+        lines: The lines of a file, or the rows of a scenario.
+        suffix: The file's extension in lower case. It matters only for a `.map` without a header.
+        named_walls: The value of `--walls`, or None if the user gave none.
+        notices: A list to which a sentence is appended for each assumption.
 
-def reading_of(lines: list[Line], suffix: str, walls: str | None, notices: list[str]) -> Reading:
-    """The content decides the format, and the extension only where the content cannot."""
-    if not filled(lines):
-        return Reading([line.saying("." * len(line.text)) for line in lines])
-    header = _header(lines)
-    size = {field[1].lower(): int(field[2]) for field in header.values() if field and field[1]}
-    lines = lines[len(header) :]
-    body = filled(lines)[: size.get("height")]
-    legend = _format_of(body, moving_ai=bool(size) or suffix == ".map")
-    border, separator = _border_of(lines, legend), table.separator_of(body)
-    # Digits may also be drawn, with dots or spaces for floor.
-    drawn = border and not (border.isdigit() and separator in (",", ";", "\t"))
-    numeric_walls = not walls or re.search("[0-9]", walls)
-    if separator is not None and numeric_walls and not drawn:
-        note_skipped(header, notices)
-        rows, in_zeros = table.read(lines, separator, walls, notices)
-        return Reading(rows, in_zeros=in_zeros)
+    Returns:
+        The rows, each with the number of the line that it came from.
 
-    moving_ai = legend is _MOVING_AI and not border
-    bare = [line.saying(line.text.strip()) for line in filled(lines)]  # there a blank is no tile
-    note_skipped((line for line, field in header.items() if not (field and moving_ai)), notices)
-    if walls:
-        legend = Legend(walls, marks=".")
-    elif border:
-        legend = Legend(border, rare_marks=True)
-        notices.append(f"read {border!r} as wall, being the border; --walls overrides that")
-    reading = _drawing(bare if moving_ai else lines, legend, notices)
-    if moving_ai and size:
-        _require_size(reading.rows, size, lines[-1])
+    Raises:
+        InvalidInput: The text is ambiguous or is no map. The message names the line and a remedy.
+    """
+    if not filled(lines):  # A scenario's rows may be nothing but spaces, which are floor.
+        return Reading([line.with_text("." * len(line.text)) for line in lines])
+
+    header, lines = moving_ai.split_off_header(lines)
+    body = filled(lines)[: header.height]
+    format_legend = legend_of_format(body, may_be_moving_ai=bool(header.lines) or suffix == ".map")
+    border_wall = border.wall_of_closed_border(lines, format_legend)
+
+    separator = table.separator_of(body)
+    if separator is not None and not _is_drawn_with_digits(separator, border_wall, named_walls):
+        note_skipped(header.lines, notices)
+        reading = table.read(lines, separator, named_walls, notices)
+        blank_lines.require_one_map(reading.rows, notices)
+        return reading
+
+    is_moving_ai = format_legend is MOVING_AI and border_wall is None
+    note_skipped(header.comments if is_moving_ai else header.lines, notices)
+    legend = format_legend
+    if named_walls:
+        legend = Legend.named(named_walls)
+    elif border_wall:
+        legend = Legend(border_wall, finds_rare_marks=True)
+        notices.append(f"read {border_wall!r} as wall, being the border; --walls overrides that")
+
+    last_line = lines[-1]
+    if legend is MOVING_AI:
+        lines = moving_ai.rows_below(header, lines, notices)
+    reading = drawing.read(lines, legend, notices)
+    if is_moving_ai and header.lines:
+        moving_ai.require_size(reading.rows, header, last_line)
     else:
-        require_one_map(reading.rows, notices)
+        blank_lines.require_one_map(reading.rows, notices)
     return reading
 
 
-def _header(lines: list[Line]) -> dict[Line, re.Match[str] | None]:
-    """The lines down to Moving AI's last field. Its dialects leave some fields out."""
-    fields = [_FIELD.fullmatch(line.text.strip()) for line in lines]
-    first = next((y for y, field in enumerate(fields) if field and field[1]), None)
-    end = 0 if first is None else max(y + 1 for y, field in enumerate(fields[: first + 8]) if field)
-    return dict(zip(lines[:end], fields, strict=False)) if filled(lines[end:]) else {}
+def _is_drawn_with_digits(separator: str, border_wall: str | None, named_walls: str | None) -> bool:
+    """Tell whether a map that is mostly digits is a drawing all the same.
 
-
-def _format_of(lines: list[Line], moving_ai: bool) -> Legend:
-    """The one whose walls most rows have: `#` and `%` also start comments above other maps."""
-    rows = [set(line.text) for line in lines if not word_in(line.text)]
-    formats = [_MOVING_AI] * moving_ai + [_OURS, _BERKELEY]
-    return max(formats, key=lambda each: sum(not row.isdisjoint(each.walls) for row in rows))
-
-
-def _border_of(lines: list[Line], usual: Legend) -> str | None:
-    """The character at both ends of most rows, if taking it for wall gives a closed border."""
-    rows = squeezed(lines)
-    ends = Counter(row[0] for row in rows if row[0] == row[-1])
-    wall = max(ends, key=ends.__getitem__, default="#")
-    if wall in ("#", "%", *usual.walls) or (wall == "." and {*"".join(rows)} & {*usual.walls}):
-        return None
-    if wall in "|│┃║" and not any(2 * wall in line.text for line in lines):
-        return None  # only the sides of a box
-    inside = "".join(row.replace(wall, "") for row in rows if wall in (row[0], row[-1]))
-    doubtful = wall in _OFTEN_NO_WALL or {*inside} & {*usual.walls}  # a way round `#`, perhaps
-    try:
-        tiles = [row.text or "#" for row in _drawing(lines, Legend(wall, marks="."), []).rows]
-    except InvalidInput:  # where the guess is sure, this is a fault to report
-        return None if doubtful or 2 * ends[wall] < len(rows) else wall
-    plain_floor = "".join(tiles).count(".") > 2 * len(inside.replace(".", ""))
-    return wall if is_closed(tiles, "#") and (plain_floor or not doubtful) else None
-
-
-def _drawing(lines: list[Line], legend: Legend, notices: list[str]) -> Reading:
-    lines = spaces.without_separators(without_text(lines, legend.walls, notices))
-    tiles = squeezed(lines)
-    if legend is _BERKELEY and all(re.match("[^%.A-Za-z]", row) for row in tiles):
-        raise InvalidInput("every row starts with a number, a quote or the like; remove those")
-    if legend.rare_marks:
-        typed = tiles if len(set(map(len, tiles))) == 1 else [n.text.strip() for n in lines]
-        legend = legend.with_marks(typed, is_closed(tiles, legend.walls))
-    drawn = legend.translated([(line, line.text) for line in lines], notices)
-    return Reading(*spaces.settled(drawn, legend is _BERKELEY, notices))
-
-
-def _require_size(rows: list[Line], size: dict[str, int], last: Line) -> None:
-    width, height = size.get("width", max(row.end for row in rows)), size.get("height", len(rows))
-    if len(rows) != height:
-        cause = "the file is cut short" if len(rows) < height else "too many rows"
-        if len(rows) == width and all(row.end == height for row in rows):
-            cause = "the header has height and width swapped"
-        raise InvalidInput(f"{rows[-1].place}: {cause}: expected {height} rows, found {len(rows)}")
-    for row in rows:
-        if row.end > width or (row.end < width and row.number == last.number):
-            cause = "the file is cut short" if row.end < width else "the row is too long"
-            raise InvalidInput(f"{row.place}: {cause}: expected {width} tiles, found {row.end}")
+    An example is `1..1..1`, where 1 is the border and dots are the floor.
+    """
+    if named_walls and not re.search("[0-9]", named_walls):
+        return True
+    if border_wall is None:
+        return False
+    is_spreadsheet = border_wall.isdigit() and separator in (",", ";", "\t")
+    return not is_spreadsheet

@@ -1,4 +1,8 @@
-"""Which characters are wall and which are floor, and what a closed border says of that."""
+"""Rules 3c and 5: which characters are wall, which are floor, and what to say of any other.
+
+A *mark* is a character that stands on a floor tile and is not the usual floor, such as `S` for a
+start. The game has no use for marks, so they become plain floor.
+"""
 
 from __future__ import annotations
 
@@ -6,105 +10,157 @@ import re
 import shlex
 from collections import Counter
 from collections.abc import Collection, Sequence
-from itertools import chain, groupby, pairwise, zip_longest
-from typing import NamedTuple
+from dataclasses import dataclass, replace
+from itertools import chain, groupby, zip_longest
 
-from game.formats.map_text.lines import GAPS, Line, places
+from game.formats.map_text.lines import Line, has_word, without_gaps
 from shield import InvalidInput
 
 Tiles = Sequence[str]
-"""The characters of a drawing's row, or the cells of a table's."""
+"""One row: the characters of a drawing, or the cells of a table."""
 
-_MOST_DOORS = 4
+ANYTHING = "(?s:.+)"
+START_AND_GOAL = "[SGEsge]"
+
+# The next five constants tell a mark from a second kind of wall. Raising one of the first four lets
+# more maps open without `--walls`, and turns more unknown walls into floor.
+_RARE_COUNT = 3
+"""A character is rare if it occurs at most this often, however small the map is."""
+_RARE_SHARE = 1 / 20
+"""In a large map, a character is also rare if it has at most this share of the tiles."""
+_MOST_MARKS = 4
+"""A map may have this many rare marks in all. More could be walls drawn with many characters."""
+_MOST_MARKS_SHARE = 1 / 4
+"""Inside a closed border the wall is certain, so rare marks may have this share of the tiles."""
+_LEAST_FLOOR_SHARE = 1 / 6
+"""An unknown character needs more than this share of the tiles to be the floor. Half of a maze is
+floor, and less in a small one, which is mostly border."""
+
+_MOST_LISTED = 12
+"""A message lists at most this many characters."""
 
 
-def squeezed(lines: list[Line]) -> list[str]:
-    """Without spaces and separators, so that no layout hides the border."""
-    texts = (line.text.translate(dict.fromkeys(map(ord, GAPS))) for line in lines)
-    return list(filter(None, texts))
+@dataclass(frozen=True)
+class Legend:
+    """Says what each character of a drawing, or each cell of a table, stands for.
 
+    Attributes:
+        walls: The characters or cells that are wall.
+        floor: Those that the format itself defines as floor. They need no notice.
+        marks: A regular expression for those that are read as floor with a notice.
+        finds_rare_marks: Whether a drawing is searched for more marks, with `with_rare_marks`.
+        is_named: Whether the user named the walls.
+    """
 
-def is_closed(rows: Sequence[Tiles], walls: Collection[str]) -> bool:
-    """Whether the border is wall, a few narrow doors aside."""
-    if len(rows) < 3:
-        return False
-    sides = rows[0], [row[-1] for row in rows], rows[-1][::-1], [row[0] for row in rows][::-1]
-    doors = sum(not wall for wall, _ in groupby(chain(*sides), walls.__contains__))
-    solid = all(5 * sum(map(side.count, walls)) >= 3 * len(side) for side in sides)
-    return solid and doors <= _MOST_DOORS
-
-
-class Legend(NamedTuple):
     walls: Sequence[str]
     floor: Sequence[str] = "."
-    """What the format itself calls floor, so that it needs no notice."""
     marks: str = ""
-    """A pattern for what else is floor."""
-    rare_marks: bool = False
-    """Whether a drawing is to be searched for more marks."""
+    finds_rare_marks: bool = False
+    is_named: bool = False
 
-    def with_marks(self, rows: Sequence[Tiles], closed: bool) -> Legend:
-        """Rare marks are floor, and so is the one character that fills a closed border."""
+    @classmethod
+    def named(cls, walls: Sequence[str], floor: Sequence[str] = ".") -> Legend:
+        """Make the legend of `--walls`, in which everything but the named walls is floor."""
+        return cls(walls, floor, marks=ANYTHING, is_named=True)
+
+    def with_rare_marks(self, rows: Sequence[Tiles], has_closed_border: bool) -> Legend:
+        """Give a legend that also reads the rare characters of these rows as floor.
+
+        If a closed border holds neither dots nor spaces, its commonest character is floor too.
+        """
         counts = Counter(chain(*rows))
-        if counts.keys().isdisjoint(self.walls):
-            return self._replace(marks="[SGEsge]")  # any other may be the wall
-        others = [each for each, _ in counts.most_common() if not self._knows(each)]
-        most = max(3, counts.total() // 20)
-        marks = {each for each in others if counts[each] <= most and len(each) < 3}  # not NaN
-        # Three in a line may be a wall of another kind.
-        for line in chain(rows, zip_longest(*rows)) if marks else ():
-            marks -= {each for each, run in groupby(line) if len(list(run)) > 2}
-        if sum(counts[each] for each in marks) > max(4, closed * counts.total() // 4):
+        if counts.keys().isdisjoint(self.walls):  # Any unknown character could be the wall.
+            return replace(self, marks=START_AND_GOAL)
+        unknown = [tile for tile, _ in counts.most_common() if not self._explains(tile)]
+        if not unknown:
+            return self
+
+        most_of_each = max(_RARE_COUNT, _RARE_SHARE * counts.total())
+        # A table's cell of three characters or more, such as NaN, is an error and not a mark.
+        marks = {tile for tile in unknown if counts[tile] <= most_of_each and len(tile) < 3}
+        if marks:
+            marks -= _three_in_a_line(rows)
+        most_in_all = max(_MOST_MARKS, _MOST_MARKS_SHARE * counts.total() * has_closed_border)
+        if sum(counts[mark] for mark in marks) > most_in_all:
             marks.clear()
-        if closed and counts.keys().isdisjoint([*self.floor, " "]):
-            marks.update(each for each in others[:1] if 6 * counts[each] > counts.total())
-        return self._replace(marks="|".join([self.marks, *map(re.escape, marks)]))
 
-    def _knows(self, tile: str) -> bool:
-        return tile in (*self.walls, *self.floor, " ", "\t") or bool(re.fullmatch(self.marks, tile))
+        lacks_floor = has_closed_border and counts.keys().isdisjoint([*self.floor, " "])
+        if lacks_floor and counts[unknown[0]] > _LEAST_FLOOR_SHARE * counts.total():
+            marks.add(unknown[0])
+        return replace(self, marks="|".join([self.marks, *map(re.escape, marks)]))
 
-    def translated(self, rows: Sequence[tuple[Line, Tiles]], notices: list[str]) -> list[Line]:
-        """Into `#` and `.`. Spaces and tabs stay."""
-        counts = Counter(chain(*(row for _, row in rows)))
-        if unknown := [each for each in counts if not self._knows(each)]:
-            line, row = next(each for each in rows if unknown[0] in each[1])
+    def translate(
+        self, rows: Sequence[tuple[Line, Tiles]], notices: list[str], doubtful: Tiles = ""
+    ) -> list[Line]:
+        """Write each row with `#` for wall and `.` for floor. Spaces and tabs stay as they are.
+
+        Args:
+            rows: Each row's line, and its characters or cells.
+            notices: A list to which the marks are reported.
+            doubtful: The characters of skipped lines that may be rows after all, if this legend is
+                the wrong one. The error counts them too.
+
+        Raises:
+            InvalidInput: A row has a character that is neither wall nor floor.
+        """
+        counts = Counter(chain(*(tiles for _, tiles in rows)))
+        unknown = next((tile for tile in counts if not self._explains(tile)), None)
+        if unknown is not None:
+            line, tiles = next((line, tiles) for line, tiles in rows if unknown in tiles)
             raise InvalidInput(
-                f"{line.at(row.index(unknown[0]))}: unknown character {unknown[0][:20]!r}; "
-                f"name the walls, as in {self._advice(counts, unknown)}"
+                f"{line.place_of(tiles.index(unknown))}: unknown character {unknown[:20]!r}; "
+                f"{self._advice(counts + Counter(doubtful))}"
             )
-        tiles = {" ": " ", "\t": "\t"} | dict.fromkeys(self.walls, "#")
-        if marks := sorted(counts.keys() - {*tiles, *self.floor}):
-            notices.append(f"read {', '.join(map(repr, marks[:12]))} as floor")
-        tiles = dict.fromkeys(counts, ".") | tiles
-        return [line.saying("".join(map(tiles.__getitem__, row))) for line, row in rows]
+        marks = sorted(counts.keys() - {*self.walls, *self.floor, " ", "\t"})
+        if marks:
+            notices.append(f"read {', '.join(map(repr, marks[:_MOST_LISTED]))} as floor")
+        meaning = dict.fromkeys(counts, ".") | {" ": " ", "\t": "\t"}
+        meaning |= dict.fromkeys(self.walls, "#")
+        return [line.with_text("".join(map(meaning.__getitem__, tiles))) for line, tiles in rows]
 
-    def _advice(self, counts: Counter[str], unknown: list[str]) -> str:
-        walls = "".join(each for each in self.walls if each in counts)
-        likely = [each for each in unknown if counts[each] > 2 or not each.isalnum()] or unknown
-        choices = [walls + "".join(n for n in likely if len(n) == 1 or not walls), walls]
-        if counts.keys().isdisjoint([*self.floor, " "]):  # one of them must be the floor
-            choices = [walls] if walls else sorted(likely, key=counts.__getitem__)[-2:]
-        unique = dict.fromkeys(choices)
-        return " or ".join(f"--walls {shlex.quote(each[:24])}" for each in unique if each)
+    def _explains(self, tile: str) -> bool:
+        is_listed = tile in (*self.walls, *self.floor, " ", "\t")
+        return is_listed or re.fullmatch(self.marks, tile) is not None
+
+    def _advice(self, counts: Counter[str]) -> str:
+        """Ask for `--walls`. Suggest a value only if the map has plain floor and one other tile."""
+        others = [tile for tile in counts if tile not in (*self.floor, " ", "\t")]
+        if len(others) == 1 and len(counts) > 1:
+            return f"if it is the wall, use --walls {shlex.quote(others[0][:20])}"
+        listed = [f"{count:,} of {tile[:20]!r}" for tile, count in counts.most_common(_MOST_LISTED)]
+        if len(counts) > _MOST_LISTED:
+            listed.append("others")
+        return f"the map has {', '.join(listed)}; name those that are wall with --walls"
 
 
-def require_one_map(rows: list[Line], notices: list[str], is_table: bool = False) -> None:
-    """A blank line among the rows is a slip, unless it parts blocks that look like whole maps."""
-    steps = [below.number - above.number for above, below in pairwise(rows)]
-    least, texts = min(steps, default=1), [row.text or "#" for row in rows]
-    cuts = [y for y, step in enumerate(steps, start=1) if step > least]
-    for start, cut, end in zip([0, *cuts], cuts, [*cuts[1:], len(rows)], strict=False):
-        above, below = blocks = texts[start:cut], texts[cut:end]
-        ways = [*zip(above[-1], below[0], strict=False)].count((".", "."))
-        doors = len(re.findall(r"\.+", f"{above[-1]}#{below[0]}"))
-        walled = ways < 2 and doors < 3 and all(is_closed(block, "#") for block in blocks)
-        rectangles = sum(len(set(map(len, block))) for block in blocks) == 2
-        apart = len(above[0]) != len(below[0]) or (is_table and len(above) == len(below))
-        whole = all(len(block) > 2 and "." in "".join(block) for block in blocks)
-        if whole and (walled or (rectangles and apart and not is_closed(texts, "#"))):
-            raise InvalidInput(
-                f"{rows[cut].place} starts a second map; keep one map in a file, "
-                "or remove the blank line if it is one"
-            )
-    if blank := [Line(row.number + 1, "") for row, n in zip(rows, steps, strict=False) if n > 1]:
-        notices.append(f"skipped {places(blank)}, being blank, and joined the rows around")
+def _three_in_a_line(rows: Sequence[Tiles]) -> set[str]:
+    """Find the tiles that occur three times running in a row or a column, as a wall would."""
+    rows_and_columns = chain(rows, zip_longest(*rows, fillvalue=""))
+    return {tile for line in rows_and_columns for tile, run in groupby(line) if len([*run]) >= 3}
+
+
+OURS = Legend("#", marks="(?![xXWTO])[A-Za-z]", finds_rare_marks=True)
+"""Our own format. Any letter is a mark, except those that other formats use for walls."""
+BERKELEY = Legend("%", floor=".oPG1234", marks=ANYTHING)
+"""The `.lay` files of Berkeley's Pac-Man projects."""
+MOVING_AI = Legend("@OTW", floor=".GSE")
+"""The `.map` files of the Moving AI Lab's pathfinding benchmarks."""
+
+
+def legend_of_format(lines: list[Line], may_be_moving_ai: bool) -> Legend:
+    """Choose the format whose walls occur in the most lines.
+
+    One occurrence is not enough, because `#` and `%` also start comments above other formats.
+    Moving AI's walls are letters that could be marks, so that format needs a header or its
+    extension. It is ruled out where a row is plainly drawn with `#` or `%`.
+    """
+    texts = without_gaps(line for line in lines if not has_word(line.text))
+
+    def lines_with(walls: Collection[str]) -> int:
+        return sum(any(wall in text for wall in walls) for text in texts)
+
+    has_other_walls = any(re.search(r"[#%]\.|\.[#%]", text) for text in texts)
+    formats = [OURS, BERKELEY]
+    if may_be_moving_ai and not has_other_walls:
+        formats.insert(0, MOVING_AI)  # A tie goes to the first.
+    return max(formats, key=lambda legend: lines_with(legend.walls))

@@ -1,120 +1,180 @@
-"""A grid of numbers, as a spreadsheet, pandas or numpy saves it."""
+"""Rule 2: reads a table of numbers, as a spreadsheet, pandas or numpy saves it.
+
+`read` splits the lines into cells, skips the headings around the numbers, and requires a rectangle.
+The wall is 1, unless another number than 0 forms a closed border or the user names the walls.
+"""
 
 from __future__ import annotations
 
 import csv
 import re
 from functools import lru_cache
+from typing import NamedTuple
 from unicodedata import normalize
 
-from game.formats.map_text.legend import Legend, is_closed, require_one_map
-from game.formats.map_text.lines import GAPS, Line, filled, note_skipped, usual, word_in
+from game.formats.map_text.closed import is_closed
+from game.formats.map_text.legend import START_AND_GOAL, Legend
+from game.formats.map_text.lines import (
+    GAPS,
+    Line,
+    Reading,
+    filled,
+    has_word,
+    most_common_length,
+    note_skipped,
+)
 from shield import InvalidInput
 
 _SEPARATORS = ";", "\t", ",", " ", ""
-_NUMBER = re.compile(r"[-+]?[0-9]{1,9}([.,][0-9]*)?([eE][-+]?[0-9]+)?")
-_DRAWN = re.compile(r"[#%]|\.\.|^[^0-9,;]{5,}$")
-_WORDS = {"true": "1", "false": "0"}
-_BRACKETS = str.maketrans("", "", "[]{}()")
-_SAMPLE_LINES, _SAMPLE_CHARACTERS = 100, 200
+"""A tie goes to the first, so `1,0;0,0` has decimal commas. The last is for digits side by side."""
 
-_Rows = list[tuple[Line, list[str]]]
+_NUMBER = re.compile(r"[-+]?[0-9]{1,9}([.,][0-9]*)?([eE][-+]?[0-9]+)?")
+_TRUTH_VALUES = {"true": "1", "false": "0"}
+_NO_BRACKETS = str.maketrans("", "", "[]{}()")
+
+_ROW_OF_A_DRAWING = re.compile(r"[#%]|\.\.|^[^0-9,;]{5,}$")
+"""Matches a wall, two dots running, or five or more characters with no digit or separator."""
+
+# The separator is chosen from the top left corner of the file, so that a large map loads quickly.
+_SAMPLE_LINES = 100
+_SAMPLE_CHARACTERS = 200
+
+_MOST_NUMBERS_OF_A_SIZE = 4
+"""A line above the table may give its size, or the x and y of a start and of a goal."""
+
+
+class _Row(NamedTuple):
+    line: Line
+    cells: list[str]
 
 
 def separator_of(lines: list[Line]) -> str | None:
-    """The one that gives the most rows of numbers, or None if the map is no such grid."""
+    """Find the separator that makes the most lines into rows of numbers.
+
+    Returns:
+        The separator, or None if the lines are no table. A table has at least two rows of numbers,
+        and more of those than lines that look like rows of a drawing.
+    """
     texts = [line.text[:_SAMPLE_CHARACTERS] for line in lines[:_SAMPLE_LINES]]
-    rows = {each: sum(_is_numbers(_cells(text, each)) for text in texts) for each in _SEPARATORS}
-    drawn = sum(bool(_DRAWN.search(text.strip(GAPS))) and not word_in(text) for text in texts)
-    best = max(rows, key=rows.__getitem__)
-    return best if rows[best] > max(drawn, 1) else None
+    number_rows = {
+        separator: sum(_are_numbers(_cells(text, separator)) for text in texts)
+        for separator in _SEPARATORS
+    }
+    drawn_rows = sum(
+        bool(_ROW_OF_A_DRAWING.search(text.strip(GAPS))) and not has_word(text) for text in texts
+    )
+    best = max(number_rows, key=number_rows.__getitem__)
+    return best if number_rows[best] >= 2 and number_rows[best] > drawn_rows else None
 
 
-def read(
-    lines: list[Line], separator: str, walls: str | None, notices: list[str]
-) -> tuple[list[Line], bool]:
-    """The rows, and whether a border of 0 was taken for floor."""
-    rows = _without_headings([(n, _cells(n.text, separator)) for n in filled(lines)], notices)
-    rows = _rectangle(rows, notices)
-    grid = [cells for _, cells in rows]
-    border = next((each for each in {*grid[0]} - {""} if is_closed(grid, [each])), None)
-    if walls:
-        whole = any(walls in cells for cells in grid)  # such as -1
-        legend = Legend([walls] if whole else [*walls], ("0", "1", ""), marks=".+")
-    else:
-        wall = "1" if border in (None, "0") else border
-        legend = Legend([wall], ("0", ""), marks="[SGEsge]").with_marks(grid, wall == border)
-    tiles, named = legend.translated(rows, notices), " or ".join(legend.walls)
-    require_one_map(tiles, notices, is_table=True)
-    notices.append(f"read as a grid of numbers: {named} is wall, and the rest is floor")
-    return tiles, border == "0" and not walls
+def read(lines: list[Line], separator: str, named_walls: str | None, notices: list[str]) -> Reading:
+    """Read lines in which `separator_of` found a table."""
+    rows = [_Row(line, _cells(line.text, separator)) for line in filled(lines)]
+    rows = _rectangle(_without_headings(rows, bool(named_walls), notices), notices)
+    grid = [row.cells for row in rows]
+    legend = _named_legend(grid, named_walls) if named_walls else _usual_legend(grid)
+    tiles = legend.translate(rows, notices)
+    walls = " or ".join(legend.walls)
+    notices.append(f"read as a grid of numbers: {walls} is wall, and the rest is floor")
+    return Reading(tiles, zero_is_floor=not named_walls and any("0" in cells for cells in grid))
+
+
+def _named_legend(grid: list[list[str]], named_walls: str) -> Legend:
+    """`--walls 12` names the number 12 if the table has it, and otherwise 1 and 2."""
+    is_one_number = any(named_walls in cells for cells in grid)
+    return Legend.named([named_walls] if is_one_number else [*named_walls], floor=("0", "1", ""))
+
+
+def _usual_legend(grid: list[list[str]]) -> Legend:
+    candidates = set(grid[0]) - {"", "0"}
+    border = next((cell for cell in candidates if is_closed(grid, [cell])), None)
+    legend = Legend([border or "1"], floor=("0", ""), marks=START_AND_GOAL)
+    return legend.with_rare_marks(grid, has_closed_border=border is not None)
 
 
 def _cells(text: str, separator: str) -> list[str]:
-    text = text.translate(_BRACKETS)
+    text = text.translate(_NO_BRACKETS)
     if separator == " ":
         cells = text.split()
-    elif not separator:
-        cells = [text] if re.search(f"[{GAPS}]", text.strip()) else list(text.strip())
+    elif separator == "":
+        has_gaps = re.search(f"[{GAPS}]", text.strip())
+        cells = [text] if has_gaps else list(text.strip())
     else:
         try:
             cells = next(csv.reader([text], delimiter=separator, skipinitialspace=True), [])
         except csv.Error:
             return []
-    return list(map(_plain, cells))
+    return [_normalised(cell) for cell in cells]
 
 
 @lru_cache(maxsize=4096)
-def _plain(cell: str) -> str:
-    """`1.0`, `1,0` and `TRUE` are all `1`."""
-    if _NUMBER.fullmatch(cell := normalize("NFKC", cell).strip()):
-        return f"{float(cell.replace(',', '.')) + 0:g}"
-    return _WORDS.get(cell.lower(), cell)
+def _normalised(cell: str) -> str:
+    """Give each number one spelling: `1.0`, `1,0` and `TRUE` all become `1`."""
+    cell = normalize("NFKC", cell).strip()
+    if _NUMBER.fullmatch(cell):
+        number = float(cell.replace(",", "."))
+        return "0" if number == 0 else f"{number:g}"  # This makes -0.0 into 0 as well.
+    return _TRUTH_VALUES.get(cell.lower(), cell)
 
 
-def _is_numbers(cells: list[str]) -> bool:
+def _are_numbers(cells: list[str]) -> bool:
+    """Tell whether most of the filled cells, and at least two, are numbers, a start or a goal."""
     used = [cell for cell in cells if cell]
-    numbers, marks = sum(map(bool, map(_NUMBER.fullmatch, used))), sum(map(used.count, "SGEsge"))
-    return numbers > 0 and numbers + marks > max(len(used) / 2, 1)
+    numbers = sum(_NUMBER.fullmatch(cell) is not None for cell in used)
+    tiles = numbers + sum(used.count(mark) for mark in "SGEsge")
+    return numbers > 0 and tiles >= 2 and tiles > len(used) / 2
 
 
 def _counts_up(cells: list[str]) -> bool:
-    return len(cells) > 2 and any(
-        all(cell == str(number) for number, cell in enumerate(cells, first)) for first in (0, 1)
-    )
+    """Tell whether cells number some rows or columns, as 0, 1, 2, ... or as 1, 2, 3, ..."""
+    if len(cells) < 3 or cells[0] not in ("0", "1"):
+        return False
+    return all(cell == str(number) for number, cell in enumerate(cells, start=int(cells[0])))
 
 
-def _without_headings(rows: _Rows, notices: list[str]) -> _Rows:
-    """Titles, the names or numbers of the columns, a line with the size, and notes below."""
-    width = usual(sum(map(bool, cells)) for _, cells in rows)
-
-    def is_heading(y: int) -> bool:
-        used = list(filter(None, cells := rows[y][1]))
-        size = len(used) == 2 < width and not {"0", "1"} & {*used}
-        size |= len(cells) <= 4 and 2 * len(cells) < width
-        return size or _counts_up(used) or not (_is_numbers(used) or {*used} == {"1"})
-
-    start = next((y for y in range(len(rows)) if not is_heading(y)), 0)
-    end = next((y for y in range(len(rows), start, -1) if not is_heading(y - 1)), len(rows))
-    note_skipped([line for line, cells in rows[:start] + rows[end:] if any(cells)], notices)
+def _without_headings(rows: list[_Row], has_named_walls: bool, notices: list[str]) -> list[_Row]:
+    """Skip the headings above the first row of tiles and below the last."""
+    width = most_common_length(sum(map(bool, row.cells)) for row in rows)
+    tile_rows = [
+        y for y, row in enumerate(rows) if not _is_heading(row.cells, width, has_named_walls)
+    ]
+    if not tile_rows:
+        return rows
+    start, end = tile_rows[0], tile_rows[-1] + 1
+    note_skipped([row.line for row in rows[:start] + rows[end:] if any(row.cells)], notices)
     return rows[start:end]
 
 
-def _rectangle(rows: _Rows, notices: list[str]) -> _Rows:
-    """Without the rows' names and the empty cells around. If no cell is 0, those inside stay."""
-    used = [cells for _, cells in rows if any(cells)]
+def _is_heading(cells: list[str], width: int, has_named_walls: bool) -> bool:
+    """Tell whether cells are a title, the names or numbers of the columns, or the map's size."""
+    used = [cell for cell in cells if cell]
+    # With named walls any cell may be floor. A full row is then tiles, unless it is a row of names.
+    if has_named_walls and len(used) == width and len(set(used)) < width:
+        return False
+    is_width_and_height = len(used) == 2 < width and {"0", "1"}.isdisjoint(used)
+    is_far_too_short = len(cells) <= _MOST_NUMBERS_OF_A_SIZE and len(cells) < width / 2
+    # Where empty cells are the floor, a row may hold just one wall.
+    are_tiles = _are_numbers(used) or used == ["1"]
+    return is_width_and_height or is_far_too_short or _counts_up(used) or not are_tiles
+
+
+def _rectangle(rows: list[_Row], notices: list[str]) -> list[_Row]:
+    """Cut off the empty columns and the names of the rows, and require a tile in every cell.
+
+    An empty cell is floor if the table has no 0. Beside zeros it is a missing value.
+    """
+    used = [row.cells for row in rows if any(row.cells)]
     start = min(next(x for x, cell in enumerate(cells) if cell) for cells in used)
     end = max(next(x for x in range(len(cells), 0, -1) if cells[x - 1]) for cells in used)
-    first = [cells[start] for cells in used]
-    names = len(set(first)) == len(first) > 3 and all(cell[:1].isalpha() for cell in first)
-    if (names or _counts_up(first)) and end > start + 1:
+    if end - start > 1 and _are_row_names([cells[start] for cells in used]):
         notices.append("skipped the first column, which names the rows")
         start += 1
-    zeros = any("0" in cells[start:end] for cells in used)
-    rows = [(line, cells[start:end]) for line, cells in rows if any(cells) or not zeros]
+
+    has_zeros = any("0" in cells[start:end] for cells in used)
+    rows = [_Row(line, cells[start:end]) for line, cells in rows if any(cells) or not has_zeros]
     for line, cells in rows:
-        if zeros and "" in cells:
-            place = line.at(start + cells.index(""))
+        if has_zeros and "" in cells:
+            place = line.place_of(start + cells.index(""))
             raise InvalidInput(f"{place}: expected 1 for wall or 0 for floor, not an empty cell")
         if len(cells) < end - start:
             raise InvalidInput(
@@ -122,3 +182,10 @@ def _rectangle(rows: _Rows, notices: list[str]) -> _Rows:
                 f"found {len(cells)}"
             )
     return rows
+
+
+def _are_row_names(column: list[str]) -> bool:
+    """Tell whether a column numbers or names the rows."""
+    # Just three different letters could be the marks S, G and E.
+    are_distinct = len(set(column)) == len(column) > 3
+    return _counts_up(column) or (are_distinct and all(cell[:1].isalpha() for cell in column))

@@ -118,6 +118,20 @@ def test_one_row_typed_differently_is_understood_with_a_notice(y, typed, meant, 
         assert understood.notices
 
 
+def test_a_wide_space_before_every_row_is_floor_in_a_hall_whose_right_side_is_drawn(read):
+    rows = ".....#", "...#.#", ".....#"
+    assert read(drawn(rows, floor=" ")).rows == rows
+
+
+def test_a_row_of_a_formats_own_tiles_is_no_title(read):
+    assert read("height 3\nwidth 4\nmap\nEES\n.@..\nS.\n; 1\n").rows == ("...", ".#..", "..")
+    assert read("P.2 .1\n%%%.%%\n   G P").rows == ("......", "###.##", "......")
+
+
+def test_a_dot_map_file_drawn_with_hashes_is_ours(read):
+    assert read("..T..\n.#.#.\n..W..\n", "a.map").rows == (".....", ".#.#.", ".....")
+
+
 def test_a_paste_that_lost_its_first_indentation(read):
     assert read(drawn(CLEAN, each="    {}").lstrip()).rows == CLEAN
 
@@ -175,7 +189,6 @@ def test_dialects_of_the_moving_ai_format(header, layout, read):
     ("text", "message"),
     [
         (drawn(OPEN, floor=" ", each="    {}"), "5 spaces, which could be indentation or floor"),
-        ("#######\n\n ## ## \n\n#######", "line 2 is blank, and could be a row of floor"),
         (
             "#####\n #...#\n#.#.#\n  #...#\n#####",
             "line 2 and 1 more: the rows are indented unevenly",
@@ -197,7 +210,7 @@ def test_dialects_of_the_moving_ai_format(header, layout, read):
         ("height 3\nwidth 2\nmap\n...\n...\n", "height and width swapped"),
         ("#\n" * 100_000, "the map has 100,000 lines; the limit is 2048"),
     ],
-    ids=range(13),
+    ids=range(12),
 )
 def test_what_is_ambiguous_is_refused_with_the_cause(text, message, read):
     with pytest.raises(InvalidInput, match=re.escape(message)):

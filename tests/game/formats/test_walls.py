@@ -2,7 +2,7 @@
 
 import json
 import re
-import shlex
+from itertools import product
 
 import pytest
 
@@ -12,7 +12,7 @@ from game.formats.maps import load_map, map_of_rows
 from game.formats.replays import load_replay
 from game.setup import Options, as_sentences, set_up
 from shield import InvalidInput
-from tests.game.formats.test_typed_maps import CLEAN, DOORS, HEADINGS, LAYOUTS, OPEN, drawn
+from tests.game.formats.test_typed_maps import CLEAN, DOORS, HEADINGS, LAYOUTS, OPEN, PILLARS, drawn
 
 FENCED = """\
 +--+--+--+
@@ -111,9 +111,62 @@ def test_a_shaped_map_under_a_title_keeps_its_first_and_last_row(read):
     ids=range(14),
 )
 def test_any_other_case_is_refused_with_the_option_that_settles_it(text, walls, rows, read):
-    with pytest.raises(InvalidInput, match=f"--walls {re.escape(shlex.quote(walls))}( |$)"):
+    with pytest.raises(InvalidInput, match="--walls") as refusal:
         read(text)
+    assert str(refusal.value).split("--walls")[-1] in ("", f" {walls}")
     assert read(text, walls).rows == rows
+
+
+def test_the_only_character_beside_plain_floor_is_suggested_as_the_wall(read):
+    for wall, floor, option in ("X", ".", "X"), ("*", " ", "'*'"):
+        with pytest.raises(InvalidInput, match=re.escape(f"is the wall, use --walls {option}")):
+            read(drawn(OPEN, wall, floor))
+
+
+def test_where_the_wall_is_in_doubt_the_characters_are_counted_and_none_is_suggested(read):
+    text = "***#***/*--*--*/*******/*--*--*/***$***".replace("/", "\n")
+    counts = "the map has 25 of '*', 8 of '-', 1 of '#', 1 of '$'"
+    with pytest.raises(InvalidInput, match=re.escape(counts) + "; name those .* with --walls$"):
+        read(text)
+    assert read(text, "-").rows == OPEN
+
+
+@pytest.mark.parametrize(
+    ("text", "walls"),
+    [
+        ("@____/_XX__/_____/_XX__/____$", "X"),
+        ("wwwwwww/w-----w/g--a--g/w-----w/wwwwwww", "w"),
+        ("~~~~~/.X.X./...../.X.X./$$$$$", "X"),
+        ("_key_/_X_X_/__2_3", "X"),
+        ("@   $/ XX  /!   ?", "X"),
+        ("SFFF/FHFH/FFFH/HFFG", "H"),
+        ("grass/gXrXs/srarg/gXrXs/sagra", "X"),
+        ("#####/#-#-#/#####", "-"),
+    ],
+)
+def test_with_named_walls_every_other_character_is_floor(text, walls, read):
+    lines = text.split("/")
+    rows = tuple("".join("#" if each in walls else "." for each in line) for line in lines)
+    assert read("\n".join(lines), walls).rows == rows
+    assert map_of_rows(lines, walls).rows == rows
+
+
+def test_with_named_walls_a_title_is_still_skipped(read):
+    text = drawn(CLEAN, "X", "_").replace("_", "@", 1)
+    for heading in HEADINGS:
+        assert read(f"{heading}\n{text}", "X").rows == CLEAN, heading
+
+
+def test_with_named_walls_a_row_of_a_table_needs_no_number(read):
+    assert read(drawn(OPEN, "1", "_", between=";"), "1").rows == OPEN
+
+
+@pytest.mark.parametrize("between", [" ", "", "  ", ",", "\t"])
+def test_an_open_room_of_zeros_with_a_wall_across_it_is_not_inverted(between, read):
+    for above, below, wall in product([1, 2, 5], [1, 2, 5], ["##.#.##", "#.#####", "###.#####.#"]):
+        floor = "." * len(wall)
+        rows = (*[floor] * above, wall, *[floor] * below)
+        assert read(drawn(rows, "1", "0", between=between)).rows == rows
 
 
 @pytest.mark.parametrize(
@@ -134,6 +187,8 @@ def test_the_option_turns_a_map_round(text, walls, read):
 
 def test_walls_of_0_are_suggested_only_where_most_floor_would_go(read):
     assert "--walls 0" in read(drawn(CLEAN, "0", "1")).notices[-1]
+    for rows in OPEN, ("#.#.#", *PILLARS):
+        assert "--walls 0" in read(drawn(rows, "0", "1", between=" ")).notices[-1]
     for rows in OPEN, CLEAN:
         assert "--walls 0" not in str(read(drawn(rows, "1", "0")).notices)
 
@@ -158,16 +213,51 @@ def test_a_blank_line_parts_two_mazes_but_not_the_halves_of_one(style, read):
 @pytest.mark.parametrize(
     ("text", "cause"),
     [
-        ("\n".join([drawn(OPEN, "1", "0", between=" ")] * 2), "line 7 starts a second map"),
         (",,,,,,\n".join([drawn(CLEAN, "1", "0", between=",")] * 2), "line 9 starts a second map"),
-        (f"{drawn(OPEN)}\n{drawn(row[:4] for row in OPEN)}", "line 7 starts a second map"),
         (f"1\n{drawn(CLEAN)}2\n{drawn(CLEAN)}", "keep one map in a file"),
     ],
-    ids=range(4),
+    ids=range(2),
 )
 def test_two_maps_are_refused(text, cause, read):
     with pytest.raises(InvalidInput, match=cause):
         read(text)
+
+
+@pytest.mark.parametrize(
+    "style", [{}, {"floor": " "}, {"wall": "%"}, {"wall": "1", "floor": "0", "between": " "}]
+)
+@pytest.mark.parametrize(
+    "grid",
+    [
+        "#####/#...#/###.#/###.#/#...#/#####",
+        "#######/#.....#/#.#.###/###.#.#/#.....#/#######",
+        "....#/.##.#/....#/.##.#/....#/.##.#",
+    ],
+    ids=["two rooms with a door", "no way across the blank line", "open"],
+)
+def test_a_stray_blank_line_is_skipped_wherever_it_stands(grid, style, read):
+    rows = tuple(grid.split("/"))
+    for y, blank in product(range(len(rows) + 1), ["", " ", "\t"]):
+        understood = read(f"{drawn(rows[:y], **style)}{blank}\n{drawn(rows[y:], **style)}")
+        assert understood.rows == rows
+        assert (f"skipped line {y + 1}, being blank" in str(understood.notices)) == (0 < y < 6)
+
+
+def test_a_blank_line_where_the_rows_get_shorter_is_skipped(read):
+    shorter = tuple(row[:4] for row in OPEN)
+    understood = read(f"{drawn(OPEN)}\n{drawn(shorter)}")
+    assert understood.rows == OPEN + shorter
+    assert "keep one map in a file" in understood.notices[-1]
+
+
+def test_a_padded_blank_line_is_no_row_where_the_floor_is_dots(read):
+    for padding in "{}", "{:80}":
+        lines = drawn(OPEN, each=padding).splitlines()
+        assert read("\n".join([*lines[:2], " " * 80, *lines[2:]])).rows == OPEN
+
+
+def test_empty_lines_do_not_count_towards_the_limit(read):
+    assert read(drawn(CLEAN) + "\n" * 10_000).rows == CLEAN
 
 
 @pytest.mark.parametrize(("wall", "floor"), ["#.", "# ", "X "])
@@ -201,7 +291,7 @@ def test_a_scenario_names_its_walls_by_key_or_by_option(cli, tmp_path):
     moment = {"map": "a.txt", "avatar": {"body": [[1, 1]]}, "adversaries": [{"body": [[8, 3]]}]}
     ask = "risk", "a.json", "--engine", "numpy", "--horizon", 2
     (tmp_path / "a.json").write_text(json.dumps(moment))
-    assert re.search("--walls '\\+-\\|'.*key \"walls\"", cli(*ask)[2])
+    assert re.search('--walls.*key "walls"', cli(*ask)[2])
     assert cli(*ask, "--walls", "+-|")[0] == 0
     (tmp_path / "a.json").write_text(json.dumps(moment | {"walls": "+-|"}))
     assert cli(*ask)[0] == 0
