@@ -17,7 +17,7 @@ from game.formats.text import located
 from shield import InvalidInput
 from shield.text_files import plain_spaces, read_text
 
-NEWEST_VERSION = {"scenario": 2, "replay": 2, "agent": 2, "behaviour": 1, "lesson": 2}
+NEWEST_VERSION = {"scenario": 2, "replay": 2, "agent": 2, "behaviour": 1, "lesson": 3}
 # For files without a `kind`. The first kind with one of its keys wins.
 _TELLING_KEYS = {
     "replay": {"moves", "controls"},

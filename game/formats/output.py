@@ -59,9 +59,9 @@ def require_folder(folder: Path) -> None:
         raise InvalidInput(f"{folder}: cannot write to this folder: {error.strerror}") from None
 
 
-def unused_paths(folder: Path, stem: str) -> Iterator[Path]:
-    """Those of stem-001.json, stem-002.json, ... that are free."""
-    numbered = (folder / f"{stem}-{number:03}.json" for number in count(1))
+def unused_paths(folder: Path, stem: str, suffix: str = ".json") -> Iterator[Path]:
+    """Yield the paths stem-001.json, stem-002.json, ... at which no file exists yet."""
+    numbered = (folder / f"{stem}-{number:03}{suffix}" for number in count(1))
     return (path for path in numbered if not path.exists())
 
 
