@@ -36,8 +36,8 @@ UNDEFINED = (
     "or a whole number past 53 bits"
 )
 """The message for an undefined value."""
-MAX_CHECK_SYMBOLS = 20_000_000
-"""The size of the largest check. Storm needs about a minute and all its memory to compile one."""
+MAX_CHECK_SYMBOLS = 5_000_000
+"""The size of the largest check. We measured that about this many symbols fill Storm's memory."""
 
 Interval = tuple[float, float]
 """The lowest and the highest value, both included."""
@@ -69,7 +69,7 @@ class Value(NamedTuple):
     """What is known about an expression before any state is built."""
 
     interval: Interval
-    """The interval holds every result. It may be wider than necessary."""
+    """The interval holds every defined result. It may be wider than necessary."""
     defined: Any = None
     """The check: a condition that is true where the expression is defined. None means always."""
     size: int = 1
@@ -86,23 +86,33 @@ def value_of(expression: Any, box: Box) -> Value:
     Raises:
         InvalidInput: A part without variables is undefined, or the check would be too large.
     """
+    value = _analyse(expression, box)
+    if value.check_size > MAX_CHECK_SYMBOLS:
+        raise InvalidInput(
+            "checking that an expression has a value would pass the limit of "
+            f"{MAX_CHECK_SYMBOLS:,} symbols; give its variables ranges that keep each divisor "
+            "above 0 and each whole number within 53 bits"
+        )
+    return value
+
+
+def require_defined_constants(expression: Any) -> None:
+    """Raise InvalidInput if a part of the expression that has no variables is undefined."""
+    _analyse(expression, box={})
+
+
+def _analyse(expression: Any, box: Box) -> Value:
+    """Analyse an expression recursively. A variable that is not in the box may have any value."""
     if expression.is_variable():
         return Value(box.get(expression.get_identifier(), _UNKNOWN))
     operator, operands = taken_apart(expression)
     if operator == "ITE":  # Storm's name for "if, then, else"
-        value = _conditional(operands, box)
-    elif operator in ("AND", "OR"):
-        value = _connective(operator, list(_chained(operator, expression)), box)
-    elif operator == "IMPLIES":
-        value = _connective(operator, operands, box)
-    else:
-        value = _operation(expression, operator, [value_of(each, box) for each in operands])
-    if value.check_size > MAX_CHECK_SYMBOLS:
-        raise InvalidInput(
-            "checking that an expression has a value would pass the limit of "
-            f"{MAX_CHECK_SYMBOLS:,} symbols; nest its powers, mods and divisions less deeply"
-        )
-    return value
+        return _conditional(operands, box)
+    if operator in ("AND", "OR"):
+        return _connective(operator, list(_chained(operator, expression)), box)
+    if operator == "IMPLIES":
+        return _connective(operator, operands, box)
+    return _operation(expression, operator, [_analyse(each, box) for each in operands])
 
 
 def _operation(expression: Any, operator: str | None, operands: list[Value]) -> Value:
@@ -126,11 +136,19 @@ def _operation(expression: Any, operator: str | None, operands: list[Value]) -> 
         number = expression.evaluate_as_double()
         interval = _UNKNOWN if math.isnan(number) else (number, number)
 
-    for check in _own_checks(expression, operator, operands, interval):
-        if is_constant:
-            raise InvalidInput(f"{str(expression)[:80]}: {UNDEFINED}")
-        checks.append(check)
-        check_size += size
+    own_checks = []
+    if _may_be_root_of_negative(operator, operands, interval):
+        own_checks.append(Expression.Eq(expression, expression))  # NaN does not equal itself.
+    if _needs_size_check(expression, operator, operands, interval):
+        # NaN fails these comparisons too, so they also find a mod by less than 1.
+        own_checks.append(Expression.Less(expression.manager.integer(-EXACT), expression))
+        own_checks.append(Expression.Less(expression, expression.manager.integer(EXACT)))
+        # Where these checks hold, the value is within 53 bits. So a `max` around it needs none.
+        interval = max(interval[0], 1 - EXACT), min(interval[1], EXACT - 1)
+    if own_checks and is_constant:
+        raise InvalidInput(f"{str(expression)[:80]}: {UNDEFINED}")
+    checks += own_checks
+    check_size += len(own_checks) * size
     return Value(interval, _all_of(checks), size, check_size, is_constant)
 
 
@@ -147,8 +165,8 @@ def _interval(operator: str | None, operands: list[Interval]) -> Interval:
         return math.floor(left_low), math.floor(left_high)
     if operator == "CEIL":
         return math.ceil(left_low), math.ceil(left_high)
-    if operator == "POWER" and operands[1] == (1, 1):
-        return operands[0]
+    if operator == "POWER":
+        return _interval_of_power(operands[0], operands[1])
     may_divide_by_0 = operator == "DIVIDE" and right_low <= 0 <= right_high
     if may_divide_by_0 or operator not in _EXTREME_AT_CORNERS:
         return _UNKNOWN
@@ -157,35 +175,55 @@ def _interval(operator: str | None, operands: list[Interval]) -> Interval:
     return min(corners), max(corners)
 
 
-def _own_checks(
+def _interval_of_power(base: Interval, exponent: Interval) -> Interval:
+    """Return an interval that holds a power. We know one only for a fixed, natural exponent."""
+    degree = exponent[0]
+    if exponent == (1, 1):
+        return base
+    if exponent[1] != degree or degree < 0 or degree % 1 != 0:
+        return _UNKNOWN
+    # For a fraction, Storm's repeated multiplication may round differently from Python's power.
+    low, high = math.floor(base[0]), math.ceil(base[1])
+    if degree * max(abs(low), abs(high)).bit_length() > EXACT.bit_length():
+        return _UNKNOWN
+    nearest_to_0 = min(max(low, 0), high)
+    results = [each ** int(degree) for each in (low, nearest_to_0, high)]
+    return min(results), max(results)
+
+
+def _may_be_root_of_negative(
+    operator: str | None, operands: list[Value], interval: Interval
+) -> bool:
+    """Tell whether an expression may be like `pow(-4, 0.5)`, which is NaN."""
+    if operator != "POWER" or interval != _UNKNOWN:
+        return False
+    base, exponent = operands[0].interval, operands[1].interval
+    exponent_is_whole = exponent[0] == exponent[1] and exponent[0] % 1 == 0
+    return base[0] < 0 and not exponent_is_whole
+
+
+def _needs_size_check(
     expression: Any, operator: str | None, operands: list[Value], interval: Interval
-) -> Iterator[Any]:
-    """Yield the checks that the outermost operator needs, beyond those of its operands."""
-    is_quotient = operator == "DIVIDE"
-    if operator == "POWER":
-        base, exponent = operands[0].interval, operands[1].interval
-        exponent_is_whole = exponent[0] == exponent[1] and exponent[0] % 1 == 0
-        if base[0] < 0 and not exponent_is_whole and interval == _UNKNOWN:
-            # This may be a root of a negative number. That is NaN, which does not equal itself.
-            yield Expression.Eq(expression, expression)
-        is_quotient = exponent == (1, 1)
-    # Storm gives a quotient of whole numbers the type int, although it is a fraction.
-    may_be_too_large = max(abs(interval[0]), abs(interval[1])) >= EXACT
-    if may_be_too_large and not is_quotient and expression.has_integer_type():
-        # NaN fails these comparisons too, so they also find a mod by less than 1.
-        yield Expression.Less(expression.manager.integer(-EXACT), expression)
-        yield Expression.Less(expression, expression.manager.integer(EXACT))
+) -> bool:
+    """Tell whether an expression is a whole number whose interval reaches past 53 bits."""
+    if interval[0] > -EXACT and interval[1] < EXACT:
+        return False
+    # Storm gives a quotient of whole numbers the type int, although it is a fraction. The same
+    # holds for the power of 1 in which a quotient is wrapped.
+    is_power_of_1 = operator == "POWER" and operands[1].interval == (1, 1)
+    is_quotient = operator == "DIVIDE" or is_power_of_1
+    return not is_quotient and bool(expression.has_integer_type())
 
 
 def _conditional(operands: list[Any], box: Box) -> Value:
     """Analyse `condition ? then : otherwise`. The branch that is not taken may be undefined."""
     condition, then, otherwise = operands
-    test = value_of(condition, box)
+    test = _analyse(condition, box)
     if test.defined is None and test.is_constant:
         taken, skipped = (then, otherwise) if condition.evaluate_as_bool() else (otherwise, then)
-        value = value_of(taken, box)
+        value = _analyse(taken, box)
         return value._replace(is_constant=value.is_constant and not skipped.contains_variables())
-    first, second = value_of(then, narrowed(box, condition)), value_of(otherwise, box)
+    first, second = _analyse(then, narrowed(box, condition)), _analyse(otherwise, box)
     checks = [] if test.defined is None else [test.defined]
     check_size = test.check_size
     if first.defined is not None:
@@ -206,7 +244,7 @@ def _connective(operator: str, operands: list[Any], box: Box) -> Value:
     `a => b`, a false `a` or a true `b` decides. The result is defined if all operands are defined,
     or if a defined operand decides it. For example, `y>0 & mod(x,y)=0` is defined at y=0.
     """
-    values = [value_of(operand, box) for operand in operands]
+    values = [_analyse(operand, box) for operand in operands]
     size = len(values) - 1 + sum(value.size for value in values)
     is_constant = all(value.is_constant for value in values)
     if all(value.defined is None for value in values):

@@ -38,8 +38,8 @@ from shield.models.prism.arithmetic import (
     balanced,
     conjuncts,
     negated,
+    require_defined_constants,
     taken_apart,
-    value_of,
 )
 from shield.models.prism.dialect import Translation, advice_on
 from shield.models.prism.source import Constant, PrismInput, State, Variable, listed, unknown
@@ -159,7 +159,7 @@ class Program:
 @lru_cache(1)
 def parsed_program(source: PrismInput) -> Program:
     """Return the parsed program. A worker serves one model, so it parses the text only once."""
-    # A generated expression may be thousands of operators deep, and `value_of` is recursive.
+    # A generated expression may be thousands of operators deep, and we analyse it recursively.
     sys.setrecursionlimit(max(sys.getrecursionlimit(), 50_000))
     return Program(source)
 
@@ -255,7 +255,7 @@ def _definitions(program: Any) -> dict[Any, Any]:
     definitions: dict[Any, Any] = {}
     for constant in program.constants:
         definition = constant.definition.substitute(definitions)
-        value_of(definition, {})  # We call this only for the error that it may raise.
+        require_defined_constants(definition)
         definitions[constant.expression_variable] = definition
     with storm_errors():
         labels = program.substitute_formulas().labels
@@ -276,7 +276,7 @@ def _refuse_undefined_constant_parts(program: Any, definitions: dict[Any, Any]) 
     for expression in _expressions(program):
         written_out = expression.substitute(definitions)
         if _MAY_BE_UNDEFINED.search(str(written_out)):
-            value_of(written_out, {})
+            require_defined_constants(written_out)
 
 
 def _written_out(program: Any) -> Any:

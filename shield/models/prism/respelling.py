@@ -62,8 +62,8 @@ _FUNCTIONS = "min", "max", "floor", "ceil", "round", "pow", "mod", "log", "func"
 
 # The binary operators, from the tightest to the loosest. Negation binds between the two groups.
 # `=>` and `? :` are looser still, and are never an operand of anything that we respell.
-_TIGHTER_THAN_NEGATION = ("^", "%"), ("*", "/"), ("+", "-"), ("<", "<=", ">", ">="), ("=", "!=")
-_LOOSER_THAN_NEGATION = ("&",), ("|",), ("<=>",)
+_TIGHTER_THAN_NEGATION = {"^", "%"}, {"*", "/"}, {"+", "-"}, {"<", "<=", ">", ">="}, {"=", "!="}
+_LOOSER_THAN_NEGATION = {"&"}, {"|"}, {"<=>"}
 
 
 class _Unreduced(NamedTuple):
@@ -175,7 +175,7 @@ class Respeller:
             pieces = self._merge_binary(pieces, operators)
         return pieces
 
-    def _merge_binary(self, pieces: list[_Piece], operators: tuple[str, ...]) -> list[_Piece]:
+    def _merge_binary(self, pieces: list[_Piece], operators: set[str]) -> list[_Piece]:
         """Merge the given operators with their two operands, from left to right."""
         merged = [_NOTHING, _NOTHING]  # These two let us look back from the first piece.
         for piece in pieces:

@@ -15,7 +15,7 @@ def term(rng, depth):
         return rng.choice(["x", "y", "x", "y", "1", "2", "(-1)", "0.5"])
     a, b = term(rng, depth - 1), term(rng, rng.randrange(depth))
     forms = f"({a}+{b})", f"({a}-{b})", f"min({a},{b})", f"max({a},{b})", f"({a}*{b})", f"(-{a})"
-    forms += f"floor({a}/2)", f"ceil({a}/-3)"
+    forms += f"floor({a}/2)", f"ceil({a}/-3)", f"pow(1*{a},{rng.randrange(4)})"
     return rng.choice([*forms, f"({condition(rng)} ? {a} : {b})"])
 
 

@@ -158,7 +158,21 @@ def test_a_check_has_a_limit_too(monkeypatch):
     """Each power may pass 53 bits, so its check holds a copy of all that is inside it."""
     monkeypatch.setattr("shield.models.prism.arithmetic.MAX_CHECK_SYMBOLS", 1000)
     with pytest.raises(InvalidInput, match="limit of 1,000 symbols"):
-        risks("module m x : [0..1]; endmodule", inline("pow(@, 2)")[1] + "=0")
+        risks("module m x : [0..1]; endmodule", inline("pow(@, x)")[1] + "=0")
+
+
+def test_a_check_that_the_ranges_make_needless_does_not_count(monkeypatch):
+    monkeypatch.setattr("shield.models.prism.arithmetic.MAX_CHECK_SYMBOLS", 0)
+    _, squares = inline("@ + pow(x-1, 2)*x")
+    text = f"module m x : [0..3] init 3; [a] {squares}={3 + DEPTH * 12} -> true; endmodule"
+    assert risks(text) == {"a": 0}
+
+
+def test_a_checked_value_is_not_checked_again_at_each_level(monkeypatch):
+    """One check of this mod has under 100 symbols. One at each level would make thousands."""
+    monkeypatch.setattr("shield.models.prism.arithmetic.MAX_CHECK_SYMBOLS", 200)
+    _, largest = inline("max(@, 0)", first="mod(3, x)")
+    assert risks(f"module m x : [0..3] init 2; [a] {largest}=1 -> true; endmodule") == {"a": 0}
 
 
 def test_a_longer_file_may_grow_larger():
