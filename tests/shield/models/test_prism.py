@@ -7,7 +7,7 @@ import signal
 import psutil
 import pytest
 
-from shield import EngineFailure, InvalidInput, ModelShield, ModelTooLarge, PrismModel
+from shield import EngineFailure, InvalidInput, ModelShield, PrismModel
 
 CROSSING = """mdp
 const int WIDTH; const double SLIP; const bool WINDY;
@@ -30,14 +30,6 @@ label "down" = fallen;
 label "unexplored" = false;
 """
 CONSTANTS = {"WIDTH": 3, "SLIP": 0.25, "WINDY": True}
-
-TREE = """mdp
-module tree
-  path : int init 1;
-  [split] true -> 0.5 : (path'=2*path) + 0.5 : (path'=2*path+1);
-endmodule
-label "unexplored" = path=4096;
-"""
 
 
 def children():
@@ -67,26 +59,6 @@ def test_a_model_with_everything(prism):
         ]:
             with pytest.raises(InvalidInput, match=f"model.nm: .*{message}"):
                 shield.verdict(state)
-
-
-def test_nothing_that_was_cut_off_reads_as_safe(prism):
-    """The first build ends near depth 9, and the model has a label named like Storm's own."""
-    with ModelShield(prism(TREE), "unexplored", 12, max_states=20_000) as shield:
-        assert shield.verdict().risk == {"split": 2**-12}
-        shield.horizon = 11
-        assert shield.verdict().risk == {"split": 0}
-        assert shield.verdict({"path": 2}).risk == {"split": 2**-11}
-        shield.horizon = 25
-        with pytest.raises(ModelTooLarge, match="20,000 states; horizon 13 fits") as refusal:
-            shield.verdict()
-        shield.horizon = refusal.value.fits
-        assert shield.verdict().states == 2**14 - 3
-
-
-def test_a_label_may_be_a_long_chain(prism):
-    label = " | ".join(f"path={8 * n + 7}" for n in range(1000))
-    with ModelShield(prism(f'{TREE} label "many" = {label};'), "many", 2) as shield:
-        assert shield.verdict().risk == {"split": 0.25}
 
 
 def test_the_file_is_read_once_and_workers_come_and_go(prism, tmp_path):

@@ -147,6 +147,35 @@ def test_a_fault_counts_only_within_the_horizon():
     assert risks(counter("[a] true -> (x'=x+1);"), horizon=3) == {"a": 0}
 
 
+TREE = """mdp
+module tree
+  path : int init 1;
+  [split] true -> 0.5 : (path'=2*path) + 0.5 : (path'=2*path+1);
+endmodule
+label "unexplored" = path=4096;
+"""
+
+
+def test_nothing_that_was_cut_off_reads_as_safe():
+    """The first build ends near depth 9, and the model has a label named like Storm's own."""
+    with in_process(TREE) as model:
+        shield = ModelShield(model, "unexplored", 12, max_states=20_000)
+        assert shield.verdict().risk == {"split": 2**-12}
+        shield.horizon = 11
+        assert shield.verdict().risk == {"split": 0}
+        assert shield.verdict({"path": 2}).risk == {"split": 2**-11}
+        shield.horizon = 25
+        with pytest.raises(ModelTooLarge, match="20,000 states; horizon 13 fits") as refusal:
+            shield.verdict()
+        shield.horizon = refusal.value.fits
+        assert shield.verdict().states == 2**14 - 3
+
+
+def test_a_label_may_be_a_long_chain():
+    label = " | ".join(f"path={8 * n + 7}" for n in range(1000))
+    assert risks(f'{TREE} label "many" = {label};', "many", horizon=2) == {"split": 0.25}
+
+
 def test_a_variable_named_like_storms_label_hides_no_cut_off_state():
     text = "mdp module m x : int; unexplored : bool; [a] true -> (x'=x+1) & (unexplored'=x=1500);"
     with pytest.raises(ModelTooLarge):
