@@ -167,12 +167,17 @@ class Respeller:
 
     def _merge_operators(self, pieces: list[_Piece]) -> list[_Piece]:
         """Merge each operator with its operands, in pieces whose brackets are already merged."""
-        pieces = _merge_prefixes(pieces, every_negation=False)
+        present = {piece.word for piece in pieces}  # This lets us skip most of the passes.
+        if present & {"-", "!"}:
+            pieces = _merge_prefixes(pieces, every_negation=False)
         for operators in _TIGHTER_THAN_NEGATION:
-            pieces = self._merge_binary(pieces, operators)
-        pieces = _merge_prefixes(pieces, every_negation=True)
+            if present & operators:
+                pieces = self._merge_binary(pieces, operators)
+        if "!" in present:
+            pieces = _merge_prefixes(pieces, every_negation=True)
         for operators in _LOOSER_THAN_NEGATION:
-            pieces = self._merge_binary(pieces, operators)
+            if present & operators:
+                pieces = self._merge_binary(pieces, operators)
         return pieces
 
     def _merge_binary(self, pieces: list[_Piece], operators: set[str]) -> list[_Piece]:
@@ -181,7 +186,7 @@ class Respeller:
         for piece in pieces:
             if merged[-1].word in operators and merged[-2].is_operand and piece.is_operand:
                 operator, left = merged.pop(), merged.pop()
-                right = piece._replace(text=line_breaks(operator.text) + piece.text)
+                right = _Piece(line_breaks(operator.text) + piece.text, piece.unreduced)
                 piece = self._binary(left, operator.word, right)
             merged.append(piece)
         return merged[2:]
