@@ -2,8 +2,10 @@
 
 
 def main() -> int:
+    """Run the command line, and return its exit status."""
     try:
-        from game.cli import run  # in here, so that Ctrl-C during the imports is quiet too
+        # The import stands here so that Ctrl-C during the slow imports gives no traceback.
+        from game.cli import run
     except KeyboardInterrupt:
         return 130
     return run()

@@ -1,4 +1,7 @@
-"""Where the data folders are: inside the package in a wheel, beside it in a checkout."""
+"""The paths of the built-in maps, scenarios, lessons, models and agent.
+
+A wheel has these folders inside the package `game`. A checkout has them beside it.
+"""
 
 from pathlib import Path
 

@@ -1,4 +1,8 @@
-"""From the options, which mean the same everywhere, to games that are ready to play."""
+"""Turn the user's options into games that are ready to play.
+
+The command line, the start screen and the Gymnasium environment all fill in one `Options`.
+`set_up` reads and checks the files that it names, and returns a `Setup`, which makes the matches.
+"""
 
 from __future__ import annotations
 
@@ -43,10 +47,27 @@ from shield.toolkit import (
 
 @dataclass(frozen=True)
 class Options:
-    """What the user asked for. None leaves it to the scenario, the map or the default."""
+    """What the user asked for. Where a value is None, the scenario, map or default decides.
+
+    Attributes:
+        map: The name of a built-in map, the path of a file, or the map's rows.
+        length: The number of tiles of each agent. Length 1 makes them robots.
+        adversaries: The number of adversaries.
+        behaviour: How the adversaries choose at random, or a file that says so.
+        scenario: The name or path of a scenario, from which every game starts.
+        horizon: The rounds that the shield looks past the next decision.
+        delta: How strict the shield is, from 0 (allow all) to 1 (allow only the safest).
+        threshold: A risk up to this value is always allowed.
+        shield: Whether the avatar's shield starts on. It also applies to a second person.
+        forever: Whether the shield also blocks the tasks that leave the safe region.
+        engine: What computes the risks.
+        avatar: The name of the avatar's player, or the path of a trained agent.
+        adversary: The same for the adversaries.
+        seed: The number that fixes the starts, the apples and all random choices.
+        walls: The characters that are wall in the map.
+    """
 
     map: str | tuple[str, ...] | None = None
-    """A built-in map's name, a path, or rows."""
     length: int | None = None
     adversaries: int | None = None
     behaviour: Path | Behaviour | None = None
@@ -61,16 +82,25 @@ class Options:
     adversary: str = "random"
     seed: int = 0
     walls: str | None = None
-    """The characters that are wall in the map."""
 
     @property
     def map_name(self) -> str:
-        return "map" if isinstance(self.map, tuple) else "classic" if self.map is None else self.map
+        """The map's name or path. A map that was given as rows is called "map"."""
+        if isinstance(self.map, tuple):
+            return "map"
+        return "classic" if self.map is None else self.map
 
 
 @dataclass(frozen=True)
 class Setup:
-    """Options with their files read and checked."""
+    """A numbered series of games, with all files read and checked.
+
+    Attributes:
+        options: What the user asked for.
+        source: Where the starts come from: a board to draw them on, or one fixed scenario.
+        controls: The shield's settings, and the seats whose shield starts on.
+        players: The player in each seat.
+    """
 
     options: Options
     source: Board | Scenario
@@ -79,24 +109,28 @@ class Setup:
 
     @property
     def arena(self) -> Arena:
+        """The map of every game."""
         source = self.source
         return source.situation.arena if isinstance(source, Scenario) else source.arena
 
     @property
     def behaviours(self) -> tuple[Behaviour, ...]:
+        """The behaviours that the adversaries use."""
         source = self.source
         return source.situation.behaviours if isinstance(source, Scenario) else (source.behaviour,)
 
     def with_shield(self, on: bool) -> Setup:
-        """The same games, with the avatar's shield on or off."""
-        shielded = self.controls.shielded - {AVATAR} | ({AVATAR} if on else set())
+        """Return the same games, with the avatar's shield on or off."""
+        shielded = self.controls.shielded | {AVATAR} if on else self.controls.shielded - {AVATAR}
         controls = self.controls._replace(shielded=shielded)
         return replace(self, options=replace(self.options, shield=on), controls=controls)
 
     def with_avatar(self, player: Player) -> Setup:
+        """Return the same games, with another player in the avatar's seat."""
         return replace(self, players=(player, *self.players[1:]))
 
     def start(self, game: int) -> State:
+        """Return the first state of game number `game`."""
         rng = random.Random(self._seed_of(game))
         if isinstance(self.source, Scenario):
             return self.source.state(rng)
@@ -105,22 +139,28 @@ class Setup:
     def match(
         self, game: int, shields: Mapping[int, AnyShield], start: State | None = None
     ) -> Match:
-        """Game number `game` of this seed."""
+        """Return game number `game`, ready to play.
+
+        `shields` holds a shield for each seat that needs one. `start` replaces the drawn start.
+        """
         names = tuple(player.name for player in self.players)
         record = Record(start or self.start(game), names, self.options.forever, self._seed_of(game))
         return Match(record, self.players, shields, self.controls)
 
     def new_shields(self) -> dict[int, WaitingShield]:
-        """For games without a window. The avatar has one even if it is off, to measure risks.
+        """Return the shields, by seat, for games without a window. The caller must close them.
 
-        The adversaries share one, or a crowd would start a worker each.
+        The avatar gets a shield even if it plays unshielded, so that its risks can be measured.
+        The adversaries share one shield, because with Storm each shield starts a process.
         """
         engine, forever = self.options.engine, self.options.forever
-        avatars, adversaries = (WaitingShield(engine, forever=forever) for _ in range(2))
-        return dict.fromkeys(self.controls.shielded, adversaries) | {AVATAR: avatars}
+        for_avatar = WaitingShield(engine, forever=forever)
+        for_adversaries = WaitingShield(engine, forever=forever)
+        return dict.fromkeys(self.controls.shielded, for_adversaries) | {AVATAR: for_avatar}
 
     @contextmanager
     def shields(self) -> Iterator[dict[int, WaitingShield]]:
+        """Provide `new_shields` for a `with` block, and close them after it."""
         shields = self.new_shields()
         try:
             yield shields
@@ -129,6 +169,7 @@ class Setup:
                 shield.close()
 
     def notices(self) -> list[str]:
+        """Return what the user should know about the map and behaviours before a game."""
         horizon = self.controls.settings.horizon if self.controls.shielded else None
         return notices_of(self.arena, self.behaviours, horizon)
 
@@ -137,7 +178,16 @@ class Setup:
 
 
 def set_up(options: Options, *, people: bool = False, rival: Player | None = None) -> Setup:
-    """Raises InvalidInput now, not in the middle of a game. `rival` beats the adversary's name."""
+    """Read and check all that the options name, so that no game fails later on bad input.
+
+    Args:
+        options: What the user asked for.
+        people: Whether a player may be a person. That needs a window.
+        rival: A player for the adversaries' seats, in place of the one that the options name.
+
+    Raises:
+        InvalidInput: An option or a file is wrong, or the agents do not fit on the map.
+    """
     source: Board | Scenario
     if options.scenario:
         source = scenario_with_options(options.scenario, options)
@@ -147,11 +197,9 @@ def set_up(options: Options, *, people: bool = False, rival: Player | None = Non
         source = _board(options)
         settings = _settings(options, Settings())
         adversaries = source.adversaries
-    avatar, adversary = (
-        player_named(options.avatar, people),
-        rival or player_named(options.adversary, people),
-    )
-    # There are keys for one purple player only.
+    avatar = player_named(options.avatar, people)
+    adversary = rival or player_named(options.adversary, people)
+    # Only one adversary can be a person, because the keyboard has keys for two players.
     others = SCRIPTED["hungry"] if isinstance(adversary, Person) else adversary
     players = (avatar, adversary, *[others] * (adversaries - 1))
     shielded = frozenset(
@@ -164,24 +212,29 @@ def set_up(options: Options, *, people: bool = False, rival: Player | None = Non
                 require_start(source, options.forever)
             else:
                 setup.start(0)
-        except InvalidInput as error:  # a wrong assumption about the map may be the cause
+        except InvalidInput as error:
+            # The cause may be that the map was misread, so show what its reader assumed.
             raise InvalidInput("\n  ".join([str(error), *assumptions_of(setup.arena)])) from None
     return setup
 
 
 def notices_of(arena: Arena, behaviours: Iterable[Behaviour], horizon: int | None) -> list[str]:
-    """What a user should know before a game. `horizon` is None if no shield is on."""
-    idle = [f"warning: {warning}" for warning in behaviour_warnings(arena, behaviours)]
-    return [*map_notices(arena, horizon), *idle]
+    """Return what the user should know before a game. `horizon` is None if no shield is on."""
+    warnings = [f"warning: {warning}" for warning in behaviour_warnings(arena, behaviours)]
+    return [*map_notices(arena, horizon), *warnings]
 
 
 def as_sentences(notices: Iterable[str]) -> str:
-    """For the window, where they follow each other without a line each."""
+    """Join notices into one paragraph for the window, each with a capital and a full stop."""
     return " ".join(f"{each[:1].upper()}{each[1:].removesuffix('.')}." for each in notices)
 
 
 def scenario_with_options(source: str, options: Options) -> Scenario:
-    """An option beats the scenario's value."""
+    """Load a scenario by its name or path. A value in `options` replaces the scenario's own.
+
+    Raises:
+        InvalidInput: The scenario cannot be read, or an option does not apply to it.
+    """
     if options.length is not None or options.adversaries is not None:
         raise InvalidInput("a scenario fixes the bodies, so length and adversaries do not apply")
     scenario = load_scenario(source, options.map_name if options.map else None, options.walls)
@@ -191,7 +244,7 @@ def scenario_with_options(source: str, options: Options) -> Scenario:
         situation = replace(situation, behaviours=(behaviour,) * len(situation.adversaries))
     if options.forever:
         with located(source):
-            region_of(situation)
+            region_of(situation)  # This raises now if the safe region cannot be computed.
     return Scenario(situation, scenario.apples, _settings(options, scenario.settings))
 
 
@@ -216,6 +269,12 @@ def _behaviour(options: Options, arena: Arena) -> Behaviour:
 
 
 def player_named(name: str, people: bool) -> Player:
+    """Return a built-in player by its name, or a trained agent by its path.
+
+    Raises:
+        InvalidInput: The name is unknown, the file cannot be read, or the name is "person" although
+            `people` is false.
+    """
     if name in SCRIPTED:
         return SCRIPTED[name]
     if name == Person.name:
@@ -224,13 +283,15 @@ def player_named(name: str, people: bool) -> Player:
         return Person()
     if name == "trained":
         return load_agent(TRAINED_AGENT)
-    if name.isidentifier() and not Path(name).exists():
-        known = ", ".join([*SCRIPTED, "trained", *[Person.name] * people])
+    looks_like_a_name = name.isidentifier() and not Path(name).exists()
+    if looks_like_a_name:
+        known = ", ".join([*SCRIPTED, "trained", *([Person.name] if people else [])])
         raise InvalidInput(f"unknown player {name!r}: expected {known} or an agent's file")
     return load_agent(Path(name))
 
 
 def _starts_shielded(seat: int, player: Player, options: Options) -> bool:
+    """Return whether a seat's shield is on when a game starts."""
     if seat == AVATAR or isinstance(player, Person):
         return options.shield
     return isinstance(player, TrainedAgent) and player.shielded
