@@ -1,4 +1,8 @@
-"""Who chooses. A player ranks the tasks, and the match takes the first that the shield allows."""
+"""The players, which choose an agent's task at each decision tile.
+
+A *task* is the corridor from one decision tile to the next, named by its first direction. A player
+ranks the tasks, and the match takes the first one that the shield allows.
+"""
 
 from __future__ import annotations
 
@@ -13,23 +17,39 @@ from shield.settings import Settings
 
 
 class Decision(NamedTuple):
+    """A choice that one agent has to make now.
+
+    Attributes:
+        state: The game at the agent's turn.
+        seat: The agent's place in the turn order.
+        tasks: The tasks that are open to the agent.
+        allowed: The tasks that its shield allows. If the shield is off, these are all tasks.
+        verdict: The shield's risks, or None if no shield was asked.
+    """
+
     state: State
     seat: int
     tasks: tuple[Direction, ...]
     allowed: tuple[Direction, ...]
-    """All tasks, if the seat's shield is off."""
     verdict: Verdict | None
 
 
 class Player(Protocol):
+    """What a match needs from a person or a computer player."""
+
     @property
-    def name(self) -> str: ...
+    def name(self) -> str:
+        """The name that the command line and replays use."""
+        ...
 
     @property
     def own_shield(self) -> Settings | None:
-        """How it shields itself while its seat's shield is off. No control changes that."""
+        """The settings of a shield that is part of this player, or None if it has none.
+
+        The user cannot change this shield. While the seat's shield is on, that one applies instead.
+        """
         ...
 
     def rank(self, decision: Decision, rng: random.Random) -> Sequence[Direction]:
-        """Best first. If none of these is allowed, the shield picks its safest."""
+        """Return tasks, the most wanted first. If none is allowed, the shield picks its safest."""
         ...

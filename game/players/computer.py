@@ -12,11 +12,12 @@ from shield.arena import Direction
 from shield.settings import Settings
 from shield.toolkit import UNIFORM
 
-_LONG_GAME_ROUNDS = 300  # rounds; a race takes about 100
+_LONG_GAME_ROUNDS = 300
+"""A race for the apples takes about 100 rounds, so a game this long is probably in a loop."""
 
 
 class RandomPlayer:
-    """Uniform, or as the adversary's behaviour says."""
+    """Chooses at random. As an adversary it follows its behaviour, which is uniform by default."""
 
     name = "random"
     own_shield: Settings | None = None
@@ -25,12 +26,13 @@ class RandomPlayer:
         state, seat = decision.state, decision.seat
         behaviour = UNIFORM if seat == AVATAR else state.behaviours[seat - 1]
         weights = behaviour.weights_of(state.agent(seat).head, decision.tasks)
-        # A race of exponential clocks: whichever tasks are blocked, the rest keep their odds.
+        # Sorting by exponential random numbers is weighted sampling without replacement. So if the
+        # shield blocks some tasks, the others keep the ratio of their probabilities.
         return sorted(weights, key=lambda task: rng.expovariate(weights[task]))
 
 
 class GreedyPlayer:
-    """The shortest way to its nearest apple."""
+    """Takes the shortest way to its nearest apple, and ignores the other agents."""
 
     name = "greedy"
     own_shield: Settings | None = None
@@ -41,7 +43,7 @@ class GreedyPlayer:
 
 
 class CarefulPlayer(GreedyPlayer):
-    """Greedy, under a shield of its own."""
+    """Plays like `GreedyPlayer`, under a shield of its own."""
 
     name = "careful"
     own_shield = Settings()
@@ -52,22 +54,27 @@ class CarefulPlayer(GreedyPlayer):
 
 
 class HungryPlayer:
-    """Greedy half of the time, else random."""
+    """Makes half of its choices like `GreedyPlayer`, and the others like `RandomPlayer`."""
 
     name = "hungry"
     own_shield: Settings | None = None
 
     def rank(self, decision: Decision, rng: random.Random) -> list[Direction]:
-        return (GreedyPlayer() if rng.random() < 0.5 else RandomPlayer()).rank(decision, rng)
+        player = GreedyPlayer() if rng.random() < 0.5 else RandomPlayer()
+        return player.rank(decision, rng)
 
 
 def should_break_loop(decision: Decision, rng: random.Random) -> bool:
-    """Two shielded racers can block each other in a loop for ever. Some chance ends that."""
+    """Return whether a player should make this one choice at random.
+
+    Two shielded players that both head for apples can block each other in a loop for ever. So in a
+    long game, one choice in ten is random.
+    """
     return decision.state.round > _LONG_GAME_ROUNDS and rng.random() < 0.1
 
 
 def best_first(
     decision: Decision, worth: Callable[[Direction], float], rng: random.Random
 ) -> list[Direction]:
-    """Ties fall by chance, so that no direction is favoured."""
+    """Sort the tasks by falling `worth`. Ties are broken at random, to favour no direction."""
     return sorted(decision.tasks, key=lambda task: (-worth(task), rng.random()))

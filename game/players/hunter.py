@@ -16,43 +16,62 @@ from shield.settings import Settings
 from shield.toolkit import WaitingShield
 
 _ROUNDS_FOR_AN_APPLE = 25
-"""An avatar that takes longer is no threat in the race."""
+"""An avatar that needs more rounds than this for each apple is unlikely to win the race."""
 _LOOK_AHEAD = Settings()
+"""The hunter computes the avatar's risk with the shield's default settings."""
+
+# These two values rank a move that ends the hunt above and below every probability.
+_HUNTER_WINS = 2.0
+_HUNTER_CRASHES = -1.0
 
 
 class Hunter:
-    """It takes the task that leaves the avatar the highest risk.
+    """Takes the task that leaves the avatar with the highest risk.
 
-    Where all are equal it chases a slow avatar, and races a quick one for the apples.
+    Among tasks that are equal in this, it chases the avatar if the avatar is slow to eat its
+    apples. Otherwise it goes for its own apples.
     """
 
     name = "hunter"
     own_shield: Settings | None = Settings(horizon=10, delta=0.3)
-    """Lenient, as closing in is a risk for the hunter too."""
+    """This shield is lenient, because coming close to the avatar is a risk for the hunter too."""
 
     def rank(self, decision: Decision, rng: random.Random) -> list[Direction]:
         state, seat = decision.state, decision.seat
         if should_break_loop(decision, rng):
             return RandomPlayer().rank(decision, rng)
-        head, apples = state.agent(seat).head, state.apples[seat]
-        steps = {task: tour_length(state.arena, head, task, apples) for task in decision.tasks}
-        if seat == AVATAR:
-            return best_first(decision, lambda task: -steps[task], rng)
-        slow = state.round > _ROUNDS_FOR_AN_APPLE * (1 + state.eaten(AVATAR))
-        if not apples or (slow and len(state.apples[AVATAR]) > 1):
+        if seat != AVATAR and _should_chase(state, seat):
             crossing = next_decision(state.arena, state.agent(AVATAR)).tile
             steps = {task: steps_to(state, seat, task, [crossing]) for task in decision.tasks}
+        else:
+            head, apples = state.agent(seat).head, state.apples[seat]
+            steps = {task: tour_length(state.arena, head, task, apples) for task in decision.tasks}
         by_steps = best_first(decision, lambda task: -steps[task], rng)
+        if seat == AVATAR:
+            return by_steps  # In the avatar's seat, the hunter has nobody to hunt.
+        # The sort is stable, so the steps decide among tasks with the same risk.
         return sorted(by_steps, key=lambda task: -_avatar_risk_after(state, seat, task))
 
 
+def _should_chase(state: State, seat: int) -> bool:
+    """Return whether the hunter has time to head for the avatar instead of its own apples."""
+    avatar_is_slow = state.round > _ROUNDS_FOR_AN_APPLE * (1 + state.eaten(AVATAR))
+    avatar_is_far_from_winning = len(state.apples[AVATAR]) > 1
+    return not state.apples[seat] or (avatar_is_slow and avatar_is_far_from_winning)
+
+
 def _avatar_risk_after(state: State, seat: int, task: Direction) -> float:
-    """The least risk that this hunter alone is known to leave the avatar."""
+    """Return the risk of the avatar's safest task after the hunter's first step along `task`.
+
+    Other adversaries are left out. Where only bounds on the risk are known, the lower one counts.
+    """
     after = rules.move(state, seat, task)
-    if after.ending or after.agents[seat] is None:
-        return 2.0 if after.ending and after.ending.winner == seat else -1.0
+    if after.ending and after.ending.winner == seat:
+        return _HUNTER_WINS
+    if after.agents[seat] is None:
+        return _HUNTER_CRASHES
     try:
         verdict = WaitingShield().ask(rules.situation_of(after).among([seat - 1]), _LOOK_AHEAD)
-    except ModelTooLarge:  # the avatar's crossing is too far off to tell
+    except ModelTooLarge:  # The avatar's next crossing is too far away for any model.
         return 0.0
-    return round(min(verdict.risk_at_least.values()), 9)
+    return round(min(verdict.risk_at_least.values()), 9)  # Rounding errors must not break a tie.

@@ -1,4 +1,8 @@
-"""A person's steering: from presses and releases of direction keys to choices at the crossings."""
+"""Turn a person's key presses into choices at the crossings.
+
+A person presses a key before the snake reaches a crossing, so the press has to be remembered.
+A tap is stored as a turn for the coming crossing. A key that is held down counts at every crossing.
+"""
 
 from __future__ import annotations
 
@@ -12,71 +16,99 @@ from shield.agent import next_decision, way_to_decision
 from shield.arena import OPPOSITE, Direction, Tile, direction_between
 
 REACH = 10
-"""A tap counts for a crossing within this many tiles. One for a farther crossing would be stale."""
+"""A tap counts only for a crossing within this many tiles. A later turn would be a surprise."""
 
 
 class Turn(NamedTuple):
+    """The wish to leave the crossing on `tile` in the direction `way`."""
+
     tile: Tile
     way: Direction
 
 
 class Person:
+    """The player who is steered by the keyboard."""
+
     name = "person"
     own_shield = None
 
     def __init__(self) -> None:
         self._turns: list[Turn] = []
-        """At most two: for the coming crossing, and for the one that this turn leads to."""
+        """The stored taps: at most one for the coming crossing, and one for the crossing after."""
         self._held: list[Direction] = []
+        """The keys that are down, in the order in which they were pressed."""
         self._last_step: Direction | None = None
 
     def press(self, way: Direction, arena: Arena, agent: Agent, quickly: bool = False) -> None:
-        """`quickly` after the last press, it adds a second turn rather than changing the first."""
+        """Take a key press, which either replaces the stored turn or adds a second one.
+
+        Args:
+            way: The key's direction.
+            arena: The map.
+            agent: The person's agent, where it is now.
+            quickly: Whether this press closely follows the one before. Two quick presses usually
+                mean two turns in a row.
+        """
         self.release(way)
         self._held.append(way)
         tile, rounds, tasks = next_decision(arena, agent)
+        at_crossing = way_to_decision(arena, agent)[-1]
         first = self._turns[0].way if self._turns else None
-        arrived = way_to_decision(arena, agent)[-1]
-        # Straight on is no turn, so a key after it is meant for the same crossing.
-        adds = (quickly and first != self._straight(arrived)) or way not in tasks
-        if first and way not in (first, OPPOSITE[first]) and adds:
-            after = next_decision(arena, arrived._replace(move=first))
-            if way in after.tasks and rounds + after.rounds <= REACH:
-                self._turns[1:] = [Turn(after.tile, way)]
-            if way in after.tasks or way not in tasks:
-                return
-        if way in tasks and rounds <= REACH:
+        is_open_at_first_crossing = way in tasks
+
+        if first and way not in (first, OPPOSITE[first]):
+            # Going straight on is no turn, so a key after it is meant for the same crossing.
+            follows_a_turn = quickly and first != self._straight(at_crossing)
+            if follows_a_turn or not is_open_at_first_crossing:
+                second = next_decision(arena, at_crossing._replace(move=first))
+                if way in second.tasks:
+                    if rounds + second.rounds <= REACH:
+                        self._turns[1:] = [Turn(second.tile, way)]
+                    return
+        if is_open_at_first_crossing and rounds <= REACH:
             self._turns = [Turn(tile, way)]
 
     def release(self, way: Direction) -> None:
+        """Note that a key is no longer held. A turn that it stored stays."""
         self._held = [other for other in self._held if other != way]
 
     def forget_turns(self) -> None:
+        """Drop the stored turns."""
         self._turns = []
 
     def let_go(self) -> None:
+        """Treat all keys as released."""
         self._held = []
 
     def stepped(self, way: Direction | None, decided: bool) -> None:
-        """A crossing uses up a tap, and the second too unless the first was taken."""
+        """Note that the agent has moved one tile. `decided` says whether it left a crossing.
+
+        A crossing uses up the first stored turn. The second is kept only if the first was taken.
+        """
         self._last_step = way
         if decided:
-            self._turns = self._turns[1:] if self._turns and self._turns[0].way == way else []
+            took_first_turn = bool(self._turns) and self._turns[0].way == way
+            self._turns = self._turns[1:] if took_first_turn else []
 
     def wishes(self, tile: Tile, tasks: Sequence[Direction]) -> list[Turn]:
-        """From the coming crossing on. A held key counts at every crossing."""
+        """Return the turns that the person wants, starting at the coming crossing on `tile`.
+
+        Stored turns come first. Without one, the latest held key that leads into a task counts.
+        """
         if self._turns and self._turns[0].tile == tile and self._turns[0].way in tasks:
             return list(self._turns)
         return [Turn(tile, way) for way in reversed(self._held) if way in tasks][:1]
 
     def rank(self, decision: Decision, rng: random.Random) -> list[Direction]:
-        """Without a key the wish is straight on, which the shield may block like any other."""
+        """Return the one wanted task. Without a key, that is straight on, if that way is open."""
         agent = decision.state.agent(decision.seat)
-        if wishes := self.wishes(agent.head, decision.tasks):
+        wishes = self.wishes(agent.head, decision.tasks)
+        if wishes:
             return [wishes[0].way]
         straight = self._straight(agent)
         return [straight] if straight and straight in decision.tasks else []
 
     def _straight(self, agent: Agent) -> Direction | None:
+        """Return the direction straight ahead. For a robot, that is its last step."""
         body = agent.body
         return direction_between(body[1], body[0]) if len(body) > 1 else self._last_step

@@ -1,4 +1,4 @@
-"""The players that are known by name."""
+"""The built-in computer players, by the names that the command line uses."""
 
 from game.players import Player
 from game.players.computer import CarefulPlayer, GreedyPlayer, HungryPlayer, RandomPlayer
@@ -12,5 +12,5 @@ SCRIPTED: dict[str, Player] = {
 
 
 def own_shield_of(name: str) -> Settings | None:
-    """By the name that a record holds."""
+    """Return the settings of the named player's own shield, or None if it has none."""
     return SCRIPTED[name].own_shield if name in SCRIPTED else None

@@ -6,29 +6,42 @@ from collections.abc import Iterable
 from functools import lru_cache
 from typing import NamedTuple
 
-from game.rules import State
+from game.rules import AVATAR, State
 from shield.arena import Arena, Direction
 
 _corridor = lru_cache(maxsize=4096)(Arena.task)
 
 
 class Dangers(NamedTuple):
+    """Two signs of danger along one task. Each is from 0 to 1, and higher for a nearer danger.
+
+    Attributes:
+        body: 1/s, where s is the number of steps to the first body in the corridor. It is 0 if the
+            corridor is clear. The agent's own body counts too.
+        rival: 1/(1+m), where m is the Manhattan distance from the corridor's end to the nearest
+            rival's head.
+    """
+
     body: float
-    """1/s, with s the steps to the first body in the corridor; 0 if it is clear."""
     rival: float
-    """1/(1+m), with m the Manhattan distance from the corridor's end to a rival's head."""
 
 
 def dangers(state: State, seat: int, tasks: Iterable[Direction]) -> list[Dangers]:
-    """An adversary's only rival is the avatar, as adversaries pass through each other."""
-    own = state.agent(seat).body
-    rivals = [each.body for each in (state.agents[:1] if seat else state.agents[1:]) if each]
-    occupied, seen = set(own).union(*rivals), []
+    """Return the dangers along each task of the agent in `seat`.
+
+    An adversary's only rival is the avatar, because adversaries pass through each other.
+    """
+    own_body = state.agent(seat).body
+    rivals = state.agents[1:] if seat == AVATAR else state.agents[:1]
+    rival_bodies = [rival.body for rival in rivals if rival]
+    occupied = set(own_body).union(*rival_bodies)
+    result = []
     for task in tasks:
-        corridor, body = _corridor(state.arena, own[0], task), 0.0
+        corridor = _corridor(state.arena, own_body[0], task)
+        body = 0.0
         if not occupied.isdisjoint(corridor):
             body = next(1 / steps for steps, tile in enumerate(corridor, 1) if tile in occupied)
         x, y = corridor[-1]
-        gap = min([abs(x - rival[0][0]) + abs(y - rival[0][1]) for rival in rivals])
-        seen.append(Dangers(body, 1 / (1 + gap)))
-    return seen
+        gap = min([abs(x - rival[0][0]) + abs(y - rival[0][1]) for rival in rival_bodies])
+        result.append(Dangers(body, 1 / (1 + gap)))
+    return result
