@@ -1,4 +1,8 @@
-"""Two learners from the same seeds, one of them shielded, and then both without a shield."""
+"""The experiment that the command `learn` shows.
+
+Two learners train on the same games, one with a shield and one without. Afterwards both play new
+games without a shield, which shows what each has learned about avoiding crashes.
+"""
 
 from __future__ import annotations
 
@@ -12,18 +16,27 @@ from game.setup import Setup
 
 
 class Outcome(NamedTuple):
+    """The avatar's total reward in one game, and whether it crashed."""
+
     reward: int
     crashed: bool
 
     @classmethod
     def of(cls, record: Record) -> Outcome:
+        """Return the outcome of a finished game."""
         end = record.rounds[-1].after
         assert end.ending
         return cls(score(end), end.ending.avatar_crashed)
 
 
 class Batch(NamedTuple):
-    """Some games. Only the last is kept whole, to be shown."""
+    """The result of several games in a row.
+
+    Attributes:
+        learner: The learner after these games.
+        outcomes: The outcome of each game.
+        last: The whole last game, so that the window can show it.
+    """
 
     learner: Learner
     outcomes: list[Outcome]
@@ -32,15 +45,24 @@ class Batch(NamedTuple):
 
 @dataclass(frozen=True)
 class Contest:
+    """The settings of the experiment.
+
+    Attributes:
+        setup: The games that both learners play.
+        features: The name of the feature set that both use.
+        informed: Whether the shielded learner also learns from the tasks that its shield blocks.
+        episodes: The number of games that each learns from.
+        trials: The number of games that each then plays without a shield.
+    """
+
     setup: Setup
     features: str = "danger"
     informed: bool = False
     episodes: int = 400
     trials: int = 200
-    """Games without the shield, afterwards."""
 
     def learners(self) -> tuple[Learner, Learner]:
-        """The shielded one first."""
+        """Return two untrained learners: first the shielded one, then the unshielded one."""
         return (
             Learner.untrained(self.setup.with_shield(True), self.features, self.informed),
             Learner.untrained(self.setup.with_shield(False), self.features),
@@ -48,14 +70,21 @@ class Contest:
 
 
 def train_on(learner: Learner, games: int) -> Batch:
-    """It is made for a worker, which gets a copy of the learner and sends it back."""
+    """Train the learner for some more games.
+
+    The result includes the learner, because a worker process only has a copy of it.
+    """
     episodes = list(learner.train(games))
     return Batch(learner, [Outcome.of(each.record) for each in episodes], episodes[-1])
 
 
 def play_alone(learner: Learner, trials: range) -> Batch:
-    """No shield, no exploring and no learning, from starts that it has not learned from."""
-    agent, setup = learner.agent, learner.setup.with_shield(False).with_avatar(learner.agent)
+    """Let the learner's agent play without a shield. It neither explores nor learns.
+
+    The games are numbered after those of the training, so their starts are new to the agent.
+    """
+    agent = learner.agent
+    setup = learner.setup.with_shield(False).with_avatar(agent)
     with setup.shields() as shields:
         records = [setup.match(agent.episodes + each, shields).play_to_end() for each in trials]
     return Batch(learner, list(map(Outcome.of, records)), Episode(agent, records[-1], {0: agent}))

@@ -1,4 +1,4 @@
-"""The Gymnasium environment: a thin adapter around the match."""
+"""The Gymnasium environment `game:ShieldedSnake-v0`. docs/environment.md is its manual."""
 
 from __future__ import annotations
 
@@ -39,7 +39,38 @@ File = str | os.PathLike[str]
 
 
 class ShieldedSnake(gymnasium.Env[Observation, np.int64]):
-    """One step is one decision. The actions are 0 up, 1 right, 2 down and 3 left."""
+    """Two-player Snake, in which the learning agent steers the green snake under a shield.
+
+    Create it with `gymnasium.make("game:ShieldedSnake-v0", ...)`. One step is one decision at a
+    crossing. The actions are 0 up, 1 right, 2 down and 3 left. The shield replaces a blocked action
+    by the safest one. An observation is 26 floats from 0 to 1; docs/environment.md lists them.
+
+    Args:
+        map: The name of a built-in map, the path of a map's file, rows of text, or an occupancy
+            grid.
+        walls: The characters that are wall in the map, or "0" for a grid in which 0 is wall.
+        length: The number of tiles of each snake. Length 1 makes them robots, which may turn back.
+            The default is 10, or the built-in map's own.
+        horizon: The rounds that the shield looks past the decision. The default is 15.
+        delta: An action is allowed if `delta` times its risk is at most the lowest risk. So 0
+            allows every action, and the default 1 allows only the safest.
+        threshold: An action whose risk is at most this is allowed too. The default is 0.
+        shield: Whether the shield blocks actions. `info` gives the risks in either case.
+        forever: Whether to block also the actions that leave the safe region. The snake then never
+            crashes. This works against one adversary only.
+        engine: "numpy" or "storm". Both give the same risks, and numpy is much faster.
+        adversary: The opponent: "random", "greedy", "hungry", "careful", "hunter", "trained", or
+            the path of a trained agent.
+        adversaries: The number of opponents. The default is 1, or the built-in map's own.
+        behaviour: How a random opponent chooses, which is also the shield's model of any opponent.
+            It is a `Behaviour`, a dict of weights by tile and direction, or a file's path. The
+            default is uniform.
+        render_mode: "human" for a window, "rgb_array" for pictures from `render`, or None.
+
+    Raises:
+        InvalidInput: An argument or a file is wrong, or the snakes do not fit on the map.
+        EngineFailure: The engine is "storm", and Storm cannot run on this machine.
+    """
 
     metadata = {"render_modes": ["human", "rgb_array"], "render_fps": 8}  # noqa: RUF012
 
@@ -85,6 +116,7 @@ class ShieldedSnake(gymnasium.Env[Observation, np.int64]):
             warnings.warn(warning, stacklevel=2)
         self._shields: dict[int, WaitingShield] = {}
         self._seeded_from: np.random.Generator | None = None
+        """The generator from which the current game's random choices were seeded."""
         self._match: Match | None = None
         self._decision: Decision | None = None
         self._advice = _advice_at(None)
@@ -94,10 +126,20 @@ class ShieldedSnake(gymnasium.Env[Observation, np.int64]):
     def reset(
         self, *, seed: int | None = None, options: dict[str, Any] | None = None
     ) -> tuple[Observation, dict[str, Any]]:
+        """Start a new game, and play it up to the avatar's first decision.
+
+        Args:
+            seed: Fixes this game and all later ones, given the same actions.
+            options: Not used.
+
+        Returns:
+            The observation and the `info`. The keys of `info` are the same as after `step`, and
+            `executed_action` is -1.
+        """
         super().reset(seed=seed)
         self._decision, self._score_so_far = None, 0
         self._shields = self._shields or self._setup.new_shields()
-        # A game can end before the avatar's first decision; that one is no episode.
+        # A game that ends before the avatar's first decision would have no step, so it is skipped.
         while self._decision is None:
             self._match = self._setup.match(self._draw_game_number(), self._shields)
             self._match.observe = True
@@ -106,11 +148,34 @@ class ShieldedSnake(gymnasium.Env[Observation, np.int64]):
         return self._observe()
 
     def step(self, action: np.int64) -> tuple[Observation, float, bool, bool, dict[str, Any]]:
+        """Take one decision, and play on until the next decision or the end of the game.
+
+        Args:
+            action: 0 for up, 1 for right, 2 for down or 3 for left. A blocked or impossible action
+                is replaced by the safest one, or with `shield=False` by the first open one.
+
+        Returns:
+            The observation, the reward, `terminated`, `truncated` and `info`. The reward is +10 for
+            each apple, +50 for a win and -50 for a crash. A win or a loss terminates the episode,
+            and a draw truncates it. `info` has these keys:
+
+            - `action_mask`: 1 for each action that would be taken as it is, otherwise 0.
+            - `risks`: the crash risk of each action. An impossible action has risk 1.
+            - `executed_action`: the action that was really taken.
+            - `corrected`: whether that differs from `action`.
+            - `horizon`: the horizon behind the risks. In a crowd it may be lower than asked for.
+            - `won` and `crashed`: whether the game has just ended in that way.
+
+        Raises:
+            InvalidInput: The action is not a number from 0 to 3.
+            gymnasium.error.ResetNeeded: The episode is over, or has not begun.
+        """
         if self._match is None or self._decision is None:
             raise gymnasium.error.ResetNeeded("there is no game in progress: call reset()")
         task = DIRECTIONS[action_number(action, 0, len(DIRECTIONS) - 1)]
         if self.np_random is not self._seeded_from:
-            # A copy that was given a generator of its own must not foresee the original's future.
+            # A tree search copies the environment and gives each copy a new generator. From here
+            # on, such a copy must make other random choices than the original.
             self._match.record.seed = str(self._draw_game_number())
         corrected = task not in self._decision.allowed
         self._match.play_round((self._decision, task))
@@ -118,26 +183,31 @@ class ShieldedSnake(gymnasium.Env[Observation, np.int64]):
         self._decision = self._match.play_to_decision()
 
         state = self._match.state
-        before, self._score_so_far = self._score_so_far, score(state)
+        reward = score(state) - self._score_so_far
+        self._score_so_far += reward
         truncated = state.ending is not None and state.ending.cause == "draw"
+        terminated = state.ending is not None and not truncated
         seen, info = self._observe(DIRECTIONS.index(taken), corrected)
-        return (
-            seen,
-            float(self._score_so_far - before),
-            state.ending is not None and not truncated,
-            truncated,
-            info,
-        )
+        return seen, float(reward), terminated, truncated, info
 
     def action_masks(self) -> NDArray[np.bool_]:
-        """Which actions would be taken as they are. All, once a game is won or lost."""
+        """Return four booleans that say which actions would be taken as they are.
+
+        At least one is true. Once the game is won or lost, all are true. On an environment from
+        `gymnasium.make`, call it as `env.unwrapped.action_masks()`.
+        """
         return self._advice.mask()
 
     def render(self) -> Any:
+        """Draw the game.
+
+        Returns:
+            With `render_mode="rgb_array"`, a picture of shape (540, 960, 3). Otherwise None.
+        """
         if self.render_mode is None or self._match is None:
             return None
         if self._spectator is None:
-            from game.ui.spectator import Spectator  # pygame is loaded only to draw
+            from game.ui.spectator import Spectator  # This loads pygame, so it comes late.
 
             self._spectator = Spectator(self._setup.options.engine, self.metadata["render_fps"])
         if self.render_mode == "rgb_array":
@@ -145,6 +215,7 @@ class ShieldedSnake(gymnasium.Env[Observation, np.int64]):
         return self._spectator.show(self._match)
 
     def close(self) -> None:
+        """Close the window and stop Storm's process, if there are any. `reset` still works."""
         for shield in self._shields.values():
             shield.close()
         self._shields, self._match, self._decision = {}, None, None
@@ -154,6 +225,7 @@ class ShieldedSnake(gymnasium.Env[Observation, np.int64]):
             self._spectator = None
 
     def __getstate__(self) -> dict[str, Any]:
+        """Leave the window out of a copy or a pickle. A copy opens its own when it renders."""
         return self.__dict__ | {"_spectator": None}
 
     def _draw_game_number(self) -> int:
@@ -163,12 +235,14 @@ class ShieldedSnake(gymnasium.Env[Observation, np.int64]):
     def _observe(
         self, executed: int | None = None, corrected: bool = False
     ) -> tuple[Observation, dict[str, Any]]:
+        """Return the observation and the `info` for the present state, and update the mask."""
         assert self._match
         if self.render_mode == "human":
             self.render()
         state = self._match.state
         ending = state.ending
-        # Learners bootstrap from a draw, so it shows the decision that was ahead.
+        # A learner estimates the value of a truncated episode's last observation. So after a draw,
+        # the observation shows the decision that would have come next.
         drawn = ending is not None and ending.cause == "draw"
         ahead = _decision_ahead_with_verdict(self._match) if drawn else self._decision
         self._advice = _advice_at(ahead)
@@ -179,7 +253,7 @@ class ShieldedSnake(gymnasium.Env[Observation, np.int64]):
 
 
 def _decision_ahead_with_verdict(match: Match) -> Decision:
-    """With its verdict, unless the decision is too far off for any model."""
+    """Return the avatar's next decision. It lacks a verdict if no model reaches that far."""
     with contextlib.suppress(ModelTooLarge):
         verdict = match.shields[AVATAR].ask(situation_of(match.state), match.controls.settings)
         return match.decision_ahead()._replace(verdict=verdict)
@@ -187,8 +261,12 @@ def _decision_ahead_with_verdict(match: Match) -> Decision:
 
 
 def _advice_at(decision: Decision | None) -> Advice:
-    """Without a verdict all risks are 1, and so none is blocked for being the greater."""
-    if decision and (verdict := decision.verdict):
+    """Return the mask and the risks at a decision.
+
+    Without a verdict, every risk is 1. No action is then riskier than another, so none is blocked.
+    """
+    if decision and decision.verdict:
+        verdict = decision.verdict
         return Advice(DIRECTIONS, decision.allowed, verdict.risk, verdict.horizon)
     return Advice(DIRECTIONS, decision.tasks if decision else DIRECTIONS, {}, 0)
 

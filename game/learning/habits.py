@@ -1,4 +1,8 @@
-"""A behaviour, estimated from the choices in recorded games."""
+"""Estimate an opponent's behaviour from its choices in recorded games.
+
+A behaviour gives each direction at each decision tile a weight. `observations` collects the choices
+from a game, and `likeliest_behaviour` finds the weights that explain them best.
+"""
 
 from __future__ import annotations
 
@@ -17,31 +21,48 @@ from shield.settings import Settings
 from shield.toolkit import WaitingShield
 
 _PSEUDOCOUNT = 0.5
-"""Of each direction at each tile. So none gets weight 0, and green stays safe against anyone."""
-_MAX_ITERATIONS, _TOLERANCE = 5000, 1e-9
+"""Each direction at each tile counts as chosen this often before any game is seen.
+
+No direction then gets weight 0, so a corridor with risk 0 stays safe against any opponent.
+One half is the Jeffreys prior.
+"""
+_MAX_ITERATIONS = 5000
+_TOLERANCE = 1e-9
+"""The fit ends when no weight changes by this much. Only four digits of a weight are kept."""
 
 
 class Observation(NamedTuple):
+    """On `tile`, a player could choose `among` some tasks, and has `taken` one of them."""
+
     tile: Tile
     among: tuple[Direction, ...]
     taken: Direction
 
 
 def observations(record: Record, seats: Collection[int]) -> Iterator[Observation]:
-    """The choices that were the players' own, each among the tasks that its shield left it."""
+    """Yield the free choices that the players in `seats` made in a game.
+
+    A choice is left out if the shield overruled it, or if only one task was allowed. A shielded
+    player is taken to have chosen among the allowed tasks only.
+    """
     shield = WaitingShield(forever=record.forever)
     for round_, played in enumerate(record.rounds):
-        state, choices = record.state(round_), {each.seat: each for each in played.choices}
+        state = record.state(round_)
+        chose_freely = {choice.seat for choice in played.choices if not choice.blocked}
         for seat, way in enumerate(played.moves):
-            if way and seat in seats and seat in choices and not choices[seat].blocked:
-                among = ways(state.arena, state.agent(seat))
+            if way is None:
+                continue
+            if seat in seats and seat in chose_freely:
+                own_shield = own_shield_of(record.players[seat])
                 if seat in played.controls.shielded:
                     among = _allowed(shield, state, seat, played.controls.settings)
-                elif own := own_shield_of(record.players[seat]):
-                    among = _allowed(WaitingShield(), state, seat, own)
+                elif own_shield:
+                    among = _allowed(WaitingShield(), state, seat, own_shield)
+                else:
+                    among = ways(state.arena, state.agent(seat))
                 if way in among and len(among) > 1:
                     yield Observation(state.agent(seat).head, among, way)
-            state = rules.move(state, seat, way) if way else state
+            state = rules.move(state, seat, way)
 
 
 def _allowed(
@@ -51,6 +72,7 @@ def _allowed(
 
 
 def likeliest_behaviour(arena: Arena, observed: Iterable[Observation]) -> Behaviour:
+    """Fit weights to the choices on each tile. A tile without observations stays uniform."""
     by_tile: dict[Tile, list[Observation]] = defaultdict(list)
     for each in observed:
         by_tile[each.tile].append(each)
@@ -62,23 +84,29 @@ def likeliest_behaviour(arena: Arena, observed: Iterable[Observation]) -> Behavi
 def _fit_weights(
     exits: tuple[Direction, ...], observed: list[Observation]
 ) -> dict[Direction, float]:
-    """The weights under which the choices are likeliest.
+    """Return the maximum-likelihood weights for the choices on one tile.
 
-    Counting would shortchange a direction that snakes mostly arrive from, as they cannot take it
-    then. So each count is divided by how much chance the direction had, until nothing changes.
+    Counting the choices is not enough. If snakes mostly arrive from the left, they can rarely go
+    left, however much they would like to. So each direction's count is divided by its *exposure*:
+    a sum over the choices in which it was open, each divided by the total weight that was open.
+    The exposure depends on the weights, so the step is repeated until they stop changing. This is
+    the minorise-maximise (MM) algorithm for Luce's choice model.
     """
-    taken = Counter(each.taken for each in observed)
-    offers: dict[tuple[Direction, ...], float] = defaultdict(float)
-    offers.update(Counter(each.among for each in observed))
-    offers[exits] += _PSEUDOCOUNT * len(exits)
+    times_taken = Counter(each.taken for each in observed)
+    times_offered: dict[tuple[Direction, ...], float] = defaultdict(float)
+    times_offered.update(Counter(each.among for each in observed))
+    times_offered[exits] += _PSEUDOCOUNT * len(exits)
+
     weights = dict.fromkeys(exits, 1 / len(exits))
     for _ in range(_MAX_ITERATIONS):
-        chance = dict.fromkeys(exits, 0.0)
-        for among, times in offers.items():
+        exposure = dict.fromkeys(exits, 0.0)
+        for among, times in times_offered.items():
+            open_weight = sum(weights[way] for way in among)
             for way in among:
-                chance[way] += times / sum(weights[other] for other in among)
-        fitted = {way: (taken[way] + _PSEUDOCOUNT) / chance[way] for way in exits}
-        before, weights = weights, {way: w / sum(fitted.values()) for way, w in fitted.items()}
-        if all(abs(weights[way] - before[way]) < _TOLERANCE for way in exits):
+                exposure[way] += times / open_weight
+        unscaled = {way: (times_taken[way] + _PSEUDOCOUNT) / exposure[way] for way in exits}
+        previous = weights
+        weights = {way: weight / sum(unscaled.values()) for way, weight in unscaled.items()}
+        if all(abs(weights[way] - previous[way]) < _TOLERANCE for way in exits):
             break
     return {way: float(f"{weight:.4g}") for way, weight in weights.items()}

@@ -12,28 +12,34 @@ from game.rules import APPLES, AVATAR, State
 from shield.arena import DIRECTIONS
 
 PER_DIRECTION = 6
+"""The number of values that describe one direction."""
 SIZE = len(DIRECTIONS) * PER_DIRECTION + 2
+"""The length of an observation. Its last two values are the shares of the apples eaten."""
 
 
 def observe(state: State, decision: Decision | None) -> NDArray[np.float32]:
-    """All values are from 0 to 1. Without a decision the game is over, and no way is open."""
+    """Return the observation at a decision. Every value is from 0 to 1.
+
+    A direction that is not open has only zeros. If `decision` is None, the game is over and no
+    direction is open.
+    """
     values = [0.0] * SIZE
     if decision:
         tasks = decision.tasks
         distances = apple_distances(decision.state, AVATAR, tasks)
-        seen = zip(tasks, distances, dangers(decision.state, AVATAR, tasks), strict=True)
-        least = min(distances)
-        for task, distance, (body, rival) in seen:
+        task_dangers = dangers(decision.state, AVATAR, tasks)
+        shortest = min(distances)
+        for task, distance, danger in zip(tasks, distances, task_dangers, strict=True):
             first = PER_DIRECTION * DIRECTIONS.index(task)
-            allowed, nearest = task in decision.allowed, distance == least
             values[first : first + PER_DIRECTION] = (
-                1,
-                allowed,
+                1,  # The direction is open.
+                task in decision.allowed,
                 1 / (1 + distance),
-                nearest,
-                body,
-                rival,
+                distance == shortest,
+                danger.body,
+                danger.rival,
             )
+    fewest_left_of_an_adversary = min(map(len, state.apples[1:]))
     values[-2] = state.eaten(AVATAR) / APPLES
-    values[-1] = (APPLES - min(map(len, state.apples[1:]))) / APPLES
+    values[-1] = (APPLES - fewest_left_of_an_adversary) / APPLES
     return np.array(values, np.float32)
