@@ -1,8 +1,9 @@
-"""The commands risk, simulate and train: the game without a window."""
+"""The commands `risk`, `simulate` and `train`, which need no window."""
 
 from __future__ import annotations
 
 import json as json_format
+from collections import Counter
 from contextlib import closing
 from dataclasses import asdict
 from pathlib import Path
@@ -32,27 +33,32 @@ from game.formats.text import located
 from game.learning.qlearning import Learner
 from game.setup import notices_of, scenario_with_options
 from shield import ModelTooLarge, Verdict
+from shield.arena import Direction
 from shield.toolkit import WaitingShield
 
 
 @click.command()
 @click.argument("files", nargs=-1, required=True)
-@click.option("--prism", type=FOLDER, help="Save the PRISM programs in this folder.")
+@click.option(
+    "--prism", type=FOLDER, help="Save the PRISM program of each scenario in this folder."
+)
 @click.option(
     "--lower-horizon",
     is_flag=True,
-    help="Answer as a game would: with bounds, or a lower horizon, instead of refusing.",
+    help="If the model is too large, do not refuse. Give bounds on the risks or lower the "
+    "horizon, as a game does.",
 )
 @shared("map", "walls", "behaviour", *SHIELD, "json")
 def risk(
     files: tuple[str, ...], prism: Path | None, lower_horizon: bool, json: bool, **values: Any
 ) -> None:
-    """The shield's verdict on scenario files.
+    """Print the risk of each way in saved positions.
 
-    A built-in scenario, such as gridworld or recalculation, is given by its name.
+    Each of FILES is a scenario's file, or the name of a built-in scenario such as gridworld or
+    recalculation. The output also says which ways the shield allows.
     """
     options = options_of(values, "storm")
-    names: list[str] = []
+    stems: Counter[str] = Counter()
     shield = WaitingShield(options.engine, forever=options.forever, lower_horizon=lower_horizon)
     with closing(shield):
         for file in files:
@@ -64,8 +70,10 @@ def risk(
             with located(file), busy("checking"):
                 verdict = shield.ask(now, scenario.settings)
             if prism:
-                names.append(stem := Path(file).stem)
-                suffix = f" ({names.count(stem)})" if names.count(stem) > 1 else ""
+                # Files in different folders may have the same name.
+                stem = Path(file).stem
+                stems[stem] += 1
+                suffix = f" ({stems[stem]})" if stems[stem] > 1 else ""
                 try:
                     program = shield.program(now, scenario.settings)
                 except ModelTooLarge as error:
@@ -76,7 +84,9 @@ def risk(
 
 
 def _as_json(verdict: Verdict, forever: bool) -> str:
-    keys = ["tile", "rounds", "risk", "allowed", "states", "seconds", *["guaranteed"] * forever]
+    keys = ["tile", "rounds", "risk", "allowed", "states", "seconds"]
+    if forever:
+        keys.append("guaranteed")
     keys += ["horizon", "risk_at_least"]
     return json_format.dumps({key: getattr(verdict, key) for key in keys})
 
@@ -84,22 +94,28 @@ def _as_json(verdict: Verdict, forever: bool) -> str:
 def _as_text(file: str, verdict: Verdict) -> str:
     when = f"in {verdict.rounds} round{'s' * (verdict.rounds > 1)}" if verdict.rounds else "now"
     lines = [f"{click.format_filename(file)}: the avatar decides on {list(verdict.tile)} {when}"]
-    ends = {t: (f"{verdict.risk_at_least[t]:.6g}", f"{r:.6g}") for t, r in verdict.risk.items()}
-    risks = {task: " to ".join(dict.fromkeys(both)) for task, both in ends.items()}
+    risks = {task: _risk_text(verdict, task) for task in verdict.risk}
     width = max(11, *map(len, risks.values()))
     lines += [
         f"  {task:<6}{risk:<{width}} {'allowed' if task in verdict.allowed else 'blocked'}"
         for task, risk in risks.items()
     ]
-    lines += ["  inside the safe region"] * verdict.guaranteed
+    if verdict.guaranteed:
+        lines.append("  inside the safe region")
     lines += [
         f"  horizon {verdict.horizon}, {verdict.states:,} states, {verdict.seconds * 1000:.1f} ms"
     ]
     return "\n".join(lines)
 
 
+def _risk_text(verdict: Verdict, task: Direction) -> str:
+    """Write a risk as one number, or as a range if only bounds on it are known."""
+    lower, upper = f"{verdict.risk_at_least[task]:.6g}", f"{verdict.risk[task]:.6g}"
+    return upper if lower == upper else f"{lower} to {upper}"
+
+
 @click.command()
-@click.option("--games", type=COUNT, default=100, show_default=True, help="How many to play.")
+@click.option("--games", type=COUNT, default=100, show_default=True, help="How many games to play.")
 @shared(
     *BOARD, *SHIELD, "shield", "record", "json", avatar="random", adversary="random", seed=0, jobs=1
 )
@@ -108,7 +124,8 @@ def simulate(games: int, record: Path | None, json: bool, jobs: int, **values: A
     setup = setup_of(values, "numpy")
     if record:
         require_folder(record)
-    tally, paths = Tally(), unused_paths(record or Path(), "game")
+    tally = Tally()
+    paths = unused_paths(record or Path(), "game")
     outcomes = simulation.simulate(setup, games, processes(jobs), keep_records=record is not None)
     for outcome, played in progress(outcomes, "games", games):
         tally += outcome
@@ -125,18 +142,25 @@ def simulate(games: int, record: Path | None, json: bool, jobs: int, **values: A
 
 
 @click.command()
-@click.option("--episodes", type=COUNT, default=800, show_default=True, help="Games to learn from.")
-@click.option("--out", type=FILE, required=True, help="Where to save the agent.")
+@click.option(
+    "--episodes", type=COUNT, default=800, show_default=True, help="How many games to learn from."
+)
+@click.option("--out", type=FILE, required=True, help="The file to save the agent in.")
 @shared(*BOARD, *SHIELD, "shield", "informed", adversary="random", seed=0, features="apple")
 def train(episodes: int, out: Path, features: str, informed: bool, **values: Any) -> None:
-    """Learn by approximate Q-learning. Ctrl-C keeps what was learned so far."""
+    """Train an agent by approximate Q-learning.
+
+    Ctrl-C stops the training and saves what was learned so far. To see the agent play, pass its
+    file to `watch --avatar`.
+    """
     learner = Learner.untrained(setup_of(values, "numpy"), features, informed)
     require_folder(out.parent)
     agent, tally = None, Tally()
     try:
         with closing(learner.train(episodes)) as learning:
             for learned, played, _ in progress(learning, "episodes", episodes):
-                agent, tally = learned, tally + Tally.of(played)
+                agent = learned
+                tally += Tally.of(played)
     finally:
         if agent:
             save_agent(out, agent)
@@ -146,10 +170,12 @@ def train(episodes: int, out: Path, features: str, informed: bool, **values: Any
 
 
 def _note_lowered(tally: Tally) -> None:
+    """Tell the user if some decisions were judged at a lower horizon than was asked for."""
     if tally.lowered_decisions:
         notify(
             f"The horizon was lowered for {tally.lowered_decisions:,} of {tally.decisions:,} "
-            f"decisions, which bounds did not settle. Its mean was {tally.mean_horizon:.1f}."
+            "decisions, because their models were too large. "
+            f"The mean horizon was {tally.mean_horizon:.1f}."
         )
 
 
