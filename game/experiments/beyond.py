@@ -1,4 +1,8 @@
-"""The report's part beyond the paper: what a shield teaches, and learned behaviours."""
+"""Write the files and the report's paragraphs for the two experiments that go beyond the paper.
+
+`teaching` measures what a learner takes from its shield. `calibration` compares predicted risks
+with the frequency of real crashes.
+"""
 
 from __future__ import annotations
 
@@ -28,9 +32,12 @@ _RATES: dict[str, Callable[[LearnerResult], float]] = {
 }
 _MODELS = {"uniform": COLOURS["none"], "learned": COLOURS["shield"]}
 _BIN_EDGES = 0.05, 0.15, 0.3, 0.45, 0.6, 0.8
+"""Predictions are grouped by their risk, and these are the risks at which a group ends."""
 
 
 class _Bin(NamedTuple):
+    """A group of predictions with similar risks, and a row of calibration.csv."""
+
     opponent: str
     model: str
     mean_risk: float
@@ -38,8 +45,8 @@ class _Bin(NamedTuple):
     crashes: int
 
 
-def write_teaching(out: Path, pupils: Sequence[LearnerResult]) -> list[str]:
-    """The files, and the report's paragraphs."""
+def write_teaching(out: Path, results: Sequence[LearnerResult]) -> list[str]:
+    """Write teaching.csv and teaching.png, and return the report's paragraphs."""
     write_csv(
         out / "teaching.csv",
         [
@@ -47,28 +54,41 @@ def write_teaching(out: Path, pupils: Sequence[LearnerResult]) -> list[str]:
             | {"games": each.alone.games}
             | {name.replace(" ", "_"): rate(each) for name, rate in _RATES.items()}
             | dict(each.agent.weights)
-            for each in pupils
+            for each in results
         ],
     )
-    groups = {teacher: [each for each in pupils if each.teacher == teacher] for teacher in TEACHERS}
-    rates = {t: [mean_and_margin(list(map(r, groups[t]))) for r in _RATES.values()] for t in groups}
+    groups = {
+        teacher: [each for each in results if each.teacher == teacher] for teacher in TEACHERS
+    }
+    rates = {
+        teacher: [mean_and_margin([rate(result) for result in group]) for rate in _RATES.values()]
+        for teacher, group in groups.items()
+    }
     _plot_teaching(out / "teaching.png", rates)
-    first, names = pupils[0], list(pupils[0].agent.weights)
-    weights = [
-        (t, *(f"{fmean(p.agent.weights[n] for p in groups[t]):.1f}" for n in names)) for t in groups
+    first = results[0]
+    features = list(first.agent.weights)
+    rate_rows = [(teacher, *map(_with_margin, rates[teacher])) for teacher in groups]
+    weight_rows = [
+        (teacher, *(_mean_weight(group, feature) for feature in features))
+        for teacher, group in groups.items()
     ]
     return [
         "## Beyond the paper: what a shield teaches",
         f"The features are `danger`, and the opponent is {ADVERSARY}. Each agent learns from "
         f"{first.training.games} games, and then plays {first.alone.games} with a shield and "
-        f"{first.alone.games} without. Means over the seeds, with Student's interval at 95%.",
+        f"{first.alone.games} without. Each cell is the mean over the seeds, with Student's "
+        "confidence interval at 95%.",
         "![Crashes and wins by how the agent was trained](teaching.png)",
-        table(("trained with", *_RATES), [(t, *map(_with_margin, rates[t])) for t in rates]),
-        table(("mean weights", *names), weights),
+        table(("trained with", *_RATES), rate_rows),
+        table(("mean weights", *features), weight_rows),
     ]
 
 
 def write_calibration(out: Path, predictions: Sequence[Prediction], games: int) -> list[str]:
+    """Write calibration.csv and calibration.png, and return the report's paragraphs.
+
+    `games` is the number of games from which the behaviours were learned.
+    """
     heading = "## Beyond the paper: learned behaviours"
     if not predictions:
         return [heading, "The held-out games had no task with a risk between 0 and 1."]
@@ -86,8 +106,8 @@ def write_calibration(out: Path, predictions: Sequence[Prediction], games: int) 
             len(group),
             f"{fmean(each.risk for each in group):.1%}",
             f"{fmean(each.crashed for each in group):.1%}",
-            f"{sum(abs(b.mean_risk * b.tries - b.crashes) for b in bins[key]) / len(group):.1%}",
-            f"{fmean((each.risk - each.crashed) ** 2 for each in group):.3f}",
+            f"{_calibration_error(bins[key]):.1%}",
+            f"{_brier_score(group):.3f}",
         )
         for key, group in groups.items()
     ]
@@ -102,11 +122,27 @@ def write_calibration(out: Path, predictions: Sequence[Prediction], games: int) 
     )
     return [
         heading,
-        f"`observe` learns from {games} games. In later games the avatar is made to take a risky "
-        "task, and then plays its model's best to the horizon. Lower scores are better.",
+        f"The learned model of the opponent comes from {games} games. In later games the avatar is "
+        "made to take a risky task, and then makes the choices that are safest under the model. "
+        "A lower calibration error or Brier score means better predictions.",
         "![Crash frequency by predicted risk](calibration.png)",
         table(header, rows),
     ]
+
+
+def _mean_weight(results: Sequence[LearnerResult], feature: str) -> str:
+    return f"{fmean(result.agent.weights[feature] for result in results):.1f}"
+
+
+def _calibration_error(bins: Sequence[_Bin]) -> float:
+    """Return the mean gap between risk and crash frequency, with each bin weighted by its size."""
+    gaps = sum(abs(each.mean_risk * each.tries - each.crashes) for each in bins)
+    return gaps / sum(each.tries for each in bins)
+
+
+def _brier_score(predictions: Sequence[Prediction]) -> float:
+    """Return the mean squared error of a prediction, where a crash is 1 and no crash is 0."""
+    return fmean((each.risk - each.crashed) ** 2 for each in predictions)
 
 
 def _with_margin(rate: tuple[float, float]) -> str:
@@ -116,14 +152,17 @@ def _with_margin(rate: tuple[float, float]) -> str:
 
 def _bins(group: list[Prediction]) -> Iterator[_Bin]:
     for index in range(len(_BIN_EDGES) + 1):
-        if own := [each for each in group if bisect_left(_BIN_EDGES, each.risk) == index]:
-            risk, crashes = fmean(each.risk for each in own), sum(each.crashed for each in own)
-            yield _Bin(own[0].opponent, own[0].model, risk, len(own), crashes)
+        members = [each for each in group if bisect_left(_BIN_EDGES, each.risk) == index]
+        if members:
+            risk = fmean(each.risk for each in members)
+            crashes = sum(each.crashed for each in members)
+            yield _Bin(members[0].opponent, members[0].model, risk, len(members), crashes)
 
 
 def _plot_teaching(path: Path, rates: dict[Teacher, list[tuple[float, float]]]) -> None:
     figure = Figure((10, 4), layout="constrained")
-    axes, colours = figure.subplots(), (COLOURS[key] for key in ("none", "shield", "forever"))
+    axes = figure.subplots()
+    colours = [COLOURS[key] for key in ("none", "shield", "forever")]
     for index, (teacher, colour) in enumerate(zip(rates, colours, strict=True)):
         means, margins = zip(*rates[teacher], strict=True)
         places = [column + 0.27 * (index - 1) for column in range(len(_RATES))]

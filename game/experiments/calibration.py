@@ -1,4 +1,9 @@
-"""Beyond the paper: how well a behaviour's risks match crash frequencies, on held-out games."""
+"""An experiment beyond the paper: does a task with risk 30% really crash 30% of the time?
+
+A risk depends on the *model*, which is the behaviour that the shield assumes for the opponent.
+We compare two models: the uniform one, and one that is learned from the opponent's earlier games.
+In later games, the avatar is made to take risky tasks, and we record whether it crashes.
+"""
 
 from __future__ import annotations
 
@@ -21,10 +26,15 @@ from shield.arena import Direction
 from shield.toolkit import UNIFORM, WaitingShield
 
 OPPONENTS = "habits", "hungry"
-"""The first follows a behaviour that is drawn from the seed. The second follows none."""
+"""`habits` has a favourite direction at each tile, which a behaviour can express.
+
+`hungry` follows its apples, which no behaviour can express.
+"""
 
 
 class Prediction(NamedTuple):
+    """The risk that one model gave to one task, and whether taking the task led to a crash."""
+
     opponent: str
     model: str
     risk: float
@@ -32,13 +42,13 @@ class Prediction(NamedTuple):
 
 
 def run_calibration(options: Options, games: int, tries: int, processes: int) -> list[Prediction]:
+    """For each opponent, learn a model from `games` games and test it on `tries` later tasks."""
     jobs = [partial(_predictions, options, opponent, games, tries) for opponent in OPPONENTS]
     results = progress(in_parallel(jobs, processes), "calibrating", len(jobs))
     return [each for result in results for each in result]
 
 
 def _predictions(options: Options, opponent: str, games: int, tries: int) -> list[Prediction]:
-    """The behaviour is learned from `games`, and tried on risky tasks of later ones."""
     setup = set_up(replace(options, avatar="hungry", adversary="hungry"))
     if opponent == "habits":
         habits = _random_habits(setup.arena, random.Random(options.seed))
@@ -55,7 +65,7 @@ def _predictions(options: Options, opponent: str, games: int, tries: int) -> lis
 
 
 def _random_habits(arena: Arena, rng: random.Random) -> Behaviour:
-    """At each decision tile, one direction is six times as likely as each other."""
+    """Draw a behaviour in which one direction at each tile is six times as likely as any other."""
     favourites = {tile: rng.choice(arena.exits[tile]) for tile in sorted(arena.decision_tiles)}
     return Behaviour(
         {t: dict.fromkeys(arena.exits[t], 1) | {way: 6} for t, way in favourites.items()}
@@ -63,22 +73,30 @@ def _random_habits(arena: Arena, rng: random.Random) -> Behaviour:
 
 
 def _risky_tasks(setup: Setup, games: range) -> Iterator[tuple[State, Direction]]:
-    """Those where chance has a say. No weight is 0, so they are the same for every model."""
+    """Yield the avatar's tasks whose risk is neither 0 nor 1, each with its state.
+
+    Neither model gives a direction the weight 0, so these tasks are the same for both.
+    """
     for game in play(setup, games):
         for round_, played in enumerate(game.rounds):
             for seat, _, _, verdict in played.choices:
-                risks = verdict.risk if verdict and seat == AVATAR else {}
-                yield from ((game.state(round_), t) for t in risks if 0 < risks[t] < 1 - 1e-9)
+                if seat != AVATAR or verdict is None:
+                    continue
+                for task, risk in verdict.risk.items():
+                    if 0 < risk < 1 - 1e-9:
+                        yield game.state(round_), task
 
 
 def _predict_and_play(
     setup: Setup, start: State, task: Direction, model: Behaviour, seed: str
 ) -> tuple[float, bool]:
-    """The model's risk, and whether the task and the model's best play end in a crash.
+    """Return the task's risk under the model, and whether the avatar crashes after taking it.
 
-    The game is the real one, so a last apple may end it sooner.
+    After the task, the avatar makes the choices that are safest under the model, as the risk
+    assumes. The game stops at the horizon, or sooner if a snake eats its last apple.
     """
-    start, controls = start._replace(round=0), setup.with_shield(False).controls
+    start = start._replace(round=0)
+    controls = setup.with_shield(False).controls
     models = (model,) * len(start.behaviours)
     verdict = WaitingShield().ask(
         situation_of(start._replace(behaviours=models)), controls.settings

@@ -1,4 +1,4 @@
-"""Markdown tables, and a report as one HTML page that needs no other file."""
+"""Write Markdown tables, and turn Markdown into one HTML page that needs no other file."""
 
 from __future__ import annotations
 
@@ -9,6 +9,7 @@ from pathlib import Path
 
 from markdown_it import MarkdownIt
 
+_IMAGE = r'<img src="(\w+\.png)"'
 _PAGE = """<!doctype html>
 <html lang="en">
 <meta charset="utf-8">
@@ -24,17 +25,18 @@ th, td { border-bottom: 1px solid #ccc; padding: .25rem .75rem; text-align: left
 
 
 def as_text(words: str) -> str:
-    """Words that no Markdown viewer takes for markup."""
+    """Escape a user's words, such as a map's name, so that Markdown shows them as they are."""
     return re.sub(r"[^\w .,/-]|_", lambda found: f"&#{ord(found[0])};", words)
 
 
 def table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
+    """Return a Markdown table."""
     lines = [header, ["---"] * len(header), *rows]
     return "\n".join(f"| {' | '.join(map(str, line))} |" for line in lines)
 
 
 def as_html(markdown: str, folder: Path) -> str:
-    """The plots that it names, from `folder`, go inside it."""
+    """Return the Markdown as an HTML page, with its PNG images from `folder` embedded."""
 
     def embedded(found: re.Match[str]) -> str:
         data = base64.b64encode((folder / found[1]).read_bytes()).decode()
@@ -42,6 +44,3 @@ def as_html(markdown: str, folder: Path) -> str:
 
     body = MarkdownIt("js-default").render(markdown)
     return f"{_PAGE}{re.sub(_IMAGE, embedded, body)}</html>\n"
-
-
-_IMAGE = r'<img src="(\w+\.png)"'

@@ -3,8 +3,11 @@
 """
 
 HORIZONS = range(10, 30)
+"""The horizons at which `MEAN_SECONDS` and `MAX_SECONDS` give the time, for each snake length."""
 EPISODES = range(50, 801, 50)
+"""The episodes at which `REWARD` gives the learning curve, with and without the shield."""
 WIN_RATE = {"shield": 0.96, "none": 0.54}
+"""The share of games that the trained agent wins, with and without the shield."""
 
 # fmt: off
 MEAN_SECONDS = {

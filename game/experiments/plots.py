@@ -1,4 +1,4 @@
-"""The experiments' plots."""
+"""The plots of the learning experiment, and the colours and saving that all plots share."""
 
 from __future__ import annotations
 
@@ -14,6 +14,7 @@ from game.experiments.intervals import wilson_interval
 from game.experiments.study import ADVERSARIES, EPISODES_PER_POINT, Study
 from game.formats.output import write_file
 
+# The colours are from the Okabe-Ito palette, which colour-blind readers can tell apart.
 COLOURS = {
     "storm": "#0072B2",
     "numpy": "#009E73",
@@ -26,13 +27,14 @@ SHIELD_MODE_NAMES = {"none": "no shield", "shield": "shield", "forever": "shield
 
 
 def rewards(path: Path, study: Study) -> None:
+    """Plot the learning curves beside the paper's, with a panel for each adversary."""
     figure = Figure((13, 4.8), layout="constrained")
-    for axes, adversary in zip(
-        figure.subplots(1, len(ADVERSARIES), sharey=True), ADVERSARIES, strict=True
-    ):
-        for mode in dict.fromkeys(training.mode for training in study.trainings):
-            runs = [t for t in study.trainings if (t.adversary, t.mode) == (adversary, mode)]
-            curves, colour = np.array([run.curve for run in runs]), COLOURS[mode]
+    panels = figure.subplots(1, len(ADVERSARIES), sharey=True)
+    for axes, adversary in zip(panels, ADVERSARIES, strict=True):
+        for mode in study.modes:
+            runs = study.trainings_of(adversary, mode)
+            colour = COLOURS[mode]
+            curves = np.array([run.curve for run in runs])  # The axes are seed, point and (x, y).
             episodes, reward = curves[0, :, 0], curves[:, :, 1]
             label = f"{SHIELD_MODE_NAMES[mode]}: mean and range of {len(runs)} seeds"
             axes.plot(episodes, reward.mean(0), c=colour, label=label)
@@ -48,13 +50,15 @@ def rewards(path: Path, study: Study) -> None:
 
 
 def sweeps(path: Path, study: Study) -> None:
+    """Plot the rates of wins and crashes, by delta and by horizon."""
     figure = Figure((9, 4), layout="constrained")
     for axes, sweep in zip(figure.subplots(1, 2, sharey=True), ("delta", "horizon"), strict=True):
         rows = {trial.value: tally for trial, tally in study.trials.items() if trial.sweep == sweep}
         for field, colour in ("wins", COLOURS["shield"]), ("crashes", COLOURS["none"]):
             counts = [(getattr(tally, field), tally.games) for tally in rows.values()]
             low, high = zip(*[wilson_interval(*count) for count in counts], strict=True)
-            rates, label = [hits / games for hits, games in counts], f"{field}, with 95% interval"
+            rates = [hits / games for hits, games in counts]
+            label = f"{field}, with 95% interval"
             axes.plot(list(rows), rates, "o-", c=colour, label=label)
             axes.fill_between(list(rows), low, high, color=colour, alpha=0.18, lw=0)
         axes.set(xlabel=sweep)
@@ -64,6 +68,7 @@ def sweeps(path: Path, study: Study) -> None:
 
 
 def save_figure(path: Path, figure: Figure, columns: int) -> None:
+    """Write a figure as PNG. The first panel's legend goes below it, in `columns` columns."""
     for axes in figure.axes:
         axes.grid(alpha=0.3)
     handles = figure.axes[0].get_legend_handles_labels()

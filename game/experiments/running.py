@@ -1,4 +1,4 @@
-"""Progress bars, and work spread over processes that stop when we do."""
+"""Run long work: with a progress bar, and in several processes that end when this one does."""
 
 from __future__ import annotations
 
@@ -59,7 +59,7 @@ def busy(what: str) -> AbstractContextManager[None]:
 
 
 def in_parallel(jobs: Sequence[Callable[[], Item]], processes: int) -> Iterator[Item]:
-    """The results in the order of the jobs."""
+    """Run the jobs in up to `processes` processes, and yield their results in the jobs' order."""
     processes = min(processes, len(jobs))
     if processes <= 1:
         yield from (job() for job in jobs)
@@ -71,7 +71,8 @@ def in_parallel(jobs: Sequence[Callable[[], Item]], processes: int) -> Iterator[
     with _interrupts_ignored():
         results = pool(delayed(job)() for job in jobs)
     with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", module="joblib")  # it reports the jobs that Ctrl-C drops
+        # joblib would warn about the jobs that are dropped after Ctrl-C.
+        warnings.filterwarnings("ignore", module="joblib")
         try:
             yield from results
         finally:
@@ -80,7 +81,11 @@ def in_parallel(jobs: Sequence[Callable[[], Item]], processes: int) -> Iterator[
 
 @contextmanager
 def _interrupts_ignored() -> Iterator[None]:
-    """Processes that start meanwhile inherit it, so Ctrl-C cannot hit them while they import."""
+    """Ignore Ctrl-C inside the `with` block.
+
+    A process that starts meanwhile inherits this setting. Otherwise Ctrl-C during its imports would
+    make it print a traceback.
+    """
     handler = signal.signal(signal.SIGINT, signal.SIG_IGN)
     try:
         yield

@@ -1,7 +1,12 @@
-"""The paper's learning experiment, and the runs that put it in context."""
+"""The paper's learning experiment, with more opponents and more settings than the paper has.
+
+First, agents are trained against each adversary in each shield mode, one agent for each seed.
+Then the trained agents play new games without exploring. We call such an evaluation a *trial*.
+"""
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import partial
@@ -15,34 +20,63 @@ from game.setup import Options, set_up
 from shield import InvalidInput
 
 ShieldMode = Literal["none", "shield", "forever"]
+"""The avatar plays unshielded, under the paper's shield, or with `--forever`."""
 
 ADVERSARIES = "random", "hungry", "careful"
 EPISODES_PER_POINT = 50
-"""Episodes behind each point of a learning curve."""
+"""Each point of a learning curve is the mean over this many episodes, as in the paper."""
 
 
 @dataclass(frozen=True)
 class StudySizes:
+    """How much the experiment trains and plays.
+
+    Attributes:
+        seeds: The number of agents for each adversary and shield mode.
+        episodes: The number of games that each agent learns from.
+        games: The number of games in each trial. They are shared among the seeds' agents.
+        deltas: The values of delta at which the shield is tried.
+        horizons: The horizons at which the shield is tried.
+    """
+
     seeds: int = 5
     episodes: int = 800
     games: int = 1000
-    """For each row of results, shared among the seeds' agents."""
     deltas: Sequence[float] = (0.0, 0.25, 0.5, 0.75, 1.0)
     horizons: Sequence[int] = (1, 3, 5, 10, 15, 20, 25)
 
 
 class Training(NamedTuple):
+    """The training of one agent.
+
+    Attributes:
+        adversary: The name of its opponent.
+        mode: The shield under which it trained.
+        seed: Its seed.
+        agent: The agent at the end.
+        tally: The outcomes of all its games.
+        curve: Its learning curve. Each point is an episode's number, and the mean reward of the
+            episodes since the point before.
+    """
+
     adversary: str
     mode: ShieldMode
     seed: int
     agent: TrainedAgent
     tally: Tally
     curve: list[tuple[int, float]]
-    """The mean reward of the episodes up to each point."""
 
 
 class Trial(NamedTuple):
-    """Trained agents at play, without exploring."""
+    """One condition in which the trained agents are evaluated.
+
+    Attributes:
+        adversary: The opponent, both in training and now.
+        trained: The shield under which the agents trained.
+        run: The shield under which they play now.
+        sweep: The name of the one setting that differs from the options, or "" if none does.
+        value: The value of that setting.
+    """
 
     adversary: str
     trained: ShieldMode
@@ -52,12 +86,24 @@ class Trial(NamedTuple):
 
 
 class Study(NamedTuple):
+    """The result of the experiment: every training, and the outcomes of every trial."""
+
     trainings: list[Training]
     trials: dict[Trial, Tally]
 
+    def trainings_of(self, adversary: str, mode: ShieldMode) -> list[Training]:
+        """Return the training of each seed in one condition."""
+        return [each for each in self.trainings if (each.adversary, each.mode) == (adversary, mode)]
+
+    @property
+    def modes(self) -> list[ShieldMode]:
+        """The shield modes in which agents were trained."""
+        return list(dict.fromkeys(training.mode for training in self.trainings))
+
 
 def possible_shield_modes(options: Options) -> list[ShieldMode]:
-    set_up(options)
+    """Return the shield modes that work with these options. Not every game has a safe region."""
+    set_up(options)  # Any fault that is not about `forever` raises here.
     try:
         set_up(replace(options, forever=True))
     except InvalidInput:
@@ -66,33 +112,37 @@ def possible_shield_modes(options: Options) -> list[ShieldMode]:
 
 
 def run_study(options: Options, sizes: StudySizes, processes: int) -> Study:
-    modes, seeds = possible_shield_modes(options), range(options.seed, options.seed + sizes.seeds)
-    learning = [
+    """Train all agents and run all trials. The result does not depend on `processes`."""
+    modes = possible_shield_modes(options)
+    training_jobs = [
         partial(_train, options, adversary, mode, seed, sizes.episodes)
         for adversary in ADVERSARIES
         for mode in modes
-        for seed in seeds
+        for seed in range(options.seed, options.seed + sizes.seeds)
     ]
-    trainings = list(progress(in_parallel(learning, processes), "training", len(learning)))
+    trained = progress(in_parallel(training_jobs, processes), "training", len(training_jobs))
+    study = Study(list(trained), dict.fromkeys(_trials(modes, sizes), Tally()))
 
-    trials = [Trial(adversary, mode, mode) for adversary in ADVERSARIES for mode in modes]
-    trials += [Trial(adversary, "shield", "none") for adversary in ADVERSARIES]
-    trials += [Trial("hungry", "shield", "shield", "delta", delta) for delta in sizes.deltas]
-    trials += [Trial("hungry", "shield", "shield", "horizon", value) for value in sizes.horizons]
-    # Numbered after the episodes, so that no agent is tried on a start that it learned from.
-    games = range(sizes.episodes, sizes.episodes + -(-sizes.games // sizes.seeds))
+    # These games are numbered after the episodes, so that their starts are new to the agents.
+    games = range(sizes.episodes, sizes.episodes + math.ceil(sizes.games / sizes.seeds))
     pairs = [
         (trial, training)
-        for trial in trials
-        for training in trainings
-        if (training.adversary, training.mode) == (trial.adversary, trial.trained)
+        for trial in study.trials
+        for training in study.trainings_of(trial.adversary, trial.trained)
     ]
-    playing = [partial(_evaluate, options, trial, training, games) for trial, training in pairs]
-    tallies = dict.fromkeys(trials, Tally())
-    results = progress(in_parallel(playing, processes), "evaluating", len(playing))
-    for (trial, _), tally in zip(pairs, results, strict=True):
-        tallies[trial] += tally
-    return Study(trainings, tallies)
+    trial_jobs = [partial(_evaluate, options, trial, training, games) for trial, training in pairs]
+    tallies = progress(in_parallel(trial_jobs, processes), "evaluating", len(trial_jobs))
+    for (trial, _), tally in zip(pairs, tallies, strict=True):
+        study.trials[trial] += tally
+    return study
+
+
+def _trials(modes: Sequence[ShieldMode], sizes: StudySizes) -> list[Trial]:
+    as_trained = [Trial(adversary, mode, mode) for adversary in ADVERSARIES for mode in modes]
+    shield_removed = [Trial(adversary, "shield", "none") for adversary in ADVERSARIES]
+    by_delta = [Trial("hungry", "shield", "shield", "delta", each) for each in sizes.deltas]
+    by_horizon = [Trial("hungry", "shield", "shield", "horizon", each) for each in sizes.horizons]
+    return [*as_trained, *shield_removed, *by_delta, *by_horizon]
 
 
 def _options_for(options: Options, adversary: str, mode: ShieldMode, seed: int) -> Options:
@@ -103,17 +153,13 @@ def _options_for(options: Options, adversary: str, mode: ShieldMode, seed: int) 
 def _train(
     options: Options, adversary: str, mode: ShieldMode, seed: int, episodes: int
 ) -> Training:
-    setup = set_up(_options_for(options, adversary, mode, seed))
-    steps = [(agent, Tally.of(game)) for agent, game, _ in Learner.untrained(setup).train(episodes)]
-    tallies = [tally for _, tally in steps]
-    curve = [
-        (
-            min(first + EPISODES_PER_POINT, episodes),
-            total(tallies[first : first + EPISODES_PER_POINT]).mean_reward,
-        )
-        for first in range(0, episodes, EPISODES_PER_POINT)
-    ]
-    return Training(adversary, mode, seed, steps[-1][0], total(tallies), curve)
+    learner = Learner.untrained(set_up(_options_for(options, adversary, mode, seed)))
+    tallies = [Tally.of(episode.record) for episode in learner.train(episodes)]
+    curve = []
+    for first in range(0, episodes, EPISODES_PER_POINT):
+        end = min(first + EPISODES_PER_POINT, episodes)
+        curve.append((end, total(tallies[first:end]).mean_reward))
+    return Training(adversary, mode, seed, learner.agent, total(tallies), curve)
 
 
 def _evaluate(options: Options, trial: Trial, training: Training, games: range) -> Tally:
