@@ -22,7 +22,7 @@ BASE_SYMBOLS = 1_000_000
 """The written-out size that even the shortest program may have.
 
 A larger value admits more programs, and lets a short file keep the user waiting for longer. We
-measured about 15 seconds for reading a million symbols.
+measured about 10 seconds for reading a million symbols.
 """
 SYMBOLS_PER_WRITTEN_SYMBOL = 100
 """Each symbol in the file raises the limit by this much, as many commands may share a formula."""

@@ -26,7 +26,7 @@ from shield.text_files import plain_spaces, read_text
 from shield.values import as_float, as_int, plain, shown, whole
 
 MAX_COMMANDS = 150_000
-"""The most commands that a program may have. Storm would take minutes to read many more."""
+"""The most commands that a program may have. This bounds Storm's time and memory for parsing."""
 
 Constant = bool | Fraction
 """The value of a constant. A number is kept as an exact fraction."""
