@@ -36,10 +36,14 @@ class Advice:
 
         `executed` is the action that led here. After a reset it is None, and `info` gives -1.
         """
-        return {
-            "action_mask": self._mask.copy(),
-            "risks": self._risks.copy(),
-            "corrected": corrected,
-            "horizon": self._horizon,
-            "executed_action": -1 if executed is None else executed,
-        }
+        return self.added_to({}, -1 if executed is None else executed, corrected)
+
+    def added_to(self, inner: dict[str, Any], executed: int, corrected: bool) -> dict[str, Any]:
+        """Return a copy of an inner environment's `info`, with the shield's keys added."""
+        info = dict(inner)
+        info["action_mask"] = self._mask.copy()
+        info["risks"] = self._risks.copy()
+        info["corrected"] = corrected
+        info["horizon"] = self._horizon
+        info["executed_action"] = executed
+        return info

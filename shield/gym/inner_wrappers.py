@@ -7,14 +7,16 @@ record the calls that reach the bare environment during a step.
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterator
 from typing import Any, NamedTuple
 
 import gymnasium
 from gymnasium import wrappers
 
+from shield.models.environment.episode import StepResult
+from shield.values import plain, shown
+
 Env = gymnasium.Env[Any, Any]
-StepResult = tuple[Any, Any, bool, bool, dict[str, Any]]
 
 _PASS_STEPS_ON_UNCHANGED = wrappers.OrderEnforcing, wrappers.PassiveEnvChecker, wrappers.TimeLimit
 """`gymnasium.make` adds these. They change neither actions, nor rewards, nor termination."""
@@ -82,8 +84,33 @@ def may_change_steps(inner: Env, env: Env) -> bool:
     return any(type(each) not in _PASS_STEPS_ON_UNCHANGED for each in wrappers_around(inner, env))
 
 
-def recorded_step(env: Env, action: int, inner: Any) -> tuple[StepResult, list[InnerStep]]:
-    """Step `env`, and return its result with the steps that `inner` took meanwhile.
+class RecordedStep(NamedTuple):
+    """A step of a wrapped environment, with the steps that it has caused in an inner layer."""
+
+    result: StepResult
+    inner_steps: list[InnerStep]
+
+    def interference(self, number: int, name: Hashable) -> str | None:
+        """Describe how a wrapper has changed the step, if it has in a way that voids a verdict.
+
+        The inner layer must have been given the action's number, or the model's name for it.
+        """
+        if len(self.inner_steps) != 1:
+            change = f"turned one step into {len(self.inner_steps)}"
+        elif plain(self.inner_steps[0].action) not in (number, name):
+            change = f"turned action {number} into {shown(self.inner_steps[0].action)}"
+        elif self.inner_steps[0].result[2] and not (self.result[2] or self.result[3]):
+            change = "went on with an episode that the environment had ended"
+        else:
+            return None
+        return (
+            f"the model is not the environment: a wrapper inside the shield {change}; put that "
+            "wrapper outside the shield"
+        )
+
+
+def recorded_step(env: Env, action: int, inner: Any) -> RecordedStep:
+    """Step `env`, and record the steps that `inner` takes meanwhile.
 
     For the length of this call, an attribute of the object `inner` hides its method `step`.
     """
@@ -98,7 +125,7 @@ def recorded_step(env: Env, action: int, inner: Any) -> tuple[StepResult, list[I
 
     inner.step = step_and_record
     try:
-        return env.step(action), inner_steps
+        return RecordedStep(env.step(action), inner_steps)
     finally:
         if had_attribute:
             inner.step = real_step

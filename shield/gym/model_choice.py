@@ -60,6 +60,7 @@ class ChosenModel(NamedTuple):
     described_env: Env | None = None
     """The layer of the environment that a table or a Simulator describes. A function or a PRISM
     program describes the environment as the shield sees it, with all inner wrappers."""
+    table: TableDynamics | None = None
     simulator: SimulatedDynamics | None = None
 
 
@@ -108,7 +109,7 @@ def _table(env: Env, given: ModelArguments, limits: SizeLimits, strict: bool) ->
     if given.state is None and not hasattr(owner, "s"):
         _refuse_delayed_observations(between, strict)
     reader = _users_reader(env, given) or TableStateReader(owner)
-    return ChosenModel(product.as_model, product.is_unsafe, product, reader, owner)
+    return ChosenModel(product.as_model, product.is_unsafe, product, reader, owner, table=dynamics)
 
 
 def _simulator(
@@ -120,7 +121,7 @@ def _simulator(
     product = Product(dynamics, Rules(given.unsafe, given.unsafe_step, given.memory, strict))
     reader = FunctionReader(env.unwrapped, partial(_simulated_state, dynamics))
     return ChosenModel(
-        product.as_model, product.is_unsafe, product, reader, env.unwrapped, dynamics
+        product.as_model, product.is_unsafe, product, reader, env.unwrapped, simulator=dynamics
     )
 
 

@@ -12,11 +12,10 @@ from numpy.typing import NDArray
 
 from shield.errors import InvalidInput, ModelTooLarge, NoPromise, ShieldError
 from shield.gym import inner_wrappers
-from shield.gym.inner_wrappers import Env, InnerStep, StepResult
+from shield.gym.inner_wrappers import Env, RecordedStep
 from shield.gym.model_choice import ModelArguments, choose_model
 from shield.gym.state_readers import UNCHANGED, FunctionReader, StateFunction
 from shield.models.decision import Decision
-from shield.models.environment.dynamics import Transition
 from shield.models.environment.episode import BudgetSettings, EpisodeFollower
 from shield.models.environment.rules import Memory
 from shield.models.environment.shield import EnvironmentShield
@@ -28,7 +27,7 @@ from shield.models.simulator import Simulator
 from shield.models.user_code import ModelFunction, Rule
 from shield.settings import safest
 from shield.step_info import Advice
-from shield.values import action_number, flag, in_order, one_of, plain, shown
+from shield.values import action_number, flag, in_order, one_of, shown
 
 Info = dict[str, Any]
 
@@ -36,11 +35,12 @@ _MAX_CACHED_DECISIONS = 20_000
 
 
 class _Guidance(NamedTuple):
-    """A decision in terms of the action space. Actions are counted from 0 here."""
+    """A decision in terms of the action space."""
 
     advice: Advice
-    executed: tuple[int, ...]
-    """What is executed for each action: the action itself if it is allowed, or else the safest."""
+    executed: tuple[tuple[int, Hashable], ...]
+    """For each action in turn, the number and the name of what is executed: the action itself if
+    it is allowed, or else the safest action."""
 
 
 class ShieldWrapper(gymnasium.Wrapper[Any, Any, Any, Any], gymnasium.utils.RecordConstructorArgs):
@@ -133,16 +133,20 @@ class ShieldWrapper(gymnasium.Wrapper[Any, Any, Any, Any], gymnasium.utils.Recor
 
         budget_settings = _budget_settings(env, budget, pace, timed, steps, if_no_promise)
         self._strict = flag("strict", strict) or budget is not None or isinstance(model, Simulator)
-        number_of = dict(zip(self._names, self._numbers, strict=True))
+        self._number_of = dict(zip(self._names, self._numbers, strict=True))
         limits = SizeLimits.from_max_states(max_states)
-        chosen = choose_model(env, given, number_of, limits, self._strict)
+        chosen = choose_model(env, given, self._number_of, limits, self._strict)
         self.shield = EnvironmentShield(
             chosen.model, chosen.unsafe, horizon, delta, threshold=threshold, max_states=max_states
         )
         if chosen.simulator and chosen.product:
             self.shield.search_depth_first(chosen.product)
         self._follower = EpisodeFollower(self.shield, chosen.product, budget_settings, self._strict)
-        self._state_reader, self._simulator = chosen.state_reader, chosen.simulator
+        self._state_reader, self._check_state = (
+            chosen.state_reader,
+            self.shield.source.checked_state,
+        )
+        self._table, self._simulator = chosen.table, chosen.simulator
 
         described = chosen.described_env
         must_record = described is not None and inner_wrappers.may_change_steps(described, env)
@@ -150,9 +154,9 @@ class ShieldWrapper(gymnasium.Wrapper[Any, Any, Any, Any], gymnasium.utils.Recor
         self._autoreset = inner_wrappers.find_wrapper(env, gymnasium.wrappers.Autoreset)
         self._guidance_cache: dict[Decision, _Guidance] = {}
         # Between episodes there is nothing to decide, so every action passes.
-        self._idle = _guidance_for(Decision({}, self._names, 0), self._names)
+        self._idle = _guidance_for(Decision({}, self._names, 0), self._number_of)
         self._guidance: _Guidance = self._idle
-        self._in_episode = self._was_changed_between_steps = False
+        self._in_episode = self._was_changed = False
 
     def reset(self, *, seed: int | None = None, options: Info | None = None) -> tuple[Any, Info]:
         """Reset the environment, and judge the actions of its first state.
@@ -190,43 +194,46 @@ class ShieldWrapper(gymnasium.Wrapper[Any, Any, Any, Any], gymnasium.utils.Recor
             EngineFailure: Storm has failed.
             gymnasium.error.ResetNeeded: No episode is in progress. An error ends the episode too.
         """
-        first = self._numbers.start
-        asked = action_number(action, first, self._numbers.stop - 1) - first
+        first, follower = self._numbers.start, self._follower
+        if type(action) is not int or action not in self._numbers:
+            action = action_number(action, first, self._numbers.stop - 1)
         if self._autoreset is not None and self._autoreset.autoreset:
             self._leave_episode()
-            observation, reward, terminated, truncated, info = self.env.step(first + asked)
+            observation, reward, terminated, truncated, info = self.env.step(action)
             return observation, reward, terminated, truncated, self._after_reset(observation, info)
         if not self._in_episode:
             raise gymnasium.error.ResetNeeded("there is no episode in progress: call reset()")
 
-        self._notice_changes()
-        self._follower.require_steps_left()
-        executed = self._guidance.executed[asked]
+        was_changed = self._notice_changes()
+        if follower.run and follower.run.steps == 0:
+            raise follower.out_of_steps()
+        executed, name = self._guidance.executed[action - first]
         # If anything below fails, the old guidance must not serve for another state.
         self._guidance, self._in_episode = self._idle, False
         if self._recorded_env is None:
-            result, inner_steps = self.env.step(first + executed), None
+            recorded, result = None, self.env.step(executed)
         else:
-            result, inner_steps = inner_wrappers.recorded_step(
-                self.env, first + executed, self._recorded_env
-            )
+            recorded = inner_wrappers.recorded_step(self.env, executed, self._recorded_env)
+            result = recorded.result
         observation, reward, terminated, truncated, info = result
 
         try:
-            model_is_right = self._follow(executed, result, inner_steps)
+            state = self._checked(self._state_reader.read(observation, False))
+            if recorded is None:
+                model_is_right = follower.follow(name, state, result)
+            else:
+                model_is_right = self._follow_recorded(executed, name, state, recorded)
             if not terminated:
-                self._guidance = self._judge(is_last_state=truncated)
+                self._guidance = self._judge(truncated)
         except ShieldError as error:
             # A model need not know the state in which an episode ends, unless it must be right.
             if self._strict or not (terminated or truncated):
                 self._add_simulator_advice(error)
                 raise
-            self._follower.report_wrong_model(str(error))
+            follower.report_wrong_model(str(error))
             model_is_right = False
-        self._in_episode = not (terminated or truncated)
-        model_wrong = self._was_changed_between_steps or not model_is_right
-        self._was_changed_between_steps = False
-        info = self._info(info, first + executed, executed != asked, model_wrong)
+        self._in_episode, self._was_changed = not (terminated or truncated), False
+        info = self._info(info, executed, executed != action, was_changed or not model_is_right)
         return observation, reward, terminated, truncated, info
 
     def action_masks(self) -> NDArray[np.bool_]:
@@ -262,27 +269,32 @@ class ShieldWrapper(gymnasium.Wrapper[Any, Any, Any, Any], gymnasium.utils.Recor
         except ShieldError as error:
             self._add_simulator_advice(error)
             raise
-        self._in_episode, self._was_changed_between_steps = True, False
+        self._in_episode, self._was_changed = True, False
 
-    def _notice_changes(self) -> None:
-        """Judge again if the user has set the state or edited the table since the last step."""
-        given_state = self._state_reader.read_again()
-        state = self._follower.env_state if given_state is UNCHANGED else self._checked(given_state)
-        if self._follower.is_up_to_date(state):
-            return
+    def _notice_changes(self) -> bool:
+        """Judge again if the user has set the state or edited the table since the last step.
+
+        Returns:
+            Whether that has happened in the middle of an episode, where the model rules it out.
+        """
+        follower, state = self._follower, self._state_reader.read_again()
+        state = follower.env_state if state is UNCHANGED else self._checked(state)
+        if state == follower.env_state and not (self._table and self._table.has_changed_at(state)):
+            return self._was_changed
         self._leave_episode()
-        if self._follower.steps_taken == 0:
+        if follower.steps_taken == 0:
             # This is how users choose a start of their own, so the episode simply begins there.
-            self._follower.refresh()
+            follower.refresh()
             self._begin_episode(state)
         else:
-            self._follower.jump_to(state)
+            follower.jump_to(state)
             self._guidance = self._judge(is_last_state=False)
-            self._in_episode = self._was_changed_between_steps = True
+            self._in_episode = self._was_changed = True
+        return self._was_changed
 
     def _checked(self, given_state: Any) -> Hashable:
         try:
-            return self.shield.checked_state(given_state)
+            return self._check_state(given_state)
         except InvalidInput as error:
             if isinstance(self._state_reader, FunctionReader):
                 raise
@@ -291,44 +303,19 @@ class ShieldWrapper(gymnasium.Wrapper[Any, Any, Any, Any], gymnasium.utils.Recor
                 "state=, a function of the environment and the observation that returns the state"
             ) from None
 
-    def _follow(
-        self, executed: int, result: StepResult, inner_steps: list[InnerStep] | None
+    def _follow_recorded(
+        self, number: int, name: Hashable, state: Hashable, step: RecordedStep
     ) -> bool:
-        """Check a real step against the model, and return whether they agree."""
-        given_state = self._state_reader.read(result[0], is_start=False)
-        # Rules are about the environment that the model describes, not about a wrapper's rewards.
-        observation, reward, terminated, _, info = inner_steps[-1].result if inner_steps else result
-        if not self._simulator:
-            terminated = result[2]
-        seen = Transition(1.0, self._checked(given_state), reward, terminated, observation, info)
-
-        interference = (
-            None if inner_steps is None else self._interference(executed, inner_steps, result)
-        )
+        """Follow a step that has passed through other wrappers. False means a wrong model."""
+        interference = step.interference(number, name)
         if interference and self._simulator:
-            self._follower.report_wrong_model(interference)
-        model_is_right = self._follower.follow(self._names[executed], seen, given_state)
+            raise InvalidInput(interference)
+        # The rules are about the environment that the model describes, so they get its reward.
+        result = step.inner_steps[-1].result if step.inner_steps else step.result
+        model_is_right = self._follower.follow(name, state, result)
         if interference:
             self._follower.report_wrong_model(interference)
         return model_is_right and not interference
-
-    def _interference(
-        self, executed: int, inner_steps: list[InnerStep], result: StepResult
-    ) -> str | None:
-        """Describe how an inner wrapper has changed the step, if it has in a way that matters."""
-        number, name = self._numbers[executed], self._names[executed]
-        if len(inner_steps) != 1:
-            change = f"turned one step into {len(inner_steps)}"
-        elif plain(inner_steps[0].action) not in (number, name):
-            change = f"turned action {number} into {shown(inner_steps[0].action)}"
-        elif inner_steps[0].result[2] and not (result[2] or result[3]):
-            change = "went on with an episode that the environment had ended"
-        else:
-            return None
-        return (
-            f"the model is not the environment: a wrapper inside the shield {change}; put that "
-            "wrapper outside the shield"
-        )
 
     def _judge(self, is_last_state: bool) -> _Guidance:
         """Return the guidance for the current state. Only an episode's last may have no action."""
@@ -343,18 +330,19 @@ class ShieldWrapper(gymnasium.Wrapper[Any, Any, Any, Any], gymnasium.utils.Recor
             raise InvalidInput(f"the model has no action in {state}, but the episode goes on")
         if len(self._guidance_cache) >= _MAX_CACHED_DECISIONS:
             self._guidance_cache.clear()
-        guidance = self._guidance_cache[decision] = _guidance_for(decision, self._names)
+        guidance = self._guidance_cache[decision] = _guidance_for(decision, self._number_of)
         return guidance
 
     def _info(self, inner: Info, executed: int, corrected: bool, model_wrong: bool) -> Info:
         """Add the shield's keys to the inner `info`. They are the same after a reset and a step."""
-        info = inner | self._guidance.advice.info(executed, corrected)
+        info = self._guidance.advice.added_to(inner, executed, corrected)
         info["model_wrong"] = model_wrong
         if "action_mask" in inner:
             info["env_action_mask"] = inner["action_mask"]
-        if self._follower.run:
-            info["budget"] = self._follower.run.budget
-            info["promised"] = self._follower.promised
+        follower = self._follower
+        if follower.run:
+            info["budget"] = follower.run.budget
+            info["promised"] = follower.promised
         return info
 
     def _add_simulator_advice(self, error: ShieldError) -> None:
@@ -404,14 +392,14 @@ def _budget_settings(
     return BudgetSettings(checked_budget, checked_pace, length, is_timed, accepts_least)
 
 
-def _guidance_for(decision: Decision, names: tuple[Hashable, ...]) -> _Guidance:
-    risk, allowed = decision.risk, decision.allowed
+def _guidance_for(decision: Decision, number_of: dict[Hashable, int]) -> _Guidance:
+    risk, allowed, names = decision.risk, decision.allowed, tuple(number_of)
     for name in risk:
         if name not in names:
             raise InvalidInput(
                 f"the model's action {shown(name)} is none of the environment's {shown(names)}; "
                 "name them in order with actions="
             )
-    fallback = names.index(safest(risk, allowed)) if risk else 0
-    executed = tuple(index if name in allowed else fallback for index, name in enumerate(names))
+    executed_names = [name if name in allowed else safest(risk, allowed) for name in names]
+    executed = tuple((number_of[name], name) for name in executed_names)
     return _Guidance(Advice(names, allowed, risk, decision.horizon), executed)

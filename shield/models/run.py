@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import time
 from collections.abc import Hashable
-from typing import Any, NamedTuple
+from typing import Any
 
 from shield.errors import InvalidInput
 from shield.models.budget_rule import next_budget, risk_limit
@@ -20,13 +20,8 @@ from shield.models.user_code import hashable
 from shield.models.verdict import ModelVerdict, verdict_of
 from shield.values import plain, shown
 
-
-class _Decided(NamedTuple):
-    """A run's decision in its current state, with the bounds that it was made from."""
-
-    decision: Decision
-    q_bounds: QBounds
-    bounds: RiskBounds
+_Decided = tuple[Decision, QBounds, RiskBounds]
+"""A run's decision in its current state, with the bounds that it was made from."""
 
 
 class RunState:
@@ -56,11 +51,13 @@ class RunState:
 
     def decision(self) -> Decision:
         """Return the risks of the current state's actions, and the actions that are allowed."""
-        return (self._decided or self._decide()).decision
+        decision, _, _ = self._decided or self._decide()
+        return decision
 
     def known_states(self) -> int:
         """Return the size of the explored MDP that the decision was made on."""
-        return len((self._decided or self._decide()).bounds.mdp)
+        _, _, bounds = self._decided or self._decide()
+        return len(bounds.mdp)
 
     def after(self, action: Any, state: Hashable) -> tuple[RunState, bool] | None:
         """Return the run after a step, and whether the step has led to an unsafe state.
@@ -95,7 +92,7 @@ class RunState:
                     bounds, self._state, steps_left, self._could_allow_more
                 )
         limit = risk_limit(q_bounds.least_upper, self.budget, self._pace)
-        self._decided = _Decided(q_bounds.decision(limit), q_bounds, bounds)
+        self._decided = q_bounds.decision(limit), q_bounds, bounds
         return self._decided
 
     def _could_allow_more(self, q_bounds: QBounds) -> bool:

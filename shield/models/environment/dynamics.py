@@ -65,7 +65,3 @@ class Dynamics(Protocol):
         If they have, the shield forgets everything that it has explored.
         """
         ...
-
-    def has_changed_at(self, state: Any) -> bool:
-        """Say whether the transitions of one state differ from those that were last returned."""
-        ...

@@ -14,12 +14,18 @@ from typing import Any, NamedTuple
 from shield.errors import InvalidInput, NoPromise
 from shield.models.decision import Decision
 from shield.models.environment.dynamics import Transition
-from shield.models.environment.product import Product, goes_on_from
+from shield.models.environment.product import Product, is_unsafe_step
 from shield.models.environment.shield import EnvironmentShield
 from shield.models.limits import MAX_KEPT_BYTES
 from shield.models.run import RunState
 from shield.models.simulator import SimulatedDynamics
+from shield.models.user_code import ask_rule
 from shield.values import shown
+
+StepResult = tuple[Any, Any, bool, bool, dict[str, Any]]
+"""The observation, the reward, `terminated`, `truncated` and `info`."""
+
+_MAX_KNOWN_STEPS = 20_000
 
 
 class BudgetSettings(NamedTuple):
@@ -55,6 +61,9 @@ class EpisodeFollower:
         self._strict = strict
         dynamics = product.dynamics if product else None
         self._simulator = dynamics if isinstance(dynamics, SimulatedDynamics) else None
+        # A Simulator's state is the whole environment, so its rule cannot depend on anything else.
+        self._rule_to_ask_again = product.rules.unsafe if product and not self._simulator else None
+        self._known_steps: dict[Hashable, tuple[Hashable, Hashable]] = {}
         self._has_warned_of_wrong_model = self._has_warned_of_least = False
         self.env_state: Any = None
         self._state: Hashable = None  # The same, together with the rule's memory if it has one.
@@ -67,6 +76,7 @@ class EpisodeFollower:
         has_changed = self._product is not None and self._product.dynamics.refresh()
         if has_changed or (self._simulator and self._simulator.stored_bytes > MAX_KEPT_BYTES):
             self._shield.forget()
+            self._known_steps.clear()
 
     def begin(self, env_state: Hashable) -> None:
         """Begin an episode in a checked state. With a budget, this starts a run."""
@@ -92,13 +102,7 @@ class EpisodeFollower:
 
     def describe_state(self) -> str:
         """Return a short text about the current state, for an error message."""
-        return (self._product or self._shield).describe(self._state)
-
-    def is_up_to_date(self, env_state: Hashable) -> bool:
-        """Say whether the environment is still in the state, and has the table, last seen."""
-        if env_state != self.env_state:
-            return False
-        return self._product is None or not self._product.dynamics.has_changed_at(env_state)
+        return (self._product or self._shield.source).describe(self._state)
 
     def jump_to(self, env_state: Hashable) -> None:
         """Go on from a state or a table that has changed without a step. The model is wrong."""
@@ -111,52 +115,49 @@ class EpisodeFollower:
         self.env_state = env_state
         self._state = self._product.moved_to(self._state, env_state) if self._product else env_state
 
-    def require_steps_left(self) -> None:
-        """Raise InvalidInput if the episode has outlasted its timed promise."""
-        if self.run and self.run.steps == 0:
-            assert self._settings
-            raise InvalidInput(
-                f"the budget was promised for {self._settings.steps:,} steps, and the episode goes "
-                "on past them; call reset(), or give the episode's real length as steps="
-            )
+    def out_of_steps(self) -> InvalidInput:
+        """Return the error for an episode that has outlasted its timed promise."""
+        assert self._settings
+        return InvalidInput(
+            f"the budget was promised for {self._settings.steps:,} steps, and the episode goes on "
+            "past them; call reset(), or give the episode's real length as steps="
+        )
 
-    def follow(self, action: Hashable, seen: Transition, as_given: object) -> bool:
+    def follow(self, action: Hashable, env_state: Hashable, result: StepResult) -> bool:
         """Go on by a real step, and return whether it agrees with the model.
 
         Args:
             action: The model's name for the action that was executed.
-            seen: The step. Its `after` is a checked state.
-            as_given: That state before it was checked, for an error message.
+            env_state: The checked state that the step has led to.
+            result: What the environment's `step` has returned.
         """
-        product, before = self._product, self._state
-        successor: Hashable | None = seen.after
-        if product:
-            candidates = product.dynamics.identify(self.env_state, action, seen)
-            successor = product.successor_of_real_step(before, action, candidates)
+        terminated = bool(result[2])
+        step = self._known_steps.get((self._state, action, env_state, terminated))
+        if step is None:
+            step = self._step_of_the_model(action, env_state, result)
+        successor, next_state = step
 
-        next_run, remembered_as_unsafe = None, None
-        if successor is not None and self.run:
+        next_run = None
+        if self.run:
             next_run, remembered_as_unsafe = self.run.after(action, successor) or (None, None)
-        elif successor is not None:
-            remembered_as_unsafe = self._shield.leads_to_unsafe(before, action, successor)
+        else:
+            remembered_as_unsafe = self._shield.leads_to_unsafe(self._state, action, successor)
 
         fault = None
         if remembered_as_unsafe is None:
-            fault = self._ruled_out(action, seen, as_given)
-        elif product and not self._simulator:
-            # A Simulator's state is the whole environment, so no rule can depend on anything else.
-            fault = self._changed_rule(product, successor, remembered_as_unsafe)
+            fault = self._ruled_out(action, env_state)
+        elif self._rule_to_ask_again:
+            is_unsafe = ask_rule(self._rule_to_ask_again, env_state)
+            if is_unsafe != remembered_as_unsafe and not is_unsafe_step(successor):
+                fault = _changed_rule(env_state, is_unsafe)
         if fault:
             self.report_wrong_model(fault)
 
-        if successor is None:
-            assert product
-            successor = product.successor(before, action, (candidates or [seen])[0])
-        self.env_state, self._state = seen.after, goes_on_from(successor)
+        self.env_state, self._state = env_state, next_state
         self.steps_taken += 1
         if next_run:
-            is_spent = next_run.budget >= 1 and not seen.terminated
-            self.run = self._run_for_the_rest() if is_spent else next_run
+            promise_is_over = next_run.budget >= 1 and not terminated
+            self.run = self._run_for_the_rest() if promise_is_over else next_run
         return fault is None
 
     def report_wrong_model(self, fault: str) -> None:
@@ -188,30 +189,47 @@ class EpisodeFollower:
         except NoPromise as refusal:
             return self._start_run(refusal.least, steps_left)
 
-    def _ruled_out(self, action: Hashable, seen: Transition, as_given: object) -> str:
+    def _step_of_the_model(
+        self, action: Hashable, env_state: Hashable, result: StepResult
+    ) -> tuple[Hashable, Hashable]:
+        """Return the model's successor for a real step, and the state to go on from."""
+        product = self._product
+        if product is None:
+            return env_state, env_state
+        observation, reward, _, _, info = result
+        terminated = bool(result[2])
+        seen = Transition(1.0, env_state, reward, terminated, observation, info)
+        step = product.follow(self._state, action, seen)
+        # A rule about steps is asked every time. A Simulator's states are too large to keep here.
+        if not product.rules.judges_steps and not self._simulator:
+            if len(self._known_steps) >= _MAX_KNOWN_STEPS:
+                self._known_steps.clear()
+            self._known_steps[self._state, action, env_state, terminated] = step
+        return step
+
+    def _ruled_out(self, action: Hashable, env_state: Any) -> str:
         """Describe a step that the model does not have."""
         if self._simulator:
-            explanation = self._simulator.explain_mismatch(self.env_state, action, seen.after)
+            explanation = self._simulator.explain_mismatch(self.env_state, action, env_state)
             return f"the real step of action {shown(action)} is not a simulated one. {explanation}"
+        before, after = self.describe_state(), self._shield.source.describe(env_state)
         fault = (
-            f"the model is not the environment: in {self.describe_state()}, action "
-            f"{shown(action)} led to {shown(as_given)}, which the model rules out"
+            f"the model is not the environment: in {before}, action {shown(action)} led to "
+            f"{after}, which the model rules out"
         )
         if self._product and self._product.rules.judges_steps:
-            fault += ", or for which a rule now answers differently than before"
+            fault += ", or about which a rule now answers differently than before"
         return fault
 
-    @staticmethod
-    def _changed_rule(product: Product, successor: Any, remembered_as_unsafe: bool) -> str | None:
-        """Ask `unsafe` again. Describe the difference if it contradicts its earlier answer."""
-        if product.is_unsafe(successor) == remembered_as_unsafe:
-            return None
-        then, now = ("unsafe", "safe") if remembered_as_unsafe else ("safe", "unsafe")
-        return (
-            f"the model is not the environment: the rule called {product.describe(successor)} "
-            f"{then} when the shield explored it, and calls it {now} now. A rule may depend only "
-            "on the state, so put whatever can change into the state, or use a Simulator"
-        )
+
+def _changed_rule(env_state: Hashable, is_unsafe_now: bool) -> str:
+    """Describe how `unsafe` has contradicted its earlier answer."""
+    then, now = ("safe", "unsafe") if is_unsafe_now else ("unsafe", "safe")
+    return (
+        f"the model is not the environment: the rule called the state {shown(env_state)} {then} "
+        f"when the shield explored it, and calls it {now} now. A rule may depend only on the "
+        "state, so put whatever can change into the state, or use a Simulator"
+    )
 
 
 def _hints(settings: BudgetSettings) -> str:

@@ -52,7 +52,3 @@ class FunctionDynamics:
     def refresh(self) -> bool:
         """Return False. A model function must depend on the state alone, so it cannot change."""
         return False
-
-    def has_changed_at(self, state: Hashable) -> bool:
-        """Return False, for the same reason."""
-        return False

@@ -21,6 +21,7 @@ from typing import Any
 
 from shield.models.environment.dynamics import UNKNOWN, Dynamics, Transition
 from shield.models.environment.rules import Rules, Step
+from shield.models.user_code import ask_rule
 from shield.values import shown
 
 
@@ -31,6 +32,10 @@ class Ended:
     state: Hashable
     """Where the episode is. It goes on from there if the environment has not terminated."""
     by_unsafe_step: bool
+
+
+NO_SUCCESSOR = object()
+"""Stands for a real step that the model does not have. No action leads to it."""
 
 
 class Product:
@@ -54,8 +59,7 @@ class Product:
 
     def env_state(self, state: Any) -> Hashable:
         """Return the environment's part of a state of the product."""
-        if isinstance(state, Ended):
-            state = state.state
+        state = _without_end(state)
         env_state: Hashable = state[0] if self.rules.has_memory else state
         return env_state
 
@@ -76,39 +80,40 @@ class Product:
 
     def is_unsafe(self, state: Hashable) -> bool:
         """Say whether a state of the product is unsafe."""
-        if isinstance(state, Ended) and state.by_unsafe_step:
+        if is_unsafe_step(state):
             return True
-        if not self.rules.judges_states:
+        if self.rules.unsafe is None:
             return False
-        return self.rules.is_unsafe_state(self.dynamics.for_rules(self.env_state(state)))
+        return ask_rule(self.rules.unsafe, self.dynamics.for_rules(self.env_state(state)))
 
     def successor(self, state: Any, action: Hashable, transition: Transition) -> Hashable:
         """Return the state of the product that one transition of the environment leads to."""
-        rules, after, is_unsafe_step = self.rules, transition.after, False
+        rules, after, step_is_unsafe = self.rules, transition.after, False
         if rules.judges_steps:
             memory = state[1] if rules.has_memory else None
             step = Step(self.dynamics, self.env_state(state), action, transition, memory)
-            is_unsafe_step, memory = rules.judge(step)
+            step_is_unsafe, memory = rules.judge(step)
             if rules.has_memory:
                 after = after, memory
         terminated = transition.terminated is not UNKNOWN and transition.terminated
-        return Ended(after, is_unsafe_step) if terminated or is_unsafe_step else after
+        return Ended(after, step_is_unsafe) if terminated or step_is_unsafe else after
 
-    def successor_of_real_step(
-        self, state: Hashable, action: Hashable, candidates: Sequence[Transition]
-    ) -> Hashable | None:
-        """Return the state that a real step has led to, given the transitions it may have been.
+    def follow(
+        self, state: Hashable, action: Hashable, seen: Transition
+    ) -> tuple[Hashable, Hashable]:
+        """Return the successor that a real step stands for, and the state to go on from.
 
-        The result is None if there is no candidate, or if the candidates disagree on the memory.
+        The two differ if the successor is Ended. The successor is NO_SUCCESSOR if the dynamics
+        have no such step, or if the transitions that it may have been disagree on the memory.
         """
-        if len(candidates) == 1:
-            return self.successor(state, action, candidates[0])
-        successors = [self.successor(state, action, each) for each in candidates]
-        if len({goes_on_from(successor) for successor in successors}) != 1:
-            return None
+        candidates = self.dynamics.identify(self.env_state(state), action, seen)
+        successors = [self.successor(state, action, each) for each in candidates or [seen]]
+        next_state = _without_end(successors[0])
+        if not candidates or any(_without_end(each) != next_state for each in successors[1:]):
+            return NO_SUCCESSOR, next_state
         # If it is unclear whether the step was unsafe, it counts as safe. An unsafe step ends the
         # promise and earns a new budget, so the opposite mistake would make the budget void.
-        return min(successors, key=lambda each: isinstance(each, Ended) and each.by_unsafe_step)
+        return min(successors, key=is_unsafe_step), next_state
 
     def has_no_danger(self, env_states: Iterable[Hashable]) -> bool:
         """Say whether no step leads from a safe one of these states to anything unsafe."""
@@ -129,10 +134,14 @@ class Product:
         """Return a short text about a state of the product, for an error message."""
         text = self.dynamics.describe(self.env_state(state))
         if self.rules.has_memory:
-            return f"{text} with the memory {shown(goes_on_from(state)[1])}"
+            return f"{text} with the memory {shown(_without_end(state)[1])}"
         return text
 
 
-def goes_on_from(state: Hashable) -> Any:
-    """Return the state from which an episode goes on, even if the product's run has ended."""
+def is_unsafe_step(successor: Hashable) -> bool:
+    """Say whether a state of the product stands for a step that the rules call unsafe."""
+    return isinstance(successor, Ended) and successor.by_unsafe_step
+
+
+def _without_end(state: Hashable) -> Any:
     return state.state if isinstance(state, Ended) else state

@@ -88,7 +88,7 @@ class Rules:
     """The wrapper's arguments `unsafe`, `unsafe_step` and `memory`, checked.
 
     Attributes:
-        judges_states: Whether there is an `unsafe` function.
+        unsafe: The rule about states, or None.
         judges_steps: Whether anything needs a Step: `unsafe_step` or the memory.
         has_memory: Whether there is a memory.
         first_memory: The memory at the start of an episode.
@@ -113,15 +113,10 @@ class Rules:
                 self.first_memory, self._update_memory = hashable(plain(start), "a memory"), update
             case _:
                 raise InvalidInput(f"memory must be (start, update), not {shown(memory)}")
-        self._unsafe, self._unsafe_step = unsafe, unsafe_step
+        self.unsafe, self._unsafe_step = unsafe, unsafe_step
         self._strict, self._has_warned = strict, False
-        self.judges_states = unsafe is not None
         self.has_memory = memory is not None
         self.judges_steps = unsafe_step is not None or self.has_memory
-
-    def is_unsafe_state(self, state: Any) -> bool:
-        """Ask `unsafe` about a state, which is in the form that rules are given."""
-        return self._unsafe is not None and ask_rule(self._unsafe, state)
 
     def judge(self, step: Step) -> tuple[bool, Hashable]:
         """Return whether a step is unsafe, and the memory after it."""

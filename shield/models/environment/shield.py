@@ -13,6 +13,7 @@ from shield.models.finite_horizon import ValueIterationSolver
 from shield.models.model_shield import ModelShield
 from shield.models.promise import make_promise
 from shield.models.run import RunState
+from shield.models.source import StateSource
 
 
 class EnvironmentShield(ModelShield):
@@ -37,13 +38,10 @@ class EnvironmentShield(ModelShield):
         else:
             self._solver = DepthFirstSolver(self._searched_product, self._explorer.limits)
 
-    def checked_state(self, state: object) -> Hashable:
-        """Check a state, and return it in the form that the other methods take."""
-        return self._explorer.source.checked_state(state)
-
-    def describe(self, state: Hashable) -> str:
-        """Return a short text about a checked state, for an error message."""
-        return self._explorer.source.describe(state)
+    @property
+    def source(self) -> StateSource:
+        """The model, which checks states and describes them."""
+        return self._explorer.source
 
     def decision(self, state: Hashable) -> Decision:
         """Judge the actions of a state within the horizon."""

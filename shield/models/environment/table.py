@@ -90,7 +90,7 @@ class TableDynamics:
         except Exception:  # The new table does not have this state.
             return True
         try:
-            return bool(row != copied_row and _copy(row) != copied_row)
+            return row != copied_row and _copy(row) != copied_row  # type: ignore[no-any-return]
         except ValueError:  # A row with numpy arrays can only be compared as a copy.
             return bool(_copy(row) != copied_row)
 

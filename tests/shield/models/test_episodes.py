@@ -67,7 +67,7 @@ def test_a_prism_model_is_checked_too(prism):
     named = {"state": lambda env, _: {"x": env.x}, "actions": ["back", "on"]}
     with ShieldWrapper(Ledge(), model, unsafe="x=2", budget=0, **named) as env:
         assert env.reset()[1]["budget"] == 0
-        with pytest.raises(InvalidInput, match=r"in x=0, action 'on' led to \{'x': 1}"):
+        with pytest.raises(InvalidInput, match="in x=0, action 'on' led to x=1"):
             env.step(0)
 
 
