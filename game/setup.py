@@ -15,6 +15,7 @@ from pathlib import Path
 from game.data import TRAINED_AGENT
 from game.formats.agents import load_agent
 from game.formats.behaviours import load_behaviour
+from game.formats.located import located
 from game.formats.maps import (
     arena_of_rows,
     assumptions_of,
@@ -23,7 +24,6 @@ from game.formats.maps import (
     map_notices,
 )
 from game.formats.scenarios import Scenario, load_scenario
-from game.formats.text import located
 from game.match import Match
 from game.placement import Board, draw_start, require_start
 from game.players import Player

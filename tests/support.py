@@ -7,7 +7,7 @@ import sys
 import time
 from pathlib import Path
 
-from game.formats.scenarios import ScenarioDocument, scenario_of
+from game.formats.scenarios import ScenarioDocument, scenario_from_document
 from game.rules import State
 from shield import Agent, Arena, Behaviour, InvalidInput, Situation
 from shield.agent import ways
@@ -20,7 +20,9 @@ PROGRAM = [sys.executable, str(ROOT / "main.py")]
 
 
 def scenario_of_case(case):
-    return scenario_of(ScenarioDocument.model_validate_json(json.dumps(case["scenario"])), ROOT)
+    return scenario_from_document(
+        ScenarioDocument.model_validate_json(json.dumps(case["scenario"])), ROOT
+    )
 
 
 def case_named(name):

@@ -27,9 +27,9 @@ from game.experiments import simulation
 from game.experiments.running import busy, progress
 from game.experiments.simulation import Tally
 from game.formats.agents import save_agent
+from game.formats.located import located
 from game.formats.output import require_folder, unused_paths, write_file
 from game.formats.replays import save_replay
-from game.formats.text import located
 from game.learning.qlearning import Learner
 from game.setup import notices_of, scenario_with_options
 from shield import ModelTooLarge, Verdict

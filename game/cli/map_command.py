@@ -14,9 +14,9 @@ import numpy as np
 from PIL import Image
 
 from game.cli.options import FILE, notify, shared
+from game.formats.located import located
 from game.formats.maps import DrawnMap, length_and_adversaries, load_map, map_notices
 from game.formats.output import write_file
-from game.formats.text import located
 from game.placement import Board, has_start
 from shield import InvalidInput
 from shield.arena import Arena, Tile

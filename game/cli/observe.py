@@ -9,9 +9,9 @@ import click
 from game.cli.options import FILE, notify
 from game.experiments.running import progress
 from game.formats.behaviours import save_behaviour
+from game.formats.located import located
 from game.formats.output import require_folder
 from game.formats.replays import load_replay
-from game.formats.text import located
 from game.learning.habits import Observation, likeliest_behaviour, observations
 from game.rules import AVATAR
 from shield import Arena, InvalidInput

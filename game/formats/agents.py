@@ -8,7 +8,7 @@ from typing import Annotated
 from pydantic import Field, TypeAdapter
 
 from game.formats.documents import Document, read_document, write_document
-from game.formats.text import located
+from game.formats.located import located
 from game.players.trained import TrainedAgent
 
 

@@ -8,7 +8,7 @@ from pathlib import Path
 from pydantic import TypeAdapter
 
 from game.formats.documents import read_document, write_fields
-from game.formats.text import located
+from game.formats.located import located
 from shield import Behaviour, InvalidInput
 from shield.arena import DIRECTIONS, Arena, Direction, Tile
 from shield.text_files import plain_spaces
@@ -21,14 +21,14 @@ _PAIR = re.compile(r"\s*([0-9]{1,9})\s*,\s*([0-9]{1,9})\s*")
 
 def load_behaviour(path: Path, arena: Arena) -> Behaviour:
     with located(path):
-        return behaviour_of(read_document(path, "behaviour", TypeAdapter(Weights)), arena)
+        return behaviour_from_weights(read_document(path, "behaviour", TypeAdapter(Weights)), arena)
 
 
 def save_behaviour(path: Path, behaviour: Behaviour, arena: Arena) -> None:
-    write_fields(path, "behaviour", 1, weights_of(behaviour, arena) or {})
+    write_fields(path, "behaviour", 1, weights_from_behaviour(behaviour, arena) or {})
 
 
-def behaviour_of(weights: Weights, arena: Arena) -> Behaviour:
+def behaviour_from_weights(weights: Weights, arena: Arena) -> Behaviour:
     by_tile: dict[Tile, dict[Direction, float]] = {}
     for key, ways in weights.items():
         if (tile := _tile_of(key)) in by_tile:
@@ -39,7 +39,7 @@ def behaviour_of(weights: Weights, arena: Arena) -> Behaviour:
     return Behaviour(by_tile)
 
 
-def spelled_plainly(direction: object) -> object:
+def normalised_direction(direction: object) -> object:
     """`Up` and `UP` are `up`. What is no direction stays as it is, for the message."""
     plain = direction.strip().lower() if isinstance(direction, str) else None
     return plain if plain in DIRECTIONS else direction
@@ -56,7 +56,7 @@ def _tile_of(key: str) -> Tile:
 def _by_direction(key: str, ways: dict[str, float]) -> dict[Direction, float]:
     weights: dict[Direction, float] = {}
     for name, weight in ways.items():
-        way = next((way for way in DIRECTIONS if way == spelled_plainly(name)), None)
+        way = next((way for way in DIRECTIONS if way == normalised_direction(name)), None)
         if way is None:
             place = repr(f"{key}.{name}")[1:-1][:60]
             raise InvalidInput(f"{place}: expected 'up', 'right', 'down' or 'left'")
@@ -66,7 +66,7 @@ def _by_direction(key: str, ways: dict[str, float]) -> dict[Direction, float]:
     return weights
 
 
-def weights_of(behaviour: Behaviour, arena: Arena) -> Weights | None:
+def weights_from_behaviour(behaviour: Behaviour, arena: Arena) -> Weights | None:
     """Without removed tiles: a saved map has walls there."""
     listed = {
         f"{x},{y}": {str(way): weight for way, weight in ways.items()}

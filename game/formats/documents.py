@@ -11,9 +11,9 @@ from typing import TypeVar
 from pydantic import BaseModel, ConfigDict, TypeAdapter, ValidationError
 from pydantic_core import ErrorDetails
 
-from game.formats.json_text import parse_json, short
+from game.formats.json_text import parse_json, shown_json
+from game.formats.located import located
 from game.formats.output import write_file
-from game.formats.text import located
 from shield import InvalidInput
 from shield.text_files import plain_spaces, read_text
 
@@ -64,9 +64,9 @@ def read_with_version(path: Path, kind: str, schema: TypeAdapter[Content]) -> tu
         raise InvalidInput(f"a {kind} file holds one JSON object, {{...}}")
     version = data.pop("version", 1)
     if type(version) is not int or version < 1:
-        raise InvalidInput(f"version: expected a whole number from 1, not {short(version)}")
+        raise InvalidInput(f"version: expected a whole number from 1, not {shown_json(version)}")
     if (found := data.pop("kind", kind)) != kind:
-        raise InvalidInput(f"kind: expected {short(kind)}, not {short(found)}")
+        raise InvalidInput(f"kind: expected {shown_json(kind)}, not {shown_json(found)}")
     if version > (newest := NEWEST_VERSION[kind]):
         raise InvalidInput(
             f"version: {version} is newer than this program reads ({newest}); update the program"
@@ -105,4 +105,4 @@ def _describe(error: ErrorDetails) -> str:
     if error["type"] == "missing":
         return f"{place}: missing"
     cause = error["msg"].replace("Input should be", "expected")
-    return f"{place}: {cause}, not {short(error['input'])}"
+    return f"{place}: {cause}, not {shown_json(error['input'])}"

@@ -75,11 +75,11 @@ def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     content: dict[str, Any] = {}
     for key, value in pairs:
         if key in content:
-            raise InvalidInput(f"the key {short(key)} appears twice in one object")
+            raise InvalidInput(f"the key {shown_json(key)} appears twice in one object")
         content[key] = value
     return content
 
 
-def short(value: object) -> str:
+def shown_json(value: object) -> str:
     text = json.dumps(value, default=str)
     return text if len(text) <= 40 else f"{text[:37]}..."

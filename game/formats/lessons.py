@@ -16,14 +16,14 @@ from pydantic import Discriminator, Field, Tag, TypeAdapter
 
 from game.data import LESSONS
 from game.formats.documents import Document, read_with_version
+from game.formats.located import located
 from game.formats.scenarios import (
     Scenario,
     ScenarioDocument,
     built_in_scenarios,
     load_scenario,
-    scenario_of,
+    scenario_from_document,
 )
-from game.formats.text import located
 from game.players.person import Person
 from game.players.scripted import SCRIPTED
 from shield import InvalidInput
@@ -148,7 +148,7 @@ class Lesson(NamedTuple):
     def scenario(self, source: str | ScenarioDocument) -> Scenario:
         """Load a step's scenario. A relative path starts from the lesson's folder."""
         if not isinstance(source, str):
-            return scenario_of(source, self.path.parent)
+            return scenario_from_document(source, self.path.parent)
         beside = self.path.parent / source
         return load_scenario(source if source in built_in_scenarios() else beside)
 

@@ -8,9 +8,9 @@ from pathlib import Path
 from typing import NamedTuple
 
 from game.data import MAPS
+from game.formats.located import located
 from game.formats.map_text import read_map
 from game.formats.map_text.lines import Line, lines_of_file, lines_of_list
-from game.formats.text import located
 from game.placement import Board, require_start
 from shield import InvalidInput
 from shield.arena import Arena, NoCrossing
@@ -94,7 +94,7 @@ class DrawnMap(NamedTuple):
 def load_arena(source: str, *, robots: bool, walls: str | None = None) -> Arena:
     """`source` is a built-in map's name, or a path."""
     drawn = load_map(source, walls=walls)
-    with located(name_of(source)):
+    with located(map_name(source)):
         return drawn.arena(robots=robots)
 
 
@@ -110,13 +110,13 @@ def arena_of_rows(rows: tuple[str, ...], *, robots: bool, walls: str | None = No
 def load_map(source: str, folder: Path = Path(), walls: str | None = None) -> DrawnMap:
     """`walls` are the characters that stand for wall, if the map is not to tell."""
     path = MAPS / f"{source}.txt" if source in BUILT_IN else folder / source
-    with located(name_of(source, folder)):
+    with located(map_name(source, folder)):
         if source.isidentifier() and len(source) < 100 and not path.exists():
             raise InvalidInput(f"no such file, and the built-in maps are {', '.join(BUILT_IN)}")
         return _understood(lines_of_file(read_text(path)), walls, path.suffix.lower())
 
 
-def name_of(source: str, folder: Path = Path()) -> str:
+def map_name(source: str, folder: Path = Path()) -> str:
     return source if source in BUILT_IN else str(folder / source)
 
 

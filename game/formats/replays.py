@@ -10,8 +10,8 @@ from pydantic import Field, TypeAdapter
 
 from game import rules
 from game.formats.documents import Document, read_document, write_document
-from game.formats.scenarios import ScenarioDocument, document_of, scenario_of
-from game.formats.text import located
+from game.formats.located import located
+from game.formats.scenarios import ScenarioDocument, document_from_state, scenario_from_document
 from game.match import DRAW_AFTER_IN_WINDOW
 from game.record import Choice, Controls, PlayedRound, Record
 from game.rules import State
@@ -71,7 +71,7 @@ def save_replay(path: Path, record: Record) -> None:
         players=list(record.players),
         forever=record.forever,
         ending=ending.cause if ending else None,
-        start=document_of(record.start, first.settings),
+        start=document_from_state(record.start, first.settings),
         controls=[
             _Change.of(number, played.controls)
             for number, played in enumerate(rounds)
@@ -92,7 +92,7 @@ def load_replay(path: Path) -> Record:
     with located(path):
         document = read_document(path, "replay", TypeAdapter(_ReplayDocument))
         with located("start"):
-            scenario = scenario_of(document.start, path.parent)
+            scenario = scenario_from_document(document.start, path.parent)
             if scenario.apples is None:
                 raise InvalidInput("avatar.apples: missing")
         start = scenario.state(random.Random(0))
@@ -112,7 +112,7 @@ def _played_again(document: _ReplayDocument, state: State) -> list[PlayedRound]:
     for number, letters in enumerate(document.moves):
         controls = changes.get(number, controls)
         with located(f"moves[{number}]"):
-            rounds.append(round_of(state, letters, controls, blocked, draw_after))
+            rounds.append(replay_round(state, letters, controls, blocked, draw_after))
         state = rounds[-1].after
     if blocked:
         number, seat = next(iter(blocked))
@@ -137,7 +137,7 @@ def _changes(document: _ReplayDocument, seats: int) -> dict[int, Controls]:
     return changes
 
 
-def round_of(
+def replay_round(
     state: State,
     letters: str,
     controls: Controls,

@@ -11,10 +11,15 @@ from typing import Annotated, Any
 from pydantic import BeforeValidator, Field, TypeAdapter
 
 from game.data import SCENARIOS
-from game.formats.behaviours import Weights, behaviour_of, spelled_plainly, weights_of
+from game.formats.behaviours import (
+    Weights,
+    behaviour_from_weights,
+    normalised_direction,
+    weights_from_behaviour,
+)
 from game.formats.documents import Document, read_document, write_document
-from game.formats.maps import DrawnMap, load_map, map_of_rows, name_of
-from game.formats.text import located
+from game.formats.located import located
+from game.formats.maps import DrawnMap, load_map, map_name, map_of_rows
 from game.placement import draw_apples
 from game.rules import APPLES, State
 from shield import InvalidInput
@@ -31,7 +36,7 @@ _FAR_TOO_MANY = 10_000
 
 class AgentEntry(Document):
     body: Annotated[list[Tile], Field(min_length=1, max_length=_FAR_TOO_MANY)]
-    move: Annotated[Direction | None, BeforeValidator(spelled_plainly)] = None
+    move: Annotated[Direction | None, BeforeValidator(normalised_direction)] = None
     apples: Annotated[list[Tile], Field(min_length=1, max_length=APPLES)] | None = None
 
 
@@ -40,7 +45,7 @@ class AdversaryEntry(AgentEntry):
 
 
 class ScenarioDocument(Document):
-    map: Any  # rows or a name, told apart in scenario_of: a union's errors name both branches
+    map: Any
     walls: str | None = None
     avatar: AgentEntry
     adversaries: Annotated[list[AdversaryEntry], Field(max_length=_FAR_TOO_MANY)]
@@ -83,15 +88,15 @@ def load_scenario(
             document.map, document.walls = other_map, None
         if walls is not None:
             document.walls = walls
-        return scenario_of(document, Path() if other_map else path.parent)
+        return scenario_from_document(document, Path() if other_map else path.parent)
 
 
-def scenario_of(document: ScenarioDocument, folder: Path) -> Scenario:
+def scenario_from_document(document: ScenarioDocument, folder: Path) -> Scenario:
     settings = Settings.checked(document.horizon, document.delta, document.threshold or 0)
     source = document.map
     with located("map"):
         drawn = _map_of(source, folder, document.walls)
-    place = f"map: {name_of(source, folder)}" if isinstance(source, str) else "map"
+    place = f"map: {map_name(source, folder)}" if isinstance(source, str) else "map"
     # The first release took indentation for cut-off floor, and counted it in x. Files that worked
     # then keep their meaning.
     if 0 < drawn.margin * len(drawn.rows) < "".join(drawn.rows).count("."):
@@ -121,20 +126,20 @@ def _scenario_on(
     behaviours = []
     for index, entry in enumerate(document.adversaries):
         with located(f"adversaries[{index}].behaviour"):
-            behaviours.append(behaviour_of(entry.behaviour or {}, arena))
+            behaviours.append(behaviour_from_weights(entry.behaviour or {}, arena))
     require_situation(Situation(arena, agents[0], tuple(agents[1:])))
     avatar, *adversaries = [_without_forced_move(arena, agent) for agent in agents]
     situation = Situation(arena, avatar, tuple(adversaries), tuple(behaviours))
     return Scenario(situation, _apples_of(entries, arena), settings)
 
 
-def document_of(state: State, settings: Settings) -> ScenarioDocument:
+def document_from_state(state: State, settings: Settings) -> ScenarioDocument:
     def entry(seat: int) -> dict[str, Any]:
         agent = state.agent(seat)
         return {"body": list(agent.body), "move": agent.move, "apples": sorted(state.apples[seat])}
 
     adversaries = [
-        AdversaryEntry(**entry(seat), behaviour=weights_of(behaviour, state.arena))
+        AdversaryEntry(**entry(seat), behaviour=weights_from_behaviour(behaviour, state.arena))
         for seat, behaviour in enumerate(state.behaviours, start=1)
         if state.agents[seat]
     ]
@@ -149,7 +154,7 @@ def document_of(state: State, settings: Settings) -> ScenarioDocument:
 
 
 def save_scenario(path: Path, state: State, settings: Settings) -> None:
-    write_document(path, "scenario", document_of(state, settings))
+    write_document(path, "scenario", document_from_state(state, settings))
 
 
 def _without_forced_move(arena: Arena, agent: Agent) -> Agent:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from game.formats.json_text import short
+from game.formats.json_text import shown_json
 from game.ui.drawing.listing import EXCERPT_COLUMNS, Listing
 from game.ui.drawing.prism_text import PROPERTY, first_row_of, rows_of
 from game.ui.drawing.program_view import VIEWER_COLUMNS
@@ -61,7 +61,7 @@ def excerpt(program: str, wanted_texts: Sequence[str]) -> Listing:
 
 def not_found(wanted: str) -> str:
     """Return the message for a text that `find_line` did not find."""
-    return f"no line of this moment's program holds {short(wanted)}, comments aside"
+    return f"no line of this moment's program holds {shown_json(wanted)}, comments aside"
 
 
 def _statement(lines: Sequence[str], first_line: int) -> range:

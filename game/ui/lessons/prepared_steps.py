@@ -11,10 +11,10 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import NamedTuple, get_args
 
-from game.formats.json_text import short
+from game.formats.json_text import shown_json
 from game.formats.lessons import Lesson, LessonStep, Play, Showable
-from game.formats.replays import round_of
-from game.formats.text import located
+from game.formats.located import located
+from game.formats.replays import replay_round
 from game.match import DRAW_AFTER, Match
 from game.record import Controls, Record
 from game.rules import AVATAR, State, situation_of
@@ -182,7 +182,7 @@ def _prepare_board_step(
         region_of(situation_of(record.start))  # this raises if the map is too large for Forever
     for number, letters in enumerate(step.moves, start=1):
         with located(f"moves: round {number}"):
-            record.rounds.append(round_of(prepared.state, letters, controls, {}, DRAW_AFTER))
+            record.rounds.append(replay_round(prepared.state, letters, controls, {}, DRAW_AFTER))
     if step.play:
         with located("play"):
             _play(lesson, prepared, step.play)
@@ -274,7 +274,7 @@ def _require_marks_on_the_board(prepared: PreparedStep) -> None:
         x, y = mark.tile
         if not (0 <= x < arena.width and 0 <= y < arena.height):
             size = f"{arena.width} by {arena.height}"
-            raise InvalidInput(f"marks: {short([x, y])} is outside the map of {size} tiles")
+            raise InvalidInput(f"marks: {shown_json([x, y])} is outside the map of {size} tiles")
 
 
 def _figure(prepared: PreparedStep) -> ChanceTree | ModelReach | None:

@@ -9,7 +9,7 @@ import math
 from collections.abc import Sequence
 
 from game import rules
-from game.formats.replays import round_of
+from game.formats.replays import replay_round
 from game.learning.contest import Outcome
 from game.match import DRAW_AFTER, Match
 from game.players import Decision
@@ -168,7 +168,7 @@ def play_try(prepared: PreparedStep, task: Direction, verdict: Verdict) -> tuple
         state = record.state(len(record.rounds))
         if not state.ending:
             letters = _letters(state, moves)
-            record.rounds.append(round_of(state, letters, prepared.controls, {}, DRAW_AFTER))
+            record.rounds.append(replay_round(state, letters, prepared.controls, {}, DRAW_AFTER))
     beyond = len(path.rounds) - verdict.rounds - verdict.horizon
     if beyond > 0:
         late = f"This crash comes {counted(beyond, 'round')} beyond the horizon"

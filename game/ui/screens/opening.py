@@ -11,9 +11,9 @@ from pathlib import Path
 
 from game.data import SCENARIOS
 from game.formats.documents import kind_of
+from game.formats.located import located
 from game.formats.replays import load_replay
 from game.formats.scenarios import load_scenario
-from game.formats.text import located
 from game.learning.contest import Contest
 from game.record import Record
 from game.rules import State, situation_of

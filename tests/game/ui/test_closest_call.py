@@ -6,7 +6,7 @@ import pygame
 import pytest
 
 from game.experiments.simulation import play
-from game.formats.replays import load_replay, round_of, save_replay
+from game.formats.replays import load_replay, replay_round, save_replay
 from game.record import Controls, Record
 from game.rules import situation_of
 from game.setup import Options, set_up
@@ -33,7 +33,7 @@ def recorded(moment, moves, shielded=(0,), **settings):
     record = Record(state_of(moment), ("person", "person"), False, "")
     controls = Controls(frozenset(shielded), Settings(**settings))
     for round_, letters in enumerate(moves.split()):
-        record.rounds.append(round_of(record.state(round_), letters, controls, {}, 99))
+        record.rounds.append(replay_round(record.state(round_), letters, controls, {}, 99))
     assert record.rounds[-1].after.ending
     return record
 
