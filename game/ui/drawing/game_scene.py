@@ -92,7 +92,6 @@ class Scene:
     looks: tuple[Look, ...]
     engine: str
     overlays: dict[int, Overlay] = field(default_factory=dict)
-    last_verdict: Verdict | None = None
     wishes: dict[int, list[tuple[Tile, Direction]]] = field(default_factory=dict)
     """The turns that each person has asked for."""
     selected: tuple[int, Direction] | None = None

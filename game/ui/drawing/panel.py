@@ -55,25 +55,6 @@ def draw_legend(pen: Pen) -> None:
     pen.text("Crosses: the shield blocks this way", 74, 75, 16, MUTED)
 
 
-def draw_facts(pen: Pen, scene: Scene, top: int) -> None:
-    (horizon, delta, threshold), verdict = scene.controls.settings, scene.last_verdict
-    used = [each.verdict.horizon for each in scene.overlays.values() if each.verdict]
-    lowered = min(used, default=horizon) < horizon
-    rule = (
-        ("Delta, threshold", f"{delta:g}, {threshold:g}") if threshold else ("Delta", f"{delta:g}")
-    )
-    facts = (
-        ("Horizon", f"{min(used)}, lowered from {horizon}" if lowered else f"{horizon} rounds"),
-        rule,
-        ("Last model", f"{verdict.states:,} states" if verdict else "none yet"),
-        (scene.engine.capitalize(), f"{verdict.seconds * 1000:,.1f} ms" if verdict else ""),
-    )
-    for row, (name, value) in enumerate(facts):
-        y = top + 12 + 24 * row
-        pen.text(name, 14, y, 17, MUTED)
-        pen.text(value, WIDTH - 14, y, 17, ALERT if lowered and not row else TEXT, "midright")
-
-
 def _draw_heading(pen: Pen, scene: Scene) -> None:
     name, status = "Replay" if scene.is_replay else "Shielded Snake", f"round {scene.round}"
     if scene.paused:
