@@ -174,7 +174,8 @@ def badge(corridor: Corridor, frame: Colour | None, scale: float) -> Surface:
     text = label(corridor.words, round(18 * scale), corridor.ink, 0, "Sans-Bold")
     width = text.get_width() + (40 + 20 * corridor.blocked) * scale
     image = Surface((width, 38 * scale), pygame.SRCALPHA)
-    for colour, inset in (frame, 0), (INK, 3 if frame else 2), (corridor.colour, 4.5):
+    rim = TEXT if corridor.colour == RED else INK
+    for colour, inset in (frame, 0), (rim, 3 if frame else 2), (corridor.colour, 4.5):
         if colour:
             area = image.get_rect().inflate(-2 * inset * scale, -2 * inset * scale)
             pygame.draw.rect(image, colour, area, border_radius=round((12 - inset) * scale))

@@ -77,8 +77,8 @@ def draw_ghosts(surface: Surface, grid: Grid, scene: Scene, ghost: Ghost) -> Non
     layer = Surface(area.size, pygame.SRCALPHA)
     for seat, trail in reversed(trails.items()):
         moves = len(ways[seat]) - 1
-        # A crashing head stops where it touches.
-        travelled = min(ghost.rounds, moves - 0.4)
+        # The heads stop short of the crash, or its burst would hide them.
+        travelled = min(ghost.rounds, moves - 0.95)
         whole_moves, length = math.ceil(travelled), len(trail) - moves
         body = trail[whole_moves - 1 : whole_moves + length]
         look = scene.looks[seat]
@@ -92,4 +92,6 @@ def draw_ghosts(surface: Surface, grid: Grid, scene: Scene, ghost: Ghost) -> Non
 def draw_ghosts_crash(surface: Surface, grid: Grid, ghost: Ghost) -> None:
     """Draw the burst, once the ghosts have arrived."""
     if ghost.rounds == len(ghost.path.rounds):
-        shapes.burst(surface, grid.centre(ways_to_crash(ghost.path)[0][-1]), grid.figure_size * 0.9)
+        shapes.burst(
+            surface, grid.centre(ways_to_crash(ghost.path)[0][-1]), grid.figure_size * 0.75
+        )

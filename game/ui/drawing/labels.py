@@ -61,7 +61,7 @@ class Labels:
     def find_spot(self, image: Surface, tile: Tile, way: Direction) -> Rect:
         """Find room for a label that has a line, and so may go far rather than hide a snake."""
         offsets = _all_offsets(way, image.get_size(), self._grid.size)
-        best = self._cheapest(self._spots(image, self._grid.centre(tile), offsets), 0.1)
+        best = self._cheapest(self._spots(image, self._grid.centre(tile), offsets), 0.4)
         assert best is not None
         return best
 

@@ -9,6 +9,7 @@ from game.ui.drawing import shapes
 from game.ui.drawing.corridors import Corridor, corridors_of
 from game.ui.drawing.game_scene import Button, Scene
 from game.ui.drawing.pen import Pen
+from game.ui.drawing.risk_colours import RED
 from game.ui.drawing.stage_wording import Status, Step, solving_step, writing_step
 from game.ui.drawing.theme import ACCENT, ALERT, CARD, CARD_LIT, INK, MUTED, TEXT
 from game.ui.drawing.wording import ARROW
@@ -88,7 +89,11 @@ def _draw_risks(pen: Pen, scene: Scene, corridors: list[Corridor], width: int) -
     in_order = sorted(corridors, key=lambda corridor: OFFSET[corridor.task])  # left comes first
     for index, corridor in enumerate(in_order):
         box, inside = pen.moved(_INDENT + spacing * index, 0), spacing - 10
-        box.box(box.rect(0, 0, spacing - 4, _RISKS_HEIGHT - 4), corridor.colour)
+        box.box(
+            box.rect(0, 0, spacing - 4, _RISKS_HEIGHT - 4),
+            corridor.colour,
+            TEXT if corridor.colour == RED else None,
+        )
         words, middle = f"{ARROW[corridor.task]} {corridor.words}", spacing / 2 - 2
         is_judged = corridor.risk is not None and scene.overlays[seat].enforced
         y = 14 if is_judged else 21
@@ -99,7 +104,7 @@ def _draw_risks(pen: Pen, scene: Scene, corridors: list[Corridor], width: int) -
 
 
 def _draw_program_button(pen: Pen, scene: Scene, button: Button, width: int) -> tuple[Rect, Button]:
-    """The whole first step can be clicked."""
+    """Draw the button that opens the program. A click anywhere on the first step counts."""
     pen.box(pen.rect(width - 112, 0, 104, 27), CARD, ACCENT if scene.lit_button == button else None)
     pen.cap(button.key, width - 108, 14, 28)
     pen.text(button.does, width - 73, 14, 16, ACCENT, width=62)
