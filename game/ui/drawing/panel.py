@@ -47,11 +47,11 @@ def draw_panel(pen: Pen, scene: Scene) -> list[tuple[Rect, Button]]:
 def draw_legend(pen: Pen) -> None:
     pen.text("Crash risk of each corridor ahead", 0, 10, 17, TEXT, bold=True)
     for index, (words, colour) in enumerate(_LEGEND):
-        pen.box(pen.rect(index * 101, 26, 97, 28), colour)
+        pen.box(pen.rect(index * 101, 26, 97, 28), colour, TEXT if colour == RED else None)
         pen.text(words, index * 101 + 48, 40, 16, ink_on(colour), "center")
-    pen.box(pen.rect(0, 62, 64, 26), RED)
+    pen.box(pen.rect(0, 62, 64, 26), RED, TEXT)
     for x in 19, 45:
-        shapes.cross(pen.surface, ink_on(RED), pen.point(x, 75), 9 * pen.scale)
+        shapes.cross(pen.surface, ink_on(RED), pen.point(x, 75), 8 * pen.scale)
     pen.text("Crosses: the shield blocks this way", 74, 75, 16, MUTED)
 
 
@@ -91,7 +91,8 @@ def _draw_player(pen: Pen, scene: Scene, seat: int) -> list[tuple[Rect, Button]]
         return []
     area = pen.rect(158, 35, WIDTH - 162, 33)
     pen.box(area, CARD, ACCENT if scene.lit_button == switch else None)
-    pen.text(words, WIDTH - 94, 52, 17, ACCENT if good else ALERT, "midright", width=142)
+    warning = ALERT if seat in scene.leads else MUTED
+    pen.text(words, WIDTH - 94, 52, 17, ACCENT if good else warning, "midright", width=142)
     is_on = seat in scene.controls.shielded
     track = pen.rect(WIDTH - 86, 41, 42, 22)
     pygame.draw.rect(pen.surface, ACCENT if is_on else CARD_LIT, track, border_radius=track.height)

@@ -31,11 +31,15 @@ def add_buttons(scene: Scene, reviewing: bool) -> None:
         Button(cap("first shield"), "first shield", "first shield"),
         Button(cap("second shield"), "second shield", "second shield"),
     )
-    scene.switches = {
-        seat: switch
-        for seat, switch in enumerate(switches)
-        if seat in scene.leads or seat in scene.controls.shielded
-    }
+    scene.switches = {seat: each for seat, each in enumerate(switches) if _has_switch(scene, seat)}
+
+
+def _has_switch(scene: Scene, seat: int) -> bool:
+    """Leave the switch out for a crowd of computer rivals, and for one that shields itself."""
+    if seat in scene.leads:
+        return True
+    shields_itself = seat in scene.own_shields and seat not in scene.controls.shielded
+    return len(scene.looks) == 2 and not shields_itself
 
 
 def _rows_of_buttons(scene: Scene, reviewing: bool) -> tuple[Button, ...]:
