@@ -33,7 +33,7 @@ def write_gif(
 ) -> None:
     per_round = frames_per_round(len(rounds), speed)
     drawn = pictures(record, progress(rounds, "drawing"), per_round, engine)
-    write_gif_file(path, drawn, _palette(), speed * per_round)
+    write_gif_file(path, drawn, palette(), speed * per_round)
 
 
 def frames_per_round(rounds: int, speed: float) -> int:
@@ -59,8 +59,8 @@ def pictures(
                 yield Image.frombytes("RGB", PICTURE_SIZE, pygame.image.tobytes(surface, "RGB"))
 
 
-def _palette() -> Image.Image:
-    """One for all frames: the theme's colours, and their blends into the dark for smooth edges."""
+def palette() -> Image.Image:
+    """Return the colours of every frame: the theme's, and blends of them for smooth edges."""
     dark = (
         theme.BACKGROUND,
         theme.FLOOR,

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 from game.record import Choice
 from game.rules import APPLES, AVATAR
 from game.ui.drawing.game_scene import Card, Scene
@@ -114,6 +116,11 @@ def tally(scene: Scene) -> str:
     rival = scene.looks[1].name if len(scene.looks) == 2 else "rivals"
     games = f"Games: {scene.looks[AVATAR].name} {won}, {rival} {len(scene.winners) - won - drawn}"
     return f"{games}, {counted(drawn, 'draw')}" if drawn else games
+
+
+def listed(words: Sequence[str]) -> str:
+    """Join words as in "up, down and left"."""
+    return " and ".join(filter(None, [", ".join(words[:-1]), words[-1]]))
 
 
 def counted(number: int, thing: str) -> str:

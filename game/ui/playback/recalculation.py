@@ -8,7 +8,8 @@ from typing import NamedTuple
 from game.record import Record
 from game.rules import AVATAR
 from game.ui.drawing.game_scene import Overlay, Pulse, Scene
-from game.ui.drawing.risk_colours import risk_text
+from game.ui.drawing.risk_colours import risk_colour, risk_text
+from game.ui.drawing.wording import listed
 from shield import Verdict
 from shield.arena import Direction, direction_between
 from shield.settings import Settings
@@ -101,16 +102,24 @@ class Recalculations:
         # A rival's shield reckons only with the avatar.
         decisions = [each for each in decisions if AVATAR in (seat, each[1])]
         tasks = _changed_tasks(before.verdict, now.verdict)
+        work = now.overlay.computation
+        was_looked_up = work is not None and work is before.overlay.computation
+        if not was_looked_up:
+            # In a crowd some risk moves a little in every round. Only a new colour is news there.
+            tasks = tuple(
+                task
+                for task in tasks
+                if risk_colour(before.verdict.risk[task]) != risk_colour(now.verdict.risk[task])
+            )
         if decisions and tasks:
             owner = f"for {scene.looks[seat].name}, " if len(scene.overlays) > 1 else ""
             effect = _effect(before.verdict, now.verdict, tasks)
-            work = now.overlay.computation
             change = self._changes[seat] = _Change(
                 round=now.round,
                 crossing_round=now.round + now.verdict.rounds,
                 tasks=tasks,
                 what_happened=f"{_cause(scene, decisions)}: {owner}{effect}.",
-                was_looked_up=work is not None and work is before.overlay.computation,
+                was_looked_up=was_looked_up,
                 noticed_at=self._clock,
             )
             _log.info("%s: %s %s", scene.looks[seat].name, *change.sentences(now.round))
@@ -146,10 +155,14 @@ def _cause(scene: Scene, decisions: list[tuple[int, int, Direction]]) -> str:
 
 def _effect(before: Verdict, after: Verdict, tasks: tuple[Direction, ...]) -> str:
     """Return words such as "left went from 50% to 100%, and up from 50% to 0%"."""
-    parts: list[str] = []
+    tasks_by_change: dict[str, list[str]] = {}
     for task in sorted(tasks, key=lambda task: -after.risk[task]):
-        verb = "" if parts else " went"
-        parts.append(f"{task}{verb} from {risk_text(before, task)} to {risk_text(after, task)}")
+        change = f"from {risk_text(before, task)} to {risk_text(after, task)}"
+        tasks_by_change.setdefault(change, []).append(task)
+    parts = [
+        f"{listed(ways)} {change}" if index else f"{listed(ways)} went {change}"
+        for index, (change, ways) in enumerate(tasks_by_change.items())
+    ]
     if len(parts) > 1:
         parts[-1] = f"and {parts[-1]}"
     return ", ".join(parts)

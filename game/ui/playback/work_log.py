@@ -12,7 +12,7 @@ from queue import SimpleQueue
 
 from game.ui.drawing.risk_colours import risk_text
 from game.ui.drawing.stage_wording import duration, outcome
-from game.ui.drawing.wording import counted
+from game.ui.drawing.wording import counted, listed
 from shield.agent import next_decision
 from shield.computation import Computation
 
@@ -65,5 +65,5 @@ def log_progress(owner: str, work: Computation) -> None:
             crossing,
             verdict.horizon,
             risks,
-            " and ".join(verdict.allowed),
+            listed(verdict.allowed),
         )

@@ -142,3 +142,13 @@ def test_each_of_two_people_has_a_switch_to_click(start):
     for does, left_on in ("second shield", {0}), ("first shield", set()), ("second shield", {1}):
         game.click(does)
         assert game.until(bool).controls.shielded == left_on
+
+
+def test_the_second_player_is_told_of_the_avatars_turn(start):
+    game = start(scenario="recalculation", avatar="person", adversary="person")
+    game.settled()
+    game.press(pygame.K_LEFT)
+    assert game.step_to(2).news[0].startswith("Purple turned left: for Green, down went")
+    assert game.step_to(5).news[0] == (
+        "Green went straight on: for Purple, up, down and left went from 50% to 0%."
+    )
