@@ -1,12 +1,19 @@
-"""Frame times in a real window under Xvfb, with Storm. P is pressed every five seconds."""
+"""Frame times in a real window under Xvfb, with Storm. P is pressed every five seconds.
+
+It prints a Markdown table. The CPU time of the window's own thread goes to standard error, because
+that figure still means something on a busy machine.
+"""
 
 import os
+import sys
 import time
 from contextlib import chdir
 from dataclasses import replace
 from tempfile import TemporaryDirectory
 
 import numpy as np
+
+os.environ["PYGAME_HIDE_SUPPORT_PROMPT"] = "1"  # Its greeting would spoil the table.
 import pygame
 
 from game.setup import Options, set_up
@@ -18,10 +25,10 @@ from tests.screen import virtual_display
 
 SECONDS = 30
 GAMES = {
-    "watch": Options(adversary="careful"),
-    "two shields": Options(horizon=29, length=15, adversary="trained"),
-    "eight adversaries": Options(adversaries=8, adversary="careful"),
-    "warehouse": Options(map="warehouse", adversary="careful"),
+    "the default": Options(adversary="careful"),
+    "two shields at horizon 29 and length 15": Options(horizon=29, length=15, adversary="trained"),
+    "eight adversaries on `classic`": Options(adversaries=8, adversary="careful"),
+    "`warehouse`": Options(map="warehouse", adversary="careful"),
 }
 
 
@@ -40,17 +47,16 @@ def measure(name, size):
         times.append((time.perf_counter() - started[0], time.thread_time() - started[1]))
         waiting += game.title == "waiting"
     window.close()
-    print(f"{name}, {size}: the round waited in {waiting / len(times):.1%} of the frames")
-    for clock_name, column in zip(
-        ("wall clock", "CPU time"), 1000 * np.array(times).T, strict=True
-    ):
-        median, slow = np.percentile(column, [50, 99])
-        print(f"  {clock_name}: median {median:.1f} ms, 99th percentile {slow:.1f} ms")
+    wall, cpu = np.percentile(1000 * np.array(times), [50, 99], axis=0).T
+    print(f"| {name} | {wall[0]:.1f} | {wall[1]:.1f} | {waiting / len(times):.1%} |", flush=True)
+    print(f"CPU time: median {cpu[0]:.1f} ms, 99th percentile {cpu[1]:.1f} ms", file=sys.stderr)
 
 
 def main():
     with virtual_display("1920x1080") as display, TemporaryDirectory() as folder, chdir(folder):
         os.environ["DISPLAY"] = display
+        print("| game | ms a frame: median | 99th percentile | frames in which the round waited |")
+        print("|---|---|---|---|")
         for name in GAMES:
             measure(name, (1920, 1080))
 

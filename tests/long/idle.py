@@ -14,6 +14,8 @@ SCREENS = {
     "help": ([], ["F1"]),
     "paused": (["play"], ["space", "Tab"]),
     "paused on warehouse": (["play", "--map", "warehouse"], ["space", "o"]),
+    "first save": ([], ["Return"]),
+    "program": (["play"], ["m"]),
     "lesson": (["lesson", "1"], []),
     "learn, paused": (["learn"], ["space"]),
 }
