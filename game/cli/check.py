@@ -19,13 +19,24 @@ from shield.values import shown
 
 _ASSIGNMENT = re.compile(r"\s*(\w+)\s*=\s*(\S+)\s*")
 
+_BUDGET_OPTIONS = "budget", "steps", "pace", "timed"
+_HORIZON_OPTIONS = "delta", "horizon", "threshold"
+
+_ADVICE_IN_OPTIONS = {
+    "max_states": "--max-states",
+    "a limit on the steps": "--steps",
+}
+"""The library's advice names its own arguments. On the command line it must name the options."""
+
 
 def _assignments(
     _context: click.Context, _option: click.Parameter, lists: tuple[str, ...]
 ) -> dict[str, float]:
+    """Read every use of an option such as `--const A=1,B=2` into one dictionary."""
     values: dict[str, float] = {}
     for item in filter(str.strip, ",".join(lists).split(",")):
-        if not (match := _ASSIGNMENT.fullmatch(item)):
+        match = _ASSIGNMENT.fullmatch(item)
+        if not match:
             raise click.BadParameter(f"expected NAME=VALUE, not {shown(item)}")
         name, text = match.groups()
         if name in values:
@@ -35,6 +46,7 @@ def _assignments(
 
 
 def _value(name: str, text: str) -> float:
+    """Read true, false, a number or a fraction such as 1/3."""
     if text.lower() in ("true", "false"):
         return text.lower() == "true"
     dividend, slash, divisor = text.partition("/")
@@ -50,13 +62,18 @@ def _value(name: str, text: str) -> float:
 
 @click.command()
 @click.argument("file", type=FILE)
-@click.option("--unsafe", required=True, metavar="LABEL", help="A label, or an expression.")
+@click.option(
+    "--unsafe",
+    required=True,
+    metavar="LABEL",
+    help="Which states are unsafe: the name of a label, or an expression.",
+)
 @click.option(
     "--const",
     multiple=True,
     callback=_assignments,
     metavar="A=1,B=2",
-    help="Values of the open constants.",
+    help="The values of the constants that the file leaves open.",
 )
 @click.option(
     "--state",
@@ -65,11 +82,28 @@ def _value(name: str, text: str) -> float:
     metavar="x=1,y=true",
     help="The state to judge. A variable left out keeps its initial value.",
 )
-@click.option("--horizon", type=int, help="Steps to look ahead.  [default: 15]")
-@click.option("--max-states", type=int, help="Refuse a larger future.  [default: 250000]")
-@click.option("--budget", type=float, help="Start a run that is unsafe with at most this chance.")
-@click.option("--steps", type=int, help="With --budget: the run's length, if it needs an end.")
-@click.option("--pace", type=float, help="With --budget: a step's share of it.  [default: 0.5]")
+@click.option("--horizon", type=int, help="How many steps to look ahead.  [default: 15]")
+@click.option("--max-states", type=int, help="Explore at most this many states.  [default: 250000]")
+@click.option(
+    "--budget", type=float, help="Start a run that becomes unsafe with at most this probability."
+)
+@click.option(
+    "--steps",
+    type=int,
+    help="With --budget: keep the budget for this many steps if it cannot be kept for ever.",
+)
+@click.option(
+    "--timed",
+    is_flag=True,
+    default=None,
+    help="With --budget and --steps: keep the budget for those steps only, even if it could be "
+    "kept for ever.",
+)
+@click.option(
+    "--pace",
+    type=float,
+    help="With --budget: the share of the spare budget that one step may spend.  [default: 0.5]",
+)
 @shared("delta", "threshold", "json")
 def check(
     file: Path,
@@ -79,40 +113,59 @@ def check(
     json: bool,
     **settings: Any,
 ) -> None:
-    """The shield's verdict on a state of any MDP in the PRISM language: a file, or patrol."""
+    """Judge the actions of a state of any MDP in the PRISM language.
+
+    FILE is a PRISM file, or the name of the built-in model, patrol.
+    """
     given = {name: value for name, value in settings.items() if value is not None}
-    promise = {name: given.pop(name) for name in list(given) if name in ("budget", "steps", "pace")}
-    if promise and "budget" not in promise:
-        raise click.UsageError(f"--{next(iter(promise))} needs --budget")
-    if promise and (idle := given.keys() & {"horizon", "delta", "threshold"}):
-        notify(f"With --budget, --{min(idle)} plays no part.")
+    run_settings = {name: value for name, value in given.items() if name in _BUDGET_OPTIONS}
+    shield_settings = {name: value for name, value in given.items() if name not in run_settings}
+    if run_settings:
+        _check_budget_options(given)
     with warnings.catch_warnings(action="always"):
         warnings.showwarning = lambda message, *_, **__: notify(str(message))
-        with ModelShield(PrismModel(_found(file), const), unsafe, **given) as shield:
-            started, run = time.perf_counter(), _start(shield, state, promise)
+        with ModelShield(PrismModel(_model_path(file), const), unsafe, **shield_settings) as shield:
+            started = time.perf_counter()
+            run = _start_run(shield, state, run_settings) if run_settings else None
             verdict = run.verdict() if run else shield.verdict(state)
     if run:
+        # Nearly all of a run's work is done at its start, so that counts towards the time.
         verdict = replace(verdict, seconds=time.perf_counter() - started)
     click.echo(_as_json(verdict, run) if json else _as_text(file, verdict, run))
 
 
-def _found(file: Path) -> Path:
-    """A file of the user's comes before a built-in model of the same name."""
+def _check_budget_options(given: dict[str, Any]) -> None:
+    if "budget" not in given:
+        first = next(name for name in given if name in _BUDGET_OPTIONS)
+        raise click.UsageError(f"--{first} needs --budget")
+    if "timed" in given and "steps" not in given:
+        raise click.UsageError("--timed needs --steps")
+    unused = [name for name in _HORIZON_OPTIONS if name in given]
+    if unused:
+        notify(f"With --budget, --{unused[0]} plays no part.")
+
+
+def _model_path(file: Path) -> Path:
+    """Return the user's file, or else the built-in model of that name."""
     built_in = {path.stem: path for path in MODELS.glob("*.nm")}
     if file.exists():
         return file
-    if path := built_in.get(str(file).lower().removesuffix(".nm")):
+    path = built_in.get(str(file).lower().removesuffix(".nm"))
+    if path:
         return path
     names = ", ".join(built_in)
     raise InvalidInput(f"{file}: cannot be read: no such file, and no built-in model ({names})")
 
 
-def _start(shield: ModelShield, state: dict[str, float], promise: dict[str, Any]) -> Run | None:
+def _start_run(shield: ModelShield, state: dict[str, float], settings: dict[str, Any]) -> Run:
+    """Start a run. A budget that cannot be promised is bad input, which gives exit status 2."""
     try:
-        return shield.start(state, **promise) if promise else None
-    except NoPromise as refusal:  # bad input, like a horizon that does not fit
-        advice = str(refusal).replace("max_states", "--max-states")
-        raise InvalidInput(advice.replace("a limit on the steps", "--steps")) from None
+        return shield.start(state, **settings)
+    except NoPromise as refusal:
+        message = str(refusal)
+        for argument, option in _ADVICE_IN_OPTIONS.items():
+            message = message.replace(argument, option)
+        raise InvalidInput(message) from None
 
 
 def _as_json(verdict: ModelVerdict, run: Run | None) -> str:

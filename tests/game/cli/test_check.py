@@ -40,6 +40,8 @@ def test_the_verdict_as_json(check):
         (("--const", "WIDTH=1,WIDTH=2"), "WIDTH is given twice"),
         (("--state", "x=1|true"), "x must be a number, true or false"),
         (("--steps", 3), "--steps needs --budget"),
+        (("--timed",), "--timed needs --budget"),
+        (("--budget", 0.1, "--timed"), "--timed needs --steps"),
         ((*CONSTANTS, "--budget", 0.1), "a budget of 0.25 could be promised; --steps may help"),
         (("--const", "SLIP=1/0"), "SLIP must be a number"),
         ((*CONSTANTS, "--max-states", 5), "passes the limit of 5 states; horizon 1 fits"),
@@ -56,6 +58,12 @@ def test_a_runs_first_verdict(check):
     assert re.search(r"go +0.25 +blocked\n +rest +0 +allowed\n +budget 0.4 for ever", out)
     verdict = json.loads(check(*CONSTANTS, "--budget", 0.6, "--pace", 1, "--json")[1])
     assert (verdict["allowed"], verdict["budget"], verdict["steps"]) == (["go"], 0.6, None)
+
+
+def test_a_timed_promise_has_an_end_even_if_it_could_do_without(check):
+    options = *CONSTANTS, "--state", "gust=false", "--budget", 0.4, "--steps", 2, "--json"
+    assert json.loads(check(*options)[1])["steps"] is None
+    assert json.loads(check(*options, "--timed")[1])["steps"] == 2
 
 
 def test_a_built_in_model_is_found_by_its_name(cli):
