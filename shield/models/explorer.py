@@ -197,8 +197,10 @@ class Explorer:
 
         if _has_room_for(bounds, state):
             q_bounds = self._tighten(bounds, state, steps, needs_tighter, at_start=True)
-            is_full_of_other_states = bounds.is_full and not bounds.explored_only_from(state)
-            if not (may_forget and is_full_of_other_states and needs_tighter(q_bounds)):
+            # Room that was spent on other starts, or on a longer promise, can be won back.
+            made_for_this_run = bounds.explored_only_from(state) and bounds.steps == steps
+            forgetting_could_help = bounds.is_full and not made_for_this_run
+            if not (may_forget and forgetting_could_help and needs_tighter(q_bounds)):
                 return bounds, q_bounds
         elif not may_forget:
             return None

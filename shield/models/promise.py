@@ -89,7 +89,8 @@ def _refusal(
     if bounds.steps is None:
         is_hopeless = start.least_lower == 1 and _surely_becomes_unsafe(bounds, start.number)
         reason = "every run from here becomes unsafe, so only " if is_hopeless else ""
-        remedy = f"at most {MAX_MODEL_HORIZON:,} steps" if steps else "a limit on the steps"
+        longest = f"a limit of at most {MAX_MODEL_HORIZON:,} steps"
+        remedy = longest if steps else "a limit on the steps"
         parts.append(f"{reason}{remedy} may help")
     else:
         if start.least_lower == 1:
@@ -104,8 +105,9 @@ def _why_bounds_are_loose(bounds: RiskBounds, start: int) -> str:
     mdp = bounds.mdp
     if bounds.table_is_full:
         return (
-            f"a timed promise stores a bound for each state and each step, and {len(mdp):,} states "
-            f"with {bounds.steps:,} steps pass the limit of {MAX_STATES_TIMES_STEPS:,} bounds"
+            "a timed promise stores a bound for each state and each step, and the limit of "
+            f"{MAX_STATES_TIMES_STEPS:,} bounds leaves room for "
+            f"{MAX_STATES_TIMES_STEPS // len(mdp):,} steps with the {len(mdp):,} states met so far"
         )
     if not mdp.submodel(mdp.reachable_from(start)).mdp.frontier.any():
         return (

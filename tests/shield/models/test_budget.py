@@ -173,6 +173,75 @@ def test_no_promise_says_what_would_help(model, steps, least, message):
     assert run.verdict().allowed
 
 
+def test_the_advice_for_too_many_steps_works(monkeypatch):
+    """The model has 400 states, so 20,000 bounds leave room for 50 steps."""
+    for module in "risk_bounds", "explorer", "promise":
+        monkeypatch.setattr(f"shield.models.{module}.MAX_STATES_TIMES_STEPS", 20_000)
+
+    def ring(x):
+        return {"on": [(0.999999 / 8, (8 * x + i) % 399) for i in range(8)] + [(1e-6, "sea")]}
+
+    shield = ModelShield(ring, at_sea)
+    with pytest.raises(NoPromise, match="room for 50 steps with the 400 states") as refusal:
+        shield.start(0, budget=0.5, steps=5000)
+    assert "max_states" not in str(refusal.value)
+    assert shield.start(0, budget=0.5, steps=50).steps == 50
+
+
+def test_a_timed_promise_saves_nothing_for_the_time_after_its_end():
+    """The far bank is safe for two steps, and then falls into the sea."""
+    moves = {0: {"rest": [(1, 0)], "cross": [(1, 1)]}, 1: {"on": [(1, 2)]}, 2: {"on": [(1, "sea")]}}
+    shield = ModelShield(moves.__getitem__, at_sea)
+    assert shield.start(0, budget=0, steps=2).verdict().allowed == ("rest",)
+    run = shield.start(0, budget=0, steps=2, timed=True)
+    assert (run.steps, run.verdict().allowed) == (2, ("rest", "cross"))
+    assert shield.start(0, budget=0, steps=3, timed=True).verdict().allowed == ("rest",)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ({"timed": True}, "a timed promise needs a number of steps"),
+        ({"timed": True, "steps": 100_001}, "at most 100,000 steps"),
+        ({"timed": "no", "steps": 1}, "timed must be True or False"),
+    ],
+)
+def test_a_timed_promise_needs_its_steps(arguments, message):
+    with pytest.raises(InvalidInput, match=message):
+        ModelShield(islands, at_sea).start(0, budget=0.1, **arguments)
+
+
+def rarely_left(leave, circle):
+    """A circle of states that is left with a tiny probability, to the sea in 1% of those cases."""
+
+    def model(x):
+        ways_out = [(0.99 * leave, "home"), (0.01 * leave, "sea")]
+        return {} if x == "home" else {"wait": [(1 - leave, (x + 1) % circle), *ways_out]}
+
+    return model
+
+
+@pytest.mark.parametrize(("leave", "circle"), [(1e-6, 1), (1e-6, 30), (1e-9, 3), (1e-20, 1)])
+def test_a_state_that_is_rarely_left_gets_its_true_risk(leave, circle):
+    shield = ModelShield(rarely_left(leave, circle), at_sea)
+    assert 0.01 * (1 - 1e-12) <= shield.start(0, budget=0.05).verdict().risk["wait"] <= 0.010001
+    with pytest.raises(NoPromise) as refusal:
+        shield.start(0, budget=0.005)
+    assert refusal.value.least == pytest.approx(0.01, rel=1e-4)
+
+
+def test_where_floats_cannot_tell_the_refusal_says_so():
+    with pytest.raises(NoPromise, match="too rare for floating-point numbers") as refusal:
+        ModelShield(rarely_left(1e-20, circle=2), at_sea).start(0, budget=0.05)
+    assert "every run" not in str(refusal.value)
+
+
+def test_a_budget_that_equals_the_risk_is_enough():
+    """Half of the ways out lead to the sea."""
+    shield = ModelShield(lambda x: {} if x else {0: [(0.8, 0), (0.1, 1), (0.1, "sea")]}, at_sea)
+    assert shield.start(0, budget=0.5).verdict().risk == pytest.approx({0: 0.5})
+
+
 def test_an_endless_world_without_a_safe_place_has_a_promise_for_the_steps():
     shield = ModelShield(lambda x: {"on": [(1, x + 1)]}, never, max_states=3000)
     assert [shield.start(x, budget=0, steps=50).steps for x in (0, 10**6, 0)] == [50] * 3

@@ -35,9 +35,17 @@ class Ledge(gymnasium.Env):
         return np.float32([self.x]), 0, self.x == 2, False, {"x": self.x}
 
 
-def test_importing_shield_loads_no_gymnasium_pygame_or_storm():
-    code = "import shield, sys; print({'gymnasium', 'pygame', 'stormpy'} & set(sys.modules))"
-    assert subprocess.check_output([sys.executable, "-c", code], cwd=ROOT, text=True) == "set()\n"
+@pytest.mark.parametrize(
+    ("module", "not_needed"),
+    [
+        ("shield", {"gymnasium", "pygame", "scipy", "stormpy"}),
+        ("game.cli, game.ui.main_loop", {"scipy", "stormpy"}),
+    ],
+)
+def test_an_import_loads_no_library_that_it_does_not_need(module, not_needed):
+    code = f"import {module}, sys; print({not_needed} & set(sys.modules))"
+    output = subprocess.check_output([sys.executable, "-c", code], cwd=ROOT, text=True)
+    assert output.splitlines()[-1] == "set()"
 
 
 def test_a_blocked_action_is_replaced_by_the_safest():

@@ -5,6 +5,7 @@ import pickle
 import random
 import threading
 from collections import Counter
+from itertools import product
 
 import pytest
 
@@ -72,6 +73,36 @@ def test_a_used_shield_answers_as_a_new_one_and_as_the_definition(max_states):
             assert found[0] == pytest.approx(defined(x, settings[0]), rel=1e-12, abs=0)
             answered += 1
     assert answered > 100
+
+
+def test_a_lookup_answers_as_a_new_shield_and_as_the_definition(monkeypatch):
+    """The questions above seldom reach the table. These stay in one horizon, so most do."""
+    rng, found_in_table = random.Random(1), []
+    moves, unsafe = ring(rng)
+    look_up = finite_horizon.ValueIterationSolver._look_up
+
+    def counted_look_up(*arguments):
+        result = look_up(*arguments)
+        found_in_table.append(result is not None)
+        return result
+
+    # With small batches the table has a frontier for a while, which lookups must not trust.
+    monkeypatch.setattr("shield.models.function.FunctionSource.smallest_batch", 1)
+    monkeypatch.setattr("shield.models.explorer._LEAST_WORK_BEFORE_GROWING", 1)
+    monkeypatch.setattr(finite_horizon.ValueIterationSolver, "_look_up", counted_look_up)
+    used, defined = (
+        ModelShield(moves.__getitem__, unsafe.__contains__),
+        defined_risks(moves, unsafe),
+    )
+    # An answer is cached by its settings, so a new threshold makes the shield look again.
+    for threshold, x in product([0, 0.1], range(SIZE)):
+        settings = 5, rng.choice([1, 0.5]), threshold
+        found = answer(used, x, settings)
+        if x % 4 == 0:
+            assert found == answer(ModelShield(moves.__getitem__, unsafe.__contains__), x, settings)
+        if isinstance(found[0], dict):
+            assert found[0] == pytest.approx(defined(x, 5), rel=1e-12, abs=0)
+    assert sum(found_in_table) > SIZE / 2
 
 
 def test_a_used_prism_shield_answers_as_a_new_one():
