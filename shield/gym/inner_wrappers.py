@@ -103,10 +103,7 @@ class RecordedStep(NamedTuple):
             change = "went on with an episode that the environment had ended"
         else:
             return None
-        return (
-            f"the model is not the environment: a wrapper inside the shield {change}; put that "
-            "wrapper outside the shield"
-        )
+        return f"a wrapper inside the shield {change}; put that wrapper outside the shield"
 
 
 def recorded_step(env: Env, action: int, inner: Any) -> RecordedStep:

@@ -142,10 +142,8 @@ class ShieldWrapper(gymnasium.Wrapper[Any, Any, Any, Any], gymnasium.utils.Recor
         if chosen.simulator and chosen.product:
             self.shield.search_depth_first(chosen.product)
         self._follower = EpisodeFollower(self.shield, chosen.product, budget_settings, self._strict)
-        self._state_reader, self._check_state = (
-            chosen.state_reader,
-            self.shield.source.checked_state,
-        )
+        self._state_reader = chosen.state_reader
+        self._check_state = self.shield.source.checked_state
         self._table, self._simulator = chosen.table, chosen.simulator
 
         described = chosen.described_env
@@ -309,13 +307,10 @@ class ShieldWrapper(gymnasium.Wrapper[Any, Any, Any, Any], gymnasium.utils.Recor
         """Follow a step that has passed through other wrappers. False means a wrong model."""
         interference = step.interference(number, name)
         if interference and self._simulator:
-            raise InvalidInput(interference)
+            raise InvalidInput(f"a Simulator describes the bare environment, but {interference}")
         # The rules are about the environment that the model describes, so they get its reward.
         result = step.inner_steps[-1].result if step.inner_steps else step.result
-        model_is_right = self._follower.follow(name, state, result)
-        if interference:
-            self._follower.report_wrong_model(interference)
-        return model_is_right and not interference
+        return self._follower.follow(name, state, result, interference)
 
     def _judge(self, is_last_state: bool) -> _Guidance:
         """Return the guidance for the current state. Only an episode's last may have no action."""

@@ -123,13 +123,21 @@ class EpisodeFollower:
             "past them; call reset(), or give the episode's real length as steps="
         )
 
-    def follow(self, action: Hashable, env_state: Hashable, result: StepResult) -> bool:
+    def follow(
+        self,
+        action: Hashable,
+        env_state: Hashable,
+        result: StepResult,
+        interference: str | None = None,
+    ) -> bool:
         """Go on by a real step, and return whether it agrees with the model.
 
         Args:
             action: The model's name for the action that was executed.
             env_state: The checked state that the step has led to.
             result: What the environment's `step` has returned.
+            interference: How a wrapper has changed the step, if one has. The model is then wrong,
+                even if the step happens to be one that it has.
         """
         terminated = bool(result[2])
         step = self._known_steps.get((self._state, action, env_state, terminated))
@@ -150,6 +158,8 @@ class EpisodeFollower:
             is_unsafe = ask_rule(self._rule_to_ask_again, env_state)
             if is_unsafe != remembered_as_unsafe and not is_unsafe_step(successor):
                 fault = _changed_rule(env_state, is_unsafe)
+        if interference:
+            fault = f"{fault or 'the model is not the environment'}: {interference}"
         if fault:
             self.report_wrong_model(fault)
 
