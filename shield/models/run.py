@@ -108,7 +108,7 @@ class RunState:
 
 
 class Run:
-    """A promise in progress, as `ModelShield.start` returns it.
+    """A promise in progress. A run is not created directly: `ModelShield.start` returns one.
 
     If the model is right, the probability that the run is ever unsafe is at most its budget,
     whichever of the allowed actions are picked. A run never changes: `after` returns a new one,
@@ -118,7 +118,6 @@ class Run:
     __slots__ = ("_now",)
 
     def __init__(self, now: RunState) -> None:
-        """Callers do not make a run themselves. They get one from `ModelShield.start`."""
         self._now = now
 
     @property

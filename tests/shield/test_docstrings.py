@@ -14,13 +14,6 @@ import shield.gym
 
 EXEMPT = {
     "Arena",
-    "ModelShield",
-    "ModelTooLarge",
-    "ModelVerdict",
-    "NoPromise",
-    "PrismModel",
-    "Run",
-    "ShieldWrapper",
     "Verdict",
 }
 """Public names whose docstrings do not have the sections yet."""
