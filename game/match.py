@@ -143,7 +143,7 @@ class Match:
             return self._shielded(chosen[0], [chosen[1]])
         if self._own_shield(seat) or (seat > 1 and seat in self.controls.shielded):
             # A copy, as the controls may change while the player thinks.
-            choose = partial(replace(self)._players_choice, state, seat)
+            choose = partial(Match._players_choice, replace(self), state, seat)
             return self.think((state, seat, self.controls), choose)
         return self._players_choice(state, seat)
 
