@@ -32,24 +32,25 @@ GAMES = {
 }
 
 
-def measure(name, size):
+def measure(name, seconds=SECONDS):
+    """Return a frame's median and 99th percentile in ms, and the share in which a round waited."""
     options = replace(GAMES[name], engine="storm", avatar="trained")
     game = GameScreen(Dealer(set_up(options), Presentation()), Presentation().looks)
     window, clock = Window(["storm"], game), pygame.time.Clock()
-    window.window.size = size
+    window.window.size = 1920, 1080
     times, waiting = [], 0
-    for frame in range(1, 1 + SECONDS * FRAMES_PER_SECOND):
+    for frame in range(1, 1 + round(seconds * FRAMES_PER_SECOND)):
         for kind in (pygame.KEYDOWN, pygame.KEYUP) * (frame % (5 * FRAMES_PER_SECOND) == 0):
             pygame.event.post(pygame.event.Event(kind, key=pygame.K_p, unicode="p"))
-        seconds = clock.tick(FRAMES_PER_SECOND) / 1000
+        elapsed = clock.tick(FRAMES_PER_SECOND) / 1000
         started = time.perf_counter(), time.thread_time()
-        window.frame(seconds)
+        window.frame(elapsed)
         times.append((time.perf_counter() - started[0], time.thread_time() - started[1]))
         waiting += game.title == "waiting"
     window.close()
     wall, cpu = np.percentile(1000 * np.array(times), [50, 99], axis=0).T
-    print(f"| {name} | {wall[0]:.1f} | {wall[1]:.1f} | {waiting / len(times):.1%} |", flush=True)
     print(f"CPU time: median {cpu[0]:.1f} ms, 99th percentile {cpu[1]:.1f} ms", file=sys.stderr)
+    return float(wall[0]), float(wall[1]), waiting / len(times)
 
 
 def main():
@@ -58,7 +59,8 @@ def main():
         print("| game | ms a frame: median | 99th percentile | frames in which the round waited |")
         print("|---|---|---|---|")
         for name in GAMES:
-            measure(name, (1920, 1080))
+            median, slow, waited = measure(name)
+            print(f"| {name} | {median:.1f} | {slow:.1f} | {waited:.1%} |", flush=True)
 
 
 if __name__ == "__main__":

@@ -21,14 +21,14 @@ SCREENS = {
 }
 
 
-def share_of_a_core(game):
+def share_of_a_core(game, seconds=SECONDS):
     def used():
         family = psutil.Process(game.process.pid), *game.workers()
         return sum(sum(member.cpu_times()[:2]) for member in family)
 
     before = used()
-    time.sleep(SECONDS)
-    return (used() - before) / SECONDS
+    time.sleep(seconds)
+    return (used() - before) / seconds
 
 
 def main():
