@@ -14,7 +14,9 @@ from game.rules import situation_of
 from shield import InvalidInput, ModelTooLarge
 from shield.arena import DIRECTIONS, neighbour
 from shield.definition import allowed_tasks, task_valuation
+from shield.gym import ShieldWrapper
 from tests.support import ROOT
+from tests.test_docs import blocks
 
 NAME = "game:ShieldedSnake-v0"
 
@@ -195,6 +197,32 @@ def test_the_executed_action_is_the_way_that_the_avatar_went(shield):
         if over:
             env.reset()
     assert 0 < replaced < 40
+
+
+def test_reset_and_every_step_give_the_same_keys_and_types():
+    def layout(info):
+        return {key: (np.asarray(value).dtype, np.shape(value)) for key, value in info.items()}
+
+    first, *later = (layout(info) for *_, info in episode(gymnasium.make(NAME), 0))
+    assert later == [first] * len(later)
+
+
+def test_the_manuals_ways_to_the_mask_work_for_snake_and_for_a_wrapper():
+    names = {}
+    for block in blocks("environment.md", "python"):
+        exec(block, names)
+    assert names["mask"].tolist() == names["masks"][0].tolist()
+    recipe = blocks("environment.md", "python")[-1].split("\n\n\n")[0]
+    assert recipe in (ROOT / "docs/examples/tianshou_dqn.py").read_text()
+
+    cliff = ShieldWrapper(
+        gymnasium.make("CliffWalking-v1"), unsafe_step=lambda step: step.reward == -100
+    )
+    # The walk starts with the cliff on its right.
+    assert names["MaskInObservation"](cliff).reset()[0]["mask"].tolist() == [1, 0, 1, 1]
+    for seen, *_, info in episode(names["env"], 0):
+        assert seen in names["env"].observation_space
+        assert seen["mask"].tolist() == info["action_mask"].tolist()
 
 
 @pytest.mark.parametrize("engine", ["numpy", "storm"])
