@@ -1,4 +1,9 @@
-"""The arena: floor tiles, their exits, and where decisions are taken."""
+"""The arena: the floor tiles of a map, their exits, and the tiles on which agents decide.
+
+A tile is `(x, y)`, with (0, 0) at the top left, so y grows downwards. An agent chooses a direction
+only on a *decision tile*. It then follows the corridor to the next decision tile. The paper calls
+that stretch a *task*.
+"""
 
 from __future__ import annotations
 
@@ -26,20 +31,22 @@ _DIRECTION_OF = {offset: direction for direction, offset in OFFSET.items()}
 
 
 class NoCrossing(InvalidInput):
-    """A map on which a snake would have no choice to make."""
+    """The error for a map on which a snake would never have a choice to make."""
 
 
 def neighbour(tile: Tile, direction: Direction) -> Tile:
+    """Return the tile one step away in a direction, whether it is floor or wall."""
     dx, dy = OFFSET[direction]
     return tile[0] + dx, tile[1] + dy
 
 
 def direction_between(start: Tile, end: Tile) -> Direction | None:
-    """The step from one tile to the other, or None if they do not touch."""
+    """Return the direction of the step from `start` to `end`, or None if they do not touch."""
     return _DIRECTION_OF.get((end[0] - start[0], end[1] - start[1]))
 
 
 def rows_of(floor: Container[Tile], width: int, height: int) -> tuple[str, ...]:
+    """Draw a map of the given size, with `.` for these floor tiles and `#` for all others."""
     return tuple(
         "".join("." if (x, y) in floor else "#" for x in range(width)) for y in range(height)
     )
@@ -49,9 +56,32 @@ def rows_of(floor: Container[Tile], width: int, height: int) -> tuple[str, ...]:
 class Arena:
     """A grid of corridors, for snakes or for robots.
 
-    `rows` hold `#` for wall and `.` or a space for floor, or they are an occupancy grid with true
-    for wall. Only the largest connected floor is kept, and for snakes dead ends are walled up;
-    `removed` holds the tiles lost that way.
+    A snake never turns back, so it decides only at crossings, which are tiles with three or four
+    exits. A robot is one tile long and may turn back. It decides at corners and dead ends too.
+
+    Floor that the agents cannot use is removed. Only the largest connected part of the floor is
+    kept. For snakes, dead ends are walled up as well, because a snake could never leave one.
+
+    An arena is immutable. A tile is `(x, y)`, with (0, 0) at the top left.
+
+    Args:
+        rows: The map, from top to bottom. Each row is a string with `#` for wall, and `.` or a
+            space for floor. A row may also be a list or an array with 1 or True for wall, and 0 or
+            False for floor. A short row ends in wall, and everything outside the map is wall.
+        robots: True for an arena of robots, and False for one of snakes.
+
+    Attributes:
+        rows: The map after the removal, as equally long strings of `#` and `.`.
+        robots: Whether the arena is for robots.
+        width: The number of columns.
+        height: The number of rows.
+        exits: For each floor tile, the directions that lead to another floor tile.
+        decision_tiles: The tiles on which an agent chooses its next task.
+        removed: The tiles that were floor in the given map, and are wall in the arena.
+
+    Raises:
+        InvalidInput: The rows are no map or are too large, or no agent could ever make a choice on
+            the floor that is left.
     """
 
     rows: tuple[str, ...]
@@ -71,13 +101,15 @@ class Arena:
             _wall_up_dead_ends(exits)
         width, height = max(map(len, text)), len(text)
         kept = rows_of(exits, width, height)
-        vars(self).update(
+        vars(self).update(  # The dataclass is frozen, so its fields cannot be assigned.
             rows=kept,
             robots=robots,
             width=width,
             height=height,
             exits=FrozenDict(exits),
-            decision_tiles=frozenset(t for t, ways in exits.items() if _is_choice(ways, robots)),
+            decision_tiles=frozenset(
+                t for t, ways in exits.items() if _is_decision_tile(ways, robots)
+            ),
             removed=frozenset(drawn - exits.keys()),
             _hash=hash((kept, robots)),
         )
@@ -85,11 +117,20 @@ class Arena:
 
     @cached_property
     def drawn_rows(self) -> tuple[str, ...]:
-        """The map with the floor that was removed."""
+        """The map before any floor was removed, as strings of `#` and `.`."""
         return rows_of(self.removed.union(self.exits), self.width, self.height)
 
     def task(self, start: Tile, direction: Direction) -> list[Tile]:
-        """The tiles after `start`, up to and with the next decision tile."""
+        """List the tiles of one task, which follows a corridor to the next decision tile.
+
+        Args:
+            start: The floor tile on which the task begins.
+            direction: The first step. It must be one of the exits of `start`.
+
+        Returns:
+            The tiles in the order in which they are entered. `start` is not the first of them, and
+            the next decision tile is the last.
+        """
         tiles = [neighbour(start, direction)]
         while tiles[-1] not in self.decision_tiles:
             back = OPPOSITE[direction]
@@ -98,6 +139,11 @@ class Arena:
         return tiles
 
     def longest_task(self) -> int:
+        """Measure the longest corridor. A shield with a shorter horizon cannot see to its end.
+
+        Returns:
+            The number of steps in the longest task.
+        """
         return max(
             len(self.task(tile, way)) for tile in self.decision_tiles for way in self.exits[tile]
         )
@@ -119,12 +165,16 @@ class Arena:
 
 @lru_cache(maxsize=4)
 def _unpickled(rows: tuple[str, ...], robots: bool) -> Arena:
-    # A worker is sent the same arena with every question.
+    """Rebuild a pickled arena. A worker gets the same one with every question, hence the cache."""
     return Arena(rows, robots=robots)
 
 
 def text_rows(rows: object) -> tuple[str, ...]:
-    """A map as strings, whether it came as strings, as characters or as an occupancy grid."""
+    """Return a map's rows as strings, given strings, lists of characters or lists of 0 and 1.
+
+    Raises:
+        InvalidInput: The argument has none of these forms, or a side is longer than the limit.
+    """
     if isinstance(rows, str):
         raise InvalidInput("a map is a list of rows, not one string")
     what = "a map's row is a string, or a list with true for each wall"
@@ -139,16 +189,20 @@ def text_rows(rows: object) -> tuple[str, ...]:
 
 
 def _character(cell: object) -> str:
+    """Return the character for one cell of a row that was given as a list."""
     if isinstance(cell, str) and len(cell) == 1:
         return cell
-    if (number := as_int(cell)) in (0, 1):
+    number = as_int(cell)
+    if number in (0, 1):
         return "#" if number else "."
     raise InvalidInput(f"a map's cell is 1 for wall or 0 for floor, not {shown(cell)}")
 
 
 def _floor_of(rows: Sequence[str]) -> set[Tile]:
+    """Return the floor tiles. Refuse an unknown character, and too much floor or none."""
     for y, row in enumerate(rows):
-        if unknown := set(row) - set("#. "):
+        unknown = set(row) - set("#. ")
+        if unknown:
             x = min(map(row.index, unknown))
             raise InvalidInput(
                 f"tile [{x}, {y}]: unknown character {row[x]!r}; use '#' for wall and '.' for floor"
@@ -162,6 +216,10 @@ def _floor_of(rows: Sequence[str]) -> set[Tile]:
 
 
 def _largest_connected(floor: set[Tile]) -> list[Tile]:
+    """Return the tiles of the largest connected part of the floor, in sorted order.
+
+    Each part is found by a breadth-first search. Of equally large parts, the leftmost is kept.
+    """
     unseen = set(floor)
     largest: list[Tile] = []
     for start in sorted(floor):
@@ -169,7 +227,7 @@ def _largest_connected(floor: set[Tile]) -> list[Tile]:
             continue
         unseen.remove(start)
         part = [start]
-        for x, y in part:
+        for x, y in part:  # The list grows during the loop, and so serves as the queue.
             for tile in (x, y - 1), (x + 1, y), (x, y + 1), (x - 1, y):
                 if tile in unseen:
                     unseen.remove(tile)
@@ -179,6 +237,7 @@ def _largest_connected(floor: set[Tile]) -> list[Tile]:
 
 
 def _exits_of(tiles: Iterable[Tile]) -> dict[Tile, tuple[Direction, ...]]:
+    """Return, for each of the tiles, the directions that lead to another of them."""
     floor = dict.fromkeys(tiles)
     return {
         (x, y): tuple([way for way, (dx, dy) in OFFSET.items() if (x + dx, y + dy) in floor])
@@ -187,8 +246,11 @@ def _exits_of(tiles: Iterable[Tile]) -> dict[Tile, tuple[Direction, ...]]:
 
 
 def _wall_up_dead_ends(exits: dict[Tile, tuple[Direction, ...]]) -> None:
+    """Remove each tile with fewer than two exits, in place, until no such tile is left."""
     dead_ends = [tile for tile, ways in exits.items() if len(ways) < 2]
-    for tile in dead_ends:
+    for (
+        tile
+    ) in dead_ends:  # Removing a tile may make its neighbour a dead end, which joins the list.
         for way in exits.pop(tile):
             before = neighbour(tile, way)
             exits[before] = tuple(other for other in exits[before] if other != OPPOSITE[way])
@@ -196,13 +258,16 @@ def _wall_up_dead_ends(exits: dict[Tile, tuple[Direction, ...]]) -> None:
                 dead_ends.append(before)
 
 
-def _is_choice(ways: tuple[Direction, ...], robots: bool) -> bool:
+def _is_decision_tile(ways: tuple[Direction, ...], robots: bool) -> bool:
+    """Tell whether a tile with these exits is a decision tile."""
     if robots:
-        return len(ways) != 2 or ways[0] != OPPOSITE[ways[1]]
+        is_straight_corridor = len(ways) == 2 and ways[0] == OPPOSITE[ways[1]]
+        return not is_straight_corridor
     return len(ways) > 2
 
 
 def _require_decisions(arena: Arena) -> None:
+    """Raise InvalidInput if no agent could ever make a choice in the arena."""
     if arena.robots:
         if len(arena.exits) < 2:
             raise InvalidInput("the map has no two floor tiles side by side")

@@ -13,7 +13,6 @@ import shield
 import shield.gym
 
 EXEMPT = {
-    "Arena",
     "Verdict",
 }
 """Public names whose docstrings do not have the sections yet."""
