@@ -8,6 +8,7 @@ from game.formats.map_text.lines import Line, filled, most_common_length, places
 from shield import InvalidInput
 
 _TAB_SIZES = range(1, 9)
+"""The widths that editors give to a tab."""
 
 _SPACINGS = 4, 3, 2
 """The distances, in columns, at which people set tiles apart. The largest is tried first, because
@@ -43,7 +44,7 @@ def aligned(lines: list[Line], notices: list[str]) -> list[Line]:
 
 
 def _without_trailing_tabs(line: Line) -> Line:
-    """Trailing spaces may be floor, but not if there is a tab among them."""
+    """Strip the blanks after a row if a tab is among them. Spaces alone stay: they may be floor."""
     return line.with_text(line.text.rstrip()) if "\t" in line.text[line.end :] else line
 
 
@@ -52,7 +53,9 @@ def _evenly_indented(lines: list[Line], notices: list[str]) -> list[Line]:
     rows = filled(lines)
     indents = Counter(row.text[: row.indent] for row in rows)
     bodies = [row.text.strip() for row in rows]
-    if len(indents) == 1 or len(rows) < 3 or len({len(body) for body in bodies}) > 1:
+    differ_in_width = len({len(body) for body in bodies}) > 1
+    # Of just two rows, there is no telling which one has the usual indentation.
+    if len(indents) == 1 or len(rows) < 3 or differ_in_width:
         return lines
 
     # The leading spaces may also be floor. The signs are that they complete a rectangle, or that a

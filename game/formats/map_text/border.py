@@ -51,8 +51,10 @@ def wall_of_closed_border(lines: list[Line], format_legend: Legend) -> str | Non
     except InvalidInput:
         # If the candidate is plainly the wall, accept it. The real reading then reports this error,
         # which helps more than "unknown character".
-        frames_most_lines = framed_lines >= len(texts) / 2
-        return candidate if frames_most_lines and not may_be_floor else None
+        # A border frames every row of a map, so only titles and rows with a door are unframed.
+        unframed_lines = len(texts) - framed_lines
+        is_plainly_the_wall = framed_lines >= unframed_lines and not may_be_floor
+        return candidate if is_plainly_the_wall else None
 
     if not is_closed([row.text or "#" for row in rows], "#"):
         return None

@@ -15,6 +15,7 @@ def read(lines: list[Line], legend: Legend, notices: list[str]) -> Reading:
     """Read the lines of a drawing, at least one of which is not blank."""
     drawn = titles.without_titles(lines, legend, notices)
     skipped = [line for line in lines if not drawn[0].number <= line.number <= drawn[-1].number]
+    # A skipped line without a word may be a row after all, so an error counts its tiles too.
     doubtful = "".join(line.text.strip() for line in skipped if not has_word(line.text))
     lines = alignment.without_separators(drawn)
     if legend is BERKELEY:
@@ -29,12 +30,16 @@ def read(lines: list[Line], legend: Legend, notices: list[str]) -> Reading:
 
 
 def _refuse_numbered_or_quoted_rows(lines: list[Line]) -> None:
-    """Berkeley's format reads anything as floor, so it would take line numbers for a corridor."""
+    """Refuse a Berkeley map whose rows were pasted with line numbers or quotes in front.
+
+    That format reads any character but `%` as floor, so it would take those for a corridor.
+    """
     if all(re.match("[^%.A-Za-z]", text) for text in without_gaps(lines)):
         raise InvalidInput("every row starts with a number, a quote or the like; remove those")
 
 
 def _with_rare_marks(legend: Legend, lines: list[Line]) -> Legend:
+    """Give a legend that also reads this drawing's rare characters as floor."""
     visible = without_gaps(lines)
     # If the rows are equally long without their spaces, those are spacing. If not, they are floor.
     spaces_are_tiles = len({len(text) for text in visible}) != 1

@@ -43,6 +43,7 @@ class _Page(NamedTuple):
 
     @classmethod
     def of(cls, drawn: list[Line]) -> _Page:
+        """Measure the lines of a drawing, none of which is blank."""
         right = max(row.end for row in drawn)
         has_dots = any("." in row.text for row in drawn)
         return cls(
@@ -132,9 +133,14 @@ def _indentation(
     is_berkeley: bool,
     notices: list[str],
 ) -> int:
-    """Count the spaces before every row, or give 0 if they are a corridor down the left side."""
+    """Count the spaces before every row, or give 0 if they are a corridor down the left side.
+
+    Raises:
+        InvalidInput: The spaces could be either.
+    """
     if page.left == 0:
         return 0
+    # A door is a floor tile in the first visible column, through which the spaces could be entered.
     doors = sum(row.text[page.left : page.left + 1] == "." for row in _flood_edges(rows))
     open_rows_share = sum(row.indent > page.left for row in rows) / len(rows)
     spaces_may_be_floor = (
@@ -144,6 +150,7 @@ def _indentation(
         or (page.has_spaces_for_floor and not is_berkeley)
     )
     if doors >= 2 and spaces_may_be_floor:  # A corridor needs a way in and a way out.
+        # A corridor is one tile wide, or as wide as the corridor down the right side.
         is_corridor = page.left in (1, width - page.right)
         # A wider space is a hall if no corner marks where the map starts. Its right side must be
         # drawn in full, or else a row's closing quote must show where the map ends.
@@ -182,6 +189,7 @@ def _flood_edges(rows: list[Line]) -> list[Line]:
     spans_by_row = [_edge_spans(y, row) for y, row in enumerate(rows)]
 
     def is_a_source(span: _Span) -> bool:
+        """Tell whether the fill starts in this span, as it does in one that touches inner floor."""
         y, start, end = span
         crosses_the_map = rows[y].is_blank and drawn[0] < y < drawn[-1]
         beside = texts[y][max(start - 1, 0) : end + 1]
@@ -203,6 +211,7 @@ def _flood_edges(rows: list[Line]) -> list[Line]:
 
 
 def _edge_spans(y: int, row: Line) -> set[_Span]:
+    """Give the spaces before and after row `y`. A blank row is a single span."""
     spans = {_Span(y, 0, row.indent), _Span(y, row.end, len(row.text))}
     return {span for span in spans if span.start < span.end}
 

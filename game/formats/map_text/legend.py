@@ -19,6 +19,7 @@ from shield import InvalidInput
 Tiles = Sequence[str]
 """One row: the characters of a drawing, or the cells of a table."""
 
+# These two regular expressions are values for `Legend.marks`.
 ANYTHING = "(?s:.+)"
 START_AND_GOAL = "[SGEsge]"
 
@@ -80,7 +81,9 @@ class Legend:
         marks = {tile for tile in unknown if counts[tile] <= most_of_each and len(tile) < 3}
         if marks:
             marks -= _three_in_a_line(rows)
-        most_in_all = max(_MOST_MARKS, _MOST_MARKS_SHARE * counts.total() * has_closed_border)
+        most_in_all: float = _MOST_MARKS
+        if has_closed_border:
+            most_in_all = max(most_in_all, _MOST_MARKS_SHARE * counts.total())
         if sum(counts[mark] for mark in marks) > most_in_all:
             marks.clear()
 
@@ -119,6 +122,7 @@ class Legend:
         return [line.with_text("".join(map(meaning.__getitem__, tiles))) for line, tiles in rows]
 
     def _explains(self, tile: str) -> bool:
+        """Tell whether this legend knows a character or a cell as wall, floor or a mark."""
         is_listed = tile in (*self.walls, *self.floor, " ", "\t")
         return is_listed or re.fullmatch(self.marks, tile) is not None
 
@@ -157,6 +161,7 @@ def legend_of_format(lines: list[Line], may_be_moving_ai: bool) -> Legend:
     texts = without_gaps(line for line in lines if not has_word(line.text))
 
     def lines_with(walls: Collection[str]) -> int:
+        """Count the lines in which one of these walls occurs."""
         return sum(any(wall in text for wall in walls) for text in texts)
 
     has_other_walls = any(re.search(r"[#%]\.|\.[#%]", text) for text in texts)

@@ -96,6 +96,7 @@ def lines_of_list(rows: Sequence[str]) -> list[Line]:
 
 
 def _require_size(line_count: int, longest: int) -> None:
+    """Refuse a text that has far more lines, or far longer ones, than the largest map."""
     limit = f"the limit is {MAX_SIDE} tiles a side"
     if line_count > _MOST_LINES:
         raise InvalidInput(f"the map has {line_count:,} lines; {limit}")

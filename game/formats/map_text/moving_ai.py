@@ -53,6 +53,7 @@ def split_off_header(lines: list[Line]) -> tuple[Header, list[Line]]:
 
 
 def _is_field(line: Line) -> bool:
+    """Tell whether a line is one of the four that a header may have."""
     text = line.text.strip()
     return bool(_SIZE_FIELD.fullmatch(text) or _OTHER_FIELD.fullmatch(text))
 

@@ -41,9 +41,14 @@ _SAMPLE_CHARACTERS = 200
 
 _MOST_NUMBERS_OF_A_SIZE = 4
 """A line above the table may give its size, or the x and y of a start and of a goal."""
+_SHORT_SHARE = 1 / 2
+"""Such a line has less than this share of a row's cells. A longer one is taken for a row that has
+lost some cells, and is refused."""
 
 
 class _Row(NamedTuple):
+    """A line of the file, and the cells into which it was split."""
+
     line: Line
     cells: list[str]
 
@@ -80,12 +85,16 @@ def read(lines: list[Line], separator: str, named_walls: str | None, notices: li
 
 
 def _named_legend(grid: list[list[str]], named_walls: str) -> Legend:
-    """`--walls 12` names the number 12 if the table has it, and otherwise 1 and 2."""
+    """Make the legend for `--walls`.
+
+    `--walls 12` names the number 12 if the table has it, and otherwise the numbers 1 and 2.
+    """
     is_one_number = any(named_walls in cells for cells in grid)
     return Legend.named([named_walls] if is_one_number else [*named_walls], floor=("0", "1", ""))
 
 
 def _usual_legend(grid: list[list[str]]) -> Legend:
+    """Make the legend in which the wall is the number that forms a closed border, or else 1."""
     candidates = set(grid[0]) - {"", "0"}
     border = next((cell for cell in candidates if is_closed(grid, [cell])), None)
     legend = Legend([border or "1"], floor=("0", ""), marks=START_AND_GOAL)
@@ -93,6 +102,7 @@ def _usual_legend(grid: list[list[str]]) -> Legend:
 
 
 def _cells(text: str, separator: str) -> list[str]:
+    """Split a line into normalised cells, without any brackets of a Python or numpy array."""
     text = text.translate(_NO_BRACKETS)
     if separator == " ":
         cells = text.split()
@@ -122,11 +132,15 @@ def _are_numbers(cells: list[str]) -> bool:
     used = [cell for cell in cells if cell]
     numbers = sum(_NUMBER.fullmatch(cell) is not None for cell in used)
     tiles = numbers + sum(used.count(mark) for mark in "SGEsge")
-    return numbers > 0 and tiles >= 2 and tiles > len(used) / 2
+    others = len(used) - tiles
+    return numbers > 0 and tiles >= 2 and tiles > others
 
 
 def _counts_up(cells: list[str]) -> bool:
-    """Tell whether cells number some rows or columns, as 0, 1, 2, ... or as 1, 2, 3, ..."""
+    """Tell whether cells number some rows or columns, as 0, 1, 2, ... or as 1, 2, 3, ...
+
+    It takes three cells to tell, because 0, 1 could be floor and wall.
+    """
     if len(cells) < 3 or cells[0] not in ("0", "1"):
         return False
     return all(cell == str(number) for number, cell in enumerate(cells, start=int(cells[0])))
@@ -152,7 +166,7 @@ def _is_heading(cells: list[str], width: int, has_named_walls: bool) -> bool:
     if has_named_walls and len(used) == width and len(set(used)) < width:
         return False
     is_width_and_height = len(used) == 2 < width and {"0", "1"}.isdisjoint(used)
-    is_far_too_short = len(cells) <= _MOST_NUMBERS_OF_A_SIZE and len(cells) < width / 2
+    is_far_too_short = len(cells) <= _MOST_NUMBERS_OF_A_SIZE and len(cells) < _SHORT_SHARE * width
     # Where empty cells are the floor, a row may hold just one wall.
     are_tiles = _are_numbers(used) or used == ["1"]
     return is_width_and_height or is_far_too_short or _counts_up(used) or not are_tiles

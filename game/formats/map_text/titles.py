@@ -40,6 +40,10 @@ _LEAST_FLOOR_SHARE = 1 / 8
 """A character is floor in a sketch if it is in most lines and has more than this share of the text.
 The share keeps out the letters of a long comment: `e` makes up about an eighth of English."""
 
+_LEVEL_NUMBER_SHARE = 1 / 2
+"""The number of a level, between two mazes, is shorter than this share of the map's width. A longer
+line may be a row that has a digit for a mark."""
+
 
 def without_titles(lines: list[Line], legend: Legend, notices: list[str]) -> list[Line]:
     """Give the lines of the drawing, with any blank lines inside it and next to it.
@@ -53,6 +57,8 @@ def without_titles(lines: list[Line], legend: Legend, notices: list[str]) -> lis
     )
     sure_rows = _sure_rows(filled(lines), legend)
     if lines[0].listed:
+        # A listed line is never skipped, so `note_skipped` refuses one that is text. Two walls in a
+        # line make it a row even if its marks spell a word.
         worded = [line for line in sketches if has_word(line.text) and line.text.count("#") < 2]
         note_skipped([line for line in worded if line.number not in sure_rows], notices)
         return lines
@@ -77,12 +83,14 @@ def without_titles(lines: list[Line], legend: Legend, notices: list[str]) -> lis
 
 def _sketches(lines: list[Line], legend: Legend) -> list[Line]:
     """Rewrite the lines with `#` for every wall, and with `o` for the floor."""
-    meaning = {"#": "?"}
-    texts = without_gaps(lines)
+    meaning = {"#": "?"}  # A `#` that is not a wall of this legend must not look like one.
+    texts, line_count = without_gaps(lines), len(filled(lines))
     counts = Counter("".join(texts))
     for character, count in counts.items():
         is_common = count > _LEAST_FLOOR_SHARE * counts.total()
-        if is_common and sum(character in text for text in texts) > len(filled(lines)) / 2:
+        lines_with_it = sum(character in text for text in texts)
+        lines_without_it = line_count - lines_with_it
+        if is_common and lines_with_it > lines_without_it:
             meaning[character] = "." if character == "." else "o"
     table = str.maketrans(meaning | dict.fromkeys(legend.walls, "#"))
     return [line.with_text(line.text.translate(table)) for line in lines]
@@ -102,11 +110,14 @@ def _sure_rows(lines: list[Line], legend: Legend) -> set[int]:
 
 
 def _rows_by_width(lines: list[Line], legend: Legend) -> set[int]:
-    """Find the rows where any character may be floor: the lines that are as wide as the map.
+    """Find the rows of a drawing in which any character may be floor, as with `--walls`.
 
-    Such a line must not be writing. It must also have a wall or some of the map's floor in it, or
-    start with spaces for floor. That is not asked if the user named the walls and the whole file is
-    one rectangle.
+    Such a row is as wide as the map, and is not writing. If the user named the walls and the whole
+    file is one rectangle, that is enough. Otherwise a row must also hold a wall or some of the
+    map's floor, or start with spaces for floor.
+
+    Returns:
+        The numbers of the lines that are rows.
     """
     walled = [line for line in lines if any(wall in line.text for wall in legend.walls)]
     width = most_common_length(line.end for line in walled)
@@ -141,7 +152,8 @@ def _text_lines(lines: list[Line], width: int) -> set[int]:
     # A collection of levels has a number between two mazes.
     with_walls = [line.number for line in lines if "#" in line.text] or [0]
     for line in lines:
-        is_short_number = len(line.text) < width / 2 and re.fullmatch(r"[^.\w]*\d+\W*", line.text)
+        is_short = len(line.text) < _LEVEL_NUMBER_SHARE * width
+        is_short_number = is_short and re.fullmatch(r"[^.\w]*\d+\W*", line.text)
         is_walled_in = line.text.count("#") > 1
         if is_short_number and not is_walled_in and with_walls[0] < line.number < with_walls[-1]:
             text.add(line.number)
@@ -207,6 +219,7 @@ def _is_label(line: Line, width: int) -> bool:
     """Tell whether a line without a word is a label, and not a row with a mark or a typing slip."""
     body = line.text.strip()
     foreign = set(body) - set(_ROW_CHARACTERS)
+    # Letters are marks in our format, and the digits 1 to 4 number the agents in Berkeley's.
     could_be_marks = all(re.fullmatch("[A-Za-z1-4]", character) for character in foreign)
 
     if "#" not in body and "." not in body:  # `=====` and `7 7` are labels, `A     B` is a row.
@@ -215,7 +228,8 @@ def _is_label(line: Line, width: int) -> bool:
     if not foreign or has_adjacent_tiles:  # `#.$.#` is a row.
         return False
     if body[0] == body[-1] == "#":  # `## 12 ##` is a label, `# $ # #` is a row.
-        return len(body) != width and "# " in body[:4] and "#" not in body.strip("#")
+        starts_like_a_comment = "# " in body[:4]  # It starts with `# `, `## ` or `### `.
+        return len(body) != width and starts_like_a_comment and "#" not in body.strip("#")
     has_a_single_tile = len(re.findall("[#.o]", body)) == 1  # `# v2` and `(1.5)` are labels.
     return len(body) != width or body.startswith("# ") or (has_a_single_tile and not could_be_marks)
 
@@ -242,12 +256,13 @@ def _require_no_row_among(skipped: list[Line], first_row: Line, width: int) -> N
 def _looks_like_a_row(text: str, width: int, map_has_its_top: bool) -> bool:
     """Tell whether a skipped line starts with a row. A remark may follow that row."""
     tiles = re.split(f"[^{_ROW_CHARACTERS}]", text)[0][:width]
-    if not re.match("[#.].{2,}[#.]", tiles):
+    starts_with_four_tiles = re.match("[#.].{2,}[#.]", tiles)  # The outer two are no marks.
+    if not starts_with_four_tiles:
         return False
     has_floor = re.search("[ .o]", tiles) is not None
     walls = tiles.count("#")
     has_another_width = len(tiles) < width or text.startswith(("#", "."), width)
-    if has_another_width:  # It may be a row of a second map.
+    if has_another_width:  # It may be a row of a second map. A boxed comment has only two walls.
         return has_floor and walls > 2 and not has_word(text)
     # `#######` and `#     #` may be a banner, if the map is complete without them.
     is_hollow = walls < 2 or (walls == 2 and text == tiles)
