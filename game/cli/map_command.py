@@ -1,4 +1,4 @@
-"""The command `map`: a map as it was understood, printed, saved or as a picture."""
+"""The command `map`, which shows how a map was understood and which bodies fit on it."""
 
 from __future__ import annotations
 
@@ -31,20 +31,36 @@ _COLOURS = {
     _REMOVED: (220, 90, 80),
 }
 _PICTURES = ".png", ".gif", ".jpg", ".jpeg", ".bmp", ".webp"
-_PIXELS_A_SIDE, _LARGEST_TILE = 1200, 40
+_PICTURE_PIXELS = 1200
+"""The tiles are drawn as large as fits into this width and height, but at least one pixel."""
+_LARGEST_TILE_PIXELS = 40
+_SMALLEST_TILE_WITH_GRID = 6
+"""From this size in pixels on, faint lines between the tiles help the user to count them."""
+_GRID_BRIGHTNESS = 0.9
 _KEY = f"key        {_WALL} wall   {_FLOOR} floor   {_CROSSING} crossing   {_REMOVED} removed"
 
 
 @dataclass(frozen=True)
 class _Fit:
+    """The bodies that have room to start on a map.
+
+    Attributes:
+        adversaries: The number of adversaries that must have room too.
+        robots: Whether robots fit.
+        longest_snake: The greatest length that was found to fit, or None if no snake does.
+    """
+
     adversaries: int
     robots: bool
     longest_snake: int | None
 
     def __str__(self) -> str:
-        fitting = ["1 (robots)"] * self.robots
-        if self.longest_snake:
-            fitting.append(f"2{f' to {self.longest_snake}' * (self.longest_snake > 2)} (snakes)")
+        """Return a text such as "1 (robots) and 2 to 14 (snakes), against 1 adversary"."""
+        fitting = ["1 (robots)"] if self.robots else []
+        if self.longest_snake == 2:
+            fitting.append("2 (snakes)")
+        elif self.longest_snake:
+            fitting.append(f"2 to {self.longest_snake} (snakes)")
         rivals = "adversary" if self.adversaries == 1 else "adversaries"
         return f"{' and '.join(fitting) or 'none fits'}, against {self.adversaries} {rivals}"
 
@@ -89,6 +105,7 @@ def show_map(
 
 
 def _for_snakes(drawn: DrawnMap) -> Arena | None:
+    """Return the map's arena for snakes, or None if snakes cannot play on it."""
     try:
         return drawn.arena(robots=False)
     except InvalidInput:
@@ -96,17 +113,27 @@ def _for_snakes(drawn: DrawnMap) -> Arena | None:
 
 
 def _longest_snake(arena: Arena, adversaries: int) -> int | None:
-    """By bisection, since finding a start takes a while."""
+    """Find the greatest length at which the snakes have a start, or None if they never have one.
+
+    Searching for a start is slow, so this uses bisection. On a crowded map the search may succeed
+    for a length after failing for a shorter one, and the result is then only approximate.
+    """
+
+    def is_too_long(length: int) -> bool:
+        return not has_start(Board(arena, length, adversaries))
+
     lengths = range(2, MAX_LENGTH + 1)
-    fitting = bisect_left(lengths, True, key=lambda n: not has_start(Board(arena, n, adversaries)))
-    return lengths[fitting - 1] if fitting else None
+    first_too_long = bisect_left(lengths, True, key=is_too_long)
+    return lengths[first_too_long - 1] if first_too_long > 0 else None
 
 
 def _crossings(arena: Arena) -> set[Tile]:
+    """Return the tiles that have three or four exits."""
     return {tile for tile, ways in arena.exits.items() if len(ways) > 2}
 
 
 def _marked(arena: Arena) -> list[str]:
+    """Return the arena's rows, with its crossings and its removed floor marked."""
     rows = [list(row) for row in arena.rows]
     for mark, tiles in (_CROSSING, _crossings(arena)), (_REMOVED, arena.removed):
         for x, y in tiles:
@@ -115,6 +142,7 @@ def _marked(arena: Arena) -> list[str]:
 
 
 def _as_json(arena: Arena, fit: _Fit) -> str:
+    """Return the output of `--json`."""
     facts = {
         "width": arena.width,
         "height": arena.height,
@@ -130,6 +158,7 @@ def _as_json(arena: Arena, fit: _Fit) -> str:
 
 
 def _facts(arena: Arena) -> list[str]:
+    """Return the lines that are printed below the map."""
     where = "cut off" if arena.robots else "in dead ends or cut off"
     removed = f"{len(arena.removed):,} tiles {where}" if arena.removed else "nothing"
     return [
@@ -141,7 +170,10 @@ def _facts(arena: Arena) -> list[str]:
 
 
 def _save_map(path: Path, marked: Sequence[str]) -> None:
-    """The extension chooses. Text keeps the removed floor, which robots may be able to use."""
+    """Write the marked rows as a picture or as a map, according to the path's extension.
+
+    A map keeps the floor that was removed for snakes, because robots may be able to use it.
+    """
     suffix = path.suffix.lower()
     if suffix in _PICTURES:
         content = io.BytesIO()
@@ -155,12 +187,15 @@ def _save_map(path: Path, marked: Sequence[str]) -> None:
 
 
 def _picture(marked: Sequence[str]) -> Image.Image:
-    colours = np.zeros((128, 3), np.uint8)
-    colours[list(map(ord, _COLOURS))] = list(_COLOURS.values())
-    tiles = colours[np.frombuffer("".join(marked).encode(), np.uint8).reshape(len(marked), -1)]
-    size = min(_LARGEST_TILE, max(1, _PIXELS_A_SIDE // max(tiles.shape[:2])))
+    """Draw the marked rows with a square of colour for each tile."""
+    colour_by_code = np.zeros((128, 3), np.uint8)
+    for mark, colour in _COLOURS.items():
+        colour_by_code[ord(mark)] = colour
+    ascii_codes = np.frombuffer("".join(marked).encode(), np.uint8).reshape(len(marked), -1)
+    tiles = colour_by_code[ascii_codes]
+    size = min(_LARGEST_TILE_PIXELS, max(1, _PICTURE_PIXELS // max(ascii_codes.shape)))
     pixels = tiles.repeat(size, axis=0).repeat(size, axis=1)
-    if size >= 6:  # faint lines, to count tiles by
-        pixels[::size] = pixels[::size] * 0.9
-        pixels[:, ::size] = pixels[:, ::size] * 0.9
+    if size >= _SMALLEST_TILE_WITH_GRID:
+        pixels[::size] = pixels[::size] * _GRID_BRIGHTNESS
+        pixels[:, ::size] = pixels[:, ::size] * _GRID_BRIGHTNESS
     return Image.fromarray(pixels)

@@ -1,4 +1,9 @@
-"""Maps: from a name, a file or a scenario's rows to an arena, and what a user should know of it."""
+"""Turns a map's name, file or rows into an arena, and says what the user should know about it.
+
+This takes two steps. The package `map_text` first decides which tiles are wall, which gives a
+`DrawnMap`. `DrawnMap.arena` then removes the floor that snakes or robots cannot use. A *notice* is
+a sentence that tells the user what one of the steps has assumed or removed.
+"""
 
 from __future__ import annotations
 
@@ -20,7 +25,13 @@ from shield.values import shown, whole
 
 
 class BuiltIn(NamedTuple):
-    """What a built-in map is played with, unless an option says otherwise."""
+    """A built-in map's description, and the game that is played on it by default.
+
+    Attributes:
+        about: A few words for the start screen.
+        length: The length of each body. A body of length 1 is a robot.
+        adversaries: The number of adversaries.
+    """
 
     about: str
     length: int = 10
@@ -41,7 +52,16 @@ BUILT_IN = {
 def length_and_adversaries(
     source: str, length: int | None, adversaries: int | None
 ) -> tuple[int, int]:
-    """Checked. None leaves one to the built-in map of that name, or to the default."""
+    """Return the length of the bodies and the number of adversaries for a game on a map.
+
+    Args:
+        source: A built-in map's name, or a path.
+        length: The user's choice, or None for the map's default.
+        adversaries: The user's choice, or None for the map's default.
+
+    Raises:
+        InvalidInput: A choice is no whole number, or is out of range.
+    """
     usual = BUILT_IN.get(source, BuiltIn(source))
     length = usual.length if length is None else length
     adversaries = usual.adversaries if adversaries is None else adversaries
@@ -50,31 +70,42 @@ def length_and_adversaries(
 
 
 class _ReadArena(Arena):
-    """Carries what was assumed in reading it, to wherever its notices are shown."""
+    """An arena that keeps the notices from reading its map, until they can be shown."""
 
-    notices: tuple[str, ...]
+    def __init__(self, drawn: DrawnMap, *, robots: bool) -> None:
+        super().__init__(drawn.rows, robots=robots)
+        self.notices = drawn.notices
 
 
 class DrawnMap(NamedTuple):
-    """A map as it was understood, before any floor is removed."""
+    """A map as it was understood, before any floor is removed.
+
+    Attributes:
+        rows: The rows, with `#` for wall and `.` for floor.
+        notices: What was assumed in reading the map.
+        margin: The number of columns of indentation that were taken off.
+    """
 
     rows: tuple[str, ...]
     notices: tuple[str, ...]
     margin: int
-    """The columns of indentation that were taken off."""
 
     def arena(self, *, robots: bool) -> Arena:
+        """Return the arena for robots or for snakes.
+
+        Raises:
+            InvalidInput: They cannot play on this map. The message includes the notices, because a
+                wrong assumption is a likely cause.
+        """
         try:
-            arena = _ReadArena(self.rows, robots=robots)
+            return _ReadArena(self, robots=robots)
         except InvalidInput as error:
             advice = [self._advice_on_robots()] if isinstance(error, NoCrossing) else []
             cause = "; ".join([str(error), *advice])
             raise InvalidInput("\n  ".join([cause, *self.notices])) from None
-        vars(arena)["notices"] = self.notices
-        return arena
 
     def with_margin(self) -> DrawnMap:
-        """For tiles whose x counts the indentation."""
+        """Return the map with its indentation put back as wall, so that x counts those columns."""
         notice = (
             f"warning: the map is indented by {self.margin}, and x was taken to count those "
             "columns; if it should not, remove the indentation"
@@ -84,6 +115,7 @@ class DrawnMap(NamedTuple):
         )
 
     def _advice_on_robots(self) -> str:
+        """Say whether robots could play on this map, on which snakes cannot."""
         try:
             require_start(Board(Arena(self.rows, robots=True), length=1), False)
         except InvalidInput:
@@ -92,46 +124,62 @@ class DrawnMap(NamedTuple):
 
 
 def load_arena(source: str, *, robots: bool, walls: str | None = None) -> Arena:
-    """`source` is a built-in map's name, or a path."""
+    """Read a map as `load_map` does, and return its arena for robots or for snakes."""
     drawn = load_map(source, walls=walls)
     with located(map_name(source)):
         return drawn.arena(robots=robots)
 
 
 def arena_of_rows(rows: tuple[str, ...], *, robots: bool, walls: str | None = None) -> Arena:
-    """A program's rows. In those that an Arena takes, every space is floor, 1 is `#` and 0 `.`."""
+    """Return the arena for rows that a program has passed, as in the environment's `map`.
+
+    Rows of only `#`, `.` and spaces mean what they mean to `Arena`, so every space is floor. Any
+    other rows are read like those of a scenario, and so are all rows if `walls` is given.
+    """
     if set("".join(rows)) <= set("#. "):
         if walls is None:
             return Arena(rows, robots=robots)
-        walls = _checked(walls).replace("1", "#").replace("0", ".")
+        # An occupancy grid has already been turned into `#` and `.`, so its `walls` must follow.
+        walls = _checked_walls(walls).replace("1", "#").replace("0", ".")
     return map_of_rows(list(rows), walls).arena(robots=robots)
 
 
 def load_map(source: str, folder: Path = Path(), walls: str | None = None) -> DrawnMap:
-    """`walls` are the characters that stand for wall, if the map is not to tell."""
+    """Read a built-in map or a map's file.
+
+    Args:
+        source: A built-in map's name, or a path.
+        folder: The folder from which a relative path starts.
+        walls: The characters that are wall, as for `--walls`. With None, the reader finds them.
+
+    Raises:
+        InvalidInput: The file cannot be read or understood. The message names it.
+    """
     path = MAPS / f"{source}.txt" if source in BUILT_IN else folder / source
     with located(map_name(source, folder)):
         if source.isidentifier() and len(source) < 100 and not path.exists():
             raise InvalidInput(f"no such file, and the built-in maps are {', '.join(BUILT_IN)}")
-        return _understood(lines_of_file(read_text(path)), walls, path.suffix.lower())
+        return _read_lines(lines_of_file(read_text(path)), walls, path.suffix.lower())
 
 
 def map_name(source: str, folder: Path = Path()) -> str:
+    """Return what a message calls a map: its built-in name, or its path."""
     return source if source in BUILT_IN else str(folder / source)
 
 
 def map_of_rows(rows: object, walls: str | None = None) -> DrawnMap:
-    """The rows in a scenario: strings, or lists of numbers."""
+    """Read the rows that a scenario lists, each of which is a string or a list of numbers."""
     if isinstance(rows, list) and all(isinstance(row, str) for row in rows):
-        return _understood(lines_of_list(rows), walls)
+        return _read_lines(lines_of_list(rows), walls)
     if isinstance(rows, list) and all(isinstance(row, list) for row in rows):
-        return _understood(lines_of_list([json.dumps(row) for row in rows]), walls)
+        return _read_lines(lines_of_list([json.dumps(row) for row in rows]), walls)
     raise InvalidInput("expected a list of rows, a built-in map's name or a path")
 
 
-def _understood(lines: list[Line], walls: str | None, suffix: str = "") -> DrawnMap:
+def _read_lines(lines: list[Line], walls: str | None, suffix: str = "") -> DrawnMap:
+    """Run the map reader, and check its result against the user's `walls`."""
     notices: list[str] = []
-    reading = read_map(lines, suffix, None if walls is None else _checked(walls), notices)
+    reading = read_map(lines, suffix, None if walls is None else _checked_walls(walls), notices)
     rows = tuple(row.text for row in reading.rows)
     if walls and not any("#" in row for row in rows):
         raise InvalidInput(f"--walls names {walls!r}, and the map has no such tile")
@@ -140,14 +188,19 @@ def _understood(lines: list[Line], walls: str | None, suffix: str = "") -> Drawn
     return DrawnMap(rows, tuple(notices), reading.margin)
 
 
-def _checked(walls: object) -> str:
+def _checked_walls(walls: object) -> str:
+    """Return the user's `walls`, or raise InvalidInput if that is not a string with content."""
     if not (isinstance(walls, str) and walls):
         raise InvalidInput(f"walls must be one or more characters, such as 'X', not {shown(walls)}")
     return walls
 
 
 def _is_mostly_lost(rows: tuple[str, ...]) -> bool:
-    """For snakes: the walls of a maze hang together, so robots would lose nothing."""
+    """Tell whether snakes would lose most of the floor, a sign that wall and floor are swapped.
+
+    The same test for robots would miss the swap. The walls of a maze are connected, so as floor
+    they would all be kept. But they are full of dead ends, which snakes cannot use.
+    """
     try:
         arena = Arena(rows)
     except InvalidInput as error:
@@ -156,15 +209,23 @@ def _is_mostly_lost(rows: tuple[str, ...]) -> bool:
 
 
 def assumptions_of(arena: Arena) -> tuple[str, ...]:
-    """What had to be assumed in reading it."""
+    """Return the notices from reading an arena's map. An arena made in code has none."""
     return arena.notices if isinstance(arena, _ReadArena) else ()
 
 
 def map_notices(arena: Arena, horizon: int | None) -> Iterator[str]:
-    """What a user should know about a map. `horizon` is None if no shield is on."""
+    """Yield what the user should know about a map before a game on it.
+
+    Args:
+        arena: The arena of the game.
+        horizon: The shield's horizon, or None if no shield is on.
+    """
     yield from assumptions_of(arena)
     yield from _removal_notices(arena)
-    if horizon and (longest := arena.longest_task()) > horizon:
+    if not horizon:
+        return
+    longest = arena.longest_task()
+    if longest > horizon:
         yield (
             f"warning: horizon {horizon} is shorter than the longest corridor ({longest} tiles), "
             "so the shield cannot see to its end"
@@ -172,6 +233,7 @@ def map_notices(arena: Arena, horizon: int | None) -> Iterator[str]:
 
 
 def _removal_notices(arena: Arena) -> Iterable[str]:
+    """Yield a notice if floor was removed, and a warning as well if that was most of it."""
     removed, left = len(arena.removed), len(arena.exits)
     if removed:
         what = "cut off from the rest" if arena.robots else "in dead ends or cut off from the rest"
