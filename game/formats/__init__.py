@@ -1,1 +1,6 @@
-"""The files that users bring and keep. docs/formats.md leads to the description of each."""
+"""Reads and writes the files that users bring and keep. docs/formats.md describes them for users.
+
+Each kind of file has a module: `maps` (with the package `map_text`), `scenarios`, `behaviours`,
+`agents`, `replays`, `lessons` and `preferences`. The JSON files among them are parsed by
+`json_text`, and checked against their schema by `documents`. Every file is written by `output`.
+"""

@@ -10,7 +10,11 @@ from shield import InvalidInput, ModelTooLarge
 
 @contextmanager
 def located(place: object) -> Iterator[None]:
-    """Put a file or a key in front of the message about bad input."""
+    """Put `place` in front of the message of any error about bad input in the `with` block.
+
+    The blocks nest, so that a message leads from the file to the fault, as in
+    "game.json: start: avatar.apples: tile [0, 0] is in a wall".
+    """
     try:
         yield
     except InvalidInput as error:

@@ -1,4 +1,8 @@
-"""Writing files: whole or not at all, under a free name, and tables as CSV."""
+"""Writes the program's files, so that a failure never leaves half a file behind.
+
+A file is first written under a temporary name, and then renamed. If the disk is full or the user
+presses Ctrl-C, an older file of the same name is untouched.
+"""
 
 from __future__ import annotations
 
@@ -16,27 +20,36 @@ from shield import InvalidInput, ShieldError
 
 
 class WriteFailure(ShieldError):
-    """The disk did not take the file. Whatever was at its path is untouched."""
+    """A file could not be written. Any older file at its path is untouched."""
 
 
 def write_file(path: Path, content: str | bytes) -> None:
+    """Write a file as `write_pieces` does. Text is saved as UTF-8."""
     data = content.encode(errors="backslashreplace") if isinstance(content, str) else content
     write_pieces(path, [data])
 
 
 def write_pieces(path: Path, pieces: Iterable[bytes]) -> None:
-    """For content too large to hold at once."""
+    """Write a file piece by piece, so that its content need not be in memory all at once.
+
+    Missing folders are created, and an existing file is replaced.
+
+    Raises:
+        WriteFailure: The file cannot be written.
+    """
     try:
         if path.exists() and not path.is_file():
-            with path.open("wb") as file:  # a device or a pipe must not be replaced
+            # The path is a device or a pipe, such as /dev/stdout, which must not be replaced.
+            with path.open("wb") as file:
                 file.writelines(pieces)
         else:
-            _replace(path.resolve(), pieces)
+            _write_and_rename(path.resolve(), pieces)
     except OSError as error:
         raise WriteFailure(f"{path}: cannot be written: {error.strerror}") from None
 
 
-def _replace(path: Path, pieces: Iterable[bytes]) -> None:
+def _write_and_rename(path: Path, pieces: Iterable[bytes]) -> None:
+    """Write a temporary file beside `path`, and give it that name once it is complete."""
     path.parent.mkdir(parents=True, exist_ok=True)
     partial = path.with_name(f".{uuid.uuid4().hex}.partial")
     try:
@@ -51,7 +64,10 @@ def _replace(path: Path, pieces: Iterable[bytes]) -> None:
 
 
 def require_folder(folder: Path) -> None:
-    """Fail now, not after an hour of work, if nothing can be written there."""
+    """Create a folder if it is missing, and raise InvalidInput if nothing can be written in it.
+
+    A command calls this first, so that it does not fail after an hour of work.
+    """
     try:
         folder.mkdir(parents=True, exist_ok=True)
         tempfile.TemporaryFile(dir=folder).close()
@@ -66,6 +82,7 @@ def unused_paths(folder: Path, stem: str, suffix: str = ".json") -> Iterator[Pat
 
 
 def write_csv(path: Path, rows: Sequence[Mapping[str, object]]) -> None:
+    """Write a table with a heading. There must be a row, and all rows must have the same keys."""
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
     writer.writerow(rows[0])
@@ -74,9 +91,10 @@ def write_csv(path: Path, rows: Sequence[Mapping[str, object]]) -> None:
 
 
 def _cell(value: object) -> object:
+    """Prepare a value for a spreadsheet. A float is rounded to six significant digits."""
     if isinstance(value, float):
         return f"{value:.6g}"
-    # A spreadsheet would run a name that starts like a formula.
+    # A spreadsheet would evaluate a text that starts like a formula. An apostrophe prevents that.
     if isinstance(value, str) and value.startswith(("=", "+", "-", "@", "\t", "\r")):
         return f"'{value}"
     return value
