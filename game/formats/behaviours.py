@@ -1,4 +1,7 @@
-"""Behaviours: weights of directions by tile, in a file of their own or inside a scenario."""
+"""Reads and writes behaviours, which stand in a file of their own or inside a scenario.
+
+JSON has only strings as keys, so the behaviour `{(1, 3): {"up": 2}}` is `{"1,3": {"up": 2}}` there.
+"""
 
 from __future__ import annotations
 
@@ -15,23 +18,36 @@ from shield.text_files import plain_spaces
 from shield.toolkit import swap_hint
 
 Weights = dict[str, dict[str, float]]
+"""The JSON form of a behaviour: for each tile, written as "x,y", the weight of each direction."""
 
 _PAIR = re.compile(r"\s*([0-9]{1,9})\s*,\s*([0-9]{1,9})\s*")
 
 
 def load_behaviour(path: Path, arena: Arena) -> Behaviour:
+    """Read a behaviour's file. Raise InvalidInput if it is faulty or does not fit the arena."""
     with located(path):
         return behaviour_from_weights(read_document(path, "behaviour", TypeAdapter(Weights)), arena)
 
 
 def save_behaviour(path: Path, behaviour: Behaviour, arena: Arena) -> None:
+    """Write a behaviour's file. Raise WriteFailure if it cannot be written."""
     write_fields(path, "behaviour", 1, weights_from_behaviour(behaviour, arena) or {})
 
 
 def behaviour_from_weights(weights: Weights, arena: Arena) -> Behaviour:
+    """Turn the JSON form of a behaviour into a Behaviour.
+
+    A tile that the arena has removed is accepted. A dead end is removed for snakes but not for
+    robots, and one file should serve both.
+
+    Raises:
+        InvalidInput: A tile is misspelt, listed twice or in a wall, or a direction or a weight is
+            not valid.
+    """
     by_tile: dict[Tile, dict[Direction, float]] = {}
     for key, ways in weights.items():
-        if (tile := _tile_of(key)) in by_tile:
+        tile = _tile_of(key)
+        if tile in by_tile:
             raise InvalidInput(f"tile {list(tile)} is listed twice")
         if tile not in arena.exits and tile not in arena.removed:
             raise InvalidInput(f"tile {list(tile)} is in a wall{swap_hint(tile, arena)}")
@@ -40,25 +56,28 @@ def behaviour_from_weights(weights: Weights, arena: Arena) -> Behaviour:
 
 
 def normalised_direction(direction: object) -> object:
-    """`Up` and `UP` are `up`. What is no direction stays as it is, for the message."""
+    """Turn "Up" or " UP " into "up". Return any other value as it is, for an error to quote."""
     plain = direction.strip().lower() if isinstance(direction, str) else None
     return plain if plain in DIRECTIONS else direction
 
 
 def _tile_of(key: str) -> Tile:
+    """Read a tile that is written as "1,3", "(1,3)" or "[1,3]"."""
     text = plain_spaces(key).strip()
-    found = _PAIR.fullmatch(text[1:-1] if text[:1] + text[-1:] in ("()", "[]") else text)
+    is_bracketed = text[:1] + text[-1:] in ("()", "[]")
+    found = _PAIR.fullmatch(text[1:-1] if is_bracketed else text)
     if not found:
         raise InvalidInput(f'unknown key {key[:40]!r}; a tile is written as "x,y"')
     return int(found[1]), int(found[2])
 
 
 def _by_direction(key: str, ways: dict[str, float]) -> dict[Direction, float]:
+    """Check the directions that are listed for the tile `key`, and normalise their spelling."""
     weights: dict[Direction, float] = {}
     for name, weight in ways.items():
         way = next((way for way in DIRECTIONS if way == normalised_direction(name)), None)
         if way is None:
-            place = repr(f"{key}.{name}")[1:-1][:60]
+            place = repr(f"{key}.{name}")[1:-1][:60]  # This escapes control characters.
             raise InvalidInput(f"{place}: expected 'up', 'right', 'down' or 'left'")
         if way in weights:
             raise InvalidInput(f"{key}: the direction {way} is listed twice")
@@ -67,7 +86,11 @@ def _by_direction(key: str, ways: dict[str, float]) -> dict[Direction, float]:
 
 
 def weights_from_behaviour(behaviour: Behaviour, arena: Arena) -> Weights | None:
-    """Without removed tiles: a saved map has walls there."""
+    """Turn a Behaviour into its JSON form. Return None if it lists no tile of the arena.
+
+    Tiles that the arena has removed are left out. A saved map has walls there, so reading them back
+    would be an error.
+    """
     listed = {
         f"{x},{y}": {str(way): weight for way, weight in ways.items()}
         for (x, y), ways in behaviour.weights.items()

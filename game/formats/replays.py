@@ -1,4 +1,9 @@
-"""Replays: a start and every move. Reading one plays it again by the rules, which checks it."""
+"""Reads and writes replays. A replay holds the start of a game and every move.
+
+The file holds no later state. Reading plays the moves again by the rules, which gives the states
+back and shows that the file describes a possible game. A *seat* is an agent's number: the avatar
+has seat 0, and the adversaries follow.
+"""
 
 from __future__ import annotations
 
@@ -22,9 +27,12 @@ from shield.settings import Settings
 
 _NO_MOVE = "-"
 _DIRECTION_OF = {direction[0]: direction for direction in DIRECTIONS}
+"""A move is written as the first letter of its direction."""
 
 
 class _Change(Document):
+    """The schema of one change of the shields' controls, which holds from its `round` on."""
+
     round: int
     shielded: list[int]
     horizon: int
@@ -33,6 +41,7 @@ class _Change(Document):
 
     @classmethod
     def of(cls, round_: int, controls: Controls) -> _Change:
+        """Describe the controls that hold from this round on."""
         horizon, delta, threshold = controls.settings
         return cls(
             round=round_,
@@ -44,12 +53,16 @@ class _Change(Document):
 
 
 class _Blocked(Document):
+    """The schema of one task that a seat wanted in a round, and that a shield blocked."""
+
     round: int
     seat: int
     task: Direction
 
 
 class _ReplayDocument(Document):
+    """The schema of a replay. docs/formats.md explains the keys."""
+
     seed: str
     players: list[str]
     forever: bool
@@ -60,10 +73,12 @@ class _ReplayDocument(Document):
     moves: Annotated[list[str], Field(min_length=1, max_length=DRAW_AFTER_IN_WINDOW)]
 
     def version(self) -> int:
+        """Return 2 if a threshold was ever set, and otherwise the version of the start."""
         return 2 if any(change.threshold for change in self.controls) else self.start.version()
 
 
 def save_replay(path: Path, record: Record) -> None:
+    """Write a game of at least one round. Raise WriteFailure if the file cannot be written."""
     rounds = record.rounds
     first, ending = rounds[0].controls, rounds[-1].after.ending
     document = _ReplayDocument(
@@ -89,13 +104,18 @@ def save_replay(path: Path, record: Record) -> None:
 
 
 def load_replay(path: Path) -> Record:
+    """Read a replay, and play it again. The resulting record holds no verdicts.
+
+    Raises:
+        InvalidInput: The file is faulty, or the rules do not allow its moves or its ending.
+    """
     with located(path):
         document = read_document(path, "replay", TypeAdapter(_ReplayDocument))
         with located("start"):
             scenario = scenario_from_document(document.start, path.parent)
             if scenario.apples is None:
                 raise InvalidInput("avatar.apples: missing")
-        start = scenario.state(random.Random(0))
+        start = scenario.state(random.Random(0))  # The apples are given, so nothing is drawn.
         if len(document.players) != len(start.agents):
             found = len(document.players)
             raise InvalidInput(f"players: expected {len(start.agents)} names, not {found}")
@@ -105,9 +125,13 @@ def load_replay(path: Path) -> Record:
 
 
 def _played_again(document: _ReplayDocument, state: State) -> list[PlayedRound]:
-    changes = _changes(document, len(state.agents))
+    """Play all the moves from the start `state`, and check `blocked` and `ending` against them."""
+    changes = _controls_by_round(document, len(state.agents))
     blocked = {(each.round, each.seat): each.task for each in document.blocked}
-    draw_after = len(document.moves) + (document.ending != "draw")
+    # The file does not say after how many rounds its game would have been a draw. If it was one,
+    # that is the number of rounds played. If not, any larger number will do.
+    round_count = len(document.moves)
+    draw_after = round_count if document.ending == "draw" else round_count + 1
     controls, rounds = changes[0], []
     for number, letters in enumerate(document.moves):
         controls = changes.get(number, controls)
@@ -117,12 +141,14 @@ def _played_again(document: _ReplayDocument, state: State) -> list[PlayedRound]:
     if blocked:
         number, seat = next(iter(blocked))
         raise InvalidInput(f"blocked: seat {seat} had no such task to block in round {number}")
-    if (cause := state.ending.cause if state.ending else None) != document.ending:
+    cause = state.ending.cause if state.ending else None
+    if cause != document.ending:
         raise InvalidInput(f"ending: the moves give {cause or 'none'}, not {document.ending!r:.40}")
     return rounds
 
 
-def _changes(document: _ReplayDocument, seats: int) -> dict[int, Controls]:
+def _controls_by_round(document: _ReplayDocument, seats: int) -> dict[int, Controls]:
+    """Check the entries of `controls`, and return them by the round from which each holds."""
     changes = {}
     for index, change in enumerate(document.controls):
         with located(f"controls[{index}]"):
@@ -144,13 +170,26 @@ def replay_round(
     blocked: dict[tuple[int, int], Direction],
     draw_after: int,
 ) -> PlayedRound:
-    """The entries of `blocked` that belong to this round are taken out of it."""
+    """Play one round whose moves are given as letters.
+
+    Args:
+        state: The state at the start of the round.
+        letters: A letter for each seat, such as "ru" for right and up. "-" stands for no move.
+        controls: The controls to record for the round.
+        blocked: The task that a shield blocked, by round and seat. Each entry that this round uses
+            is removed, so that the caller can find those that fit no round.
+        draw_after: The number of rounds after which the game ends in a draw.
+
+    Raises:
+        InvalidInput: The game is over, or the letters are not one legal move for each seat.
+    """
     if state.ending:
         raise InvalidInput("the game is already over")
     if len(letters) != len(state.agents):
         raise InvalidInput(f"expected {len(state.agents)} letters, not {letters[:20]!r}")
     choices = []
     for seat, letter in enumerate(letters):
+        # A seat has no move if it has left the board, or if an earlier move has ended the game.
         agent = None if state.ending else state.agents[seat]
         possible = ways(state.arena, agent) if agent else ()
         expected = [way[0] for way in possible] or [_NO_MOVE]
