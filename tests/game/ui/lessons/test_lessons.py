@@ -34,6 +34,36 @@ def words_of(step):
     return f"{step.ask or ''} {step.caption}"
 
 
+# A lecturer's notes may say "lesson 3, step 2". So each released step keeps its number and its
+# subject, which a few words of its caption stand for here. New steps go at the end of a lesson.
+RELEASED_STEPS = {
+    "risk": ["Down is safer", "{runs} times", "Why {left}?", "If you go down", "blocks {blocked}"],
+    "recalculation": [
+        "already looked ahead",
+        "Purple reaches a crossing",
+        "Purple goes up",
+        "Purple goes left",
+        "must choose",
+        "larger map",
+        "{pairs} entries",
+        "{tiles in reach}",
+    ],
+    "horizon": ["both ways have risk", "come up the corridor", "turns left", "sees both crashes"],
+    "delta": ["no way is safe", "never stuck", "twice as risky", "more freedom", "threshold"],
+    "forever": ["It hunts", "still crashes", "Forever switched on", "never will be"],
+    "program": ["PRISM", "your task", "avatar left", "by chance", "define a crash", "The map"],
+    "learning": ["explores", "both train", "a test", "also informs", "the same test"],
+}
+
+
+def test_released_lessons_and_steps_keep_their_numbers():
+    for number, (name, subjects) in enumerate(RELEASED_STEPS.items(), start=1):
+        loaded = load_lesson(name)
+        assert load_lesson(str(number)).path == loaded.path
+        for subject, step in zip(subjects, loaded.steps[: len(subjects)], strict=True):
+            assert subject in step.caption
+
+
 @pytest.mark.parametrize("name", built_in_lessons())
 def test_no_figure_is_written_into_a_caption(name):
     for step in load_lesson(name).steps:
@@ -47,7 +77,7 @@ def test_no_figure_is_written_into_a_caption(name):
         ("crossing", "The dots mark crossings"),
         ("shield", "A shield is a safety guard"),
         ("state", "A state is one snapshot"),
-        ("model", "A model is a list of states"),
+        ("model", "a model: a list of the states"),
         ("checker", "model checker. That is a tool"),
         ("storm", "the model checker Storm"),
         ("horizon", "is called the horizon"),
@@ -57,7 +87,7 @@ def test_no_figure_is_written_into_a_caption(name):
         ("avatar", "The program calls you the avatar"),
         ("task", "your task, which is the way"),
         ("learner", "A learner is a computer player"),
-        ("explor", "a learner explores: it often picks"),
+        ("explor", "a learner explores: it picks a way at random"),
     ],
 )
 def test_the_first_step_that_uses_a_term_defines_it(term, definition):
@@ -98,13 +128,15 @@ def test_trying_down_leads_away_from_the_start():
 
 
 def test_the_risks_follow_both_choices_from_one_small_model(read):
-    *steps, towards, offline, online = read("recalculation", "storm")
+    *steps, towards, offline, online, checked, looked_up = read("recalculation", "storm")
     assert "next crossing in 4 rounds" in steps[0].caption
-    by_hand = [(0.5, 0.5)] * 4 + [(1, 0), (0, 1), (0, 1)]
+    by_hand = [(0.5, 0.5)] * 2 + [(1, 0), (0, 1), (0, 1)]
     assert [tuple(risks(step).values()) for step in steps] == by_hand
     assert len({step.board.verdict.seconds for step in steps}) == 1
-    assert [step.board.played.moves[1] for step in steps[4:6]] == ["up", "left"]
+    assert [step.board.played.moves[1] for step in steps[2:4]] == ["up", "left"]
     assert steps[-1].board.verdict.rounds == 0
+    assert [tuple(risks(step).values()) for step in (checked, looked_up)] == [(0.5, 0.5), (1, 0)]
+    assert facts_of(checked) == facts_of(looked_up) != []
 
     # Down ends on [21, 5] after 3 + 4 rounds, and the last of Purple leaves that tile before.
     assert risks(towards) == pytest.approx({"right": 1 / 6, "down": 0})
@@ -118,7 +150,7 @@ def test_the_risks_follow_both_choices_from_one_small_model(read):
     assert f"in {len(bodies):,} positions" in offline.caption
     assert f"needs {len(bodies) ** 2:,} entries" in offline.caption
     assert f"make it {len(bodies) ** 3:,} entries" in offline.caption
-    assert f"that is {len(online.figure.tiles)} of 346" in online.caption
+    assert re.search(f"the {len(online.figure.tiles)} blue tiles .* out of 346", online.caption)
     rounds = online.board.verdict.rounds + 15
     walks = [walked(floor, agent.body, rounds) for agent in online.board.state.agents]
     assert online.figure.tiles == set.union(*walks) < floor
@@ -140,7 +172,7 @@ def walked(floor, body, rounds):
 
 
 def test_a_longer_horizon_sees_the_trap(read):
-    short, _, middle, across, long, longest = read("horizon")
+    short, middle, across, long, longest = read("horizon")
     by_hand = [(0, 0), (0, 0.5), (0, 1)]
     assert [(risks(s)["left"], risks(s)["right"]) for s in (short, middle, long)] == by_hand
     assert across.board.state.ending[:2] == ("body", 0)
@@ -195,18 +227,19 @@ def test_each_step_shows_a_few_lines_and_the_board_agrees_with_them(read):
     lines = [" ".join(row.text.strip() for row in scene.listing.rows) for scene in scenes]
     assert max(len(scene.listing.rows) for scene in scenes) <= 5
     assert "DECISION = 0; const int ROUNDS = 4;" in lines[0]
-    assert re.findall(r"(\w+) : .*? init (\d+)", lines[1]) == [("a0", "51"), ("b0", "15")]
-    assert all(mark.text.endswith("{}{}".format(*mark.tile)) for mark in scenes[1].marks)
-    assert "(time'=0) & (task'=LEFT)" in lines[2]
-    assert "(a0'=a0-COLUMN)" in lines[3]
-    assert lines[5].count("b_chance") == 4
+    assert "(time'=0) & (task'=LEFT)" in lines[1]
+    assert "(a0'=a0-COLUMN)" in lines[2]
+    assert "const int COLUMN = 10;" in scenes[2].listing.program
+    assert all(mark.text.endswith("{}{}".format(*mark.tile)) for mark in scenes[2].marks)
+    assert lines[3].count("b_chance") == 4
+    assert "bumped | b0=a0" in lines[4]
     # A place is 100 times the heading (none 0, up 1, right 2, start 5), plus the tile.
-    assert lines[6].endswith("(b_place<223 ? (b_place<112 ? 1/3 : 1) : (b_place<515 ? 0 : 1/2));")
+    assert lines[5].endswith("(b_place<223 ? (b_place<112 ? 1/3 : 1) : (b_place<515 ? 0 : 1/2));")
     by_hand = {(1, 5): "up: 1/2", (1, 4): "up: 1", (1, 3): "up: 1/3", (2, 5): "up: 0"}
-    assert {mark.tile: mark.text for mark in scenes[6].marks} == by_hand
-    assert "bumped | b0=a0" in lines[7]
-    assert lines[8].endswith('Pmin=? [ F "crashed" ]')
-    assert "the answer is 1/6, and after DOWN it is 0." in scenes[8].caption
+    assert {mark.tile: mark.text for mark in scenes[5].marks} == by_hand
+    assert lines[6].count("[move] a_may_go") == 2
+    assert lines[7].endswith('Pmin=? [ F "crashed" ]')
+    assert "the answer is 1/6, and after DOWN it is 0." in scenes[7].caption
 
 
 def test_a_shield_alone_teaches_no_caution_and_an_informed_one_does(drive):
@@ -224,7 +257,7 @@ def test_a_shield_alone_teaches_no_caution_and_an_informed_one_does(drive):
         assert sorted(re.findall(r"\d+ crashes", scene.message)) == sorted(counts)
         return scene.sides
 
-    shielded, unshielded = after(" " * 4)
+    shielded, unshielded = after("  ")
     informed, _ = after("  ")
     assert max(shielded.crashes, informed.crashes) < 10 < 80 < unshielded.crashes
     assert shielded.crashes_alone > 100 > 25 > max(unshielded.crashes_alone, informed.crashes_alone)

@@ -156,17 +156,16 @@ def test_runs_crash_as_often_as_the_risk_says(scenario, task, risk, write):
 
 def test_the_last_step_leads_to_the_next_lesson_and_the_last_lesson_out(drive):
     reader = drive(lesson("program", "numpy")())
-    reader.type(" " * 8)
+    reader.type(" " * 7)
     click(reader, "next lesson")
     assert reader.screen.left
     loading = drive(reader.screen.opens).screen
     wait_for(lambda: loading.update(0) or loading.opens, "the next lesson")
     last = drive(loading.opens)
-    assert last.screen.title == "What a shield teaches, step 1 of 7"
-    last.type(" ")
+    assert last.screen.title == "What a shield teaches, step 1 of 5"
     click(last, "pause")
     last.until(lambda scene: scene.status == "paused")
-    last.type(" " * 5)
+    last.type(" " * 4)
     click(last, "finish")
     assert (last.screen.left, last.screen.opens) == (True, None)
 
