@@ -82,7 +82,7 @@ def draw_chart(
         The area of each slider's track, and the area of each of their buttons.
     """
     pen.box(pen.rect(0, 0, width, chart.height), CARD)
-    pen.text("Risk of each way", 16, 21, 17, TEXT, bold=True, width=130)
+    pen.text("The risks", 16, 21, 17, MUTED)
     _draw_bars(pen.moved(_NAMES_WIDTH, _BARS_TOP), width - _NAMES_WIDTH - _OUTCOMES_WIDTH, chart)
     pen.text(chart.explanation, width / 2, 156, 19, TEXT, "center", width=width - 32)
 

@@ -13,7 +13,7 @@ from game.ui.drawing.board import Grid
 from game.ui.drawing.fonts import label
 from game.ui.drawing.labels import tag
 from game.ui.drawing.pen import scale_of
-from game.ui.drawing.theme import TEXT
+from game.ui.drawing.theme import FLOOR, TEXT
 from shield.arena import OFFSET
 
 _TEXT_SIZE = 18
@@ -44,4 +44,7 @@ def draw_marks(surface: Surface, grid: Grid, marks: Sequence[Mark]) -> None:
             surface.blit(image, place.clamp(grid.area))
         elif mark.text:
             image = label(mark.text, round(_TEXT_SIZE * scale), TEXT, 0, "Sans-Bold")
-            surface.blit(image, image.get_rect(center=centre))
+            place = image.get_rect(center=centre)
+            # The backing hides a crossing's dot, which would show between the letters.
+            pygame.draw.rect(surface, FLOOR, place.inflate(4 * scale, 0), 0, round(4 * scale))
+            surface.blit(image, place)

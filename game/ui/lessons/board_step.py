@@ -49,7 +49,7 @@ class BoardStep:
         """Show a step.
 
         Args:
-            stage: The step.
+            prepared: The step.
             forwards: If True, the step's moves are played and its question is asked. If False,
                 the step is shown as it ends.
         """

@@ -79,7 +79,7 @@ def _explain_limit(lowest_risk: float, settings: Settings) -> str:
         threshold = f"{settings.threshold:g}"
         return f"Delta gives the limit {written}. The threshold raises it to {threshold}."
     if delta == 1:
-        return f"The limit is the lowest risk, which is {lowest}."
+        return f"The white line is the limit. It lies at the lowest risk, which is {lowest}."
     division = f"{lowest} \u00f7 {delta:g}"
     if lowest_risk > delta:
         return f"Lowest risk \u00f7 delta = {division} is above 1, so every way is allowed."

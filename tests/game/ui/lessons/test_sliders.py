@@ -27,7 +27,7 @@ def chart(risk, **settings):
 @pytest.mark.parametrize(
     ("settings", "limit", "explanation"),
     [
-        ({}, 1 / 6, "The limit is the lowest risk, which is 1/6."),
+        ({}, 1 / 6, "It lies at the lowest risk, which is 1/6."),
         ({"delta": 0.5}, 1 / 3, "Limit = lowest risk ÷ delta = 1/6 ÷ 0.5 = 1/3"),
         ({"delta": 0.95}, 10 / 57, "1/6 ÷ 0.95 ≈ 0.18"),
         ({"delta": 0.1}, 1, "1/6 ÷ 0.1 is above 1, so every way is allowed."),
