@@ -31,10 +31,13 @@ from game.ui.drawing.theme import (
 from game.ui.drawing.wording import counted
 from shield.arena import Tile
 
-_WIDTH, _COLUMNS = 618, 6
+_SIDE_WIDTH = 618
+_BUTTONS_IN_A_ROW = 6
 _GAMES_IN_A_MEAN = 25
 """The reward curve averages this many games. Fewer make it jagged, and more make it lag."""
 _LOWEST_REWARD, _HIGHEST_REWARD = -50, 100
+_NEGLIGIBLE_WEIGHT = 1
+"""A smaller weight is shown as ignored. For comparison, one apple earns a reward of 10."""
 
 
 class Weight(NamedTuple):
@@ -53,7 +56,7 @@ class Weight(NamedTuple):
     @property
     def colour(self) -> Colour:
         """Green if the weight has the wise sign, orange if not, and grey if it hardly matters."""
-        if not self.wise_sign or abs(self.value) < 1:
+        if not self.wise_sign or abs(self.value) < _NEGLIGIBLE_WEIGHT:
             return MUTED
         return GREEN if self.value * self.wise_sign > 0 else ORANGE
 
@@ -90,6 +93,7 @@ class LearningScene(NamedTuple):
         games: The number of games that the reward curves have room for.
         status: A few words about the speed, or that the games are paused or finished.
         message: The text below the learners.
+        position: In a lesson, words such as "step 2 of 5".
         selected: The index of the learner that has a frame, if one has.
         buttons: The buttons at the foot of the window.
         lit: The button under the mouse, if there is one.
@@ -99,6 +103,7 @@ class LearningScene(NamedTuple):
     games: int
     status: str
     message: str
+    position: str = ""
     selected: int | None = None
     buttons: tuple[Button, ...] = ()
     lit: Button | None = None
@@ -111,19 +116,22 @@ def draw_learning(
     surface.fill(BACKGROUND)
     pen, areas = Pen.centred(surface), []
     for index, side in enumerate(scene.sides):
-        column = pen.moved(16 + index * (_WIDTH + 12), 10)
-        area = column.rect(0, 0, _WIDTH, 536)
+        column = pen.moved(16 + index * (_SIDE_WIDTH + 12), 10)
+        area = column.rect(0, 0, _SIDE_WIDTH, 536)
         areas.append((area, index))
         column.box(area, CARD, ACCENT if index == scene.selected else None)
         _draw_side(column, side, scene)
-    top = 716 - ROW_HEIGHT * math.ceil(len(scene.buttons) / _COLUMNS)
+    top = 716 - ROW_HEIGHT * math.ceil(len(scene.buttons) / _BUTTONS_IN_A_ROW)
     pen.paragraph(scene.message, pen.rect(24, 552, 1232, top - 558), 21, TEXT)
-    return areas, draw_buttons(pen.moved(16, top), scene.buttons, 1248, _COLUMNS, scene.lit)
+    pen.text(scene.position, 1256, top + 16, 16, MUTED, "midright")
+    return areas, draw_buttons(
+        pen.moved(16, top), scene.buttons, 1248, _BUTTONS_IN_A_ROW, scene.lit
+    )
 
 
 def _draw_side(pen: Pen, side: SideScene, scene: LearningScene) -> None:
     pen.text(side.name, 14, 26, 22, TEXT, bold=True, width=330)
-    pen.text(scene.status, _WIDTH - 14, 27, 16, ACCENT, "midright", width=255)
+    pen.text(scene.status, _SIDE_WIDTH - 14, 27, 16, ACCENT, "midright", width=255)
     grid = grid_of(side.board, pen.rect(14, 46, 345, 345), pen.scale)
     draw_board(pen.surface, grid, side.board)
     _draw_blocked(pen.surface, grid, side)
@@ -139,11 +147,11 @@ def _draw_side(pen: Pen, side: SideScene, scene: LearningScene) -> None:
     _draw_curve(pen.moved(52, 444), side, scene.games)
 
 
-def _draw_count(pen: Pen, crashes: int, of: str) -> None:
+def _draw_count(pen: Pen, crashes: int, games: str) -> None:
     pen.text(
         counted(crashes, "crash"), 0, 14, 30, ALERT if crashes else GREEN, bold=True, width=230
     )
-    pen.text(of, 0, 43, 16, MUTED, width=230)
+    pen.text(games, 0, 43, 16, MUTED, width=230)
 
 
 def _draw_blocked(surface: Surface, grid: Grid, side: SideScene) -> None:
@@ -164,15 +172,17 @@ def _news(side: SideScene) -> str:
     if ending and ending.is_crash:
         news.append("The learner crashed." if ending.avatar_crashed else "The rival crashed.")
     if side.blocked is not None:
-        news.append(f"Red: {counted(len(side.blocked), 'way')} blocked in this game.")
+        news.append(f"Ways blocked in this game (red): {len(side.blocked)}.")
     return " ".join(news)
 
 
 def _draw_weight(pen: Pen, weight: Weight, largest: float) -> None:
     """Draw a weight as a bar from the middle: rightwards to seek, leftwards to avoid."""
     about, value, _ = weight
-    verb = "ignores" if abs(value) < 1 else "seeks" if value > 0 else "avoids"
-    pen.text(f"{verb} {about}" if about else "base value of a corridor", 0, 0, 16, TEXT, width=230)
+    verb = "ignores" if abs(value) < _NEGLIGIBLE_WEIGHT else "seeks" if value > 0 else "avoids"
+    pen.text(
+        f"{verb} {about}" if about else "base value (decides nothing)", 0, 0, 16, TEXT, width=230
+    )
     pen.surface.fill(CARD_LIT, pen.rect(0, 14, 180, 10))
     length = 90 * abs(value) / largest
     pen.surface.fill(weight.colour, pen.rect(90 if value > 0 else 90 - length, 14, length, 10))
@@ -181,12 +191,15 @@ def _draw_weight(pen: Pen, weight: Weight, largest: float) -> None:
 
 def _draw_curve(pen: Pen, side: SideScene, games: int) -> None:
     """Draw the reward curve, in one colour for the training and another for the test."""
-    width, height = _WIDTH - 68, 80
+    width, height = _SIDE_WIDTH - 68, 80
 
     def y_of(reward: float) -> float:
         return height * (_HIGHEST_REWARD - reward) / (_HIGHEST_REWARD - _LOWEST_REWARD)
 
     pen.text(f"Reward per game, averaged over {_GAMES_IN_A_MEAN} games", -38, -17, 15, MUTED)
+    pen.text("training", width - 44, -17, 15, ACCENT, "midright")
+    if side.crashes_alone is not None:
+        pen.text("test", width, -17, 15, ALERT, "midright")
     for level in _LOWEST_REWARD, 0, 50, _HIGHEST_REWARD:
         pen.text(str(level), -6, y_of(level), 13, MUTED, "midright")
         pen.surface.fill(CARD_LIT, pen.rect(0, y_of(level), width, 2))

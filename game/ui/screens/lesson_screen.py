@@ -117,7 +117,7 @@ class LessonScreen(ButtonScreen):
     @property
     def title(self) -> str:
         """The title of the window, which names the lesson and the step."""
-        return f"{self._lesson.title}, step {self._index + 1} of {len(self._prepared_steps)}"
+        return f"{self._lesson.title}, {self._position}"
 
     def act(self, command: str | None, event: Event) -> None:
         """Change the step, pause, or pass the event on to the board."""
@@ -134,7 +134,7 @@ class LessonScreen(ButtonScreen):
         """Let time pass in the current step, and bring the scene up to date."""
         step, scene = self._step, self.scene
         if step.learn:
-            scene = self._learning_scene(step.learn, seconds)
+            scene = self._learning_scene(step.learn, seconds)._replace(position=self._position)
         elif self._prepared:
             scene = self._board.update(0 if self._paused else seconds)._replace(
                 title=self._lesson.title, step=self._index, steps=len(self._prepared_steps)
@@ -187,6 +187,10 @@ class LessonScreen(ButtonScreen):
         self._board.close()
         if self._race:
             self._race.close()
+
+    @property
+    def _position(self) -> str:
+        return f"step {self._index + 1} of {len(self._prepared_steps)}"
 
     @property
     def _step(self) -> LessonStep:

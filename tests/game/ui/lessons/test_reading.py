@@ -164,7 +164,7 @@ def test_the_last_step_leads_to_the_next_lesson_and_the_last_lesson_out(drive):
     last = drive(loading.opens)
     assert last.screen.title == "What a shield teaches, step 1 of 5"
     click(last, "pause")
-    last.until(lambda scene: scene.status == "paused")
+    assert last.until(lambda scene: scene.status == "paused").position == "step 1 of 5"
     last.type(" " * 4)
     click(last, "finish")
     assert (last.screen.left, last.screen.opens) == (True, None)
