@@ -1,4 +1,7 @@
-"""A contest of two learners as it runs: each plays in a worker, and is shown game by game."""
+"""Runs a contest of two learners for the window.
+
+Each learner plays whole games in its own worker process. The window then plays those games back.
+"""
 
 from __future__ import annotations
 
@@ -20,21 +23,34 @@ from shield.arena import Tile
 from shield.toolkit import Worker, be_polite
 
 FULL_SPEED = math.inf
-"""Games are counted as fast as they are played."""
+"""At this speed the games are not played back, but only counted as soon as they arrive."""
 SPEEDS = 2, 4, 8, 15, 30, 60, 250, FULL_SPEED
-"""Tiles a second."""
+"""The speeds of the playback that the user can choose, in tiles a second."""
 
 _GAMES_IN_A_FAST_BATCH = 5
-_REST_AFTER_A_GAME = 6  # in rounds, to see how it ended
+"""At full speed a worker plays this many games at a time. More would update the counts less often,
+and fewer would leave the workers waiting for the next frame."""
+_ROUNDS_BETWEEN_GAMES = 6
+"""A finished game stays on the board for the time of this many rounds, to show how it ended."""
 _WISE_SIGN = {"apple_closeness": 1, "body_in_corridor": -1, "rival_closeness": -1}
 
 
 def crashes(outcomes: Sequence[Outcome]) -> int:
+    """Count the games in which the learner crashed."""
     return sum(outcome.crashed for outcome in outcomes)
 
 
 class Side:
-    """One learner and its board. A game counts once it is shown, so no number runs ahead."""
+    """One learner and its board.
+
+    A game is counted only after it has been shown, so that no number gives away how it ends.
+
+    Attributes:
+        learner: The learner as it is after the games that have been shown.
+        training: The outcomes of its training games so far.
+        alone: The outcomes of its test games, which have no shield.
+        timeline: The playback of the game on the board.
+    """
 
     def __init__(self, learner: Learner) -> None:
         self.learner = learner
@@ -45,13 +61,16 @@ class Side:
 
     @property
     def is_showing(self) -> bool:
+        """True while a game is being played back."""
         return self._showing is not None
 
     def show(self, batch: Batch, alone: bool) -> None:
+        """Start to play back a batch's last game. `alone` is True for a batch of test games."""
         self.timeline = Timeline(batch.last.record, None, 0, paused=False, get_ready=0)
         self._showing = batch, self.alone if alone else self.training
 
     def play(self, seconds: float, speed: float, paused: bool) -> None:
+        """Let time pass on the board, and count the batch once its last game has ended."""
         timeline = self.timeline
         timeline.speed, timeline.paused = min(speed, 1e6), paused
         if speed == FULL_SPEED and not paused:
@@ -63,6 +82,7 @@ class Side:
             outcomes += batch.outcomes
 
     def scene(self, name: str, shield_taken: bool) -> SideScene:
+        """Return what this side shows now, under the heading `name`."""
         now, looks = self.timeline, looks_by_seat(len(self.timeline.state.agents))
         weights = self._agent_on_the_board().weights.items()
         return SideScene(
@@ -77,26 +97,43 @@ class Side:
         )
 
     def _agent_on_the_board(self) -> TrainedAgent:
+        """Return the agent with the weights that it had in the round that is being shown."""
         if not self._showing:
             return self.learner.agent
         history = self._showing[0].last.history
         return history[max(round_ for round_ in history if round_ <= self.timeline.round)]
 
     def _blocked_corridors(self) -> list[Sequence[Tile]]:
-        """So far in the game on the board."""
+        """Return the corridors that the shield has blocked so far in the game on the board."""
         record = self.timeline.record
-        return [
-            record.start.arena.task(verdict.tile, task)
+        verdicts = [
+            choice.verdict
             for played in record.rounds[: self.timeline.round + 1]
             for choice in played.choices
-            if choice.seat == AVATAR and (verdict := choice.verdict)
+            if choice.seat == AVATAR and choice.verdict
+        ]
+        return [
+            record.start.arena.task(verdict.tile, task)
+            for verdict in verdicts
             for task in verdict.risk
             if task not in verdict.allowed
         ]
 
 
 class Race:
-    """It goes round: wait for both workers' games, show them, rest, and order the next."""
+    """Two learners that train side by side, and are then tested without a shield.
+
+    A race repeats four things: it requests games from both workers, waits until both have
+    answered, plays the games back, and leaves their ends on the boards for a moment.
+
+    Attributes:
+        contest: The games that the learners play.
+        sides: The learner with a shield, and the one without.
+        speed: The speed of the playback, which is one of `SPEEDS`.
+        paused: True while the user has stopped the playback.
+        shield_taken: True once the training has ended and the test has begun.
+        problem: The message of an error that has stopped the race, or "" if there was none.
+    """
 
     def __init__(self, contest: Contest) -> None:
         self.speed: float = SPEEDS[2]
@@ -106,48 +143,55 @@ class Race:
         self.restart(contest)
 
     def restart(self, contest: Contest) -> None:
+        """Start a contest with two untrained learners. Games still being played are dropped."""
         self.contest, self.sides = contest, tuple(map(Side, contest.learners()))
         self.shield_taken, self.problem = False, ""
-        self._ordered: list[Future[Batch]] = []
-        self._rest = 0.0
+        self._pending: list[Future[Batch]] = []
+        self._rounds_to_wait = 0.0
 
     @property
     def games_to_go(self) -> int:
-        """Of the training, or once the shield is taken away, of the games without it."""
+        """The number of games left in the training, or in the test once that has begun."""
         if self.shield_taken:
             return self.contest.trials - min(len(side.alone) for side in self.sides)
         return self.contest.episodes - min(len(side.training) for side in self.sides)
 
     def take_the_shield_away(self) -> None:
-        """Training ends with the games that are on the boards."""
+        """End the training after the games that are on the boards, and begin the test."""
         if not self.shield_taken:
             for side in self.sides:
                 side.play(0, FULL_SPEED, paused=False)
-            self.shield_taken, self._ordered, self.paused = True, [], False
+            self.shield_taken, self._pending, self.paused = True, [], False
 
     def change_speed(self, steps: int) -> None:
+        """Move up in `SPEEDS` by some steps, or down if `steps` is negative."""
         self.speed = SPEEDS[min(max(SPEEDS.index(self.speed) + steps, 0), len(SPEEDS) - 1)]
 
     def step(self) -> None:
-        """One move on both boards, or between two games, the start of the next."""
+        """Pause, and show one more round on both boards. Between games, start the next one."""
         self.paused = True
         for side in self.sides:
             side.timeline.step_forward()
-        if not (self._ordered or self._is_showing):
-            self._order_games()
+        if not (self._pending or self._is_showing):
+            self._request_games()
 
     def update(self, seconds: float) -> None:
-        if self._ordered:
-            self._take_games()
+        """Let time pass, and request the next games when it is time for them."""
+        if self._pending:
+            self._collect_games()
         for side in self.sides:
             side.play(seconds, self.speed, self.paused)
-        if self._ordered or self._is_showing or self.paused:
+        if self._pending or self._is_showing or self.paused:
             return
-        self._rest = 0 if self.speed == FULL_SPEED else self._rest - seconds * self.speed
-        if self._rest <= 0:
-            self._order_games()
+        if self.speed == FULL_SPEED:
+            self._rounds_to_wait = 0
+        else:
+            self._rounds_to_wait -= seconds * self.speed
+        if self._rounds_to_wait <= 0:
+            self._request_games()
 
     def scene(self, message: str) -> LearningScene:
+        """Return what both sides show now, with a message below them."""
         contest, taken = self.contest, self.shield_taken
         shielded = "Informed by a shield" if contest.informed else "Under a shield"
         sides = (
@@ -158,6 +202,7 @@ class Race:
         return LearningScene(sides, games, self._status(), self.problem or message)
 
     def close(self) -> None:
+        """Stop the worker processes."""
         self._threads.shutdown(wait=False, cancel_futures=True)
         for worker in self._workers:
             worker.close()
@@ -173,7 +218,7 @@ class Race:
             return "paused"
         return "at full speed" if self.speed == FULL_SPEED else f"{self.speed:g} tiles a second"
 
-    def _order_games(self) -> None:
+    def _request_games(self) -> None:
         if self.problem or not self.games_to_go:
             return
         fast = self.speed == FULL_SPEED and not self.paused
@@ -185,13 +230,14 @@ class Race:
                 if self.shield_taken
                 else partial(train_on, side.learner, games)
             )
-            self._ordered.append(self._threads.submit(worker.call, job))
+            self._pending.append(self._threads.submit(worker.call, job))
 
-    def _take_games(self) -> None:
-        """Both or neither, so that the two boards start together."""
-        if not all(future.done() for future in self._ordered):
+    def _collect_games(self) -> None:
+        """Show the workers' games once both have arrived, so that the boards start together."""
+        if not all(future.done() for future in self._pending):
             return
-        futures, self._ordered, self._rest = self._ordered, [], _REST_AFTER_A_GAME
+        futures, self._pending = self._pending, []
+        self._rounds_to_wait = _ROUNDS_BETWEEN_GAMES
         try:
             batches = [future.result() for future in futures]
         except ShieldError as error:

@@ -1,4 +1,4 @@
-"""What the screens of lessons and learning share: a key and its button are one command."""
+"""The base class of the lesson screens, the learning screen and the program viewer."""
 
 from __future__ import annotations
 
@@ -21,23 +21,35 @@ LEAVE = Button("Esc", "leave", "back")
 
 
 class ButtonScreen(Screen):
+    """A screen on which a key and a click on that key's button give the same command.
+
+    This class handles Esc and the help key. A subclass handles everything else in `act`.
+
+    Attributes:
+        button_areas: Each button with its area. A subclass sets this when it draws.
+        mouse: The position of the mouse, or None if the mouse is outside the window.
+    """
+
     meanings: ClassVar[Mapping[keys.Command, str]] = {}
-    """For the keys that mean something else here than in a game."""
+    """This screen's own command for each key that means something else in a game."""
     button_areas: Sequence[tuple[Rect, Button]] = ()
     mouse: tuple[int, int] | None = None
 
     @property
     def lit_button(self) -> Button | None:
+        """The button under the mouse, if there is one."""
         return under(self.mouse, self.button_areas)
 
     def handle(self, event: Event) -> None:
+        """Follow the mouse, and carry out the event's command."""
         left_window = event.type == pygame.WINDOWLEAVE
         self.mouse = None if left_window else getattr(event, "pos", self.mouse)
         command = self._command_of(event)
         if command == "back":
             self.left = not self.close_innermost()
-        elif command == "help" and (help_ := self.help()):
-            self.opens = HelpScreen(help_)
+        elif command == "help":
+            page = self.help()
+            self.opens = HelpScreen(page) if page else None
         else:
             self.act(command, event)
 
@@ -47,9 +59,11 @@ class ButtonScreen(Screen):
 
     @abstractmethod
     def act(self, command: str | None, event: Event) -> None:
-        """On any event but leaving and help."""
+        """Handle an event other than Esc or help. `command` is None if the event gives none."""
 
     def _command_of(self, event: Event) -> str | None:
-        if event.type == pygame.KEYDOWN and (command := keys.command_of(event)):
-            return self.meanings.get(command, command)
-        return button.command if is_click(event) and (button := self.lit_button) else None
+        if event.type == pygame.KEYDOWN:
+            command = keys.command_of(event)
+            return self.meanings.get(command, command) if command else None
+        button = self.lit_button
+        return button.command if button and is_click(event) else None
