@@ -15,6 +15,7 @@ from game.ui.playback.explainer import Helper
 from game.ui.playback.remedies import what_would_have_helped
 from game.ui.playback.timeline import Timeline
 from shield import ShieldError
+from shield.arena import Direction
 
 Finding = CrashReport | CloseCall | Card
 """A card stands for a finding that has no crossing to show."""
@@ -84,14 +85,14 @@ class Review:
             scene.news, scene.pulses = (), ()
 
     def annotate(self, scene: Scene) -> None:
-        """Add the result, or the account of the game unless a corridor is being explained."""
+        """Add the result, or the account of the game unless another corridor is selected."""
         finding = self._finding
         if not self.is_open:
             if scene.state.ending:
                 scene.card = self._result = self._result or wording.result(scene)
         elif finding is None or isinstance(finding, Card):
             scene.card = finding or Card("Looking back...", (), ACCENT)
-        elif scene.selected:
+        elif scene.selected and not _is_way_to_crash(scene.selected, finding):
             return
         elif isinstance(finding, CloseCall):
             _show_close_call(scene, finding)
@@ -113,7 +114,7 @@ class Review:
         name, rival = (scene.looks[seat].name for seat in (report.moves.seat, report.rival))
         paragraphs = *accounts.tell_crash(report.facts, name, rival), self._remedies(report)
         scene.card = Card("Where it went wrong", tuple(filter(None, paragraphs)), ACCENT)
-        scene.explanation = report.moves
+        scene.explanation, scene.message = report.moves, ""
 
     def _remedies(self, report: CrashReport) -> str:
         if report.trap is None:
@@ -125,6 +126,15 @@ class Review:
         if remedies is None:
             return "Looking for what would have helped..."
         return accounts.tell_remedies(report.facts, remedies)
+
+
+def _is_way_to_crash(corridor: tuple[int, Direction], finding: CrashReport | CloseCall) -> bool:
+    """Tell whether the corridor is the way that led to the crash.
+
+    That way keeps the account of the crash. Its usual explanation might say that no crash comes.
+    """
+    crossing = finding.crossing if isinstance(finding, CrashReport) else None
+    return crossing is not None and corridor == (crossing.seat, crossing.taken)
 
 
 def _show_close_call(scene: Scene, call: CloseCall) -> None:

@@ -144,7 +144,7 @@ def test_tab_goes_there_draws_the_crash_and_esc_returns_to_the_result(start):
     game.click("why crash?")
     scene = game.until(lambda scene: scene.explanation)
     assert (scene.round, scene.card.title) == (1, "Where it went wrong")
-    game.type("\t")
+    game.type("\t\t")  # The first selects the way that was taken, and the second the other.
     assert game.until(lambda scene: scene.message).card is None
     game.press(pygame.K_ESCAPE)
     assert game.until(bool).card == scene.card
@@ -172,6 +172,9 @@ def test_a_crash_beyond_the_horizon_gets_one_account_and_is_drawn_as_it_happened
     )
     assert (scene.message, scene.explanation.horizon) == ("", 4)
     assert ways_to_crash(scene.explanation)[0][-1] == (13, 5)
+    game.type("\t")
+    again = game.until(lambda scene: scene.selected)
+    assert (again.selected, again.card, again.message) == ((0, "right"), scene.card, "")
 
 
 def test_the_second_persons_crash_is_drawn_from_that_persons_turn():
