@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from game.record import Choice
-from game.rules import APPLES, AVATAR
+from game.rules import APPLES, AVATAR, Ending
 from game.ui.drawing.game_scene import Card, Scene
 from game.ui.drawing.theme import MUTED
 
@@ -14,20 +14,26 @@ ARROW = {"up": "\u25b2", "right": "\u25b6", "down": "\u25bc", "left": "\u25c0"}
 
 
 def result(scene: Scene) -> Card:
-    """Who won and why, and the shield's part in it. It reads the whole game."""
+    """Return the card that says who won and why, and what the shield did in the whole game."""
     ending, names = scene.state.ending, [look.name for look in scene.looks]
     assert ending
-    rest = shield_summary(scene), tally(scene)
+    title, cause = outcome(ending, names, scene.state.round)
+    colour = MUTED if ending.winner is None else scene.looks[ending.winner].skin
+    return Card(title, (cause, shield_summary(scene), tally(scene)), colour)
+
+
+def outcome(ending: Ending, names: Sequence[str], rounds: int) -> tuple[str, str]:
+    """Return a result's title, and the sentence that says how the game ended."""
     if ending.winner is None or ending.culprit is None:
-        return Card("A draw", (f"Nobody won in {scene.state.round:,} rounds.", *rest), MUTED)
+        return "A draw", f"Nobody won in {rounds:,} rounds."
     winner, culprit = names[ending.winner], names[ending.culprit]
-    why = {
+    causes = {
         "apples": f"{winner} ate all {APPLES} apples.",
         "head-on": f"The heads met, and that counts against {names[AVATAR]}.",
         "body": f"{culprit} ran into {winner}.",
         "itself": f"{culprit} ran into itself.",
     }
-    return Card(f"{winner} wins", (why[ending.cause], *rest), scene.looks[ending.winner].skin)
+    return f"{winner} wins", causes[ending.cause]
 
 
 def goal(scene: Scene) -> Card:
@@ -62,8 +68,6 @@ def shield_summary(scene: Scene) -> str:
     for played in played_rounds:
         for seat in played.controls.shielded.intersection(scene.reviewed_seats):
             choices.setdefault(seat, []).extend(c for c in played.choices if c.seat == seat)
-    if not choices:
-        return "The shield was off."
     saves = {
         scene.looks[seat].name: sum(bool(choice.blocked) for choice in choices[seat])
         for seat in sorted(choices)
@@ -83,11 +87,14 @@ def summary(
     """Put the shield's part in a game into words.
 
     Args:
-        saves: By each player's name, how often the shield overruled that player.
+        saves: By each player's name, how often the shield overruled that player. A player whose
+            shield was never on is left out.
         crossings_with_a_block: At how many crossings a way was blocked, wanted or not.
         crash: The name of the player who crashed, and whether its shield was on then.
         names: Whether to say whom the shield stepped in for.
     """
+    if not saves:
+        return "The shield was off."
     counts = [_times(n) + (f" for {name}" if names else "") for name, n in saves.items() if n]
     stepped_in = f"The shield stepped in {' and '.join(counts)}"
     if crash:
@@ -101,7 +108,7 @@ def summary(
         return f"{stepped_in}."
     if crossings_with_a_block:
         crossings = counted(crossings_with_a_block, "crossing")
-        return f"The shield blocked a way at {crossings}, but never had to step in."
+        return f"The shield blocked a way at {crossings}, but never one that was wanted."
     return "The shield never had to step in."
 
 

@@ -101,7 +101,7 @@ def explain_risk(verdict: Verdict, way: Direction, path: CrashPath | None) -> st
     else:
         opening += ", even with the best play."
     if path is None:
-        return f"{opening} No path is drawn, because it takes more rivals than the nearest few."
+        return f"{opening} No path is drawn, as the search follows only the nearest few rivals."
 
     crash = f"a crash in {counted(len(path.rounds), 'round')}"
     if is_range:
@@ -206,46 +206,45 @@ def _why_it_was_not_seen(crash: Crash, verdict: Verdict, taken: Direction) -> st
     trapped += f", and this one had {risk_text(verdict, taken)}."
     if crash.blind_spot == "first crossing":
         return f"{trapped} It was the first crossing, so the shield had no earlier chance."
-    return f"{trapped} The way to here showed 0% at the crossing before, but {blind}."
+    return f"{trapped} At the crossing before, the way to here had shown 0%, but {blind}."
 
 
 def tell_remedies(crash: Crash, remedies: Remedies) -> str:
     """Tell what would have helped. The result is empty if nothing is worth saying."""
-    sentences, blocks = [], []
+    sentences, blocked_by_horizon = [], None
     # A longer horizon would rest on the same wrong behaviour, so it promises nothing then.
-    if crash.blind_spot == "wrong behaviour":
-        pass
-    elif remedies.horizon:
-        horizon, block = remedies.horizon
-        blocks.append(block)
-        sentences.append(
-            f"With horizon {horizon}, the shield would already have seen a risk, "
-            f"and blocked {_name_of(block)}."
-        )
-    elif remedies.longest_horizon:
-        longest = remedies.longest_horizon
-        sentences.append(f"No horizon up to {longest} would have led to a safe way.")
-    else:
-        sentences.append("A longer horizon is too large to try here.")
+    if crash.blind_spot != "wrong behaviour":
+        sentences.append(_what_a_longer_horizon_does(remedies))
+        blocked_by_horizon = remedies.horizon[1] if remedies.horizon else None
 
     if isinstance(remedies.forever, Block):
-        way = "the same way" if remedies.forever in blocks else _name_of(remedies.forever)
-        blocks.append(remedies.forever)
+        is_the_same = remedies.forever == blocked_by_horizon
+        deed = "done the same" if is_the_same else _blocking(remedies.forever)
         sentences.append(
-            f"The setting Forever, which looks ahead without limit, would have blocked {way}. "
-            "No rival could have forced a crash then."
+            f"With the setting Forever, which looks ahead without limit, the shield would have "
+            f"{deed}. No rival could have forced a crash then."
         )
-    elif remedies.forever == "too late" and blocks:
+    elif remedies.forever == "too late" and blocked_by_horizon:
         sentences.append("A perfect rival could still have forced a crash later in the game.")
     elif remedies.forever == "too late":
         sentences.append("From the first crossing on, a perfect rival could force a crash.")
-
-    if not all(block.shielded for block in blocks):
-        sentences.append("The shield has to be on for that.")
     return " ".join(sentences)
 
 
-def _name_of(block: Block) -> str:
-    if block.earlier_round is None:
-        return "that way"
-    return f"going {block.way} in round {block.earlier_round}"
+def _what_a_longer_horizon_does(remedies: Remedies) -> str:
+    if remedies.horizon:
+        horizon, block = remedies.horizon
+        return (
+            f"With horizon {horizon}, the shield would already have seen a risk, "
+            f"and {_blocking(block)}."
+        )
+    if remedies.longest_horizon:
+        return f"No horizon up to {remedies.longest_horizon} would have led to a safe way."
+    return "A longer horizon is too large to try here."
+
+
+def _blocking(block: Block) -> str:
+    """Return words such as "blocked that way" or "blocked the way up in round 12"."""
+    is_on_the_board = block.earlier_round is None
+    way = "that way" if is_on_the_board else f"the way {block.way} in round {block.earlier_round}"
+    return f"blocked {way}" if block.shielded else f"blocked {way}, if it had been on"

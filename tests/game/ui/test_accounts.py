@@ -10,7 +10,8 @@ from typing import get_args
 
 import pytest
 
-from game.ui.drawing.wording import summary
+from game.rules import Ending
+from game.ui.drawing.wording import outcome, summary
 from game.ui.playback import accounts
 from game.ui.playback.accounts import Block, Crash, Remedies
 from shield import Verdict
@@ -81,7 +82,7 @@ def crash_facts():
 
 def remedies_for(crash):
     """A way that had a risk was the best at its crossing, so a remedy lies at an earlier one."""
-    blocks = [Block("up", 12, True), Block("up", 12, False)]
+    blocks = [Block("up", 12, True), Block("down", 8, False)]
     if crash.choice == "looked safe":
         blocks.append(Block("left", None, crash.shielded))
     horizons = [(0, None), (10, None), *((10, (7, block)) for block in blocks)]
@@ -98,11 +99,34 @@ def crashes():
             yield from (f"    {ending}" for ending in dict.fromkeys(endings) if ending)
 
 
+ENDINGS = [
+    (Ending("draw", culprit=None, winner=None, round=9), None),
+    (Ending("apples", culprit=0, winner=0, round=9), None),
+    (Ending("apples", culprit=1, winner=1, round=9), None),
+    (Ending("body", culprit=1, winner=0, round=9), "Purple"),
+    (Ending("itself", culprit=1, winner=0, round=9), "Purple"),
+    (Ending("head-on", culprit=1, winner=1, round=9), "Green"),
+    (Ending("body", culprit=0, winner=1, round=9), "Green"),
+    (Ending("itself", culprit=0, winner=1, round=9), "Green"),
+]
+"""Each way in which a game can end, with the player who crashed."""
+
+
+def summaries(crashed):
+    """Green is a person, or else the player that is watched. Purple may be a second person."""
+    alone = {}, {"Green": 0}, {"Green": 2}
+    together = {"Green": 1, "Purple": 0}, {"Green": 1, "Purple": 3}
+    for saves, blocks, shielded in product((*alone, *together), (0, 3), (True, False)):
+        is_told = crashed == "Green" or crashed in saves
+        crash = (crashed, shielded) if is_told else None
+        yield summary(saves, blocks, crash, names=len(saves) > 1)
+
+
 def results():
-    crashes = None, ("Green", True), ("Green", False)
-    one = product([{"Green": 0}, {"Green": 2}], [0, 3], crashes, [False])
-    two = product([{"Green": 1, "Purple": 0}, {"Green": 1, "Purple": 3}], [4], crashes, [True])
-    return dict.fromkeys(summary(*facts) for facts in (*one, *two))
+    """Each result is listed with all its possible second paragraphs, indented below it."""
+    for ending, crashed in ENDINGS:
+        yield ": ".join(outcome(ending, ["Green", "Purple"], 20_000))
+        yield from (f"    {words}" for words in dict.fromkeys(summaries(crashed)))
 
 
 def listing():
