@@ -8,6 +8,7 @@ a sentence that tells the user what one of the steps has assumed or removed.
 from __future__ import annotations
 
 import json
+import os
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import NamedTuple
@@ -155,11 +156,19 @@ def load_map(source: str, folder: Path = Path(), walls: str | None = None) -> Dr
     Raises:
         InvalidInput: The file cannot be read or understood. The message names it.
     """
+    built_in_maps = f"the built-in maps are {', '.join(BUILT_IN)}"
+    if not source:
+        raise InvalidInput(f"the map's name is empty; {built_in_maps}")
     path = MAPS / f"{source}.txt" if source in BUILT_IN else folder / source
     with located(map_name(source, folder)):
-        if source.isidentifier() and len(source) < 100 and not path.exists():
-            raise InvalidInput(f"no such file, and the built-in maps are {', '.join(BUILT_IN)}")
-        return _read_lines(lines_of_file(read_text(path)), walls, path.suffix.lower())
+        try:
+            text = read_text(path)
+        except InvalidInput as error:
+            if os.path.exists(path):  # Unlike Path.exists, this accepts a name that is too long.
+                raise
+            # The user may have meant a built-in map, and misspelt its name.
+            raise InvalidInput(f"{error}; {built_in_maps}") from None
+        return _read_lines(lines_of_file(text), walls, path.suffix.lower())
 
 
 def map_name(source: str, folder: Path = Path()) -> str:

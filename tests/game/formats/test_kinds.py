@@ -25,6 +25,7 @@ def test_each_sample_is_known_with_and_without_its_kind(name, tmp_path):
         (b"\x89PNG\xff", "not UTF-8"),
         (b'{"map": [', "cut short"),
         (b'{"kind": []}', "kind: expected"),
+        (b'{"kind": null}', "kind: expected .*, not null"),
     ],
 )
 def test_what_is_no_file_of_ours_is_refused(content, message, tmp_path):

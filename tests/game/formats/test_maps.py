@@ -4,7 +4,7 @@ import re
 
 import pytest
 
-from game.formats.maps import load_arena
+from game.formats.maps import load_arena, load_map
 from shield import InvalidInput
 from tests.game.formats.test_formats import READERS, SAMPLES
 
@@ -37,3 +37,9 @@ def test_a_wrong_map_is_refused_with_file_place_and_cause(name, text, message, t
     (path := tmp_path / name).write_text(text)
     with pytest.raises(InvalidInput, match=f"{name}: .*{re.escape(message)}"):
         load_arena(str(path), robots=True)
+
+
+@pytest.mark.parametrize("name", ["Classic", " classic ", "classic.", "classic.txt", "", "c" * 300])
+def test_a_misspelt_name_is_answered_with_the_built_in_maps(name, tmp_path):
+    with pytest.raises(InvalidInput, match="the built-in maps are classic, rings"):
+        load_map(name, tmp_path)
