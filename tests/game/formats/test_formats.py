@@ -36,6 +36,7 @@ SAVED_AS = {
     "byte-order mark": lambda text: text.encode("utf-8-sig"),
     "UTF-16": lambda text: text.encode("utf-16"),
     "UTF-16 big-endian, no mark": lambda text: text.encode("utf-16-be"),
+    "UTF-32, no mark": lambda text: text.encode("utf-32-le"),
     "CRLF": lambda text: text.replace("\n", "\r\n").encode(),
     "CR": lambda text: text.replace("\n", "\r").encode(),
     "trailing spaces": lambda text: text.replace("\n", " \t \n").encode(),
