@@ -132,8 +132,9 @@ class DepthFirstSolver:
         """Compute and remember the least risk of a safe state."""
         actions = self._actions(node)
         least = 1.0 if actions else 0.0
+        first = node.safe_action  # The search may come back to this state, and change the field.
         for offset in range(len(actions)):
-            position = (node.safe_action + offset) % len(actions)
+            position = (first + offset) % len(actions)
             least = min(least, (yield from self._risk(node, actions[position], steps)))
             if least == 0:
                 node.safe_action = position
