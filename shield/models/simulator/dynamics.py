@@ -109,8 +109,9 @@ class SimulatedDynamics:
         except BaseException:
             self._setting = None  # the copy and its constants may be half changed
             raise
-        after: Any = transitions[0].after
-        self._hints.study(state.snapshot, after.snapshot, setting.real.tracker)
+        if self._hints.is_studying:
+            successors = [transition.after.snapshot for transition in transitions]
+            self._hints.study_simulated_step(state.snapshot, successors, setting.real.tracker)
         return transitions
 
     def current_state(self) -> State:
@@ -128,10 +129,13 @@ class SimulatedDynamics:
                     f"the constant attribute {replaced!r} has changed during an episode. It may "
                     "change only at a reset. Take it out of constant"
                 )
-            return setting.real.read()
+            state = setting.real.read()
         except BaseException:
             self._setting = None  # the tracker may be half updated
             raise
+        if self._hints.is_studying:
+            self._hints.count_real_step(setting.real.tracker)
+        return state
 
     def refresh(self) -> bool:
         """Catch up with a reset, and say whether the transitions listed so far may be outdated.
@@ -223,10 +227,6 @@ class SimulatedDynamics:
     def identify(self, state: State, action: Hashable, seen: Transition) -> Sequence[Transition]:
         """Return the transitions that a real step may have been. Here it is known in full."""
         return (seen,)
-
-    def has_changed_at(self, state: State) -> bool:
-        """Say whether a state's transitions have changed. They never do during an episode."""
-        return False
 
     def describe(self, state: State) -> str:
         """Return a short text about a state. It gives the attributes that steps have changed."""

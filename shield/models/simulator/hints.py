@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import warnings
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -18,36 +19,53 @@ _SLOW_COST = 2_000
 
 
 class Hints:
-    """Studies the first simulated steps, and then warns once about what slows the shield down."""
+    """Studies the first steps, and then warns once about what slows the shield down.
+
+    Attributes:
+        is_studying: False once enough steps have been seen. No more need to be reported then.
+    """
 
     def __init__(self) -> None:
-        self._steps_seen = 0
+        self.is_studying = True
+        self._simulated_steps = self._real_steps = 0
         self._changed: set[str] = set()
-        self._directions: dict[str, int] = {}
+        self._counters: dict[str, int] | None = None
         """The attributes that may be counters: 1 if one rose in every step, -1 if it fell."""
         self._slow: list[str] = []
 
-    def study(self, before: Snapshot, after: Snapshot, real_tracker: Tracker) -> None:
-        """Take note of one simulated step."""
-        if self._steps_seen >= _STEPS_BEFORE_WARNING:
-            return
-        old, new = dict(zip(*before, strict=True)), dict(zip(*after, strict=True))
-        changed = [name for name in old if old[name] != new.get(name)]
-        self._changed.update(changed)
-        directions = {name: _direction(old[name], new.get(name)) for name in changed}
-        if self._steps_seen == 0:
-            self._directions = directions
-        self._directions = {
-            name: direction
-            for name, direction in self._directions.items()
-            if direction != 0 and directions.get(name) == direction
-        }
-        self._steps_seen += 1
-        if self._steps_seen == _STEPS_BEFORE_WARNING:
-            slow = {name for name, cost in real_tracker.costs().items() if cost >= _SLOW_COST}
-            self._slow = sorted(slow - self._changed)
-            if self.advice():
-                warnings.warn(self.advice(), stacklevel=2)
+    def study_simulated_step(
+        self, before: Snapshot, successors: Iterable[Snapshot], real_tracker: Tracker
+    ) -> None:
+        """Note which attributes the outcomes of one action have changed, and in which direction."""
+        old = before.by_name()
+        for successor in successors:
+            new = successor.by_name()
+            changed = [name for name in old if old[name] != new.get(name)]
+            self._changed.update(changed)
+            directions = {name: _direction(old[name], new.get(name)) for name in changed}
+            candidates = directions if self._counters is None else self._counters
+            self._counters = {
+                name: direction
+                for name, direction in candidates.items()
+                if direction != 0 and directions.get(name) == direction
+            }
+        self._simulated_steps += 1
+        if self._simulated_steps == _STEPS_BEFORE_WARNING:
+            self._conclude(real_tracker)
+
+    def count_real_step(self, real_tracker: Tracker) -> None:
+        """Count a real step, since a small model may need too few simulated ones for a warning."""
+        self._real_steps += 1
+        if self._real_steps == _STEPS_BEFORE_WARNING:
+            self._counters = {}  # The states evidently repeat.
+            self._conclude(real_tracker)
+
+    def _conclude(self, real_tracker: Tracker) -> None:
+        self.is_studying = False
+        slow = {name for name, cost in real_tracker.costs().items() if cost >= _SLOW_COST}
+        self._slow = sorted(slow - self._changed)
+        if self.advice():
+            warnings.warn(self.advice(), stacklevel=2)
 
     def changed_attributes(self) -> list[str]:
         """Return the names of the attributes that the studied steps have changed."""
@@ -56,8 +74,8 @@ class Hints:
     def advice(self) -> str:
         """Return what the steps so far suggest, or an empty text."""
         sentences = []
-        if self._directions:
-            counters = sorted(self._directions)
+        if self._counters:
+            counters = sorted(self._counters)
             sentences.append(
                 f"Every step moves {_listed(counters)} further, so no state is ever met again. If "
                 f"that has no effect on what is unsafe, use Simulator(ignore={counters})."

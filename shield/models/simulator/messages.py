@@ -14,8 +14,8 @@ _MOST_NAMES = 6
 
 def differing_names(first: State, second: State) -> list[str]:
     """Return the names of the attributes in which two states differ."""
-    first_entries = dict(zip(*first.snapshot, strict=True))
-    second_entries = dict(zip(*second.snapshot, strict=True))
+    first_entries = first.snapshot.by_name()
+    second_entries = second.snapshot.by_name()
     missing = object()
     return [
         name

@@ -59,6 +59,10 @@ class Snapshot(NamedTuple):
     entries: tuple[Any, ...]
     """For each name, the Part that holds it. A small immutable value has its recipe here."""
 
+    def by_name(self) -> dict[str, Any]:
+        """Return the entry of each attribute."""
+        return dict(zip(self.names, self.entries, strict=True))
+
 
 class State(_Stored):
     """A state of the environment, with all that is needed to make a copy in that state.

@@ -30,6 +30,28 @@ class World(gymnasium.Env):
         pass
 
 
+class Ledge(World):
+    """A walker at x = 0, who falls at x = 2. Action 0 moves on one time in ten, action 1 in two."""
+
+    observation_space = gymnasium.spaces.Discrete(3)
+    RISKS_WITHIN_3 = (0.1 * 0.19 + 0.9 * 0.01, 0.5 * 0.19 + 0.5 * 0.01)
+    """With two steps of action 0 left, the risk is 1 - 0.9 * 0.9 at x = 1, and 0.1 * 0.1 at 0."""
+
+    def step(self, action):
+        self.move(action)
+        return self.x, -float(fell(self)), fell(self), False, {"fell": fell(self)}
+
+    def move(self, action):
+        self.x += self.draw() < (0.1, 0.5)[action]
+
+    def draw(self):
+        return self.np_random.random()
+
+
+def fell(env):
+    return env.x == 2
+
+
 def world(move, **attributes):
     """Return an environment that has some attributes, and whose step calls `move(env)`."""
 

@@ -4,6 +4,7 @@ A world's step applies some moves to a number x. Each kind of move is written tw
 draws, and as the distribution that this code has by the library's documentation.
 """
 
+import functools
 import itertools
 import math
 import random
@@ -13,6 +14,7 @@ from fractions import Fraction
 import numpy as np
 import pytest
 
+from shield.gym import ShieldWrapper, Simulator
 from tests.shield.models.simulator.support import World, distribution, play, started
 
 SIZE = 7
@@ -164,3 +166,28 @@ def test_a_random_world_has_the_probabilities_of_its_definition(seed):
         expected = exact_distribution(env.x, [outcomes for _, outcomes in program])
         assert distribution(dynamics, action=action) == pytest.approx(expected, rel=1e-12, abs=0)
         play(env, dynamics, [0])
+
+
+@pytest.mark.parametrize("seed", range(100, 115))
+def test_a_shielded_random_world_has_the_risks_of_its_definition(seed):
+    maker = random.Random(seed)
+    programs = [[kind(maker) for kind in maker.choices(MOVES, k=length)] for length in (1, 2)]
+    pit = maker.randrange(1, SIZE)
+
+    @functools.cache
+    def risk(x, action, steps):
+        successors = exact_distribution(x, [outcomes for _, outcomes in programs[action]])
+        return sum(p * least_risk(after, steps - 1) for after, p in successors.items())
+
+    def least_risk(x, steps):
+        if x == pit or steps == 0:
+            return x == pit
+        return min(risk(x, action, steps) for action in (0, 1))
+
+    world = RandomWorld([[move for move, _ in program] for program in programs])
+    env = ShieldWrapper(world, Simulator(), unsafe=lambda copy: copy.x == pit, horizon=3)
+    _, info = env.reset(seed=seed)
+    for _ in range(5):
+        expected = [1 if world.x == pit else risk(world.x, action, 3) for action in (0, 1)]
+        assert info["risks"] == pytest.approx(expected, rel=1e-12, abs=0)
+        *_, info = env.step(maker.randrange(2))
