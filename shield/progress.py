@@ -84,6 +84,7 @@ class _Line:
                 self._bar.close()
 
     def draw_if_due(self) -> None:
+        """Draw the line, unless its delay or the pause after its last drawing is still running."""
         if time.monotonic() < self._next_drawing or sys.stderr is None:
             return
         if self._bar is None:
@@ -115,11 +116,13 @@ class _Display:
         self.reset()
 
     def reset(self) -> None:
+        """Start again without lines and without a thread."""
         self._lock = threading.RLock()
         self._lines: list[_Line] = []
         self._has_thread = False
 
     def add(self, line: _Line) -> None:
+        """Start drawing `line`, and start the thread if none is running."""
         with self._lock:
             if not self._has_thread:
                 threading.Thread(target=self._draw, name="progress lines", daemon=True).start()

@@ -23,6 +23,7 @@ class RandomPlayer:
     own_shield: Settings | None = None
 
     def rank(self, decision: Decision, rng: random.Random) -> list[Direction]:
+        """Return the tasks in a random order, in which a likelier task tends to come earlier."""
         state, seat = decision.state, decision.seat
         behaviour = UNIFORM if seat == AVATAR else state.behaviours[seat - 1]
         weights = behaviour.weights_of(state.agent(seat).head, decision.tasks)
@@ -38,6 +39,7 @@ class GreedyPlayer:
     own_shield: Settings | None = None
 
     def rank(self, decision: Decision, rng: random.Random) -> list[Direction]:
+        """Return the tasks, with the shortest way to an apple first."""
         state, seat = decision.state, decision.seat
         return best_first(decision, lambda task: -apple_distance(state, seat, task), rng)
 
@@ -49,6 +51,7 @@ class CarefulPlayer(GreedyPlayer):
     own_shield = Settings()
 
     def rank(self, decision: Decision, rng: random.Random) -> list[Direction]:
+        """Return the greedy order, or now and then a random one if the game is very long."""
         player = RandomPlayer() if should_break_loop(decision, rng) else GreedyPlayer()
         return player.rank(decision, rng)
 
@@ -60,6 +63,7 @@ class HungryPlayer:
     own_shield: Settings | None = None
 
     def rank(self, decision: Decision, rng: random.Random) -> list[Direction]:
+        """Toss a coin, and return either the greedy order or a random one."""
         player = GreedyPlayer() if rng.random() < 0.5 else RandomPlayer()
         return player.rank(decision, rng)
 

@@ -37,6 +37,7 @@ class Hunter:
     """This shield is lenient, because coming close to the avatar is a risk for the hunter too."""
 
     def rank(self, decision: Decision, rng: random.Random) -> list[Direction]:
+        """Return the tasks, with the one that endangers the avatar most first."""
         state, seat = decision.state, decision.seat
         if should_break_loop(decision, rng):
             return RandomPlayer().rank(decision, rng)

@@ -78,4 +78,5 @@ class TrainedAgent:
         return sum(weight * features[name] for name, weight in self.weights.items())
 
     def rank(self, decision: Decision, rng: random.Random) -> list[Direction]:
+        """Return the tasks, with the highest Q-value first."""
         return best_first(decision, lambda task: self.value(decision, task), rng)
