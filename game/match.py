@@ -22,7 +22,7 @@ DRAW_AFTER = 2_000
 DRAW_AFTER_IN_WINDOW = 20_000
 
 
-Think = Callable[[Hashable, Callable[[], Choice | None]], Choice | None]
+ChoiceRunner = Callable[[Hashable, Callable[[], Choice | None]], Choice | None]
 
 
 def _at_once(_key: Hashable, choose: Callable[[], Choice | None]) -> Choice | None:
@@ -38,7 +38,7 @@ class Match:
     observe: bool = False
     """Ask the avatar's shield even while it is off, to measure the risks."""
     draw_after: int = DRAW_AFTER
-    think: Think = _at_once
+    run_choice: ChoiceRunner = _at_once
     """Runs the choices that wait for a shield which no window shows, as they may take a while."""
 
     @property
@@ -140,21 +140,21 @@ class Match:
     ) -> Choice | None:
         if chosen:
             assert chosen[0].state is state, "the decision is of another moment"
-            return self._shielded(chosen[0], [chosen[1]])
+            return self._apply_shield(chosen[0], [chosen[1]])
         if self._own_shield(seat) or (seat > 1 and seat in self.controls.shielded):
             # A copy, as the controls may change while the player thinks.
             choose = partial(Match._players_choice, replace(self), state, seat)
-            return self.think((state, seat, self.controls), choose)
+            return self.run_choice((state, seat, self.controls), choose)
         return self._players_choice(state, seat)
 
     def _players_choice(self, state: State, seat: int) -> Choice | None:
         if decision := self._decision(state, seat):
             # Chance depends on the moment alone, so waiting or stepping back changes no draw.
             rng = random.Random(f"{self.record.seed}/{state.round}/{seat}")
-            return self._shielded(decision, self.players[seat].rank(decision, rng))
+            return self._apply_shield(decision, self.players[seat].rank(decision, rng))
         return None
 
-    def _shielded(self, decision: Decision, ranking: Sequence[Direction]) -> Choice:
+    def _apply_shield(self, decision: Decision, ranking: Sequence[Direction]) -> Choice:
         _, seat, tasks, allowed, verdict = decision
         guarded = seat in self.controls.shielded or self._own_shield(seat)
         taken = next((task for task in ranking if task in allowed), None)

@@ -34,7 +34,7 @@ from shield.situation import Situation
 from shield.submdp.forecast import Bounds, Forecast
 from shield.verdict import Verdict
 from shield.worker.background import Background
-from shield.worker.process import be_polite
+from shield.worker.process import lower_priority
 from shield.worker.supervisor import InProcess, Worker
 
 ProgressListener = Callable[[Computation], None]
@@ -272,7 +272,7 @@ class BackgroundShield:
         on_progress: ProgressListener | None = None,
     ) -> None:
         self._engine = engine
-        self._worker = worker or Worker(partial(_warm_up_politely, engine))
+        self._worker = worker or Worker(partial(_warm_up_at_low_priority, engine))
         self._shield = WaitingShield(
             engine, forever=forever, computer=self._worker, on_progress=self._note_progress
         )
@@ -348,7 +348,7 @@ def _crossing(situation: Situation) -> Tile:
 
 def start_worker(engine: EngineName) -> Worker:
     """Start a worker for a `BackgroundShield` that will be made later. This returns at once."""
-    worker = Worker(partial(_warm_up_politely, engine))
+    worker = Worker(partial(_warm_up_at_low_priority, engine))
 
     def start() -> None:
         # If the start fails, the first real question fails too, and reports why.
@@ -359,6 +359,6 @@ def start_worker(engine: EngineName) -> Worker:
     return worker
 
 
-def _warm_up_politely(engine: EngineName) -> None:
-    be_polite()
+def _warm_up_at_low_priority(engine: EngineName) -> None:
+    lower_priority()
     warm_engine_up(engine)

@@ -24,9 +24,9 @@ from shield.submdp.unfolding import SubMdp, unfold
 
 Moves = tuple[Direction | None, ...]
 
-_ALL_ROUNDS_IN_MEMORY = SizeLimit(30_000_000)
-_IN_A_CROWD = SizeLimit(3_000_000)
-_MOST_IN_A_PATH = 4
+_LIMIT_FOR_ALL_ADVERSARIES = SizeLimit(30_000_000)
+_LIMIT_IN_A_CROWD = SizeLimit(3_000_000)
+_MOST_ADVERSARIES_IN_A_PATH = 4
 
 
 @dataclass(frozen=True)
@@ -47,15 +47,15 @@ def likeliest_crash(situation: Situation, horizon: int, task: Direction) -> Cras
     In a crowd it is that among the few most threatening adversaries, and None if they force none.
     """
     everybody = range(len(situation.adversaries))
-    if len(everybody) <= _MOST_IN_A_PATH:
+    if len(everybody) <= _MOST_ADVERSARIES_IN_A_PATH:
         with contextlib.suppress(ModelTooLarge):
-            return _search(unfold(situation, horizon, _ALL_ROUNDS_IN_MEMORY), task)
+            return _search(unfold(situation, horizon, _LIMIT_FOR_ALL_ADVERSARIES), task)
     threats = Refinement(situation, horizon, BoundsLimit()).by_threat(task)
     best = None
-    for how_many in range(1, 1 + min(len(threats), _MOST_IN_A_PATH)):
+    for how_many in range(1, 1 + min(len(threats), _MOST_ADVERSARIES_IN_A_PATH)):
         few = sorted(threats[:how_many])
         with contextlib.suppress(ModelTooLarge):
-            mdp = unfold(situation.among(few), horizon, _IN_A_CROWD, lower_horizon=True)
+            mdp = unfold(situation.among(few), horizon, _LIMIT_IN_A_CROWD, lower_horizon=True)
             path = _search(mdp, task)
             if path and (best is None or path.probability > best.probability):
                 rounds = tuple(_of_everybody(moves, few, everybody) for moves in path.rounds)

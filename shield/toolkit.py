@@ -15,5 +15,5 @@ from shield.submdp.bodies import BodyCache, forget_bodies
 from shield.submdp.layer import OUT, Layer
 from shield.submdp.unfolding import unfold
 from shield.worker.background import Background
-from shield.worker.process import be_polite, follow_parent
+from shield.worker.process import die_with_parent, lower_priority
 from shield.worker.supervisor import InProcess, Worker

@@ -18,7 +18,7 @@ from game.learning.contest import Contest
 from game.record import Record
 from game.setup import as_sentences
 from game.ui.drawing.wording import NO_STORM
-from game.ui.playback.game_sources import Dealer, Presentation
+from game.ui.playback.game_sources import NewGames, Presentation
 from game.ui.playback.work_log import logging_to_standard_error
 from shield import InvalidInput
 from shield.toolkit import ENGINES, EngineName, storm_problem
@@ -138,7 +138,7 @@ def _open_game(
     fell_back = values["engine"] is None and setup.options.engine == "numpy"
     notice = as_sentences([*setup.notices(), *[NO_STORM] * fell_back])
     with logging_to_standard_error() if verbose else nullcontext():
-        _show(lambda: GameScreen(Dealer(setup, presentation), presentation.looks, notice))
+        _show(lambda: GameScreen(NewGames(setup, presentation), presentation.looks, notice))
 
 
 def _print_lessons() -> None:

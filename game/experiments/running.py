@@ -14,7 +14,7 @@ from typing import TypeVar
 from joblib import Parallel, delayed
 from tqdm import tqdm
 
-from shield.toolkit import follow_parent, latest_activity, progress_line, report
+from shield.toolkit import die_with_parent, latest_activity, progress_line, report
 
 Item = TypeVar("Item")
 
@@ -67,7 +67,7 @@ def in_parallel(jobs: Sequence[Callable[[], Item]], processes: int) -> Iterator[
     # After Ctrl-C, joblib's tracker process may complain of a semaphore that is gone already.
     filters = filter(None, os.environ.get("PYTHONWARNINGS", "").split(","))
     os.environ["PYTHONWARNINGS"] = ",".join(dict.fromkeys([*filters, "ignore:resource_tracker"]))
-    pool = Parallel(processes, return_as="generator", batch_size=1, initializer=follow_parent)
+    pool = Parallel(processes, return_as="generator", batch_size=1, initializer=die_with_parent)
     with _interrupts_ignored():
         results = pool(delayed(job)() for job in jobs)
     with warnings.catch_warnings():

@@ -64,10 +64,10 @@ class Window:
                 return False
             self._drawn, self._hidden = None, _OUT_OF_SIGHT.get(event.type, self._hidden)
             self._handle(event)
-            if not self._restack():
+            if not self._open_and_close_screens():
                 return False
         self._screens[-1].update(seconds)
-        self._restack()
+        self._open_and_close_screens()
         screen = self._screens[-1]
         if screen.title != self._title:
             self._title = screen.title
@@ -93,7 +93,7 @@ class Window:
             layout.changed()
         elif event.type == pygame.WINDOWFOCUSLOST or _OUT_OF_SIGHT.get(event.type):
             self._down.clear()
-            screen.lose_attention()
+            screen.lose_focus()
         elif event.type == pygame.DROPFILE:
             while len(self._screens) > 1:
                 self._screens.pop().close()
@@ -105,14 +105,14 @@ class Window:
         else:
             screen.handle(event)
 
-    def _restack(self) -> bool:
+    def _open_and_close_screens(self) -> bool:
         """False if no screen is left."""
         while self._screens and ((top := self._screens[-1]).left or top.opens):
             opened, top.opens = top.opens, None
             if top.left:
                 self._screens.pop().close()
             else:
-                top.lose_attention()
+                top.lose_focus()
             if opened:
                 self._screens.append(opened)
                 opened.update(0)

@@ -22,7 +22,7 @@ ReplyKind = Literal["note", "result", "error"]
 _PR_SET_PDEATHSIG = 1
 
 
-def follow_parent() -> None:
+def die_with_parent() -> None:
     """Leave Ctrl-C to the parent process, and die when it does."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     if sys.platform == "linux":
@@ -30,7 +30,7 @@ def follow_parent() -> None:
         ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
 
 
-def be_polite() -> None:
+def lower_priority() -> None:
     """Lower this process's priority, so that on few cores the window still draws its frames."""
     if sys.platform != "win32":
         os.nice(10)
@@ -38,7 +38,7 @@ def be_polite() -> None:
 
 def serve() -> None:
     """Answer the calls on standard input, one after another."""
-    follow_parent()
+    die_with_parent()
     reply = partial(_reply, _take_standard_output())
     with open(0, "rb") as calls:
         while calls.peek(1):

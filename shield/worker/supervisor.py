@@ -223,7 +223,7 @@ class _Process:
 def _launch() -> subprocess.Popen[bytes]:
     """Start the process from a thread of its own, which then waits for the process to end.
 
-    Linux kills a worker when the thread that started it ends (see `follow_parent`).
+    Linux kills a worker when the thread that started it ends (see `die_with_parent`).
     """
     launched = Future[subprocess.Popen[bytes]]()
 

@@ -19,7 +19,7 @@ import pygame
 from game.setup import Options, set_up
 from game.ui.main_loop import Window
 from game.ui.os_window import FRAMES_PER_SECOND
-from game.ui.playback.game_sources import Dealer, Presentation
+from game.ui.playback.game_sources import NewGames, Presentation
 from game.ui.screens.game_screen import GameScreen
 from tests.screen import virtual_display
 
@@ -35,7 +35,7 @@ GAMES = {
 def measure(name, seconds=SECONDS):
     """Return a frame's median and 99th percentile in ms, and the share in which a round waited."""
     options = replace(GAMES[name], engine="storm", avatar="trained")
-    game = GameScreen(Dealer(set_up(options), Presentation()), Presentation().looks)
+    game = GameScreen(NewGames(set_up(options), Presentation()), Presentation().looks)
     window, clock = Window(["storm"], game), pygame.time.Clock()
     window.window.size = 1920, 1080
     times, waiting = [], 0

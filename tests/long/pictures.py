@@ -17,7 +17,7 @@ from game.rules import AVATAR
 from game.setup import Options, set_up
 from game.ui.drawing.game_view import draw_game
 from game.ui.gif import palette
-from game.ui.playback.game_sources import Dealer, Presentation
+from game.ui.playback.game_sources import NewGames, Presentation
 from game.ui.screens.game_screen import GameScreen
 from game.ui.screens.start_screen import StartScreen
 from game.ui.spectator import PICTURE_SIZE
@@ -33,7 +33,7 @@ GIF_TILES_PER_SECOND = 2.5
 @contextmanager
 def playing(on_progress=None, speed=20, **options):
     setup = set_up(Options(engine="storm", **options), people=True)
-    screen = GameScreen(Dealer(setup, Presentation(speed)), Presentation().looks)
+    screen = GameScreen(NewGames(setup, Presentation(speed)), Presentation().looks)
     if on_progress:
         screen.shields[AVATAR] = BackgroundShield("storm", on_progress=on_progress)
     try:

@@ -23,7 +23,7 @@ Targets = list[tuple[Rect, Corridor]]
 
 
 def grid_of(scene: Scene, area: Rect, scale: float) -> Grid:
-    return Grid(scene.state.arena, area, scene.zoom * scale, _place(scene, AVATAR))
+    return Grid(scene.state.arena, area, scene.zoom * scale, _head_position(scene, AVATAR))
 
 
 def draw_board(surface: Surface, grid: Grid, scene: Scene) -> Targets:
@@ -59,7 +59,7 @@ def corridor_at(targets: Targets, point: tuple[int, int] | None) -> tuple[int, D
     return (corridor.seat, corridor.task) if corridor else None
 
 
-def _place(scene: Scene, seat: int) -> Vector2:
+def _head_position(scene: Scene, seat: int) -> Vector2:
     heads = (Vector2(state.agent(seat).head) for state in (scene.before, scene.state))
     return next(heads).lerp(next(heads), min(scene.progress, 1.0))
 
@@ -70,7 +70,7 @@ def _is_crowd(scene: Scene) -> bool:
 
 def _draw_apples(surface: Surface, grid: Grid, scene: Scene, lit: set[Tile]) -> None:
     """Small in a lit corridor, whose colour must show. Those of a crowd would only be noise."""
-    for seat in scene.leads if _is_crowd(scene) else range(len(scene.looks)):
+    for seat in scene.main_seats if _is_crowd(scene) else range(len(scene.looks)):
         for apple in filter(grid.shows, scene.shown.apples[seat]):
             size = grid.size * 0.5 if apple in lit else grid.figure_size * 1.05
             draw_apple(surface, scene.looks[seat].skin, grid.centre(apple), size)
@@ -82,9 +82,9 @@ def _draw_rings(surface: Surface, grid: Grid, scene: Scene) -> None:
         return
     scale = scale_of(surface)
     radius = max(1.2 * grid.figure_size, 28 * scale)
-    for seat in scene.leads:
+    for seat in scene.main_seats:
         if scene.state.agents[seat]:
-            centre = grid.centre(_place(scene, seat))
+            centre = grid.centre(_head_position(scene, seat))
             for colour, inset, width in (INK, 0, 7), (scene.looks[seat].skin, 1.5, 4):
                 thickness = max(1, round(width * scale))
                 pygame.draw.aacircle(surface, colour, centre, radius - inset * scale, thickness)
@@ -107,9 +107,11 @@ def _draw_agents(surface: Surface, grid: Grid, scene: Scene) -> None:
         else:
             tiles, lag = (*agent.body, agent.body[-1]), 0.0
         size = grid.figure_size
-        if grid.arena.robots and _is_crowd(scene) and seat in scene.leads:
+        if grid.arena.robots and _is_crowd(scene) and seat in scene.main_seats:
             size *= 1.15
-        shielded = seat in scene.controls.shielded and (seat in scene.leads or not _is_crowd(scene))
+        shielded = seat in scene.controls.shielded and (
+            seat in scene.main_seats or not _is_crowd(scene)
+        )
         draw(surface, scene.looks[seat], list(map(grid.centre, tiles)), lag, size, shielded)
 
 
@@ -188,7 +190,7 @@ def _mark_horizon(
     tile, way = explanations.ways_to_crash(crash)[0][horizon], crash.rounds[horizon][0]
     assert way
     corridors.draw_barrier(surface, grid, tile, way, ALERT)
-    room.spare(labels.CORRIDOR, [tile, neighbour(tile, way)])
+    room.avoid(labels.CORRIDOR, [tile, neighbour(tile, way)])
     room.put_with_line(
         tag("The shield saw\nonly this far", ALERT, scale_of(surface), 15), tile, way
     )
@@ -201,13 +203,13 @@ def _spot_for_block_label(
     room = Labels(surface, grid)
     agents = [a for a in after_block.agents if a and grid.shows(a.head, len(a.body))]
     ahead = [later.head for agent in agents for later in way_to_decision(grid.arena, agent)]
-    room.spare(labels.HEAD, [*corridor.tiles, *ahead])
-    room.spare(labels.BODY, [tile for agent in agents for tile in agent.body])
+    room.avoid(labels.HEAD, [*corridor.tiles, *ahead])
+    room.avoid(labels.BODY, [tile for agent in agents for tile in agent.body])
     mover = after_block.agents[corridor.seat]
     if mover:
         crossing, _, tasks = next_decision(grid.arena, mover)
         next_corridors = [tile for task in tasks for tile in grid.arena.task(crossing, task)]
-        room.spare(
+        room.avoid(
             labels.CORRIDOR, [corridor.start, crossing, *next_corridors], grid.figure_size * 0.55
         )
     return room.find_spot(image, corridor.start, corridor.task)
@@ -217,24 +219,26 @@ def _room_for_labels(surface: Surface, grid: Grid, scene: Scene, lit: list[Corri
     room = Labels(surface, grid)
     agents = [a for a in scene.state.agents if a and grid.shows(a.head, len(a.body))]
     states = (scene.state,) if scene.paused else (scene.before, scene.state)
-    leads = [agent for state in states for seat in scene.leads if (agent := state.agents[seat])]
-    room.spare(labels.NEVER, [agent.head for agent in leads], grid.figure_size * 0.55)
-    room.spare(labels.CORRIDOR, [tile for corridor in lit for tile in corridor.tiles])
-    room.spare(labels.HEAD, [agent.head for agent in agents])
-    room.spare(labels.HEAD, [tile for turns in scene.wishes.values() for tile, _ in turns])
-    room.spare(labels.BODY, [tile for agent in agents for tile in agent.body])
-    room.spare(labels.SIGHT, [apple for apples in scene.state.apples[:2] for apple in apples])
+    main_agents = [
+        agent for state in states for seat in scene.main_seats if (agent := state.agents[seat])
+    ]
+    room.avoid(labels.ESSENTIAL, [agent.head for agent in main_agents], grid.figure_size * 0.55)
+    room.avoid(labels.CORRIDOR, [tile for corridor in lit for tile in corridor.tiles])
+    room.avoid(labels.HEAD, [agent.head for agent in agents])
+    room.avoid(labels.HEAD, [tile for turns in scene.wishes.values() for tile, _ in turns])
+    room.avoid(labels.BODY, [tile for agent in agents for tile in agent.body])
+    room.avoid(labels.APPLE, [apple for apples in scene.state.apples[:2] for apple in apples])
     crash_path = scene.ghost.path if scene.ghost else scene.explanation
     if crash_path:
         ways = explanations.ways_to_crash(crash_path)
-        room.spare(labels.NEVER, ways[0][-1:], grid.figure_size * 0.6)
-        room.spare(labels.HEAD, [tile for way in ways for tile in way])
+        room.avoid(labels.ESSENTIAL, ways[0][-1:], grid.figure_size * 0.6)
+        room.avoid(labels.HEAD, [tile for way in ways for tile in way])
     return room
 
 
 def _draw_overview(surface: Surface, grid: Grid, scene: Scene) -> Rect:
     """The whole map, small, in the corner that is farther from the avatar."""
-    scale, place = scale_of(surface), grid.centre(_place(scene, AVATAR))
+    scale, place = scale_of(surface), grid.centre(_head_position(scene, AVATAR))
     small = Grid(grid.arena, Rect(0, 0, 190 * scale, 150 * scale))
     inner = grid.visible.inflate(-16 * scale, -16 * scale)
     if place.x > inner.centerx + inner.width / 8 and place.y > inner.centery + inner.height / 8:

@@ -71,7 +71,7 @@ def just_blocked(scene: Scene) -> list[tuple[int, Corridor]]:
     for round_ in range(max(0, scene.round - _ROUNDS_TO_SHOW_A_BLOCK), scene.round):
         played = scene.record.rounds[round_]
         for seat, _, blocked, verdict in played.choices:
-            if blocked and seat in played.controls.shielded and seat in scene.leads:
+            if blocked and seat in played.controls.shielded and seat in scene.main_seats:
                 tile = scene.record.state(round_).agent(seat).head
                 latest[seat] = round_, _corridor(scene, seat, tile, blocked, verdict, True)
     return list(latest.values())

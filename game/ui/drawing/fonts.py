@@ -22,33 +22,33 @@ Face = Literal["Sans", "Sans-Bold", "SansMono"]
 
 # Chinese and Japanese have no spaces, and a line may break after any of their characters.
 _WORD = re.compile(r"\n|[^ \n\u2e80-\u9fff]+ *|. *")
-_UNSEEN = "\u00ad\u200b\u200c\u200d\u2060\ufeff"
+_INVISIBLE = "\u00ad\u200b\u200c\u200d\u2060\ufeff"
 
-_stand_ins: dict[str, Path | None] = {}
+_fallback_fonts: dict[str, Path | None] = {}
 """For each character that one of our faces lacked, another font that has it."""
 
 
 @lru_cache(maxsize=1024)
 def label(words: str, pixels: int, colour: Colour, wrap: int = 0, face: Face = "Sans") -> Surface:
     words = "".join(map(_printable, words[:4000]))
-    own, borrowed = _font(_file_of(face), pixels), _borrowed(words, face)
-    if not any(borrowed.values()):
+    own, fallbacks = _font(_file_of(face), pixels), _fallbacks_for(words, face)
+    if not any(fallbacks.values()):
         return own.render(words, True, colour, wraplength=wrap)
-    fonts = {char: _font(file, pixels) for char, file in borrowed.items() if file}
+    fonts = {char: _font(file, pixels) for char, file in fallbacks.items() if file}
     return _in_several_fonts(words, own, fonts, colour, wrap)
 
 
 def unshowable(words: str) -> str:
     """The characters that no font here has."""
     printable = "".join(filter(str.isprintable, words))
-    return "".join(char for char, file in _borrowed(printable, "Sans").items() if not file)
+    return "".join(char for char, file in _fallbacks_for(printable, "Sans").items() if not file)
 
 
 def _printable(char: str) -> str:
     """Word processors leave odd spaces and unseen marks in a text."""
     if char.isprintable() or char in "\n\u00a0":
         return char
-    return " " if char.isspace() else "" if char in _UNSEEN else "?"
+    return " " if char.isspace() else "" if char in _INVISIBLE else "?"
 
 
 def _in_several_fonts(
@@ -73,21 +73,21 @@ def _in_several_fonts(
     return whole
 
 
-def _borrowed(words: str, face: Face) -> dict[str, Path | None]:
+def _fallbacks_for(words: str, face: Face) -> dict[str, Path | None]:
     """Each character that the face lacks, with the font that stands in for it."""
     own = _file_of(face)
     if words.isascii() or own is None:
         return {}
     lacking = _lacking(own, "".join(dict.fromkeys(words.replace("\n", ""))))
-    if wanted := "".join(char for char in lacking if char not in _stand_ins):
+    if wanted := "".join(char for char in lacking if char not in _fallback_fonts):
         found: dict[str, Path] = {}
         for file in _other_fonts():
             left = _lacking(file, wanted)
             found |= {char: file for char in wanted if char not in left}
             if not (wanted := left):
                 break
-        _stand_ins.update(dict.fromkeys(wanted) | found)
-    return {char: _stand_ins[char] for char in lacking}
+        _fallback_fonts.update(dict.fromkeys(wanted) | found)
+    return {char: _fallback_fonts[char] for char in lacking}
 
 
 def _lacking(file: Path, characters: str) -> str:

@@ -134,7 +134,7 @@ class Scene:
     """Of each finished game of this sitting."""
 
     @property
-    def leads(self) -> tuple[int, ...]:
+    def main_seats(self) -> tuple[int, ...]:
         """The seats that the picture is about: those of people, and the avatar's."""
         return tuple(dict.fromkeys((AVATAR, *self.people)))
 

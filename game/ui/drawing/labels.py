@@ -16,7 +16,7 @@ from game.ui.drawing.theme import INK, TEXT, Colour
 from shield.arena import OFFSET, Direction, Tile
 
 # What it costs to hide a thing, in steps away from the best spot.
-NEVER, LABEL, CORRIDOR, HEAD, BODY, SIGHT = 100_000, 20_000, 5_000, 150, 20, 6
+ESSENTIAL, LABEL, CORRIDOR, HEAD, BODY, APPLE = 100_000, 20_000, 5_000, 150, 20, 6
 
 
 class Labels:
@@ -25,7 +25,7 @@ class Labels:
         self._placed: list[Rect] = []
         self._costs = [(LABEL, self._placed)]
 
-    def spare(self, cost: int, tiles: Iterable[Tile], radius: float = 0) -> None:
+    def avoid(self, cost: int, tiles: Iterable[Tile], radius: float = 0) -> None:
         """`radius` is in pixels, for a thing that is larger than its tile."""
         grid = self._grid
         more = 2 * radius - grid.size if radius else -grid.size / 8
@@ -67,7 +67,9 @@ class Labels:
 
     def draw_with_line(self, image: Surface, spot: Rect, tile: Tile, way: Direction) -> Rect:
         """Draw a label at this spot, with a line to the way that it speaks of."""
-        self._tie(spot, self._grid.centre(tile) + Vector2(OFFSET[way]) * self._grid.size * 0.8)
+        self._draw_line_to(
+            spot, self._grid.centre(tile) + Vector2(OFFSET[way]) * self._grid.size * 0.8
+        )
         return self._draw(image, spot)
 
     def is_free(self, spot: Rect) -> bool:
@@ -96,13 +98,13 @@ class Labels:
         self._surface.blit(image, spot)
         return spot
 
-    def _tie(self, spot: Rect, target: Vector2) -> None:
+    def _draw_line_to(self, spot: Rect, target: Vector2) -> None:
         nearest = Rect(target, (0, 0)).clamp(spot.inflate(-spot.height / 2, -spot.height / 2))
         width = max(1, round(2 * scale_of(self._surface)))
         pygame.draw.line(self._surface, TEXT, nearest.topleft, target, width)
 
 
-def _frame(way: Direction, size: Vector2, tile_size: float) -> tuple[Vector2, Vector2, float]:
+def _geometry(way: Direction, size: Vector2, tile_size: float) -> tuple[Vector2, Vector2, float]:
     """Return the way as a vector, the first spot along it, and the distance to lie beside it."""
     forward = Vector2(OFFSET[way])
     along, across = abs(forward.dot(size)), abs(forward.rotate(90).dot(size))
@@ -112,7 +114,7 @@ def _frame(way: Direction, size: Vector2, tile_size: float) -> tuple[Vector2, Ve
 @lru_cache(maxsize=64)
 def _near_offsets(way: Direction, pixels: tuple[int, int], tile_size: float) -> list[Vector2]:
     """List the places for a label's centre along a way, measured from the crossing's centre."""
-    forward, start, beside = _frame(way, Vector2(pixels), tile_size)
+    forward, start, beside = _geometry(way, Vector2(pixels), tile_size)
     return [
         start + forward * 0.5 * step * pixels[1] + forward.rotate(90) * aside
         for step in range(7)
@@ -123,7 +125,7 @@ def _near_offsets(way: Direction, pixels: tuple[int, int], tile_size: float) -> 
 @lru_cache(maxsize=64)
 def _all_offsets(way: Direction, pixels: tuple[int, int], tile_size: float) -> list[Vector2]:
     """List the places along a way, and then ever more distant ones all round the crossing."""
-    forward, start, beside = _frame(way, Vector2(pixels), tile_size)
+    forward, start, beside = _geometry(way, Vector2(pixels), tile_size)
     half_height = pixels[1] / 2
     far = [
         start + forward * step * half_height + forward.rotate(turn) * (beside + out * half_height)

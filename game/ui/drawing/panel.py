@@ -91,7 +91,7 @@ def _draw_player(pen: Pen, scene: Scene, seat: int) -> list[tuple[Rect, Button]]
         return []
     area = pen.rect(158, 35, WIDTH - 162, 33)
     pen.box(area, CARD, ACCENT if scene.lit_button == switch else None)
-    warning = ALERT if seat in scene.leads else MUTED
+    warning = ALERT if seat in scene.main_seats else MUTED
     pen.text(words, WIDTH - 94, 52, 17, ACCENT if good else warning, "midright", width=142)
     is_on = seat in scene.controls.shielded
     track = pen.rect(WIDTH - 86, 41, 42, 22)

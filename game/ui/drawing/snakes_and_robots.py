@@ -37,12 +37,12 @@ def draw_snake(
         size: The side of a tile, in pixels.
         shielded: Whether to draw the shield, which is a blue outline.
     """
-    head = _on(path, lag)
-    forward = head - _on(path, lag + 0.4)
+    head = _point_on(path, lag)
+    forward = head - _point_on(path, lag + 0.4)
     forward = forward.normalize() if forward else Vector2(1, 0)
     if shielded:
         _draw_skull(surface, ACCENT, head, forward, size, _SHIELD_EDGE + 0.04)
-    behind, images, corners = _beads(look, len(path) - 2, size, shielded)
+    behind, images, corners = _body_images(look, len(path) - 2, size, shielded)
     # Three samples cut the corners a little, so that bends are curves.
     along = lag + behind
     reach = np.minimum(0.3, np.minimum(along, len(path) - 1 - along))
@@ -54,7 +54,7 @@ def draw_snake(
 
 
 @lru_cache(maxsize=32)
-def _beads(
+def _body_images(
     look: Look, length: int, size: float, shielded: bool
 ) -> tuple[Floats, list[Surface], Floats]:
     """A body's images in drawing order: how far behind the head, the image, and half its size."""
@@ -74,7 +74,7 @@ def _beads(
     return np.array(places), list(images), np.array([image.get_size() for image in images]) / 2
 
 
-def _on(path: list[Vector2], along: float) -> Vector2:
+def _point_on(path: list[Vector2], along: float) -> Vector2:
     index = min(int(along), len(path) - 2)
     return path[index] + (path[index + 1] - path[index]) * (along - index)
 
@@ -138,7 +138,7 @@ def draw_robot(
     shielded: bool = False,
 ) -> None:
     """Draw a robot. `path` is where it goes and where it comes from; the rest is as for a snake."""
-    centre, step = _on(path, lag), path[0] - path[1]
+    centre, step = _point_on(path, lag), path[0] - path[1]
     forward = step.normalize() if step else Vector2(0, 1)
     squares = [(INK, 0.98), (look.skin, 0.84), (mix(look.skin, INK, 0.45), 0.66)]
     if shielded:

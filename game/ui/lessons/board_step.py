@@ -13,7 +13,7 @@ from game.ui.lessons.prepared_steps import PreparedStep
 from game.ui.lessons.risk_chart import chart_of, limit_of, short_number
 from game.ui.lessons.sliders import Sliders
 from game.ui.lessons.tries import Runs, Try, crash_words, has_ended, playback_of
-from game.ui.playback.explainer import Explainer, Helper
+from game.ui.playback.explainer import Explainer, PolledWorker
 from game.ui.playback.overlays import overlays_of
 from game.ui.playback.pointer import Pointer
 from game.ui.playback.timeline import Timeline
@@ -43,7 +43,7 @@ class BoardStep:
         self._engine = engine
         self._shields: dict[bool, BackgroundShield] = {}  # without Forever, and with it
         self._explainer = Explainer()
-        self._helper = Helper()
+        self._worker = PolledWorker()
 
     def enter(self, prepared: PreparedStep, forwards: bool) -> None:
         """Show a step.
@@ -162,7 +162,7 @@ class BoardStep:
         for shield in self._shields.values():
             shield.close()
         self._explainer.close()
-        self._helper.close()
+        self._worker.close()
 
     def _runs_of_the_step(self) -> Try | Runs | None:
         task = self._prepared.step.run
@@ -215,13 +215,13 @@ class BoardStep:
         """Give the helper process its one job: to count a model's states, or else to play a try."""
         if isinstance(self._figure, ModelReach) and self._figure.states is None:
             # The shield on the board may answer from an earlier model, which covered other tiles.
-            states = self._helper.poll(_states_of_a_new_model, self._engine, self._as_written)
+            states = self._worker.poll(_states_of_a_new_model, self._engine, self._as_written)
             self._caption_values["states"] = (
                 captions.NOT_YET_KNOWN if states is None else f"{states:,}"
             )
             self._figure = self._figure._replace(states=states)
         elif self._try and self._verdict and not self.asking:
-            self._try.update(seconds, self._verdict, self._helper)
+            self._try.update(seconds, self._verdict, self._worker)
 
     def _has_written_horizon(self) -> bool:
         return (

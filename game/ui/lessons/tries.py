@@ -21,7 +21,7 @@ from game.ui.drawing.risk_colours import fraction, risk_text
 from game.ui.drawing.wording import counted
 from game.ui.lessons.captions import product_of
 from game.ui.lessons.prepared_steps import PreparedStep
-from game.ui.playback.explainer import Helper
+from game.ui.playback.explainer import PolledWorker
 from game.ui.playback.timeline import Timeline
 from shield import Verdict
 from shield.agent import ways
@@ -41,7 +41,7 @@ _MOST_FACTORS = 5
 def playback_of(record: Record, first_round: int, speed_factor: float = 1) -> Timeline:
     """Return a timeline that plays a record from a round on. A longer record plays faster."""
     speed = min(max(3, (len(record.rounds) - first_round) / 4), 12)
-    timeline = Timeline(record, None, speed * speed_factor, False, get_ready=0.3)
+    timeline = Timeline(record, None, speed * speed_factor, False, countdown_seconds=0.3)
     timeline.jump_to(first_round)
     return timeline
 
@@ -74,7 +74,7 @@ class Try:
         """True until the game has been played to its end on the board."""
         return not (self.timeline and has_ended(self.timeline))
 
-    def update(self, seconds: float, verdict: Verdict, helper: Helper) -> None:
+    def update(self, seconds: float, verdict: Verdict, helper: PolledWorker) -> None:
         """Let time pass, or if the game is not there yet, ask the helper process for it."""
         if self.timeline:
             self.timeline.tick(seconds)
@@ -113,7 +113,7 @@ class Runs:
         """True until all runs have been counted."""
         return self._counted < RUNS
 
-    def update(self, seconds: float, verdict: Verdict, helper: Helper) -> None:
+    def update(self, seconds: float, verdict: Verdict, helper: PolledWorker) -> None:
         """Fetch more games from the helper process, and let time pass."""
         seeds = self._seeds[len(self._games) :][:_RUNS_IN_A_BATCH]
         if seeds:

@@ -1,4 +1,4 @@
-"""Why a corridor is red, and where the rivals may get to. Helper processes work both out."""
+"""Why a corridor is red, and where the rivals may get to. PolledWorker processes work both out."""
 
 from __future__ import annotations
 
@@ -11,14 +11,21 @@ from game.ui.drawing.game_scene import Explanation, Scene
 from game.ui.playback.accounts import explain_risk
 from shield import ModelTooLarge, ShieldError, Situation
 from shield.arena import Direction
-from shield.toolkit import Background, CrashPath, Worker, be_polite, likeliest_crash, whereabouts
+from shield.toolkit import (
+    Background,
+    CrashPath,
+    Worker,
+    likeliest_crash,
+    lower_priority,
+    whereabouts,
+)
 
 
-class Helper:
+class PolledWorker:
     """Runs slow functions in a worker process, which starts with the first of them."""
 
     def __init__(self) -> None:
-        self._worker, self._background = Worker(be_polite), Background[Any]()
+        self._worker, self._background = Worker(lower_priority), Background[Any]()
 
     def poll(self, function: Callable[..., Any], *arguments: object) -> Any:
         """Return the function's result for these arguments, or None while it is not there yet."""
@@ -45,7 +52,7 @@ class Explainer:
 
     def __init__(self) -> None:
         self.shows_whereabouts = False
-        self._paths, self._places = Helper(), Helper()
+        self._paths, self._places = PolledWorker(), PolledWorker()
         self._last_places: dict[tuple[int, int], float] = {}
 
     def annotate(self, scene: Scene) -> None:

@@ -22,7 +22,9 @@ from shield.toolkit import AnyShield, Background, EngineName, WaitingShield
 
 DEFAULT_SPEED, TOP_SPEED = 6.0, 60.0
 COUNTDOWN_SECONDS = 3.0
-_PATIENCE_SECONDS = 0.003  # nearly all choices take less, and so cost no frame of their own
+_SECONDS_TO_WAIT_FOR_A_CHOICE = (
+    0.003  # nearly all choices take less, and so cost no frame of their own
+)
 
 
 @dataclass(frozen=True)
@@ -32,7 +34,7 @@ class Presentation:
     record_to: Path | None = None
 
 
-class Dealer:
+class NewGames:
     """One new game after another. A start is drawn off the window's thread, unless it is given."""
 
     def __init__(
@@ -42,10 +44,10 @@ class Dealer:
         self.arena, self.forever = setup.arena, setup.options.forever
         self.players: tuple[Player, ...] = setup.players
         self._setup, self._presentation, self._first = setup, presentation, first
-        self._starts, self._thinker = Background[State](), _Thinker()
+        self._starts, self._choice_thread = Background[State](), _ChoiceThread()
         self._saved: PlayedRound | None = None
 
-    def deal(self, number: int, shields: Mapping[int, AnyShield]) -> Timeline | None:
+    def timeline_of(self, number: int, shields: Mapping[int, AnyShield]) -> Timeline | None:
         """None while it is being prepared. Seats without one of `shields` get one on numpy."""
         from_scenario = self._setup.options.scenario is not None
         given = self._first if number == 0 else None
@@ -54,17 +56,19 @@ class Dealer:
             return None
         unseen = dict.fromkeys(self._setup.controls.shielded, WaitingShield())
         match = self._setup.match(number, {**unseen, **shields}, start)
-        match.draw_after, match.think = DRAW_AFTER_IN_WINDOW, self._thinker
-        self._thinker.forget()
+        match.draw_after, match.run_choice = DRAW_AFTER_IN_WINDOW, self._choice_thread
+        self._choice_thread.forget()
         has_people = any(isinstance(player, Person) for player in self.players)
-        get_ready = COUNTDOWN_SECONDS if has_people else 1.0
-        return Timeline(match.record, match, self._presentation.speed, from_scenario, get_ready)
+        countdown_seconds = COUNTDOWN_SECONDS if has_people else 1.0
+        return Timeline(
+            match.record, match, self._presentation.speed, from_scenario, countdown_seconds
+        )
 
     def is_first_ever(self, number: int) -> bool:
         """Tell whether this is a person's very first game, which is the one with a given start."""
         return number == 0 and self._first is not None
 
-    def keep(self, record: Record) -> str | None:
+    def save_replay(self, record: Record) -> str | None:
         """Save a replay and say where, if one is wanted and the game is not saved as it stands."""
         folder = self._presentation.record_to
         if folder is None or not record.rounds or record.rounds[-1] is self._saved:
@@ -75,10 +79,10 @@ class Dealer:
 
     def close(self) -> None:
         self._starts.close()
-        self._thinker.close()
+        self._choice_thread.close()
 
 
-class _Thinker:
+class _ChoiceThread:
     """Players that shield themselves choose on a thread, so that no frame waits for long."""
 
     def __init__(self) -> None:
@@ -92,7 +96,7 @@ class _Thinker:
                 del self._choices[next(iter(self._choices))]
             self._choices[key] = self._thread.submit(choose)
         try:
-            return self._choices[key].result(_PATIENCE_SECONDS)
+            return self._choices[key].result(_SECONDS_TO_WAIT_FOR_A_CHOICE)
         except TimeoutError:
             return None
         except Exception:
@@ -106,7 +110,7 @@ class _Thinker:
         self._thread.shutdown(wait=False, cancel_futures=True)
 
 
-class Projector:
+class RecordedGame:
     """The same recorded game, again and again."""
 
     players: tuple[Player, ...] = ()
@@ -115,14 +119,14 @@ class Projector:
         self.engine, self.arena, self.forever = engine, record.start.arena, record.forever
         self._record, self._speed = record, speed
 
-    def deal(self, number: int, shields: Mapping[int, AnyShield]) -> Timeline:
+    def timeline_of(self, number: int, shields: Mapping[int, AnyShield]) -> Timeline:
         return Timeline(self._record, None, self._speed, paused=False)
 
     def is_first_ever(self, number: int) -> bool:
         """Return False, because nobody plays a replay."""
         return False
 
-    def keep(self, record: Record) -> None:
+    def save_replay(self, record: Record) -> None:
         """It is kept already."""
 
     def close(self) -> None:

@@ -69,7 +69,7 @@ def seats_with_own_shield(record: Record) -> tuple[int, ...]:
     return tuple(seat for seat, name in enumerate(record.players) if own_shield_of(name))
 
 
-def bridge(scene: Scene, earlier: Scene | None) -> None:
+def keep_verdicts_while_gliding(scene: Scene, earlier: Scene | None) -> None:
     """While the agents glide out of a round, its verdict stays until the next one is there.
 
     A bounded verdict is computed anew in each round, so the colours would flicker grey.

@@ -20,7 +20,7 @@ from game.ui.drawing.theme import looks_by_seat
 from game.ui.playback.timeline import Timeline
 from shield import ShieldError
 from shield.arena import Tile
-from shield.toolkit import Worker, be_polite
+from shield.toolkit import Worker, lower_priority
 
 FULL_SPEED = math.inf
 """At this speed the games are not played back, but only counted as soon as they arrive."""
@@ -66,7 +66,7 @@ class Side:
 
     def show(self, batch: Batch, alone: bool) -> None:
         """Start to play back a batch's last game. `alone` is True for a batch of test games."""
-        self.timeline = Timeline(batch.last.record, None, 0, paused=False, get_ready=0)
+        self.timeline = Timeline(batch.last.record, None, 0, paused=False, countdown_seconds=0)
         self._showing = batch, self.alone if alone else self.training
 
     def play(self, seconds: float, speed: float, paused: bool) -> None:
@@ -138,7 +138,7 @@ class Race:
     def __init__(self, contest: Contest) -> None:
         self.speed: float = SPEEDS[2]
         self.paused = False
-        self._workers = [Worker(be_polite) for _ in range(2)]
+        self._workers = [Worker(lower_priority) for _ in range(2)]
         self._threads = ThreadPoolExecutor(2)
         self.restart(contest)
 

@@ -21,7 +21,7 @@ _ROUNDS_TO_SHOW = 24
 """The words stay for four seconds at the default speed, which is about the time to read them."""
 
 
-class _Sighting(NamedTuple):
+class _ShownRisks(NamedTuple):
     """The risks that the board showed for one seat in one round."""
 
     round: int
@@ -55,7 +55,7 @@ class Recalculations:
 
     def __init__(self) -> None:
         self._record: Record | None = None
-        self._sightings: dict[int, _Sighting] = {}
+        self._last_shown: dict[int, _ShownRisks] = {}
         self._changes: dict[int, _Change] = {}
         self._clock = 0.0
 
@@ -63,16 +63,16 @@ class Recalculations:
         """Add the news and the pulses to a scene that comes `seconds` after the last one."""
         self._clock += seconds
         if scene.record is not self._record:
-            self._record, self._sightings, self._changes = scene.record, {}, {}
+            self._record, self._last_shown, self._changes = scene.record, {}, {}
         self._changes = {
             seat: change
             for seat, change in self._changes.items()
             if 0 <= scene.round - change.round <= _ROUNDS_TO_SHOW
-            and self._sightings[seat].settings == scene.controls.settings
+            and self._last_shown[seat].settings == scene.controls.settings
         }
         for seat, overlay in scene.overlays.items():
             if overlay.verdict:
-                now = _Sighting(scene.round, scene.controls.settings, overlay, overlay.verdict)
+                now = _ShownRisks(scene.round, scene.controls.settings, overlay, overlay.verdict)
                 self._note(scene, seat, now)
 
         shown = {seat: change for seat, change in self._changes.items() if seat in scene.overlays}
@@ -85,11 +85,11 @@ class Recalculations:
             and scene.round <= change.crossing_round
         )
 
-    def _note(self, scene: Scene, seat: int, now: _Sighting) -> None:
-        before = self._sightings.get(seat)
+    def _note(self, scene: Scene, seat: int, now: _ShownRisks) -> None:
+        before = self._last_shown.get(seat)
         if before and before.verdict is now.verdict:
             return  # The board still shows the old risks while it waits for new ones.
-        self._sightings[seat] = now
+        self._last_shown[seat] = now
         if before is None or before.round >= now.round or before.settings != now.settings:
             return
         decisions = [

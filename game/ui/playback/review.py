@@ -11,7 +11,7 @@ from game.ui.drawing.game_scene import Card, Explanation, Scene
 from game.ui.drawing.theme import ACCENT
 from game.ui.playback import accounts
 from game.ui.playback.closest_call import CloseCall, CrashReport, look_back
-from game.ui.playback.explainer import Helper
+from game.ui.playback.explainer import PolledWorker
 from game.ui.playback.remedies import what_would_have_helped
 from game.ui.playback.timeline import Timeline
 from shield import ShieldError
@@ -36,7 +36,7 @@ class Review:
     """
 
     def __init__(self, people: tuple[int, ...]) -> None:
-        self._people, self._helper = people, Helper()
+        self._people, self._worker = people, PolledWorker()
         self._game: Record | None = None
         """A copy of the finished game, as playing on from an earlier round rewrites the record."""
         self._result: Card | None = None
@@ -101,11 +101,11 @@ class Review:
 
     def close(self) -> None:
         """Stop the worker."""
-        self._helper.close()
+        self._worker.close()
 
     def _look_back(self, game: Record) -> Finding | None:
         try:
-            finding: Finding | None = self._helper.poll(_find, game, self._people or (AVATAR,))
+            finding: Finding | None = self._worker.poll(_find, game, self._people or (AVATAR,))
         except ShieldError as error:
             return Card("No answer", (f"The game cannot be looked back on: {error}.",), ACCENT)
         return finding
@@ -120,7 +120,7 @@ class Review:
         if report.trap is None:
             return ""
         try:
-            remedies = self._helper.poll(what_would_have_helped, report.trap)
+            remedies = self._worker.poll(what_would_have_helped, report.trap)
         except ShieldError as error:
             return f"What would have helped is not known: {error}."
         if remedies is None:

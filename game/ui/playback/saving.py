@@ -10,7 +10,7 @@ from game.formats.scenarios import save_scenario
 from game.rules import State, situation_of
 from shield import ModelTooLarge, ShieldError
 from shield.settings import Settings
-from shield.toolkit import WaitingShield, Worker, be_polite
+from shield.toolkit import WaitingShield, Worker, lower_priority
 
 SAVED = Path("saved")
 
@@ -19,7 +19,7 @@ class Saver:
     """A worker writes the program, and a thread the files, in the order of the requests."""
 
     def __init__(self, forever: bool) -> None:
-        self._shield = WaitingShield("storm", forever=forever, computer=Worker(be_polite))
+        self._shield = WaitingShield("storm", forever=forever, computer=Worker(lower_priority))
         self._thread, self._pending = ThreadPoolExecutor(1), list[Future[str]]()
 
     def save(self, state: State, settings: Settings) -> None:

@@ -20,14 +20,14 @@ class Timeline:
         match: Match | None,
         speed: float,
         paused: bool,
-        get_ready: float = 1.0,
+        countdown_seconds: float = 1.0,
     ) -> None:
         self.record, self.match, self.speed, self.paused = record, match, speed, paused
         self.controls = match.controls if match else record.controls(0)
         self.round = 0
         self.progress = 1.0
         self.waiting = False
-        self.get_ready = 0.0 if paused else get_ready
+        self.countdown_seconds = 0.0 if paused else countdown_seconds
         """Seconds until the first round."""
         self.stop_once_before: Callable[[PlayedRound], bool] | None = None
         """A running game pauses, once, just before it shows a round for which this is true."""
@@ -46,7 +46,7 @@ class Timeline:
     def tick(self, seconds: float) -> range:
         """Let time pass. Returns the rounds that were played in it."""
         seconds, first = min(seconds, _LONGEST_FRAME), self.round
-        self.get_ready -= 0 if self.paused else seconds
+        self.countdown_seconds -= 0 if self.paused else seconds
         self.progress += seconds * self.speed
         self.waiting = False
         while self.progress >= 1 and self._wants_to_go_on():
@@ -61,7 +61,7 @@ class Timeline:
         return range(first, self.round)
 
     def toggle_pause(self) -> None:
-        self.paused, self.get_ready = not self.paused, 0.0
+        self.paused, self.countdown_seconds = not self.paused, 0.0
         if not self.paused:
             self.forget_future()
 
@@ -71,14 +71,14 @@ class Timeline:
 
     def go(self) -> None:
         """Cut the wait before the first round short."""
-        self.get_ready = 0.0
+        self.countdown_seconds = 0.0
 
     def halt(self) -> None:
         self.paused, self._step_wanted = True, False
 
     def step_forward(self) -> None:
         self.paused, self.progress, self._step_wanted = True, 1.0, not self.at_end
-        self.get_ready = 0.0
+        self.countdown_seconds = 0.0
 
     def step_back(self) -> None:
         self.halt()
@@ -94,7 +94,7 @@ class Timeline:
             del self.record.rounds[self.round :]
 
     def _wants_to_go_on(self) -> bool:
-        running = not self.paused and self.get_ready <= 0
+        running = not self.paused and self.countdown_seconds <= 0
         return (running or self._step_wanted) and not self.at_end
 
     def _have_next_round(self) -> bool:

@@ -36,7 +36,7 @@ def add_buttons(scene: Scene, reviewing: bool) -> None:
 
 def _has_switch(scene: Scene, seat: int) -> bool:
     """Leave the switch out for a crowd of computer rivals, and for one that shields itself."""
-    if seat in scene.leads:
+    if seat in scene.main_seats:
         return True
     shields_itself = seat in scene.own_shields and seat not in scene.controls.shielded
     return len(scene.looks) == 2 and not shields_itself

@@ -23,8 +23,13 @@ from game.ui.input import keys
 from game.ui.input.steering import Steering
 from game.ui.playback.explainer import Explainer
 from game.ui.playback.first_save import FirstSave
-from game.ui.playback.game_sources import Dealer, Projector
-from game.ui.playback.overlays import SEATS_WITH_OVERLAY, bridge, overlays_of, seats_with_own_shield
+from game.ui.playback.game_sources import NewGames, RecordedGame
+from game.ui.playback.overlays import (
+    SEATS_WITH_OVERLAY,
+    keep_verdicts_while_gliding,
+    overlays_of,
+    seats_with_own_shield,
+)
 from game.ui.playback.pointer import Pointer, is_click
 from game.ui.playback.recalculation import Recalculations
 from game.ui.playback.review import Review
@@ -54,7 +59,7 @@ class GameScreen(Screen):
 
     def __init__(
         self,
-        games: Dealer | Projector,
+        games: NewGames | RecordedGame,
         looks: tuple[Look, Look],
         notice: str = "",
         worker: Worker | None = None,
@@ -123,7 +128,7 @@ class GameScreen(Screen):
         self._idle_for += seconds
         for report in self._saver.reports():
             self._notify(report)
-        timeline = self.timeline = self.timeline or self._deal()
+        timeline = self.timeline = self.timeline or self._start_game()
         if timeline is None:
             self.scene = preparing(self._idle_for)
             return
@@ -139,7 +144,7 @@ class GameScreen(Screen):
         if not timeline.at_end:
             self._idle_for = 0.0
             return
-        self._keep(timeline)
+        self._save_replay(timeline)
         # Computers play on by themselves. The faster they go, the shorter a result stays.
         watching = timeline.match and not (timeline.paused or self._steering.seats)
         if watching and self._idle_for > min(_RESULT_SECONDS, _RESULT_ROUNDS / timeline.speed):
@@ -156,14 +161,14 @@ class GameScreen(Screen):
     def help(self) -> Help:
         return game_help()
 
-    def lose_attention(self) -> None:
+    def lose_focus(self) -> None:
         self._steering.let_go()
         if self.timeline and self._steering.seats and not self.timeline.at_end:
             self.timeline.halt()
 
     def close(self) -> None:
         if self.timeline:
-            self._keep(self.timeline)
+            self._save_replay(self.timeline)
         for part in (
             *self.shields.values(),
             self._explainer,
@@ -267,8 +272,8 @@ class GameScreen(Screen):
         else:
             self.left = True
 
-    def _deal(self) -> Timeline | None:
-        timeline = self._games.deal(self._number, self.shields)
+    def _start_game(self) -> Timeline | None:
+        timeline = self._games.timeline_of(self._number, self.shields)
         if timeline and timeline.match and self._last_controls:
             timeline.controls = self._last_controls
         if timeline and self._games.is_first_ever(self._number):
@@ -276,7 +281,7 @@ class GameScreen(Screen):
         return timeline
 
     def _restart(self, timeline: Timeline) -> None:
-        self._keep(timeline)
+        self._save_replay(timeline)
         self._last_controls, self.timeline, self._number = timeline.controls, None, self._number + 1
         self.scene = None
         self._wants_program = False
@@ -320,8 +325,8 @@ class GameScreen(Screen):
         scene.paused = timeline.paused and not timeline.state.ending
         if timeline.paused:
             scene.status = f"paused, round {round_}"
-        elif people and timeline.get_ready > 0:
-            scene.countdown = math.ceil(timeline.get_ready)
+        elif people and timeline.countdown_seconds > 0:
+            scene.countdown = math.ceil(timeline.countdown_seconds)
             scene.card = wording.goal(scene)
         elif timeline.waiting and any(o.verdict is None for o in scene.overlays.values()):
             scene.status = "waiting"
@@ -344,7 +349,7 @@ class GameScreen(Screen):
         )
         if self._board and self._board.round != scene.round:
             self._round_before = self._board
-        bridge(scene, self._round_before)
+        keep_verdicts_while_gliding(scene, self._round_before)
         if not self._shows_risks:
             scene.overlays = {}
 
@@ -358,9 +363,9 @@ class GameScreen(Screen):
             for shield in self.shields.values():
                 shield.retry()
 
-    def _keep(self, timeline: Timeline) -> None:
+    def _save_replay(self, timeline: Timeline) -> None:
         try:
-            self._notify(self._games.keep(timeline.record))
+            self._notify(self._games.save_replay(timeline.record))
         except WriteFailure as error:
             self._notify(str(error))
 

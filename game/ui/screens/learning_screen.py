@@ -22,7 +22,7 @@ from game.ui.drawing.dialogs import Help
 from game.ui.drawing.game_scene import Button
 from game.ui.drawing.learning_view import LearningScene, draw_learning
 from game.ui.input import keys
-from game.ui.playback.game_sources import Dealer, Presentation
+from game.ui.playback.game_sources import NewGames, Presentation
 from game.ui.playback.pointer import is_click
 from game.ui.playback.race import FULL_SPEED, SPEEDS, Race
 from game.ui.playback.saving import SAVED
@@ -184,5 +184,5 @@ class LearningScreen(ButtonScreen):
         rival = replace(
             learner.agent, shielded=learner.agent.shielded and not self.race.shield_taken
         )
-        dealer = Dealer(set_up(options, people=True, rival=rival), presentation)
-        self.opens = GameScreen(dealer, presentation.looks)
+        games = NewGames(set_up(options, people=True, rival=rival), presentation)
+        self.opens = GameScreen(games, presentation.looks)

@@ -177,7 +177,7 @@ class LessonScreen(ButtonScreen):
             return True
         return False
 
-    def lose_attention(self) -> None:
+    def lose_focus(self) -> None:
         """End a drag, because the release of the mouse button may never arrive."""
         if self._prepared:
             self._board.sliders.end_drag()

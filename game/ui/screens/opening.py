@@ -18,7 +18,7 @@ from game.learning.contest import Contest
 from game.record import Record
 from game.rules import State, situation_of
 from game.setup import Options, Setup, as_sentences, set_up
-from game.ui.playback.game_sources import Dealer, Presentation, Projector
+from game.ui.playback.game_sources import NewGames, Presentation, RecordedGame
 from game.ui.playback.overlays import add_verdicts_of_blocks
 from game.ui.screens.dialog_screens import Opener
 from game.ui.screens.game_screen import GameScreen
@@ -51,7 +51,7 @@ def game(
     setup, own_notices = _set_up(options)
     notice = as_sentences([*notices, *own_notices])
     return lambda: GameScreen(
-        Dealer(setup, presentation, first), presentation.looks, notice, worker
+        NewGames(setup, presentation, first), presentation.looks, notice, worker
     )
 
 
@@ -74,7 +74,7 @@ def replay_to_show(path: Path) -> Record:
 
 
 def replay(record: Record, engine: EngineName, presentation: Presentation) -> Opener:
-    return partial(GameScreen, Projector(record, engine, presentation.speed), presentation.looks)
+    return partial(GameScreen, RecordedGame(record, engine, presentation.speed), presentation.looks)
 
 
 def learning(options: Options, engine: EngineName) -> Opener:

@@ -115,7 +115,7 @@ class ProgramScreen(ButtonScreen):
         """Let a held arrow or page key go on scrolling."""
         return bool(keys.direction_of(event)) or keys.command_of(event) in ("page up", "page down")
 
-    def lose_attention(self) -> None:
+    def lose_focus(self) -> None:
         """End a drag, because the release of the mouse button may never arrive."""
         self._dragging = False
 

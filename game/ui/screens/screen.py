@@ -42,7 +42,7 @@ class Screen(ABC):
         """Whether holding this key presses it again and again."""
         return keys.command_of(event) in keys.REPEATING
 
-    def lose_attention(self) -> None:
+    def lose_focus(self) -> None:
         """Another screen or another window has come in front."""
         return
 

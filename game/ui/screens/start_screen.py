@@ -64,7 +64,7 @@ class StartScreen(Screen):
             if isinstance(clicked := under(event.pos, self._areas), Click):
                 self._click(clicked)
             elif clicked:
-                self._obey(clicked.command)
+                self._run_command(clicked.command)
 
     def update(self, seconds: float) -> None:
         """Start Storm while the user chooses, so that the next game has its colours at once."""
@@ -124,7 +124,7 @@ class StartScreen(Screen):
         elif setting and command == "undo" and self._shows_more:
             self.choices.reset(setting)
         else:
-            self._obey(command)
+            self._run_command(command)
 
     def _click(self, click: Click) -> None:
         self._focus, setting = click.row, self._settings()[click.row]
@@ -138,7 +138,7 @@ class StartScreen(Screen):
             setting.value = MODES[click.number]
             self._start()
 
-    def _obey(self, command: str | None) -> None:
+    def _run_command(self, command: str | None) -> None:
         if command in ("confirm", "pause"):
             (self._start if self._settings()[self._focus] else self._turn_page)()
         elif command == "help":

@@ -2,7 +2,7 @@ import pygame
 import pytest
 
 from game.setup import Options, set_up
-from game.ui.playback.game_sources import Dealer, Presentation
+from game.ui.playback.game_sources import NewGames, Presentation
 from game.ui.screens.game_screen import GameScreen
 from tests.game.ui.driver import Driver
 
@@ -24,7 +24,7 @@ def drive(monkeypatch, tmp_path):
 @pytest.fixture
 def start(drive):
     def started(games=None, speed=20, **options):
-        games = games or Dealer(set_up(Options(**options), people=True), Presentation(speed))
+        games = games or NewGames(set_up(Options(**options), people=True), Presentation(speed))
         return drive(GameScreen(games, Presentation().looks))
 
     return started

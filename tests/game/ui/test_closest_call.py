@@ -13,7 +13,7 @@ from game.setup import Options, set_up
 from game.ui.drawing.explanations import ways_to_crash
 from game.ui.playback.accounts import Block
 from game.ui.playback.closest_call import CloseCall, look_back
-from game.ui.playback.game_sources import Projector
+from game.ui.playback.game_sources import RecordedGame
 from game.ui.playback.remedies import what_would_have_helped
 from shield import Behaviour, Shield, Situation
 from shield.settings import Settings
@@ -138,7 +138,7 @@ def test_a_crash_before_any_crossing_has_no_crossing_to_show():
 
 
 def test_tab_goes_there_draws_the_crash_and_esc_returns_to_the_result(start):
-    game = start(Projector(recorded(situation(RING), "rl rl rl", delta=0), "numpy", 60))
+    game = start(RecordedGame(recorded(situation(RING), "rl rl rl", delta=0), "numpy", 60))
     result = game.until(lambda scene: scene.state.ending).card
     game.type("c")
     game.click("why crash?")

@@ -18,7 +18,7 @@ from game.ui.drawing import risk_colours, theme, wording
 from game.ui.drawing.board_view import grid_of
 from game.ui.drawing.corridors import block_label, corridors_of, just_blocked
 from game.ui.drawing.game_view import board_and_panel, draw_game
-from game.ui.playback.game_sources import Projector
+from game.ui.playback.game_sources import RecordedGame
 from game.ui.screens.opening import replay_to_show
 from game.ui.screens.start_screen import StartScreen
 from shield import Shield
@@ -87,7 +87,7 @@ def test_a_swerve_without_a_key_is_labelled_and_counted_in_a_game_and_in_its_rep
     (tmp_path / "m.json").write_text(json.dumps(moment))
     scene = start(scenario="m.json", avatar="person", adversary="careful").step_to(4)
     save_replay(tmp_path / "r.json", scene.record)
-    replay = start(Projector(replay_to_show(tmp_path / "r.json"), "numpy", 30))
+    replay = start(RecordedGame(replay_to_show(tmp_path / "r.json"), "numpy", 30))
     for shown in scene, replay.until(lambda scene: scene.round == 4):
         ((_, corridor),) = just_blocked(shown)
         assert (corridor.tiles[0], corridor.colour) == ((8, 5), risk_colours.RED)
@@ -151,7 +151,7 @@ def test_the_panel_says_when_the_guarantee_does_not_hold(start):
 
 
 def test_a_replay_shows_its_toggles_and_its_result(start):
-    game = start(Projector(load_replay(DATA / "version-1/replay.json"), "numpy", 30))
+    game = start(RecordedGame(load_replay(DATA / "version-1/replay.json"), "numpy", 30))
     game.until(bool)
     game.type(",")
     assert set(game.step_to(5).overlays) == {0}

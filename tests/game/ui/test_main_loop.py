@@ -7,7 +7,7 @@ from pygame.event import Event
 
 from game.setup import Options, set_up
 from game.ui.main_loop import Window
-from game.ui.playback.game_sources import Dealer, Presentation
+from game.ui.playback.game_sources import NewGames, Presentation
 from game.ui.screens.game_screen import GameScreen
 from tests.support import wait_for
 
@@ -33,7 +33,7 @@ def test_the_start_screen_rests_until_an_event_comes(drive):
 
 
 def test_a_game_is_drawn_only_while_it_moves_in_view(drive):
-    game = GameScreen(Dealer(set_up(Options(seed=1)), Presentation()), Presentation().looks)
+    game = GameScreen(NewGames(set_up(Options(seed=1)), Presentation()), Presentation().looks)
     space = [Event(kind, key=pygame.K_SPACE) for kind in (pygame.KEYDOWN, pygame.KEYUP)]
     with closing(Window(["numpy"], game)) as window:
         wait_for(lambda: draws(window) and game.timeline and game.timeline.round, "a move")

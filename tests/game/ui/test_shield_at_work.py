@@ -10,7 +10,7 @@ import pytest
 
 from game.setup import Options, set_up
 from game.ui.drawing.stage_wording import solving_step, writing_step
-from game.ui.playback.game_sources import Dealer, Presentation
+from game.ui.playback.game_sources import NewGames, Presentation
 from game.ui.playback.work_log import logging_to_standard_error
 from game.ui.screens.game_screen import GameScreen
 from game.ui.screens.program_screen import ProgramScreen
@@ -114,8 +114,8 @@ def test_the_countdown_waits_for_the_first_colours_even_after_enter(drive):
     worker = start_worker("numpy")
     worker.start()
     os.kill(worker.pid, signal.SIGSTOP)
-    dealer = Dealer(set_up(Options(avatar="person"), people=True), Presentation())
-    game = drive(GameScreen(dealer, Presentation().looks, worker=worker))
+    games = NewGames(set_up(Options(avatar="person"), people=True), Presentation())
+    game = drive(GameScreen(games, Presentation().looks, worker=worker))
     game.until(bool)
     for _ in range(100):
         game.screen.update(0.1)
