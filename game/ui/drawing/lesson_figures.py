@@ -75,12 +75,14 @@ class RunCount(NamedTuple):
 
     Attributes:
         task: The way that the avatar takes in each run.
+        rounds: The number of rounds for which a run is played, unless it ends earlier.
         crashed: For each run so far, whether it ended in a crash.
         risk: The task's risk, in words.
         expected: The number of crashes that this risk gives on average.
     """
 
     task: Direction
+    rounds: int
     crashed: tuple[bool, ...]
     risk: str
     expected: float
@@ -173,15 +175,16 @@ def _draw_run_count(pen: Pen, run_count: RunCount) -> None:
         if crashed:
             shapes.cross(pen.surface, TEXT, centre, 5 * pen.scale)
     crashes, pen = sum(run_count.crashed), pen.moved(216, 0)
-    pen.text(f"Going {run_count.task}", 0, 26, 18, TEXT, bold=True)
+    pen.text(f"Going {run_count.task}", 0, 22, 18, TEXT, bold=True)
     pen.text(
-        counted(crashes, "crash"), 0, 68, 28, ALERT if crashes else GREEN, bold=True, width=174
+        counted(crashes, "crash"), 0, 57, 28, ALERT if crashes else GREEN, bold=True, width=174
     )
-    pen.text(f"in {counted(len(run_count.crashed), 'run')}", 0, 100, 18, TEXT)
+    pen.text(f"in {counted(len(run_count.crashed), 'run')}", 0, 88, 18, TEXT)
+    pen.text(f"of {counted(run_count.rounds, 'round')} each", 0, 110, 18, TEXT, width=174)
     mean = (
         f"On average, risk {run_count.risk} gives {run_count.expected:.3g} crashes in {RUNS} runs."
     )
-    pen.paragraph(mean, pen.rect(0, 130, 174, 76), 16, MUTED)
+    pen.paragraph(mean, pen.rect(0, 132, 174, 76), 16, MUTED)
 
 
 def _draw_sizes(pen: Pen, reach: ModelReach) -> None:

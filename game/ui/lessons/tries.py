@@ -126,7 +126,8 @@ class Runs:
         games = self._games[: math.ceil(self._counted)]
         crashed = tuple(Outcome.of(game).crashed for game in games)
         risk = risk_text(verdict, self.task, fraction)
-        self.run_count = RunCount(self.task, crashed, risk, verdict.risk[self.task] * RUNS)
+        rounds, expected = verdict.rounds + verdict.horizon, verdict.risk[self.task] * RUNS
+        self.run_count = RunCount(self.task, rounds, crashed, risk, expected)
 
     def _play_on_the_board(self, seconds: float) -> None:
         """Animate the current run. It is counted while its end stays on the board for a moment."""

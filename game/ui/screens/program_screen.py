@@ -106,7 +106,7 @@ class ProgramScreen(ButtonScreen):
                 ("Page", "Page Up and Page Down scroll by a page; Space too"),
                 ("Home", "go to the start; End goes to the end"),
                 ("\u2190  \u2192", "go to the previous or the next section; or click on one"),
-                (keys.cap("save"), f"save the program in the folder {SAVED}"),
+                (keys.cap("save"), f"save the program as a file in {SAVED}/"),
                 ("Esc", "close the program"),
             ),
         )

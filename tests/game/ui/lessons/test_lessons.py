@@ -105,6 +105,7 @@ def test_a_risk_is_a_half_times_a_third(read):
     assert load_lesson("risk").steps[0].answer == answer.board.verdict.safest
     assert "left 100 times" in runs.caption
     assert (runs.figure.task, runs.figure.expected) == ("left", pytest.approx(100 / 6))
+    assert runs.figure.rounds == 4
     assert left.caption.endswith("1/2 · 1/3 = 1/6")
     assert left.board.explanation.rounds == (("left", "up"),) * 4
     assert paths_of(left.figure.tree) == {
