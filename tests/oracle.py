@@ -1,6 +1,7 @@
 """The definition of risk again, by the game's own rules. Going move by move, it reaches crowds
 that shield/definition.py would take too long for."""
 
+import math
 from functools import cache
 
 from game import rules
@@ -24,7 +25,12 @@ def risks(moment, horizon):
         if seat == 0:
             if task and must_decide(state.arena, agent):
                 options, task = (task,), None
-            return min(risk(rules.move(state, 0, way), 1, rounds, task) for way in options)
+            least = math.inf
+            for way in options:
+                least = min(least, risk(rules.move(state, 0, way), 1, rounds, task))
+                if least == 0:  # No other way can be safer.
+                    break
+            return least
         chances = state.behaviours[seat - 1].distribution(agent.head, options)
         return sum(
             chance * risk(rules.move(state, seat, way), seat + 1, rounds, task)
