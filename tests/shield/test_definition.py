@@ -8,6 +8,8 @@ from shield.definition import allowed_tasks, task_valuation
 from tests import oracle
 from tests.support import CASES, random_moment, scenario_of_case
 
+pytestmark = pytest.mark.usefixtures("rare_garbage_collection")
+
 
 def test_it_gives_the_cases_that_were_computed_in_exact_fractions():
     cases = [(scenario_of_case(case), case["expected"]) for case in CASES]

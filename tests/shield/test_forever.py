@@ -16,6 +16,8 @@ from shield.forever import SafeRegion, all_agents, region_of, transposed
 from shield.situation import possible_rounds
 from tests.support import case_named
 
+pytestmark = pytest.mark.usefixtures("rare_garbage_collection")
+
 LADDER = [".......", ".#.#.#.", "......."]
 ROOM = [".....", "..#..", "....."]
 SMALL_GAMES = [(LADDER, 3, 3), (LADDER, 5, 2), (LADDER, 2, 9), (ROOM, 5, 4), (LADDER, 1, 1)]

@@ -15,6 +15,8 @@ from shield.situation import require_situation
 from shield.toolkit import InProcess, WaitingShield, forget_bodies
 from tests.support import random_behaviour, random_moment
 
+pytestmark = pytest.mark.usefixtures("rare_garbage_collection")
+
 
 def test_a_moment_that_only_a_crash_leads_to_gets_its_own_risks(shield):
     arena = Arena(["." * 15, ".###.#########.", "." * 15, ".###.#########.", "." * 15])

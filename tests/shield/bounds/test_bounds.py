@@ -12,7 +12,10 @@ from shield.limits import BoundsLimit
 from tests import oracle
 from tests.support import CASES, random_moment, scenario_of_case
 
-pytestmark = pytest.mark.filterwarnings("ignore:the behaviour's entry")
+pytestmark = [
+    pytest.mark.filterwarnings("ignore:the behaviour's entry"),
+    pytest.mark.usefixtures("rare_garbage_collection"),
+]
 
 ROOM = Arena(["." * 30] * 7)
 # Of its three ways, one bites.

@@ -4,11 +4,15 @@ import random
 from functools import partial
 from itertools import accumulate
 
+import pytest
+
 from shield import Agent, Arena, Situation
 from shield.agent import moved, next_decision
 from shield.bounds.escape import Escapes
 from tests import oracle
 from tests.support import random_moment
+
+pytestmark = pytest.mark.usefixtures("rare_garbage_collection")
 
 
 def test_no_adversary_can_touch_an_escape_route():
@@ -16,10 +20,12 @@ def test_no_adversary_can_touch_an_escape_route():
     for rng in map(random.Random, range(300)):
         moment = random_moment(rng)
         decision = next_decision(moment.arena, moment.avatar)
-        for task, route in Escapes(moment, decision, 5).routes(4).items():
+        routes = Escapes(moment, decision, 5).routes(4)
+        risks = oracle.risks(moment, 4) if routes else {}
+        for task, route in routes.items():
             found += 1
             assert (len(route), route[decision.rounds]) == (decision.rounds + 4, task)
-            assert oracle.risks(moment, 4)[task] == 0
+            assert risks[task] == 0
             walk = accumulate(route, partial(moved, moment.arena), initial=moment.avatar)
             assert all(agent.head in moment.arena.exits for agent in walk)
     assert found > 100

@@ -19,6 +19,8 @@ from shield.situation import possible_rounds
 from shield.submdp.unfolding import unfold
 from tests.support import case_named, random_moment, situation
 
+pytestmark = pytest.mark.usefixtures("rare_garbage_collection")
+
 ANY_SIZE = SizeLimit(10**8)
 each_engine = pytest.mark.parametrize(
     "solve", [solver.solve, induction.solve], ids=["storm", "numpy"]

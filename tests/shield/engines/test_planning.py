@@ -13,7 +13,10 @@ from shield.settings import Settings
 from tests.shield.bounds.test_bounds import assert_between, tiny_limit
 from tests.support import case_named, random_moment
 
-pytestmark = pytest.mark.filterwarnings("ignore:the behaviour's entry")
+pytestmark = [
+    pytest.mark.filterwarnings("ignore:the behaviour's entry"),
+    pytest.mark.usefixtures("rare_garbage_collection"),
+]
 
 
 @pytest.mark.parametrize("batch", range(6))
@@ -65,10 +68,15 @@ def test_a_bounded_answer_serves_only_the_settings_that_it_settled():
     assert (shield.verdict(moment).risk, fresh.horizon < 15) == (fresh.risk, True)
 
 
-def test_the_last_resort_still_sees_a_lone_snake_bite_itself():
+def test_the_last_resort_still_sees_a_lone_snake_bite_itself(monkeypatch):
+    def no_model_fits(*_):
+        raise ModelTooLarge("no model fits")
+
+    monkeypatch.setattr(planning, "plan", no_model_fits)
     curled = Agent([(1, 1), (1, 0), (0, 0), (0, 1), (0, 2), (1, 2)])
     alone = Situation(Arena(["." * 5] * 4), curled)
-    assert planning._solve_horizon_one("numpy", alone).lookup(alone).at_most["left"] == 1
+    verdict = Shield(lower_horizon=True).verdict(alone)
+    assert (verdict.horizon, verdict.risk["left"]) == (1, 1)
 
 
 def test_a_listener_gets_the_program_that_storm_solves_and_none_for_numpy():
