@@ -85,7 +85,8 @@ class Shield:
             ModelTooLarge: The model passes the size limit. The error's `fits` is the longest
                 horizon that would not. With `lower_horizon`, this only happens if the avatar is so
                 far from its decision that not even horizon 1 fits.
-            EngineFailure: Storm's worker failed three times in a row, or memory ran out.
+            EngineFailure: Storm's worker failed three times in a row, or memory ran out. With
+                Storm, also if a new model is needed after `close`.
 
         Warns:
             UserWarning: A behaviour has an entry that can have no effect in this arena.

@@ -78,9 +78,8 @@ class Settings(NamedTuple):
 
         The result is None if it would depend on where the risks lie between their bounds.
         """
-        if not any(
-            at_most.values()
-        ):  # This is only a shortcut for the usual case: all risks are 0.
+        # This is only a shortcut for the usual case, in which all risks are 0.
+        if not any(at_most.values()):
             return tuple(candidates)
         allowed = []
         for choice in candidates:

@@ -290,7 +290,9 @@ def check_and_warn(situation: Situation) -> None:
 class RandomSource(Protocol):
     """A source of uniform numbers in [0, 1), such as `random.Random` or a numpy `Generator`."""
 
-    def random(self) -> float: ...
+    def random(self) -> float:
+        """Return the next number."""
+        ...
 
 
 class _MoveSampler:
