@@ -25,54 +25,74 @@ from shield.submdp.unfolding import SubMdp, unfold
 Moves = tuple[Direction | None, ...]
 
 _LIMIT_FOR_ALL_ADVERSARIES = SizeLimit(30_000_000)
+"""The search keeps the values of every round in memory, which limits the model's size."""
 _LIMIT_IN_A_CROWD = SizeLimit(3_000_000)
+"""In a crowd several models are searched one after another, so each must be smaller."""
 _MOST_ADVERSARIES_IN_A_PATH = 4
+"""Each further adversary multiplies the number of states."""
 
 
 @dataclass(frozen=True)
 class CrashPath:
+    """One sequence of moves that ends in the avatar's crash.
+
+    Attributes:
+        rounds: The moves of each round, the avatar's first. An adversary that plays no part has
+            None.
+        chances: The probability of the adversaries' moves, for each round in which they had a
+            choice.
+    """
+
     rounds: tuple[Moves, ...]
-    """The moves of each round, the avatar's first. An adversary that plays no part has None."""
     chances: tuple[float, ...]
-    """Of each round in which chance has a say."""
 
     @property
     def probability(self) -> float:
+        """The probability that the adversaries make exactly these moves."""
         return math.prod(self.chances)
 
 
 def likeliest_crash(situation: Situation, horizon: int, task: Direction) -> CrashPath | None:
-    """The most probable crash when the avatar takes `task` and then does its best.
+    """Find the most probable path to a crash, if the avatar takes `task` and then plays its best.
 
-    In a crowd it is that among the few most threatening adversaries, and None if they force none.
+    In a crowd, only the few most threatening adversaries are considered.
+
+    Returns:
+        The path, or None if the adversaries that were considered cannot cause a crash.
     """
     everybody = range(len(situation.adversaries))
     if len(everybody) <= _MOST_ADVERSARIES_IN_A_PATH:
         with contextlib.suppress(ModelTooLarge):
-            return _search(unfold(situation, horizon, _LIMIT_FOR_ALL_ADVERSARIES), task)
+            return _best_first_search(unfold(situation, horizon, _LIMIT_FOR_ALL_ADVERSARIES), task)
     threats = Refinement(situation, horizon, BoundsLimit()).by_threat(task)
     best = None
     for how_many in range(1, 1 + min(len(threats), _MOST_ADVERSARIES_IN_A_PATH)):
         few = sorted(threats[:how_many])
         with contextlib.suppress(ModelTooLarge):
             mdp = unfold(situation.among(few), horizon, _LIMIT_IN_A_CROWD, lower_horizon=True)
-            path = _search(mdp, task)
+            path = _best_first_search(mdp, task)
             if path and (best is None or path.probability > best.probability):
-                rounds = tuple(_of_everybody(moves, few, everybody) for moves in path.rounds)
+                rounds = tuple(_moves_of_everybody(moves, few, everybody) for moves in path.rounds)
                 best = CrashPath(rounds, path.chances)
     return best
 
 
-def _of_everybody(moves: Moves, few: list[int], everybody: range) -> Moves:
+def _moves_of_everybody(moves: Moves, few: list[int], everybody: range) -> Moves:
+    """Spread the moves of a few adversaries over all. The others get None."""
     by_index = dict(zip(few, moves[1:], strict=False))
     return moves[0], *map(by_index.get, everybody)
 
 
-def _search(mdp: SubMdp, task: Direction) -> CrashPath | None:
+def _best_first_search(mdp: SubMdp, task: Direction) -> CrashPath | None:
+    """Search the solved model for the likeliest crash, in the manner of A*.
+
+    A path's priority is its probability times the risk at its end. No crash that continues the path
+    can be likelier than that. So the first crash that leaves the heap is the likeliest.
+    """
     risks = _Risks(mdp)
     order = count()
-    # A path's probability times the risk at its end only shrinks as it goes on, and bounds every
-    # crash beyond it. So the first crash to leave the heap is the likeliest.
+    # An entry holds the negated priority, a tie-breaker, the path's probability, its rounds, and
+    # the situation at its end, which is None after a crash.
     heap: list[tuple[float, int, float, tuple[Round, ...], Situation | None]]
     heap = [(-1.0, next(order), 1.0, (), mdp.situation)]
     seen = set()
@@ -87,14 +107,15 @@ def _search(mdp: SubMdp, task: Direction) -> CrashPath | None:
         seen.add((round_, now))
         way = task if round_ == mdp.decision.rounds else risks.best_way(now, round_)
         for each in possible_rounds(now, way):
-            if risk := risks.at_most(each, round_):
+            risk = risks.at_most(each, round_)
+            if risk:
                 chance, path = probability * each.probability, (*past, each)
                 heapq.heappush(heap, (-chance * risk, next(order), chance, path, each.after))
     return None
 
 
 class _Risks:
-    """The solved model's values in all rounds, by situation."""
+    """The values of the solved model in every round, looked up by situation."""
 
     def __init__(self, mdp: SubMdp) -> None:
         self._decision = mdp.decision.rounds
@@ -104,12 +125,13 @@ class _Risks:
         self._indices = [[layer.indices() for layer in layers] for layers in mdp.layers]
 
     def best_way(self, situation: Situation, round_: int) -> Direction:
+        """Return the avatar's move with the lowest risk."""
         possible = ways(situation.arena, situation.avatar)
         if len(possible) == 1:
             return possible[0]
         risk = {
             way: sum(
-                each.probability * self._after(each, round_)
+                each.probability * self._risk_after(each, round_)
                 for each in possible_rounds(situation, way)
             )
             for way in possible
@@ -117,25 +139,27 @@ class _Risks:
         return safest(risk, possible)
 
     def at_most(self, played: Round, round_: int) -> float:
+        """Return an upper bound on the risk after a round that was played."""
         # Before the decision a value depends on the task, so nothing is ruled out there.
         if round_ < self._decision:
             return float(played.after is None or not played.after.won)
-        return self._after(played, round_)
+        return self._risk_after(played, round_)
 
-    def _after(self, played: Round, round_: int) -> float:
+    def _risk_after(self, played: Round, round_: int) -> float:
         if played.after is None:
             return 1.0
         if round_ + 1 not in self._values:
             return 0.0
         agents = played.after.avatar, *played.after.adversaries
-        at = tuple(map(dict.__getitem__, self._indices[round_ + 1], agents))
-        return float(self._values[round_ + 1][at])
+        index = tuple(map(dict.__getitem__, self._indices[round_ + 1], agents))
+        return float(self._values[round_ + 1][index])
 
 
 def whereabouts(situation: Situation, horizon: int) -> dict[Tile, float]:
-    """For each tile, the chance of an adversary's head on it, in the round when that is greatest.
+    """Return, for each tile, the probability that an adversary's head is on it.
 
-    Each adversary is followed alone, as if neither the avatar nor its own body were in its way.
+    The probability is that of the round and the adversary for which it is greatest. Each adversary
+    is followed alone, as if neither the avatar nor its own body were in its way.
     """
     rounds = next_decision(situation.arena, situation.avatar).rounds + horizon
     chances: dict[Tile, float] = {}
@@ -150,6 +174,7 @@ def whereabouts(situation: Situation, horizon: int) -> dict[Tile, float]:
             mass = graph.next_distribution(mass)
             np.maximum(greatest, np.bincount(heads, mass), out=greatest)
         for number, chance in zip(tiles.tolist(), greatest.tolist(), strict=True):
-            if chance > chances.get(tile := tile_of_number(number), 0.0):
+            tile = tile_of_number(number)
+            if chance > chances.get(tile, 0.0):
                 chances[tile] = chance
     return chances

@@ -1,6 +1,7 @@
-"""All that the game may use of the shield's machinery. None of it is public.
+"""The parts of the shield's machinery that the game may use. None of them is public.
 
-Beside this, the game imports only the paper's words; import-linter holds it to that.
+Apart from this module, the game imports only the modules that define the paper's terms, such as
+`arena` and `situation`. The import-linter contracts in pyproject.toml check that.
 """
 
 from shield.asking import AnyShield, BackgroundShield, WaitingShield, start_worker

@@ -10,25 +10,34 @@ from shield.settings import safest
 
 @dataclass(frozen=True)
 class Verdict:
-    """What the shield says about the avatar's next decision."""
+    """What the shield says about the avatar's next decision.
+
+    Attributes:
+        tile: The tile on which the decision is taken.
+        rounds: The number of rounds until the avatar reaches that tile.
+        risk: For each task, the probability of a crash within the horizon if the avatar takes it
+            and then plays its best. In a crowd this may be an upper bound. It is never too low.
+        allowed: The tasks that the shield allows. There is always at least one.
+        horizon: The horizon that was used. It is shorter than the one asked for if the model
+            would have been too large.
+        states: The number of states of the model that gave these risks. That model may have been
+            solved for an earlier question.
+        seconds: The time that it took to build and solve that model.
+        guaranteed: True if the shield has `forever` on and the avatar is in the safe region. The
+            allowed tasks then never lead to a crash.
+        risk_at_least: For each task, a lower bound on its risk. It equals `risk` where that is
+            exact.
+    """
 
     tile: Tile
-    """Where the decision is taken."""
     rounds: int
-    """How many rounds away it is."""
     risk: dict[Direction, float]
-    """Never below the true risk, and equal to it unless bounds were needed."""
     allowed: tuple[Direction, ...]
-    """Never empty."""
     horizon: int
-    """The horizon really used."""
     states: int
     seconds: float
-    """Both are of the model that gave these risks, which may be that of an earlier question."""
     guaranteed: bool
-    """With `forever`: the avatar is in the safe region, so allowed tasks never lead to a crash."""
     risk_at_least: dict[Direction, float] = field(default_factory=dict)
-    """Never above the true risk."""
 
     def __post_init__(self) -> None:
         if not self.risk_at_least:
@@ -36,4 +45,5 @@ class Verdict:
 
     @property
     def safest(self) -> Direction:
+        """The allowed task with the lowest risk."""
         return safest(self.risk, self.allowed)

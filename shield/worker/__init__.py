@@ -1,1 +1,1 @@
-"""Computing elsewhere: in a supervised process, and on a thread that nobody waits for."""
+"""Running slow calls in a supervised process, and waiting for them on a background thread."""

@@ -26,7 +26,7 @@ def die_with_parent() -> None:
     """Leave Ctrl-C to the parent process, and die when it does."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     if sys.platform == "linux":
-        # Busy or frozen, we would not notice that the parent has been killed.
+        # A busy or frozen worker cannot notice that its parent was killed, so Linux must act.
         ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
 
 

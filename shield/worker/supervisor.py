@@ -1,4 +1,4 @@
-"""A long-lived process that computes for us, and is replaced when it dies or stalls."""
+"""A long-lived worker process, which is replaced when it dies or stalls."""
 
 from __future__ import annotations
 
@@ -23,16 +23,19 @@ Result = TypeVar("Result")
 NoteListener = Callable[[Any], None]
 
 ATTEMPTS = 3
+"""How often a call is tried. Each attempt after a failure gets a new process."""
 STALL_SECONDS = 3
+"""How often a busy worker's CPU time is checked."""
 LEAST_CPU_SECONDS = 0.05
 """A worker that gets less than this in STALL_SECONDS is frozen or starved."""
 DEADLINE_SECONDS = 180
+"""A worker that takes longer than this over one call is replaced, even if it is still computing."""
 QUESTIONS_PER_PROCESS = 1000
 """Storm's parser keeps about 18 kB of every program, so a process is retired after this many."""
 
 
 class InProcess:
-    """A worker's interface, for calls that need no process of their own."""
+    """Has the same methods as `Worker`, but runs each call in the caller's process."""
 
     def start(self) -> None:
         """There is nothing to start."""
@@ -52,10 +55,14 @@ class InProcess:
 
 
 class Worker:
-    """Runs picklable calls, one at a time, from any thread.
+    """Runs picklable calls in another process, one at a time. Any thread may use it.
 
-    It is a plain subprocess: multiprocessing would run the user's main module again, and
-    refuses children to the daemons that vector environments are made of.
+    The process is a plain subprocess, for two reasons. `multiprocessing` would run the user's main
+    module again. It also forbids a daemon process to have children, and Gymnasium's vector
+    environments run in daemon processes.
+
+    Args:
+        warm_up: A function that each new process runs before its first call.
     """
 
     def __init__(self, warm_up: Callable[[], object] | None = None) -> None:
@@ -66,6 +73,7 @@ class Worker:
 
     @property
     def pid(self) -> int | None:
+        """The id of the process, or None if none is running."""
         process = self._process
         return process.popen.pid if process else None
 
@@ -86,7 +94,7 @@ class Worker:
             ShieldError: The function raised this error.
         """
         with self._turns.mine():
-            result: Result = self._attempts(function, None)
+            result: Result = self._call_with_retries(function, None)
             return result
 
     def call_with_notes(
@@ -100,7 +108,7 @@ class Worker:
                 has to be replaced, the function starts again and its notes come again.
         """
         with self._turns.mine():
-            result: Result = self._attempts(function, on_note)
+            result: Result = self._call_with_retries(function, on_note)
             return result
 
     def close(self) -> None:
@@ -108,26 +116,29 @@ class Worker:
         self._closed = True
         self._stop()
 
-    def _attempts(self, function: Callable[..., object], on_note: NoteListener | None) -> Any:
+    def _call_with_retries(
+        self, function: Callable[..., object], on_note: NoteListener | None
+    ) -> Any:
         for _ in range(ATTEMPTS):
             try:
-                result = self._running().exchange(function, on_note)
+                result = self._running_process().exchange(function, on_note)
             except _Fault as fault:
                 reason = str(fault)
                 self._stop()
             except KeyboardInterrupt:
-                self._stop()  # its answer would be taken for that of the next question
+                self._stop()  # Its late answer would be mistaken for that of the next call.
                 raise
             else:
                 return result
         raise EngineFailure(f"the shield's worker failed {ATTEMPTS} times; the last time {reason}")
 
-    def _running(self) -> _Process:
+    def _running_process(self) -> _Process:
+        """Return the process, after starting and warming up a new one if that is needed."""
         process = self._process
         if process is None or not process.is_usable():
             self._refuse_if_closed()
             process = self._process = _Process()
-            self._refuse_if_closed()  # by another thread, while the process was starting
+            self._refuse_if_closed()  # Another thread may have closed it during the start.
             if self._warm_up:
                 process.exchange(self._warm_up)
         return process
@@ -151,6 +162,8 @@ class _Fault(Exception):
 
 
 class _Process:
+    """One worker process, and the pipes to it."""
+
     def __init__(self) -> None:
         try:
             self.popen = _launch()
@@ -161,6 +174,7 @@ class _Process:
         self.stop = weakref.finalize(self, _kill, self.popen, self._owner)
 
     def is_usable(self) -> bool:
+        """Tell whether the process is alive, and was not inherited through a fork."""
         return self._owner == os.getpid() and self.popen.poll() is None
 
     def exchange(self, function: Callable[..., object], on_note: NoteListener | None = None) -> Any:
@@ -251,14 +265,14 @@ def _spawn() -> subprocess.Popen[bytes]:
         stdout=subprocess.PIPE,
         stderr=subprocess.DEVNULL,
         env=environment,
-        # Ctrl-C is for us; we then stop the worker.
+        # In a group of its own the worker gets no Ctrl-C. The parent gets it, and stops the worker.
         process_group=None if os.name == "nt" else 0,
     )
 
 
 def _kill(popen: subprocess.Popen[bytes], owner: int) -> None:
     if owner != os.getpid():
-        return  # a forked copy of us has no say over the worker
+        return  # A forked child must not kill its parent's worker.
     popen.kill()
     popen.wait()
     for pipe in popen.stdin, popen.stdout:

@@ -12,11 +12,6 @@ import pytest
 import shield
 import shield.gym
 
-EXEMPT = {
-    "Verdict",
-}
-"""Public names whose docstrings do not have the sections yet."""
-
 PUBLIC = {name: getattr(shield, name) for name in shield.__all__} | {
     name: getattr(shield.gym, name) for name in getattr(shield.gym, "__all__", ["ShieldWrapper"])
 }
@@ -93,7 +88,7 @@ def faults_of_class(cls):
             yield f"{name}: has no docstring"
 
 
-@pytest.mark.parametrize("name", sorted(PUBLIC.keys() - EXEMPT))
+@pytest.mark.parametrize("name", sorted(PUBLIC))
 def test_a_public_name_documents_its_arguments_result_and_errors(name):
     value = PUBLIC[name]
     if inspect.isclass(value):
