@@ -1,4 +1,4 @@
-"""The one game loop, which the window, simulation and learning all drive."""
+"""The game loop. The window, the simulations and the learners all play through it."""
 
 from __future__ import annotations
 
@@ -23,6 +23,7 @@ DRAW_AFTER_IN_WINDOW = 20_000
 
 
 ChoiceRunner = Callable[[Hashable, Callable[[], Choice | None]], Choice | None]
+"""Gets a key for a choice and the function that makes it. Returns None while the choice is late."""
 
 
 def _at_once(_key: Hashable, choose: Callable[[], Choice | None]) -> Choice | None:
@@ -31,25 +32,44 @@ def _at_once(_key: Hashable, choose: Callable[[], Choice | None]) -> Choice | No
 
 @dataclass
 class Match:
+    """A game in progress, which asks the players and the shields and adds rounds to a record.
+
+    A seat is an agent's number. Seat 0 is the avatar, and the adversaries follow.
+
+    Attributes:
+        record: The game so far.
+        players: The player of each seat.
+        shields: The shields, by seat. Each seat whose shield may be on needs one.
+        controls: Which shields are on, and their settings.
+        observe: Whether to ask the avatar's shield even while it is off, to measure the risks.
+        draw_after: The number of rounds after which the game is a draw.
+        run_choice: Runs a choice that has to wait for a shield. The window replaces this function
+            with one that uses a thread.
+    """
+
     record: Record
     players: Sequence[Player]
     shields: Mapping[int, AnyShield]
     controls: Controls
     observe: bool = False
-    """Ask the avatar's shield even while it is off, to measure the risks."""
     draw_after: int = DRAW_AFTER
     run_choice: ChoiceRunner = _at_once
-    """Runs the choices that wait for a shield which no window shows, as they may take a while."""
 
     @property
     def state(self) -> State:
+        """The state after the last round that was played."""
         rounds = self.record.rounds
         return rounds[-1].after if rounds else self.record.start
 
     def play_round(self, chosen: tuple[Decision, Direction] | None = None) -> bool:
-        """Play one round. If a verdict is late, nothing happens at all and the result is False.
+        """Play one round.
 
-        `chosen` answers the decision from `play_to_decision`, in place of the avatar's player.
+        Args:
+            chosen: A decision from `play_to_decision`, and the task to take there. If it is given,
+                the avatar's player is not asked.
+
+        Returns:
+            False if a shield's verdict is late. Nothing has changed then.
         """
         state = self.state
         report("round", state.round)
@@ -60,11 +80,12 @@ class Match:
                 continue
             if not must_decide(arena, agent):
                 (direction,) = ways(arena, agent)
-            elif choice := self._choice(state, seat, chosen if seat == AVATAR else None):
+            else:
+                choice = self._choice(state, seat, chosen if seat == AVATAR else None)
+                if choice is None:
+                    return False
                 choices.append(choice)
                 direction = choice.taken
-            else:
-                return False
             moves[seat] = direction
             state = rules.move(state, seat, direction)
         after = rules.end_round(state, self.draw_after)
@@ -72,20 +93,24 @@ class Match:
         return True
 
     def play_to_decision(self) -> Decision | None:
-        """Play on until the avatar must choose. None once the game is over."""
-        while not (state := self.state).ending:
+        """Play until the avatar must choose. Return that decision, or None if the game ends."""
+        while not self.state.ending:
+            state = self.state
             if must_decide(state.arena, state.agent(AVATAR)):
                 return self._decision(state, AVATAR)
             self.play_round()
         return None
 
     def decision_ahead(self) -> Decision:
-        """The avatar's next decision, with the avatar put there and all others left in place."""
+        """Return the avatar's next decision without playing up to it.
+
+        In the decision's state the avatar stands on its decision tile, and nobody else has moved.
+        """
         state, avatar = self.state, self.state.agent(AVATAR)
         arrived = way_to_decision(state.arena, avatar)[-1]
         tasks = allowed = ways(state.arena, arrived)
         if AVATAR in self.controls.shielded:
-            with contextlib.suppress(ModelTooLarge):  # nothing is known to be allowed then
+            with contextlib.suppress(ModelTooLarge):  # No task is known to be allowed then.
                 allowed = ()
                 verdict = self.shields[AVATAR].ask(
                     rules.situation_of(state), self.controls.settings
@@ -100,31 +125,40 @@ class Match:
         models: tuple[Behaviour, ...],
         pick: Callable[[Decision, Sequence[Direction]], Direction] = lambda _, safest: safest[0],
     ) -> None:
-        """The avatar takes `task`, and then the safest way to the draw, as a risk assumes.
+        """Take `task`, and then always the safest way until the game ends.
 
-        `models` are how it takes the adversaries to choose, and `pick` chooses among equally safe
-        ways. No shield may be on.
+        This is the play that the definition of a risk assumes. No shield may be on.
+
+        Args:
+            task: The avatar's first task.
+            models: The behaviours that the avatar expects of the adversaries.
+            pick: Chooses among equally safe ways.
         """
         shield, decision = WaitingShield(), self.play_to_decision()
         while decision:
             self.play_round((decision, task))
-            if decision := self.play_to_decision():
-                left = self.controls.settings._replace(horizon=self.draw_after - self.state.round)
+            decision = self.play_to_decision()
+            if decision:
+                rounds_left = self.draw_after - self.state.round
+                to_the_end = self.controls.settings._replace(horizon=rounds_left)
                 believed = rules.situation_of(self.state._replace(behaviours=models))
-                verdict = shield.ask(believed, left)
+                verdict = shield.ask(believed, to_the_end)
                 task = pick(decision, Settings().allowed(verdict.risk, verdict.allowed))
 
     def play_to_end(self) -> Record:
+        """Play all remaining rounds, and return the record."""
         while not self.state.ending:
             self.play_round()
         return self.record
 
     def _decision(self, state: State, seat: int) -> Decision | None:
+        """Return what a seat may choose from, or None if its shield's verdict is late."""
         tasks = ways(state.arena, state.agent(seat))
         shielded = seat in self.controls.shielded
-        if own := self._own_shield(seat):
-            kept = WaitingShield().ask(rules.situation_of(state, seat), own)
-            return Decision(state, seat, tasks, kept.allowed, kept)
+        own_settings = self._own_shield(seat)
+        if own_settings:
+            own_verdict = WaitingShield().ask(rules.situation_of(state, seat), own_settings)
+            return Decision(state, seat, tasks, own_verdict.allowed, own_verdict)
         if not (shielded or (self.observe and seat == AVATAR)):
             return Decision(state, seat, tasks, tasks, None)
         verdict = self.shields[seat].ask(rules.situation_of(state, seat), self.controls.settings)
@@ -133,6 +167,7 @@ class Match:
         return Decision(state, seat, tasks, verdict.allowed if shielded else tasks, verdict)
 
     def _own_shield(self, seat: int) -> Settings | None:
+        """Return the settings of a player's own shield, unless the game's shield is on."""
         return None if seat in self.controls.shielded else self.players[seat].own_shield
 
     def _choice(
@@ -141,20 +176,24 @@ class Match:
         if chosen:
             assert chosen[0].state is state, "the decision is of another moment"
             return self._apply_shield(chosen[0], [chosen[1]])
-        if self._own_shield(seat) or (seat > 1 and seat in self.controls.shielded):
-            # A copy, as the controls may change while the player thinks.
+        # Only the shields of the first two seats work in the background. Any other makes us wait.
+        may_be_slow = self._own_shield(seat) or (seat > 1 and seat in self.controls.shielded)
+        if may_be_slow:
+            # The choice runs on a copy, because the controls may change in the meantime.
             choose = partial(Match._players_choice, replace(self), state, seat)
             return self.run_choice((state, seat, self.controls), choose)
         return self._players_choice(state, seat)
 
     def _players_choice(self, state: State, seat: int) -> Choice | None:
-        if decision := self._decision(state, seat):
-            # Chance depends on the moment alone, so waiting or stepping back changes no draw.
-            rng = random.Random(f"{self.record.seed}/{state.round}/{seat}")
-            return self._apply_shield(decision, self.players[seat].rank(decision, rng))
-        return None
+        decision = self._decision(state, seat)
+        if decision is None:
+            return None
+        # Chance depends on the moment alone, so waiting or stepping back changes no draw.
+        rng = random.Random(f"{self.record.seed}/{state.round}/{seat}")
+        return self._apply_shield(decision, self.players[seat].rank(decision, rng))
 
     def _apply_shield(self, decision: Decision, ranking: Sequence[Direction]) -> Choice:
+        """Take the player's best allowed task. If it ranked none, take the safest."""
         _, seat, tasks, allowed, verdict = decision
         guarded = seat in self.controls.shielded or self._own_shield(seat)
         taken = next((task for task in ranking if task in allowed), None)

@@ -38,7 +38,8 @@ def observe(replays: tuple[Path, ...], out: Path, whose: str) -> None:
     observed: list[Observation] = []
     for file in progress(files, "replays"):
         record = load_replay(file)
-        if record.start.arena != (arena := arena or record.start.arena):
+        arena = arena or record.start.arena
+        if record.start.arena != arena:
             mixed = arena.robots != record.start.arena.robots
             cause = "games of snakes and of robots" if mixed else "games on different maps"
             raise InvalidInput(f"{files[0]} and {file} are {cause}, and a behaviour is for one map")
@@ -56,5 +57,5 @@ def observe(replays: tuple[Path, ...], out: Path, whose: str) -> None:
 
 
 def _files_of(path: Path) -> list[Path]:
-    """Windows does not expand *.json, so a folder will do."""
+    """Return a folder's JSON files, or the file itself. Windows shells do not expand *.json."""
     return sorted(path.glob("*.json")) if path.is_dir() else [path]

@@ -35,6 +35,7 @@ _verbose = click.option(
 
 
 def start_screen() -> None:
+    """Open the start screen, as the program does when it gets no command."""
     _require_display()
     engine_to_use(None, "storm")
     _show(None)
@@ -136,7 +137,7 @@ def _open_game(
         require_folder(record)
     presentation = Presentation(speed, record_to=record)
     fell_back = values["engine"] is None and setup.options.engine == "numpy"
-    notice = as_sentences([*setup.notices(), *[NO_STORM] * fell_back])
+    notice = as_sentences([*setup.notices(), NO_STORM] if fell_back else setup.notices())
     with logging_to_standard_error() if verbose else nullcontext():
         _show(lambda: GameScreen(NewGames(setup, presentation), presentation.looks, notice))
 
@@ -155,7 +156,10 @@ def _require_display() -> None:
 
 
 def _show(opener: Opener | None) -> None:
-    """--fullscreen counts before the command's name as well as after it."""
+    """Open the window with the screen that `opener` makes, or else with the start screen.
+
+    `--fullscreen` counts before the command's name as well as after it.
+    """
     from game.ui.main_loop import Window
 
     _require_display()

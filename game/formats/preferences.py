@@ -18,17 +18,21 @@ _OPPONENTS_OF_VERSION_1 = {"easy": "hungry", "normal": "careful", "hard": "hunte
 
 
 def load_preferences() -> dict[str, object]:
+    """Return the stored choices by name. A missing or damaged file gives none."""
     with contextlib.suppress(ShieldError, OSError, RuntimeError):
-        if _path().is_file() and isinstance(content := parse_json(read_text(_path())), dict):
-            if (opponent := str(content.get("opponent"))) in _OPPONENTS_OF_VERSION_1:
+        content = parse_json(read_text(_path())) if _path().is_file() else None
+        if isinstance(content, dict):
+            opponent = str(content.get("opponent"))
+            if opponent in _OPPONENTS_OF_VERSION_1:
                 content["opponent"] = _OPPONENTS_OF_VERSION_1[opponent]
             return content
     return {}
 
 
 def save_preferences(choices: Mapping[str, object]) -> None:
+    """Store the choices. If the file cannot be written, nothing happens."""
     with contextlib.suppress(ShieldError, OSError, RuntimeError):
-        if _path().is_file() or not _path().exists():  # writing to a pipe would wait for ever
+        if _path().is_file() or not _path().exists():  # Writing to a pipe would block.
             write_file(_path(), json.dumps({**choices, "version": 2}, indent=1) + "\n")
 
 
