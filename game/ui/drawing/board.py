@@ -15,11 +15,25 @@ from game.ui.drawing.theme import FLOOR, INK, TEXT, WALL, Colour, mix
 from shield.arena import Arena, Tile
 
 _CHUNK_PIXELS = 384
+"""The map is drawn and cached in squares of about this side."""
 _LEAST_DETAILED_SIZE = 8
+"""Tiles with fewer pixels a side get no lit edges and no dots at the crossings."""
 
 
 class Grid:
-    """An arena in an area of the screen: all of it, or at a tile size of `zoom` around `focus`."""
+    """Places an arena in an area of the screen, and converts its tiles to pixels.
+
+    Args:
+        arena: The map.
+        area: The part of the screen that the board may use.
+        zoom: The least side of a tile, in pixels. With 0, the whole map fits the area.
+        focus: The tile to keep in the middle, if the map is larger than the area.
+
+    Attributes:
+        size: The side of a tile, in pixels.
+        rect: Where the whole map lies. It may reach beyond the area.
+        visible: The part of `rect` that is inside the area.
+    """
 
     def __init__(
         self, arena: Arena, area: Rect, zoom: float = 0, focus: Vector2 | None = None
@@ -40,19 +54,22 @@ class Grid:
         """On a huge map, snakes and apples are drawn larger than their tiles."""
 
     def centre(self, tile: Tile | Vector2) -> Vector2:
+        """Return the pixel at the centre of a tile, or of a point between tiles."""
         size, rect = self.size, self.rect
         return Vector2(rect.x + (tile[0] + 0.5) * size, rect.y + (tile[1] + 0.5) * size)
 
     def tile_rect(self, tile: Tile) -> Rect:
+        """Return the pixels that a tile covers."""
         side = math.ceil(self.size)
         return Rect(self.centre(tile) - Vector2(self.size / 2), (side, side))
 
     def shows(self, tile: Tile, margin: float = 1) -> bool:
-        """`margin` is in tiles."""
+        """Tell whether a tile is in view, or at most `margin` tiles outside it."""
         reach = 2 * margin * self.figure_size
         return self.visible.inflate(reach, reach).collidepoint(self.centre(tile))
 
     def draw(self, surface: Surface) -> None:
+        """Draw the floor and the walls."""
         if self.size < _LEAST_DETAILED_SIZE:
             surface.blit(_small_walls(self.arena, self.rect.size), self.rect)
             return
@@ -83,7 +100,7 @@ def _small_walls(arena: Arena, size: tuple[int, int]) -> Surface:
 
 @lru_cache(maxsize=64)
 def _chunk(arena: Arena, left: int, top: int, tiles: int, size: int) -> Surface:
-    """A square of the map. Only those in view are drawn, as a zoomed map may be huge."""
+    """Draw one square of the map. A zoomed map may be huge, so only those in view are drawn."""
     part = Rect(left, top, tiles, tiles).clip(0, 0, arena.width, arena.height)
     image = pygame.transform.scale_by(_pixel_for_each_tile(arena).subsurface(part), size)
     light, thickness = mix(WALL, TEXT, 0.22), max(1, round(size / 10))
@@ -97,6 +114,7 @@ def _chunk(arena: Arena, left: int, top: int, tiles: int, size: int) -> Surface:
 
 
 def draw_apple(surface: Surface, colour: Colour, centre: Vector2, size: float) -> None:
+    """Draw an apple that is `size` pixels wide."""
     image = _apple(colour, max(3, round(size)))
     surface.blit(image, image.get_rect(center=centre))
 

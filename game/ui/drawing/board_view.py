@@ -23,10 +23,12 @@ Targets = list[tuple[Rect, Corridor]]
 
 
 def grid_of(scene: Scene, area: Rect, scale: float) -> Grid:
+    """Place the scene's arena in an area. If the view is zoomed, it follows the avatar."""
     return Grid(scene.state.arena, area, scene.zoom * scale, _head_position(scene, AVATAR))
 
 
 def draw_board(surface: Surface, grid: Grid, scene: Scene) -> Targets:
+    """Draw the board layer by layer, and return where the mouse finds the corridors."""
     lit = corridors.corridors_of(scene)
     surface.set_clip(grid.area)
     grid.draw(surface)
@@ -55,11 +57,13 @@ def draw_board(surface: Surface, grid: Grid, scene: Scene) -> Targets:
 
 
 def corridor_at(targets: Targets, point: tuple[int, int] | None) -> tuple[int, Direction] | None:
+    """Return the seat and the task of the corridor at a point, if there is one."""
     corridor = under(point, targets)
     return (corridor.seat, corridor.task) if corridor else None
 
 
 def _head_position(scene: Scene, seat: int) -> Vector2:
+    """Return where a seat's head is, in tiles, on its way from one tile to the next."""
     heads = (Vector2(state.agent(seat).head) for state in (scene.before, scene.state))
     return next(heads).lerp(next(heads), min(scene.progress, 1.0))
 
@@ -69,7 +73,11 @@ def _is_crowd(scene: Scene) -> bool:
 
 
 def _draw_apples(surface: Surface, grid: Grid, scene: Scene, lit: set[Tile]) -> None:
-    """Small in a lit corridor, whose colour must show. Those of a crowd would only be noise."""
+    """Draw the apples.
+
+    An apple in a coloured corridor is small, so that the colour shows. In a crowd the computer
+    rivals' apples are left out.
+    """
     for seat in scene.main_seats if _is_crowd(scene) else range(len(scene.looks)):
         for apple in filter(grid.shows, scene.shown.apples[seat]):
             size = grid.size * 0.5 if apple in lit else grid.figure_size * 1.05
@@ -116,6 +124,7 @@ def _draw_agents(surface: Surface, grid: Grid, scene: Scene) -> None:
 
 
 def _draw_wishes(surface: Surface, grid: Grid, scene: Scene) -> None:
+    """Draw an arrow for each turn that a person has asked for."""
     for seat, turns in scene.wishes.items():
         for tile, way in turns:
             forward = Vector2(OFFSET[way])
@@ -130,7 +139,7 @@ def _draw_wishes(surface: Surface, grid: Grid, scene: Scene) -> None:
 
 
 def _draw_crash(surface: Surface, grid: Grid, scene: Scene) -> None:
-    """A computer rival's crash is good news, so it is only a puff."""
+    """Mark the crash that ended the game: with a burst, or with a puff for a computer rival."""
     ending = scene.state.ending
     if ending and ending.is_crash and ending.culprit is not None and scene.progress >= 1:
         way = scene.played.moves[ending.culprit] if scene.played else None
@@ -216,12 +225,11 @@ def _spot_for_block_label(
 
 
 def _room_for_labels(surface: Surface, grid: Grid, scene: Scene, lit: list[Corridor]) -> Labels:
+    """Note everything on the board that a label should not hide."""
     room = Labels(surface, grid)
     agents = [a for a in scene.state.agents if a and grid.shows(a.head, len(a.body))]
     states = (scene.state,) if scene.paused else (scene.before, scene.state)
-    main_agents = [
-        agent for state in states for seat in scene.main_seats if (agent := state.agents[seat])
-    ]
+    main_agents = filter(None, (each.agents[seat] for each in states for seat in scene.main_seats))
     room.avoid(labels.ESSENTIAL, [agent.head for agent in main_agents], grid.figure_size * 0.55)
     room.avoid(labels.CORRIDOR, [tile for corridor in lit for tile in corridor.tiles])
     room.avoid(labels.HEAD, [agent.head for agent in agents])
@@ -237,7 +245,7 @@ def _room_for_labels(surface: Surface, grid: Grid, scene: Scene, lit: list[Corri
 
 
 def _draw_overview(surface: Surface, grid: Grid, scene: Scene) -> Rect:
-    """The whole map, small, in the corner that is farther from the avatar."""
+    """Draw a small picture of the whole map, in a corner away from the avatar."""
     scale, place = scale_of(surface), grid.centre(_head_position(scene, AVATAR))
     small = Grid(grid.arena, Rect(0, 0, 190 * scale, 150 * scale))
     inner = grid.visible.inflate(-16 * scale, -16 * scale)

@@ -19,7 +19,7 @@ Thing = TypeVar("Thing")
 def draw_buttons(
     pen: Pen, buttons: Sequence[Button], width: float, columns: int, lit: Button | None = None
 ) -> list[tuple[Rect, Button]]:
-    """In rows from the pen's origin. Returns where those with a command are."""
+    """Draw buttons in rows from the pen's origin, and return the areas that can be clicked."""
     areas, each = [], (width + 4) / columns
     for index, button in enumerate(buttons):
         cell = pen.moved(each * (index % columns), ROW_HEIGHT * (index // columns))
@@ -31,4 +31,5 @@ def draw_buttons(
 
 
 def under(point: tuple[int, int] | None, areas: Iterable[tuple[Rect, Thing]]) -> Thing | None:
+    """Return the first thing whose area holds the point, or None."""
     return next((thing for area, thing in areas if point and area.collidepoint(point)), None)

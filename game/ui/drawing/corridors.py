@@ -34,26 +34,39 @@ _ROUNDS_TO_SHOW_A_BLOCK = 9
 
 
 class Corridor(NamedTuple):
+    """One way out of a crossing, as the board shows it.
+
+    Attributes:
+        seat: The agent that is heading for the crossing.
+        task: The direction in which the corridor leaves the crossing.
+        start: The crossing.
+        tiles: The corridor's tiles, without the crossing at its far end, which two may share.
+        risk: The risk of a crash, or None if it is not known yet.
+        words: The risk as text.
+        blocked: Whether the shield blocks this way.
+    """
+
     seat: int
     task: Direction
     start: Tile
     tiles: tuple[Tile, ...]
-    """Without the crossing at the far end, which two corridors may share."""
     risk: float | None
     words: str
     blocked: bool
 
     @property
     def colour(self) -> Colour:
+        """The colour of the corridor's risk."""
         return UNKNOWN if self.risk is None else risk_colour(self.risk)
 
     @property
     def ink(self) -> Colour:
+        """The colour for words and crosses on this corridor."""
         return ink_on(self.colour)
 
 
 def corridors_of(scene: Scene) -> list[Corridor]:
-    """Those at the next crossing of each seat whose risks are shown."""
+    """Return the corridors at the next crossing of each seat whose risks are shown."""
     corridors = []
     for seat, (situation, verdict, enforced, _) in sorted(scene.overlays.items()):
         tile, _, tasks = next_decision(situation.arena, situation.avatar)
@@ -64,9 +77,9 @@ def corridors_of(scene: Scene) -> list[Corridor]:
 
 
 def just_blocked(scene: Scene) -> list[tuple[int, Corridor]]:
-    """For each lead, the way that it wanted lately and the shield blocked, with the round."""
+    """Return, for each main seat, the round and the corridor of its latest recent block."""
     if scene.state.ending:
-        return []  # it would draw the eye from how the game ended
+        return []  # A block would draw the eye away from how the game ended.
     latest = {}
     for round_ in range(max(0, scene.round - _ROUNDS_TO_SHOW_A_BLOCK), scene.round):
         played = scene.record.rounds[round_]
@@ -103,13 +116,13 @@ def with_badges(scene: Scene, corridors: list[Corridor]) -> list[Corridor]:
 
 
 def block_label(corridor: Corridor) -> str:
-    """Only Forever blocks a way of risk 0."""
+    """Return the words for a blocked way. A way of risk 0 can only have been blocked by Forever."""
     why = f"risk {corridor.words}" if corridor.risk else "a trap further on"
     return f"Shield blocked\n{ARROW[corridor.task]} {'' if corridor.risk is None else why}"
 
 
 def draw_block(surface: Surface, grid: Grid, corridor: Corridor) -> None:
-    """The corridor stays for a while, dimmed, behind a barrier."""
+    """Draw a corridor that was just blocked, dimmed and behind a barrier."""
     points = [grid.centre(tile) for tile in corridor.tiles]
     shapes.lane(surface, mix(corridor.colour, FLOOR, 0.5), points, max(grid.size, 4) * 0.82)
     draw_barrier(surface, grid, corridor.start, corridor.task, ACCENT)
@@ -170,7 +183,7 @@ def draw_crosses(surface: Surface, grid: Grid, corridors: list[Corridor]) -> Non
 
 @lru_cache(maxsize=32)
 def badge(corridor: Corridor, frame: Colour | None, scale: float) -> Surface:
-    """The task as an arrow, its risk, and a cross if it is blocked."""
+    """Return a corridor's badge: an arrow for its way, its risk, and a cross if it is blocked."""
     text = label(corridor.words, round(18 * scale), corridor.ink, 0, "Sans-Bold")
     width = text.get_width() + (40 + 20 * corridor.blocked) * scale
     image = Surface((width, 38 * scale), pygame.SRCALPHA)

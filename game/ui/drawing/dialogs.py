@@ -12,11 +12,15 @@ from game.ui.drawing.theme import ACCENT, BACKGROUND, CARD, MUTED, TEXT, Colour
 
 
 class Help(NamedTuple):
+    """A page of help: a text, and pairs of a key and what it does."""
+
     about: str
     keys: tuple[tuple[str, str], ...]
 
 
 class Dialog(NamedTuple):
+    """A box in the middle of the window. `keys` is its last line, which says how to go on."""
+
     title: str
     words: str
     keys: str
@@ -24,6 +28,7 @@ class Dialog(NamedTuple):
 
 
 def draw_help(surface: Surface, help_: Help) -> None:
+    """Draw a page of help over the whole window."""
     surface.fill(BACKGROUND)
     pen = Pen.centred(surface)
     pen.box(pen.rect(30, 24, 1220, 672), CARD, ACCENT)
@@ -37,6 +42,7 @@ def draw_help(surface: Surface, help_: Help) -> None:
 
 
 def draw_dialog(surface: Surface, dialog: Dialog) -> None:
+    """Draw a dialog on top of what is on the surface."""
     pen, (title, words, keys, colour) = Pen.centred(surface), dialog
     height = 260 if words else 140
     top = 360 - height / 2

@@ -18,7 +18,7 @@ from shield.arena import Tile, neighbour
 
 
 def draw_whereabouts(surface: Surface, grid: Grid, scene: Scene) -> None:
-    """Its chance is the share of a tile that is filled, so a barely possible one has a dot."""
+    """Shade each tile that a rival may reach. The shaded share of the tile is the probability."""
     for tile, chance in scene.whereabouts.items():
         if grid.shows(tile):
             colour = mix(FLOOR, scene.looks[-1].skin, min(0.35 + 0.6 * chance, 0.75))
@@ -27,7 +27,7 @@ def draw_whereabouts(surface: Surface, grid: Grid, scene: Scene) -> None:
 
 
 def ways_to_crash(explanation: Explanation) -> list[list[Tile]]:
-    """The tiles that each agent's head passes, the shielded one's first."""
+    """Return the tiles that each agent's head passes. The shielded agent's come first."""
     situation, rounds = explanation.situation, explanation.rounds
     return [
         list(
@@ -44,6 +44,7 @@ def ways_to_crash(explanation: Explanation) -> list[list[Tile]]:
 
 
 def draw_crash_path(surface: Surface, grid: Grid, scene: Scene, explanation: Explanation) -> None:
+    """Draw a line with arrows for each agent's way, and a burst where the crash is."""
     ways, size = ways_to_crash(explanation), grid.figure_size
     seats = range(len(ways)) if explanation.seat == AVATAR else (explanation.seat, AVATAR)
     for index, (seat, way) in enumerate(zip(seats, ways, strict=True)):

@@ -1,4 +1,4 @@
-"""Words as an image. What our font lacks is taken from the system's fonts."""
+"""Turning words into an image. Characters that our font lacks come from the system's fonts."""
 
 from __future__ import annotations
 
@@ -30,6 +30,7 @@ _fallback_fonts: dict[str, Path | None] = {}
 
 @lru_cache(maxsize=1024)
 def label(words: str, pixels: int, colour: Colour, wrap: int = 0, face: Face = "Sans") -> Surface:
+    """Return an image of the words. If `wrap` is not 0, lines break at that width in pixels."""
     words = "".join(map(_printable, words[:4000]))
     own, fallbacks = _font(_file_of(face), pixels), _fallbacks_for(words, face)
     if not any(fallbacks.values()):
@@ -39,13 +40,13 @@ def label(words: str, pixels: int, colour: Colour, wrap: int = 0, face: Face = "
 
 
 def unshowable(words: str) -> str:
-    """The characters that no font here has."""
+    """Return the characters of the words that no font on this machine has."""
     printable = "".join(filter(str.isprintable, words))
     return "".join(char for char, file in _fallbacks_for(printable, "Sans").items() if not file)
 
 
 def _printable(char: str) -> str:
-    """Word processors leave odd spaces and unseen marks in a text."""
+    """Replace the odd spaces and invisible marks that word processors leave in a text."""
     if char.isprintable() or char in "\n\u00a0":
         return char
     return " " if char.isspace() else "" if char in _INVISIBLE else "?"
@@ -54,7 +55,7 @@ def _printable(char: str) -> str:
 def _in_several_fonts(
     words: str, own: pygame.Font, fonts: dict[str, pygame.Font], colour: Colour, wrap: int
 ) -> Surface:
-    """SDL sets a text in one font only, so here it is set word by word."""
+    """Lay a text out word by word, because SDL can use only one font for a whole text."""
     pieces, x, y = [], 0, 0
     for word in _WORD.findall(words):
         runs = [
@@ -74,40 +75,47 @@ def _in_several_fonts(
 
 
 def _fallbacks_for(words: str, face: Face) -> dict[str, Path | None]:
-    """Each character that the face lacks, with the font that stands in for it."""
+    """Return each character that the face lacks, with another font that has it, or None."""
     own = _file_of(face)
     if words.isascii() or own is None:
         return {}
     lacking = _lacking(own, "".join(dict.fromkeys(words.replace("\n", ""))))
-    if wanted := "".join(char for char in lacking if char not in _fallback_fonts):
+    wanted = "".join(char for char in lacking if char not in _fallback_fonts)
+    if wanted:
         found: dict[str, Path] = {}
         for file in _other_fonts():
             left = _lacking(file, wanted)
             found |= {char: file for char in wanted if char not in left}
-            if not (wanted := left):
+            wanted = left
+            if not wanted:
                 break
         _fallback_fonts.update(dict.fromkeys(wanted) | found)
     return {char: _fallback_fonts[char] for char in lacking}
 
 
 def _lacking(file: Path, characters: str) -> str:
+    """Return the characters that a font lacks. A font that cannot be used lacks all."""
     pygame.freetype.init()
     with contextlib.suppress(OSError, pygame.error):
-        if (font := pygame.freetype.Font(file, 12)).scalable:
+        font = pygame.freetype.Font(file, 12)
+        if font.scalable:
             sizes = font.get_metrics(characters)
             return "".join(char for char, size in zip(characters, sizes, strict=True) if not size)
     return characters
 
 
 def _other_fonts() -> Iterator[Path]:
-    yield from filter(None, [_file_of("Sans")])  # it has more than the other faces
+    yield from filter(None, [_file_of("Sans")])  # It has more characters than the other faces.
     yield from _system_fonts()
 
 
 @cache
 def _system_fonts() -> list[Path]:
-    """Those that suit ours come first. macOS's Last Resort claims all and draws only boxes."""
-    with warnings.catch_warnings(action="ignore"):  # that a bare system has no list of fonts
+    """List the system's fonts, with the sans-serif ones first.
+
+    The font Last Resort of macOS is left out. It claims every character, but draws only boxes.
+    """
+    with warnings.catch_warnings(action="ignore"):  # A bare system warns that it has no fonts.
         names = sorted(pygame.font.get_fonts(), key=lambda name: ("sans" not in name, name))
         files = [pygame.font.match_font(name) for name in names if "lastresort" not in name]
     return [Path(file) for file in files if file]
@@ -115,7 +123,10 @@ def _system_fonts() -> list[Path]:
 
 @cache
 def _file_of(face: Face) -> Path | None:
-    """DejaVu has kerning and many scripts. It comes with matplotlib, which is slow to import."""
+    """Find a face of DejaVu, a font with kerning and many scripts.
+
+    It comes with matplotlib, which is found without importing it, because that is slow.
+    """
     spec = find_spec("matplotlib")
     assert spec
     assert spec.origin

@@ -1,4 +1,7 @@
-"""Everything that one picture shows, as plain data."""
+"""Everything that one picture of a game shows, as plain data.
+
+A seat is an agent's number. Seat 0 is the avatar, and the rivals follow.
+"""
 
 from __future__ import annotations
 
@@ -42,12 +45,14 @@ class Pulse(NamedTuple):
 
 
 class Explanation(NamedTuple):
+    """The moves that lead from a situation to one seat's crash, to be drawn on the board."""
+
     seat: int
     situation: Situation
     rounds: tuple[tuple[Direction | None, ...], ...]
     """The moves that lead to the crash, the shielded agent's first."""
     chances: tuple[float, ...]
-    """Of the adversaries' moves, in each round in which chance has a say."""
+    """The probability of the adversaries' moves, for each round in which they had a choice."""
     horizon: int | None = None
     """If this is given, the board marks that the shield saw only so many of the rounds."""
 
@@ -76,17 +81,24 @@ class Card(NamedTuple):
 
 
 class Button(NamedTuple):
+    """A key, the words for what it does, and the command that a click on it gives."""
+
     key: str
     does: str
     command: str | None = None
-    """What a click does. Without one it is only a hint."""
+    """A button without a command is only a hint, and cannot be clicked."""
 
 
 @dataclass
 class Scene:
+    """One picture of a game. The screen fills it in, and the drawing code only reads it.
+
+    The agents are on their way to where they stand at the start of `round`. `progress` says how
+    much of that way they have come, from 0 to 1.
+    """
+
     record: Record
     round: int
-    """The picture is on its way from the round before to the start of this one."""
     progress: float
     controls: Controls
     looks: tuple[Look, ...]
@@ -95,13 +107,15 @@ class Scene:
     wishes: dict[int, list[tuple[Tile, Direction]]] = field(default_factory=dict)
     """The turns that each person has asked for."""
     selected: tuple[int, Direction] | None = None
+    """The seat and the task of the corridor that is being explained."""
     explanation: Explanation | None = None
     ghost: Ghost | None = None
     whereabouts: dict[Tile, float] = field(default_factory=dict)
+    """For each tile, the probability that a rival's head gets there."""
     zoom: float = 0
     """A tile's size in design units, if the view follows the avatar."""
     fractions: bool = False
-    """Write a risk as 1/6 rather than 17%."""
+    """Whether to write a risk as 1/6 rather than 17%."""
     unknown_risk: str = ""
     """What a badge says without a verdict. If this is empty, there is no such badge."""
     risks_in_panel: bool = False
@@ -115,9 +129,9 @@ class Scene:
     people: tuple[int, ...] = ()
     """The seats that persons steer."""
     message: str = ""
-    """About the game: an explanation or a fault."""
+    """Words about the game, such as an explanation or an engine's failure."""
     notice: str = ""
-    """About the program, such as a saved file."""
+    """Words about the program, such as the name of a file that was saved."""
     news: tuple[str, ...] = ()
     """The sentences about the latest change of a risk. Any other words take their place."""
     pulses: tuple[Pulse, ...] = ()
@@ -130,8 +144,9 @@ class Scene:
     steering_keys: dict[int, str] = field(default_factory=dict)
     """If two people play, the keys of each."""
     lit_button: Button | None = None
+    """The button under the mouse."""
     winners: tuple[int | None, ...] = ()
-    """Of each finished game of this sitting."""
+    """The winner of each game that has finished on this screen. A draw has None."""
 
     @property
     def main_seats(self) -> tuple[int, ...]:
@@ -155,27 +170,30 @@ class Scene:
 
     @property
     def shown_card(self) -> Card | None:
-        """A result waits until the heads have arrived."""
+        """The card, once the agents have reached their tiles. Until then it is None."""
         return self.card if self.progress >= 1 else None
 
     @property
     def verdict(self) -> Verdict | None:
-        """That of the first seat which has one."""
+        """The verdict of the first seat that has one."""
         return next((each.verdict for each in self.overlays.values() if each.verdict), None)
 
     @property
     def state(self) -> State:
+        """The state that the agents are moving into."""
         return self.record.state(self.round)
 
     @property
     def before(self) -> State:
+        """The state that the agents are moving out of."""
         return self.record.state(max(0, self.round - 1))
 
     @property
     def played(self) -> PlayedRound | None:
+        """The round that leads from `before` to `state`. It is None at the start of a game."""
         return self.record.rounds[self.round - 1] if self.round else None
 
     @property
     def shown(self) -> State:
-        """Apples and the outcome change when the heads arrive, not when they set off."""
+        """The state whose apples and scores are shown. They change when the heads nearly arrive."""
         return self.state if self.progress > 0.6 else self.before

@@ -25,7 +25,7 @@ class Areas(NamedTuple):
 
 
 def board_and_panel(surface: Surface) -> tuple[Rect, Pen]:
-    """The board's area, and a pen for the panel beside it."""
+    """Return the board's area, and a pen for the panel beside it."""
     scale, (width, height) = scale_of(surface), surface.get_size()
     panel_left = width - (panel.WIDTH + MARGIN) * scale
     area = Rect(0, 0, panel_left, height).inflate(-2 * MARGIN * scale, -MARGIN * scale)
@@ -33,6 +33,7 @@ def board_and_panel(surface: Surface) -> tuple[Rect, Pen]:
 
 
 def draw_game(surface: Surface, scene: Scene) -> Areas:
+    """Draw the scene over the whole surface, and return where the mouse finds things."""
     area, pen = board_and_panel(surface)
     grid = grid_of(scene, area, pen.scale)
     surface.fill(BACKGROUND)

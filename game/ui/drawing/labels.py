@@ -15,23 +15,31 @@ from game.ui.drawing.pen import scale_of
 from game.ui.drawing.theme import INK, TEXT, Colour
 from shield.arena import OFFSET, Direction, Tile
 
-# What it costs to hide a thing, in steps away from the best spot.
+# A label goes to the spot with the lowest cost. Hiding a thing has one of these costs, and a step
+# away from the best spot costs about 1. So a label moves a little to spare an apple, and goes
+# anywhere to spare a corridor.
 ESSENTIAL, LABEL, CORRIDOR, HEAD, BODY, APPLE = 100_000, 20_000, 5_000, 150, 20, 6
 
 
 class Labels:
+    """Places the labels of one picture, so that they hide as little as possible."""
+
     def __init__(self, surface: Surface, grid: Grid) -> None:
         self._surface, self._grid = surface, grid
         self._placed: list[Rect] = []
         self._costs = [(LABEL, self._placed)]
 
     def avoid(self, cost: int, tiles: Iterable[Tile], radius: float = 0) -> None:
-        """`radius` is in pixels, for a thing that is larger than its tile."""
+        """Make it cost this much to hide any of these tiles.
+
+        For a thing that is larger than its tile, give its `radius` in pixels.
+        """
         grid = self._grid
         more = 2 * radius - grid.size if radius else -grid.size / 8
         self._costs.append((cost, [grid.tile_rect(t).inflate(more, more) for t in tiles]))
 
     def reserve(self, area: Rect) -> None:
+        """Keep labels out of an area, as if it were a label itself."""
         self._placed.append(area)
 
     def put_at_corridor(
@@ -139,6 +147,7 @@ def _all_offsets(way: Direction, pixels: tuple[int, int], tile_size: float) -> l
 
 @lru_cache(maxsize=32)
 def tag(words: str, fill: Colour, scale: float, size: int = 16) -> Surface:
+    """Return an image of the words in a rounded box of this colour."""
     text = label(words, round(size * scale), INK, 0, "Sans-Bold")
     image = Surface(Vector2(text.get_size()) + Vector2(24, 14) * scale, pygame.SRCALPHA)
     for colour, inset in (INK, 0), (fill, 4):

@@ -45,6 +45,7 @@ def draw_panel(pen: Pen, scene: Scene) -> list[tuple[Rect, Button]]:
 
 
 def draw_legend(pen: Pen) -> None:
+    """Draw the key to the corridors' colours and crosses."""
     pen.text("Crash risk of each corridor ahead", 0, 10, 17, TEXT, bold=True)
     for index, (words, colour) in enumerate(_LEGEND):
         pen.box(pen.rect(index * 101, 26, 97, 28), colour, TEXT if colour == RED else None)
@@ -67,7 +68,7 @@ def _draw_heading(pen: Pen, scene: Scene) -> None:
 
 
 def _standing(scene: Scene, seat: int) -> tuple[bool, bool, int]:
-    """All rivals share one card, which shows a person if there is one, and else the leader."""
+    """Rank a rival for the card that all rivals share: a person first, then the leader."""
     return seat in scene.people, scene.shown.agents[seat] is not None, scene.shown.eaten(seat)
 
 
@@ -103,7 +104,7 @@ def _draw_player(pen: Pen, scene: Scene, seat: int) -> list[tuple[Rect, Button]]
 
 
 def _draw_cards(pen: Pen, cards: list[Card], top: float, bottom: float) -> None:
-    """One below the other, in the largest type in which they all fit."""
+    """Draw the cards one below the other, in the largest type in which they all fit."""
     gap, padding, wrap = 8 * pen.scale, 10 * pen.scale, max(1, round((WIDTH - 32) * pen.scale))
     for size in range(18, 7, -1):
         texts = [_texts_of(card, size * pen.scale, wrap) for card in cards]

@@ -36,20 +36,20 @@ def ink_on(colour: Colour) -> Colour:
 
 
 def percent(risk: float) -> str:
-    """Rounding never makes a risk look certain either way."""
+    """Write a risk as a percentage. Rounding never turns it into "0%" or "100%"."""
     if 0 < risk < 0.01:
         return "<1%"
     return ">99%" if 0.99 < risk < 1 - 1e-9 else f"{risk:.0%}"
 
 
 def fraction(risk: float) -> str:
-    """As a simple fraction if it is one, else as a percentage."""
+    """Write a risk as a simple fraction if it is one, and else as a percentage."""
     simple = Fraction(risk).limit_denominator(64)
     return str(simple) if math.isclose(simple, risk, rel_tol=1e-9) else percent(risk)
 
 
 def risk_text(verdict: Verdict, task: Direction, exact: Callable[[float], str] = percent) -> str:
-    """A risk that is only bounded is a range, rounded outwards."""
+    """Write a task's risk. If only bounds are known, write their range, rounded outwards."""
     low, high = verdict.risk_at_least[task], verdict.risk[task]
     if math.isclose(low, high, rel_tol=1e-9):
         return exact(high)

@@ -57,7 +57,11 @@ def draw_snake(
 def _body_images(
     look: Look, length: int, size: float, shielded: bool
 ) -> tuple[Floats, list[Surface], Floats]:
-    """A body's images in drawing order: how far behind the head, the image, and half its size."""
+    """Return the discs and marks that a snake's body is made of, in the order of drawing.
+
+    Returns:
+        How many tiles each image lies behind the head, the images, and half of each one's size.
+    """
     per_tile = 8 if size > 28 else 4
     shield, outline, skin, marks = [], [], [], []
     for index in range(length * per_tile, -1, -1):
@@ -75,6 +79,7 @@ def _body_images(
 
 
 def _point_on(path: list[Vector2], along: float) -> Vector2:
+    """Return the point that lies `along` tiles from the start of a path."""
     index = min(int(along), len(path) - 2)
     return path[index] + (path[index + 1] - path[index]) * (along - index)
 

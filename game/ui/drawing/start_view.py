@@ -21,14 +21,16 @@ _TOP, _BOTTOM, _MODE_HEIGHT = 140, 636, 100
 
 
 class Row(NamedTuple):
+    """One setting as the start screen shows it."""
+
     name: str
     about: str
     value: str | None = None
-    """None for the row that opens "More"."""
+    """The row that opens "More" has no value."""
     look: Look | None = None
     changed: bool = False
     default: str = ""
-    """If a changed value may be reset."""
+    """The default in words, if the row offers to reset its value."""
 
 
 class Front(NamedTuple):
@@ -40,6 +42,8 @@ class Front(NamedTuple):
 
 
 class Click(NamedTuple):
+    """What a click on some part of a row does."""
+
     row: int
     does: Literal["pick", "turn", "reset", "open"]
     number: int = 0
@@ -47,6 +51,8 @@ class Click(NamedTuple):
 
 
 class StartScene(NamedTuple):
+    """One picture of the start screen. `focus` is the row that the keys act on."""
+
     looks: tuple[Look, Look]
     front: Front | None
     rows: list[Row]
@@ -57,6 +63,7 @@ class StartScene(NamedTuple):
 
 
 def draw_start(surface: Surface, scene: StartScene) -> list[tuple[Rect, Click | Button]]:
+    """Draw the start screen, and return the areas that can be clicked."""
     surface.fill(BACKGROUND)
     pen = Pen.centred(surface)
     pen.text("Shielded Snake", 640, 54, 50, TEXT, "center", bold=True)

@@ -8,7 +8,7 @@ Colour = tuple[int, int, int]
 
 BACKGROUND: Colour = (15, 19, 30)
 FLOOR: Colour = (8, 10, 17)
-WALL: Colour = (80, 94, 132)  # 3:1 against the floor, for a projector
+WALL: Colour = (80, 94, 132)  # Its contrast with the floor is 3:1, for a projector.
 CARD: Colour = (28, 34, 51)
 CARD_LIT: Colour = (48, 60, 92)
 TEXT: Colour = (238, 242, 250)
@@ -19,6 +19,8 @@ ALERT: Colour = (255, 176, 120)
 
 
 class Look(NamedTuple):
+    """The name, the colours and the pattern of a snake."""
+
     name: str
     skin: Colour
     marks: Colour
@@ -38,12 +40,14 @@ LOOKS = (
 def looks_by_seat(
     seats: int, first: Look = LOOKS[0], second: Look = LOOKS[1], second_is_person: bool = False
 ) -> tuple[Look, ...]:
+    """Return a look for each seat, beginning with `first` and `second`."""
     others = [look for look in LOOKS if look not in (first, second)]
-    if seats > len(LOOKS):  # a crowd has one look: more colours would tell nobody apart
+    if seats > len(LOOKS):  # A crowd shares one look, as there are not enough for all.
         others = [others[0] if second_is_person else second] * seats
     return (first, second, *others)[:seats]
 
 
 def mix(first: Colour, second: Colour, share: float) -> Colour:
+    """Blend two colours. A `share` of 0 gives the first, and a share of 1 gives the second."""
     red, green, blue = (round(a + (b - a) * share) for a, b in zip(first, second, strict=True))
     return red, green, blue

@@ -37,7 +37,7 @@ def outcome(ending: Ending, names: Sequence[str], rounds: int) -> tuple[str, str
 
 
 def goal(scene: Scene) -> Card:
-    """Who the people are, and how to win."""
+    """Return the card for the countdown, which says who the persons are and how to win."""
     looks = [scene.looks[seat] for seat in scene.people]
     guarded = all(seat in scene.controls.shielded for seat in scene.people)
     shield = "Your shield blocks risky ways." if guarded else "Your shield is off."
@@ -50,7 +50,7 @@ def goal(scene: Scene) -> Card:
 
 
 def player(scene: Scene, seat: int) -> tuple[str, str]:
-    """The name on a seat's card, and who plays it."""
+    """Return the name on a seat's card, and the words for who plays it."""
     who = "you" if scene.people == (seat,) else scene.record.players[seat][:12]
     if seat in scene.steering_keys:
         who = f"steers with {scene.steering_keys[seat]}"
@@ -117,6 +117,7 @@ def _times(number: int) -> str:
 
 
 def tally(scene: Scene) -> str:
+    """Say how many games each side has won so far."""
     if not scene.winners:
         return ""
     won, drawn = scene.winners.count(AVATAR), scene.winners.count(None)
@@ -131,12 +132,13 @@ def listed(words: Sequence[str]) -> str:
 
 
 def counted(number: int, thing: str) -> str:
+    """Return words such as "1 round" or "1,200 rounds"."""
     plural = "es" if thing.endswith("sh") else "s"
     return f"{number:,} {thing}{plural * (number != 1)}"
 
 
 def shield_state(scene: Scene, seat: int) -> tuple[str, bool]:
-    """The words, and whether all is as the player would hope."""
+    """Return the words for a seat's shield, and False if they should be shown as a warning."""
     if seat not in scene.controls.shielded:
         if seat in scene.own_shields:
             return "Has its own shield", True
