@@ -31,19 +31,21 @@ def write_gif(
     speed: float,
     progress: Callable[[range, str], Iterable[int]],
 ) -> None:
+    """Write these rounds of a game as a GIF, at `speed` tiles a second."""
     per_round = frames_per_round(len(rounds), speed)
     drawn = pictures(record, progress(rounds, "drawing"), per_round, engine)
     write_gif_file(path, drawn, palette(), speed * per_round)
 
 
 def frames_per_round(rounds: int, speed: float) -> int:
-    """Fewer in a long game, to keep the file small."""
+    """Return the frames to draw for each round. A long game gets fewer, to keep the file small."""
     return max(1, min(round(_FRAMES_PER_SECOND / speed), _MOST_FRAMES // rounds))
 
 
 def pictures(
     record: Record, rounds: Iterable[int], per_round: int, engine: EngineName
 ) -> Iterator[Image.Image]:
+    """Yield `per_round` pictures for each of the rounds, with the risks computed anew."""
     surface, recalculations = Surface(PICTURE_SIZE), Recalculations()
     with ExitStack() as stack:
         shields = {

@@ -1,4 +1,4 @@
-"""The window's loop: events and time for the screen on top, and its picture if that changed."""
+"""The window's loop. It gives events and time to the screen on top, and draws that screen."""
 
 from __future__ import annotations
 
@@ -24,10 +24,17 @@ _OUT_OF_SIGHT = {
     pygame.WINDOWMAXIMIZED: False,
     pygame.WINDOWEXPOSED: False,
 }
+"""For each event that hides or shows the window, whether the window is hidden after it."""
 
 
 class Window:
-    """With a screen it opens straight into that. Leaving it leads to the start screen."""
+    """The open window, with a stack of screens. The start screen is at the bottom.
+
+    Args:
+        engines: The engines that the start screen offers.
+        first: A screen to open on top of the start screen.
+        fullscreen: Whether to begin in full screen.
+    """
 
     def __init__(
         self, engines: Sequence[EngineName], first: Screen | None = None, fullscreen: bool = False
@@ -35,7 +42,7 @@ class Window:
         self.window = open_window()
         self._start = StartScreen(engines)
         self._screens: list[Screen] = [self._start, *filter(None, [first])]
-        self._down: set[int] = set()
+        self._held_keys: set[int] = set()
         self._title = ""
         self._full_screen = FullScreen(self.window)
         self._drawn: tuple[Screen, object] | None = None
@@ -46,10 +53,12 @@ class Window:
 
     @property
     def frames_per_second(self) -> int:
+        """The rate of the loop. It drops while the picture is still, to save CPU time."""
         resting = self._seconds_at_rest > _SECONDS_UNTIL_REST
         return _FRAMES_PER_SECOND_AT_REST if resting else FRAMES_PER_SECOND
 
     def run(self) -> None:
+        """Run the loop until the user quits, and then close the window."""
         clock = pygame.time.Clock()
         try:
             while self.frame(clock.tick(self.frames_per_second) / 1000):
@@ -58,7 +67,7 @@ class Window:
             self.close()
 
     def frame(self, seconds: float) -> bool:
-        """False once the user has quit."""
+        """Handle the events, let `seconds` pass, and draw. Return False once the user has quit."""
         for event in pygame.event.get():
             if event.type in (pygame.QUIT, pygame.WINDOWCLOSE):
                 return False
@@ -80,6 +89,7 @@ class Window:
         return True
 
     def close(self) -> None:
+        """Close every screen, and then the window."""
         while self._screens:
             self._screens.pop().close()
         close_window(self.window)
@@ -89,10 +99,11 @@ class Window:
         if self._is_unwanted_repeat(event, screen):
             return
         command = keys.command_of(event) if event.type == pygame.KEYDOWN else None
+        help_page = screen.help() if command == "help" else None
         if event.type == pygame.KEYMAPCHANGED:
             layout.changed()
         elif event.type == pygame.WINDOWFOCUSLOST or _OUT_OF_SIGHT.get(event.type):
-            self._down.clear()
+            self._held_keys.clear()
             screen.lose_focus()
         elif event.type == pygame.DROPFILE:
             while len(self._screens) > 1:
@@ -100,14 +111,17 @@ class Window:
             self._start.open_file(Path(event.file))
         elif command == "full screen":
             self._full_screen.toggle()
-        elif command == "help" and (help_ := screen.help()):
-            screen.opens = HelpScreen(help_)
+        elif help_page:
+            screen.opens = HelpScreen(help_page)
         else:
             screen.handle(event)
 
     def _open_and_close_screens(self) -> bool:
-        """False if no screen is left."""
-        while self._screens and ((top := self._screens[-1]).left or top.opens):
+        """Remove the screens that are done, and add new ones. Return False if none is left."""
+        while self._screens:
+            top = self._screens[-1]
+            if not (top.left or top.opens):
+                break
             opened, top.opens = top.opens, None
             if top.left:
                 self._screens.pop().close()
@@ -119,11 +133,11 @@ class Window:
         return bool(self._screens)
 
     def _is_unwanted_repeat(self, event: Event, screen: Screen) -> bool:
-        """Holding a key repeats steps and settings, but not toggles, steering or Esc."""
+        """Tell whether a held key is repeating, and the screen does not want its repeats."""
         if event.type == pygame.KEYUP:
-            self._down.discard(layout.position_of(event))
+            self._held_keys.discard(layout.position_of(event))
         if event.type != pygame.KEYDOWN:
             return False
-        repeated = layout.position_of(event) in self._down
-        self._down.add(layout.position_of(event))
+        repeated = layout.position_of(event) in self._held_keys
+        self._held_keys.add(layout.position_of(event))
         return repeated and not screen.repeats(event)

@@ -1,4 +1,4 @@
-"""The system's window, and full screen. Only video starts, so no sound device is needed."""
+"""The system's window, and full screen. Only SDL's video is started, so no sound card is needed."""
 
 from __future__ import annotations
 
@@ -34,7 +34,8 @@ def _has_display() -> bool:
 
 
 def require_display() -> None:
-    os.environ["SDL_VIDEO_X11_WMCLASS"] = "shielded-snake"  # else a task bar calls it main.py
+    """Start SDL's video, or raise InvalidInput with advice if there is no display."""
+    os.environ["SDL_VIDEO_X11_WMCLASS"] = "shielded-snake"  # A task bar would say main.py.
     if sys.platform == "linux":
         # We draw in memory. SDL would copy that through OpenGL, which is slow without a GPU.
         os.environ.setdefault(
@@ -48,7 +49,7 @@ def require_display() -> None:
 
 
 def open_window() -> pygame.Window:
-    """Each caller gets its own, so that closing it does no harm to the others."""
+    """Open a new window. Each caller gets its own, so closing one leaves the others open."""
     _drop_dead_windows()
     require_display()
     window = pygame.Window(TITLE, _usual_size(), resizable=True)

@@ -25,7 +25,7 @@ PICTURE_SIZE = 960, 540
 def scene_of(
     record: Record, round_: int, controls: Controls, shields: Mapping[int, AnyShield], engine: str
 ) -> Scene:
-    """The start of a round. It waits for the verdicts."""
+    """Return the scene at the start of a round. This waits for the shields' verdicts."""
     scene = Scene(record, round_, 1.0, controls, looks_by_seat(len(record.players)), engine)
     scene.overlays = overlays_of(record, round_, controls, shields)
     scene.own_shields, scene.risks_in_panel = seats_with_own_shield(record), True
@@ -34,6 +34,13 @@ def scene_of(
 
 
 class Spectator:
+    """Renders a match for the Gymnasium environment, as an array or in a window.
+
+    Args:
+        engine: The engine of the match's shields.
+        speed: The tiles a second at which the window shows the moves.
+    """
+
     def __init__(self, engine: EngineName, speed: float) -> None:
         self._engine, self._speed = engine, speed
         self._window: pygame.Window | None = None
@@ -41,6 +48,7 @@ class Spectator:
         self._shown: tuple[Record | None, int] = None, 0
 
     def pixels(self, match: Match) -> NDArray[np.uint8]:
+        """Return the picture of the match's current round, as rows of RGB pixels."""
         surface = Surface(PICTURE_SIZE)
         scene = self._scene(match, len(match.record.rounds))
         # A computation holds a measured time, but a seed should fix every pixel.
@@ -51,7 +59,7 @@ class Spectator:
         return np.ascontiguousarray(pygame.surfarray.array3d(surface).swapaxes(0, 1))
 
     def show(self, match: Match) -> None:
-        """Glide through the rounds that were played since the last call."""
+        """Animate, in a window, the rounds that were played since the last call."""
         if self._window is None or not is_open(self._window):
             self._window = open_window()
         record, played = match.record, len(match.record.rounds)
@@ -68,6 +76,7 @@ class Spectator:
         self._shown = record, played
 
     def close(self) -> None:
+        """Close the window, if one was opened."""
         if self._window:
             close_window(self._window)
 

@@ -44,6 +44,7 @@ Command = Literal[
 REPEATING: set[Command] = {
     *("step back", "step forward", "less", "more", "lower delta", "higher delta"),
 }
+"""The commands that repeat while their key is held."""
 Hand = Literal["left", "right"]
 
 STEERING: dict[int, tuple[Hand, Direction]] = {
@@ -64,6 +65,8 @@ STEERING: dict[int, tuple[Hand, Direction]] = {
 
 
 class _Typed(NamedTuple):
+    """The characters that give a command, and the position of their key on a US keyboard."""
+
     characters: str
     position: int
 
@@ -104,32 +107,39 @@ _NAMED: dict[int, Command] = {
 
 
 def direction_of(event: Event) -> Direction | None:
+    """Return the direction that a key steers in, or None if it is not a steering key."""
     steering = STEERING.get(layout.position_of(event))
     return steering[1] if steering else None
 
 
 def command_of(event: Event) -> Command | None:
+    """Return the command that a key press stands for, or None if it stands for none."""
     position = layout.position_of(event)
     if event.type != pygame.KEYDOWN or position in STEERING:
         return None
     typed = str(getattr(event, "unicode", "")).lower()
-    if command := _NAMED.get(event.key) or _BY_CHARACTER.get(typed):
-        return command
-    # A letter of another script says nothing, so there the usual positions all serve.
-    foreign = not layout.printed().get(position, "").isascii()
+    return _NAMED.get(event.key) or _BY_CHARACTER.get(typed) or _command_at(position)
+
+
+def _command_at(position: int) -> Command | None:
+    """Return the command of a key by its position, for a key that types no command's character."""
+    if not position:
+        return None
+    # A key that types a Cyrillic letter, say, has the command that it has on a US keyboard.
+    is_another_script = not layout.printed().get(position, "").isascii()
     for command, usual in _TYPED.items():
-        if position and position in (_position_for(command), foreign * usual.position):
+        if position == _position_for(command) or (is_another_script and position == usual.position):
             return command
     return None
 
 
 def cap(*commands: Command) -> str:
-    """What the user's own keyboard has on the keys for these commands."""
+    """Return what is printed on the keys for these commands, on the user's own keyboard."""
     return "  ".join(map(_cap, commands))
 
 
 def steering_caps() -> str:
-    """WASD, or whatever is printed there."""
+    """Return "WASD", or whatever the user's keyboard has printed on those four keys."""
     return "".join(layout.cap(key) for key, (hand, _) in STEERING.items() if hand == "left")
 
 
@@ -141,7 +151,7 @@ def _cap(command: Command) -> str:
 
 
 def _position_for(command: Command) -> int:
-    """0 if the command can only be typed with a modifier."""
+    """Return the position of a command's key, or 0 if it can only be typed with a modifier."""
     characters, usual = _TYPED[command]
     free = {at: each for at, each in layout.printed().items() if at not in STEERING}
     found = next((at for at, each in free.items() if each in characters), 0)
@@ -152,3 +162,4 @@ def _position_for(command: Command) -> int:
 
 
 _SPARE: dict[Command, int] = {"whereabouts": pygame.KSCAN_F, "step back": pygame.KSCAN_Q}
+"""Where a command goes if neither its character nor its usual position is free."""

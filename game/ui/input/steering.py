@@ -1,4 +1,4 @@
-"""Which keys steer whom."""
+"""Passing the steering keys on to the persons who play."""
 
 from __future__ import annotations
 
@@ -17,10 +17,15 @@ from shield.agent import next_decision
 from shield.arena import Direction, Tile
 
 _QUICK_SECONDS = 0.4
+"""A key that follows another within this time asks for a second turn, not for a different one."""
 
 
 class Steering:
-    """One person has all keys. Of two, the first has WASD and the second arrows and keypad."""
+    """Decides whom a key steers.
+
+    A single person has all the steering keys. Of two persons, the first has WASD, and the second
+    has the arrows and the keypad.
+    """
 
     def __init__(self, players: Sequence[Player]) -> None:
         self._people = {seat: one for seat, one in enumerate(players) if isinstance(one, Person)}
@@ -29,40 +34,50 @@ class Steering:
         self._pressed_at = dict.fromkeys(self.seats, -math.inf)
 
     def press(self, event: Event, state: State) -> bool:
-        """Whether the key steers somebody."""
-        if not (steered := self._steered(event)):
+        """Pass a key press on to its person. Return whether the key steers anybody."""
+        steered = self._steered(event)
+        if not steered:
             return False
         seat, way = steered
         before, self._pressed_at[seat] = self._pressed_at[seat], time.monotonic()
-        if (agent := state.agents[seat]) and not state.ending:
+        agent = state.agents[seat]
+        if agent and not state.ending:
             quickly = self._pressed_at[seat] - before < _QUICK_SECONDS
             self._people[seat].press(way, state.arena, agent, quickly)
         return True
 
     def release(self, event: Event) -> None:
-        if steered := self._steered(event):
-            self._people[steered[0]].release(steered[1])
+        """Tell a key's person that the key is no longer held."""
+        steered = self._steered(event)
+        if steered:
+            seat, way = steered
+            self._people[seat].release(way)
 
     def note(self, played: PlayedRound) -> None:
+        """Tell each person which move their agent made in a round."""
         for seat, person in self._people.items():
             decided = any(choice.seat == seat for choice in played.choices)
             person.stepped(played.moves[seat], decided)
 
     def forget_turns(self) -> None:
+        """Drop the turns that the persons have asked for."""
         for person in self._people.values():
             person.forget_turns()
 
     def let_go(self) -> None:
-        """For when the release of a held key may never arrive."""
+        """Treat all keys as released. After a loss of focus, the real release never arrives."""
         for person in self._people.values():
             person.let_go()
 
     def wishes(self, state: State) -> dict[int, list[tuple[Tile, Direction]]]:
+        """Return the turns that each person has asked for, by seat."""
         wishes: dict[int, list[tuple[Tile, Direction]]] = {}
         for seat, person in self._people.items():
-            if (agent := state.agents[seat]) and not state.ending:
+            agent = state.agents[seat]
+            if agent and not state.ending:
                 tile, _, tasks = next_decision(state.arena, agent)
-                if turns := person.wishes(tile, tasks):
+                turns = person.wishes(tile, tasks)
+                if turns:
                     wishes[seat] = list(turns)
         return wishes
 

@@ -1,4 +1,4 @@
-"""Why a corridor is red, and where the rivals may get to. PolledWorker processes work both out."""
+"""Why a corridor is red, and where the rivals may get to. Worker processes compute both."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""Where the game screen gets its games: dealt from a setup, or read from a replay."""
+"""Where the game screen gets its games. They are either played now, or read from a replay."""
 
 from __future__ import annotations
 
@@ -22,20 +22,33 @@ from shield.toolkit import AnyShield, Background, EngineName, WaitingShield
 
 DEFAULT_SPEED, TOP_SPEED = 6.0, 60.0
 COUNTDOWN_SECONDS = 3.0
-_SECONDS_TO_WAIT_FOR_A_CHOICE = (
-    0.003  # nearly all choices take less, and so cost no frame of their own
-)
+_SECONDS_TO_WAIT_FOR_A_CHOICE = 0.003
+"""Nearly all choices take less than this, so they are ready within the same frame."""
 
 
 @dataclass(frozen=True)
 class Presentation:
+    """The choices that change how a game is shown, but not how it goes.
+
+    Attributes:
+        speed: The tiles that an agent moves in a second.
+        looks: The looks of the first two seats.
+        record_to: The folder in which each game is saved as a replay, if there is one.
+    """
+
     speed: float = DEFAULT_SPEED
     looks: tuple[Look, Look] = LOOKS[0], LOOKS[1]
     record_to: Path | None = None
 
 
 class NewGames:
-    """One new game after another. A start is drawn off the window's thread, unless it is given."""
+    """Starts one new game after another. Drawing a start can be slow, so a thread does it.
+
+    Args:
+        setup: The map, the players and the settings of every game.
+        presentation: How the games are shown and recorded.
+        first: The start of the first game. It is given only for a person's very first game.
+    """
 
     def __init__(
         self, setup: Setup, presentation: Presentation, first: State | None = None
@@ -48,14 +61,17 @@ class NewGames:
         self._saved: PlayedRound | None = None
 
     def timeline_of(self, number: int, shields: Mapping[int, AnyShield]) -> Timeline | None:
-        """None while it is being prepared. Seats without one of `shields` get one on numpy."""
+        """Return the timeline of the game with this number, or None until its start is drawn.
+
+        A shielded seat that has none of the `shields` gets a shield that uses numpy.
+        """
         from_scenario = self._setup.options.scenario is not None
         given = self._first if number == 0 else None
         start = given or self._starts.poll(number, lambda: self._setup.start(number))
         if start is None:
             return None
-        unseen = dict.fromkeys(self._setup.controls.shielded, WaitingShield())
-        match = self._setup.match(number, {**unseen, **shields}, start)
+        numpy_shields = dict.fromkeys(self._setup.controls.shielded, WaitingShield())
+        match = self._setup.match(number, {**numpy_shields, **shields}, start)
         match.draw_after, match.run_choice = DRAW_AFTER_IN_WINDOW, self._choice_thread
         self._choice_thread.forget()
         has_people = any(isinstance(player, Person) for player in self.players)
@@ -69,28 +85,37 @@ class NewGames:
         return number == 0 and self._first is not None
 
     def save_replay(self, record: Record) -> str | None:
-        """Save a replay and say where, if one is wanted and the game is not saved as it stands."""
+        """Save the game as a replay, if games are being recorded and this one has new rounds.
+
+        Returns:
+            A notice that names the file, or None if nothing was saved.
+        """
         folder = self._presentation.record_to
         if folder is None or not record.rounds or record.rounds[-1] is self._saved:
             return None
         self._saved = record.rounds[-1]
-        save_replay(path := next(unused_paths(folder, "game")), record)
+        path = next(unused_paths(folder, "game"))
+        save_replay(path, record)
         return f"Recorded {path}."
 
     def close(self) -> None:
+        """Stop the threads."""
         self._starts.close()
         self._choice_thread.close()
 
 
 class _ChoiceThread:
-    """Players that shield themselves choose on a thread, so that no frame waits for long."""
+    """Runs the slow choices, such as those of self-shielding players, outside the frame."""
 
     def __init__(self) -> None:
         self._thread = ThreadPoolExecutor(1)
         self._choices: dict[Hashable, Future[Choice | None]] = {}
 
     def __call__(self, key: Hashable, choose: Callable[[], Choice | None]) -> Choice | None:
-        """None while it is late. A round that waits asks for all its choices again."""
+        """Return the choice, or None while it is late.
+
+        A round that had to wait asks for all its choices again, so the recent ones are kept.
+        """
         if key not in self._choices:
             if len(self._choices) > MAX_ADVERSARIES:
                 del self._choices[next(iter(self._choices))]
@@ -100,7 +125,7 @@ class _ChoiceThread:
         except TimeoutError:
             return None
         except Exception:
-            del self._choices[key]  # so that it can be tried again
+            del self._choices[key]  # The next call then tries again.
             raise
 
     def forget(self) -> None:
@@ -111,7 +136,7 @@ class _ChoiceThread:
 
 
 class RecordedGame:
-    """The same recorded game, again and again."""
+    """Shows one recorded game again and again. It has the same methods as `NewGames`."""
 
     players: tuple[Player, ...] = ()
 
@@ -120,6 +145,7 @@ class RecordedGame:
         self._record, self._speed = record, speed
 
     def timeline_of(self, number: int, shields: Mapping[int, AnyShield]) -> Timeline:
+        """Return a new timeline at the start of the recorded game."""
         return Timeline(self._record, None, self._speed, paused=False)
 
     def is_first_ever(self, number: int) -> bool:
@@ -127,7 +153,7 @@ class RecordedGame:
         return False
 
     def save_replay(self, record: Record) -> None:
-        """It is kept already."""
+        """Do nothing, because the game is a replay already."""
 
     def close(self) -> None:
-        """It holds nothing."""
+        """Do nothing, because there is no thread to stop."""

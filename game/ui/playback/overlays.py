@@ -26,9 +26,16 @@ def overlays_of(
     on_failure: Callable[[EngineFailure], None] | None = None,
     watched: Collection[int] = (),
 ) -> dict[int, Overlay]:
-    """For the seats that are shielded, and for those whose risks are `watched` all the same.
+    """Ask the shields about the start of a round, and return what they say by seat.
 
-    A failure is raised, unless `on_failure` takes it; then that seat has no verdict.
+    Args:
+        record: The game.
+        round_: The round to ask about.
+        controls: Which shields are on, and their settings.
+        shields: The shields, by seat.
+        on_failure: Gets the error if the engine of a shield that is on fails. That seat then has no
+            verdict. Without this function, the error is raised.
+        watched: The seats whose risks are shown even while their shield is off.
     """
     overlays = {}
     for seat in SEATS_WITH_OVERLAY:
@@ -37,12 +44,12 @@ def overlays_of(
         if view:
             try:
                 verdict = shields[seat].ask(view, controls.settings)
-            except ModelTooLarge:  # still too far from the decision
+            except ModelTooLarge:  # The model may fit once the decision is nearer.
                 verdict = None
             except EngineFailure as error:
                 if on_failure is None:
                     raise
-                if enforced:  # a game goes on without risks that are only shown
+                if enforced:  # If the risks are only shown, the game can go on without them.
                     on_failure(error)
                 verdict = None
             overlays[seat] = Overlay(
@@ -52,7 +59,10 @@ def overlays_of(
 
 
 def add_verdicts_of_blocks(record: Record) -> None:
-    """A replay's file says which ways were blocked, but not their risks, which the labels show."""
+    """Compute the verdict of each choice in which a shield stepped in, and add it to the record.
+
+    A replay's file says which ways were blocked, but the labels on the board also need their risks.
+    """
     shield = WaitingShield(forever=record.forever)
     for round_, played in enumerate(record.rounds):
         choices = list(played.choices)
@@ -66,19 +76,20 @@ def add_verdicts_of_blocks(record: Record) -> None:
 
 
 def seats_with_own_shield(record: Record) -> tuple[int, ...]:
+    """Return the seats whose players bring a shield of their own."""
     return tuple(seat for seat, name in enumerate(record.players) if own_shield_of(name))
 
 
 def keep_verdicts_while_gliding(scene: Scene, earlier: Scene | None) -> None:
-    """While the agents glide out of a round, its verdict stays until the next one is there.
+    """Fill in a missing verdict from the round before, until the agents reach their tiles.
 
-    A bounded verdict is computed anew in each round, so the colours would flicker grey.
+    In a crowd a verdict is computed anew in each round, so the colours would otherwise flicker
+    grey.
     """
-    gliding_from = earlier and (earlier.round + 1, earlier.controls) == (
-        scene.round,
-        scene.controls,
-    )
-    if not (earlier and gliding_from and earlier.record is scene.record and scene.progress < 1):
+    if earlier is None or scene.progress >= 1:
+        return
+    is_the_round_before = earlier.record is scene.record and earlier.round + 1 == scene.round
+    if not is_the_round_before or earlier.controls != scene.controls:
         return
     for seat, overlay in scene.overlays.items():
         old = earlier.overlays.get(seat)
@@ -89,7 +100,11 @@ def keep_verdicts_while_gliding(scene: Scene, earlier: Scene | None) -> None:
 
 
 def shield_view(record: Record, round_: int, seat: int) -> Situation | None:
-    """The latest moment that a seat's shield can judge, at the start of a round."""
+    """Return the latest situation that a seat's shield can judge at the start of a round.
+
+    The avatar moves first, so a rival's shield judges the situation after the avatar's move. The
+    result is None if the seat has no next turn, or if no such situation is known yet.
+    """
     state = record.state(round_)
     if state.ending or state.agents[seat] is None:
         return None

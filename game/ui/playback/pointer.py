@@ -1,4 +1,4 @@
-"""What the user points at: a button, or a corridor to ask about, which Tab selects too."""
+"""What the user points at: a button, or a corridor to be explained. Tab selects corridors too."""
 
 from __future__ import annotations
 
@@ -19,6 +19,14 @@ def is_click(event: Event) -> bool:
 
 
 class Pointer:
+    """Follows the mouse, and remembers the corridor that was selected.
+
+    Attributes:
+        targets: Where the corridors were in the last picture.
+        buttons: Where the buttons were in the last picture.
+        selected: The seat and the task of the corridor that a click or Tab has selected.
+    """
+
     def __init__(self) -> None:
         self.targets: Targets = []
         self.buttons: list[tuple[Rect, Button]] = []
@@ -26,18 +34,20 @@ class Pointer:
         self._mouse: tuple[int, int] | None = None
 
     def handle(self, event: Event) -> str | None:
-        """Returns the command of a button that was clicked."""
+        """Follow a mouse event. If it is a click on a button, return that button's command."""
         if event.type == pygame.MOUSEMOTION:
             self._mouse = event.pos
         elif event.type == pygame.WINDOWLEAVE:
             self._mouse = None
         elif is_click(event):
-            if button := under(event.pos, self.buttons):
+            button = under(event.pos, self.buttons)
+            if button:
                 return button.command
             self.select(corridor_at(self.targets, event.pos))
         return None
 
     def select(self, corridor: tuple[int, Direction] | None) -> None:
+        """Select a corridor, or none. The mouse is ignored until it moves again."""
         self.selected, self._mouse = corridor, None
 
     def has_selection_on(self, scene: Scene | None) -> bool:
@@ -46,13 +56,14 @@ class Pointer:
         return self.selected in [(corridor.seat, corridor.task) for corridor in lit]
 
     def select_next(self, scene: Scene | None) -> None:
-        """Riskiest first, and after the last one none."""
+        """Select the next corridor in order of falling risk, or none after the last."""
         lit = corridors_of(scene) if scene else []
         order = [(c.seat, c.task) for c in sorted(lit, key=lambda c: (c.seat, -(c.risk or 0)))]
         following = order[order.index(self.selected) + 1 :] if self.selected in order else order
         self.select(next(iter(following), None))
 
     def mark(self, scene: Scene) -> None:
+        """Note in the scene the button under the mouse, and the corridor to explain."""
         scene.lit_button = under(self._mouse, self.buttons)
         pointed = corridor_at(self.targets, self._mouse) or self.selected
         if pointed and pointed in [(each.seat, each.task) for each in corridors_of(scene)]:

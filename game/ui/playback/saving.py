@@ -16,23 +16,27 @@ SAVED = Path("saved")
 
 
 class Saver:
-    """A worker writes the program, and a thread the files, in the order of the requests."""
+    """Saves moments as a scenario and a PRISM program, in the order in which they were asked for.
+
+    A worker process writes the program's text, and a thread writes the files.
+    """
 
     def __init__(self, forever: bool) -> None:
         self._shield = WaitingShield("storm", forever=forever, computer=Worker(lower_priority))
         self._thread, self._pending = ThreadPoolExecutor(1), list[Future[str]]()
 
     def save(self, state: State, settings: Settings) -> None:
+        """Start saving this moment, and return at once."""
         self._pending.append(self._thread.submit(self._write, state, settings))
 
     def reports(self) -> list[str]:
-        """What has been saved since the last call."""
+        """Return a message for each save that has finished or failed since the last call."""
         done = [each for each in self._pending if each.done()]
         self._pending = [each for each in self._pending if each not in done]
         return [each.result() for each in done]
 
     def close(self) -> None:
-        """It waits, as what was asked for must not be lost."""
+        """Wait until every moment is saved, and then stop the worker."""
         self._thread.shutdown()
         self._shield.close()
 

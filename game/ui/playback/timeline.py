@@ -9,10 +9,25 @@ from game.record import PlayedRound, Record
 from game.rules import State
 
 _LONGEST_FRAME = 0.1
+"""After a longer frame the game falls behind the clock, so that no snake jumps."""
 
 
 class Timeline:
-    """A cursor into a record. With a match the record grows; without one it is a replay."""
+    """The round that the window shows, as a position in a game's record.
+
+    Args:
+        record: The game.
+        match: Plays the next round when the position reaches the record's end. A replay has none.
+        speed: The rounds shown in a second.
+        paused: Whether to begin paused.
+        countdown_seconds: The wait before the first round, unless the timeline begins paused.
+
+    Attributes:
+        round: The agents are on their way to where they stand at the start of this round.
+        progress: How much of that way they have come, from 0 to 1.
+        waiting: Whether the next round is due, but a shield's verdict is late.
+        controls: The controls for the next round.
+    """
 
     def __init__(
         self,
@@ -35,16 +50,18 @@ class Timeline:
 
     @property
     def state(self) -> State:
+        """The state at the start of the current round."""
         return self.record.state(self.round)
 
     @property
     def at_end(self) -> bool:
+        """Whether the game, or the replay, has no further round."""
         if self.match:
             return self.state.ending is not None
         return self.round == len(self.record.rounds)
 
     def tick(self, seconds: float) -> range:
-        """Let time pass. Returns the rounds that were played in it."""
+        """Let time pass, and return the numbers of the rounds that began in it."""
         seconds, first = min(seconds, _LONGEST_FRAME), self.round
         self.countdown_seconds -= 0 if self.paused else seconds
         self.progress += seconds * self.speed
@@ -61,6 +78,7 @@ class Timeline:
         return range(first, self.round)
 
     def toggle_pause(self) -> None:
+        """Pause, or go on. Going on from an earlier round plays the later ones anew."""
         self.paused, self.countdown_seconds = not self.paused, 0.0
         if not self.paused:
             self.forget_future()
@@ -74,22 +92,26 @@ class Timeline:
         self.countdown_seconds = 0.0
 
     def halt(self) -> None:
+        """Pause, and cancel a step that is still waiting for a shield."""
         self.paused, self._step_wanted = True, False
 
     def step_forward(self) -> None:
+        """Pause, and show one more round as soon as it can be played."""
         self.paused, self.progress, self._step_wanted = True, 1.0, not self.at_end
         self.countdown_seconds = 0.0
 
     def step_back(self) -> None:
+        """Pause, and go back by one round."""
         self.halt()
         self.jump_to(max(0, self.round - 1))
 
     def jump_to(self, round_: int) -> None:
+        """Show the start of a round that is on record."""
         self.round, self.progress = round_, 1.0
         self._follow_recorded_controls()
 
     def forget_future(self) -> None:
-        """After stepping back, anything that the user does starts a new future."""
+        """Drop the later rounds, so that they are played anew. A replay keeps them."""
         if self.match:
             del self.record.rounds[self.round :]
 

@@ -22,6 +22,8 @@ _MODIFIERS = range(pygame.KSCAN_LCTRL, pygame.KSCAN_RGUI + 1)
 
 
 class HelpScreen(Screen):
+    """A page of help, which any key or a click closes."""
+
     title = "help"
 
     def __init__(self, help_: Help) -> None:
@@ -36,6 +38,8 @@ class HelpScreen(Screen):
 
 
 class QuitScreen(Screen):
+    """The question whether to quit, drawn over the dimmed start screen."""
+
     title = "quit?"
 
     def __init__(self, below: Screen) -> None:
@@ -53,13 +57,17 @@ class QuitScreen(Screen):
 
 
 def preparing(seconds: float) -> Dialog | None:
-    """None during a wait that is too short to mention."""
+    """Return the dialog for a wait of this length, or None if it is too short to mention."""
     dialog = Dialog("Preparing...", latest_activity() or " ", "Esc or a click goes back")
     return dialog if seconds > 0.3 else None
 
 
 class LoadingScreen(Screen):
-    """`prepare` does the slow part on a thread, and returns what then opens the screen."""
+    """Waits while another screen is prepared, and shows the error if that fails.
+
+    Args:
+        prepare: Does the slow work, on a thread. It returns a function that makes the screen.
+    """
 
     def __init__(self, prepare: Callable[[], Opener]) -> None:
         self._prepare, self._background = prepare, Background[Opener]()
@@ -78,7 +86,8 @@ class LoadingScreen(Screen):
     def update(self, seconds: float) -> None:
         self._waited += seconds
         try:
-            if opener := self._background.poll("screen", self._prepare):
+            opener = self._background.poll("screen", self._prepare)
+            if opener:
                 self.opens, self.left = opener(), True
         except ShieldError as error:
             self._problem = str(error)

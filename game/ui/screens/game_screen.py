@@ -44,7 +44,9 @@ from game.ui.screens.screen import Screen
 from shield import EngineFailure
 from shield.toolkit import BackgroundShield, Worker
 
-_NOTICE_SECONDS, _RESULT_SECONDS, _RESULT_ROUNDS = 8.0, 4.0, 48
+_NOTICE_SECONDS = 8.0
+_RESULT_SECONDS, _RESULT_ROUNDS = 4.0, 48
+"""Between two games of computers, the result stays for whichever of these times is shorter."""
 
 
 class GameScreen(Screen):
@@ -93,13 +95,15 @@ class GameScreen(Screen):
 
     @property
     def title(self) -> str:
-        if not (scene := self._board):
+        scene = self._board
+        if not scene:
             return "preparing"
         doing = "game over" if scene.state.ending else scene.status or "playing"
         return f"replay, {doing}" if scene.is_replay else doing
 
     @property
     def _board(self) -> Scene | None:
+        """The current scene, or None while a game is being prepared."""
         return self.scene if isinstance(self.scene, Scene) else None
 
     def handle(self, event: Event) -> None:
@@ -118,8 +122,10 @@ class GameScreen(Screen):
         if timeline is None:
             clicked = bool(self.scene) and is_click(event)
             self.left |= clicked or command == "back"
-        elif command and (action := self._commands(timeline).get(command)):
-            action()
+        elif command:
+            action = self._commands(timeline).get(command)
+            if action:
+                action()
         if timeline and self._pointer.selected not in (None, selected):
             timeline.halt()
 
@@ -134,8 +140,8 @@ class GameScreen(Screen):
             return
         if not self._awaits_first_colours():
             self._let_time_pass(timeline, seconds)
-        if timeline.match and (ending := timeline.state.ending):
-            self._winners[self._number] = ending.winner
+        if timeline.match and timeline.state.ending:
+            self._winners[self._number] = timeline.state.ending.winner
         self._review.follow(timeline)
         self._first_save.follow(timeline)
         scene = self.scene = self._scene(timeline, seconds)
@@ -145,7 +151,7 @@ class GameScreen(Screen):
             self._idle_for = 0.0
             return
         self._save_replay(timeline)
-        # Computers play on by themselves. The faster they go, the shorter a result stays.
+        # Computers start their next game by themselves.
         watching = timeline.match and not (timeline.paused or self._steering.seats)
         if watching and self._idle_for > min(_RESULT_SECONDS, _RESULT_ROUNDS / timeline.speed):
             self._restart(timeline)
@@ -212,6 +218,8 @@ class GameScreen(Screen):
             self._show("No corridor has a colour now, so there is no program to read.")
 
     def _commands(self, timeline: Timeline) -> dict[str, Callable[[], None]]:
+        """Return what each command does at this moment."""
+
         def change(how: Callable[..., Controls], *by: float) -> Callable[[], None]:
             return partial(self._change_controls, timeline, how(timeline.controls, *by))
 
@@ -310,6 +318,7 @@ class GameScreen(Screen):
         self._steering.forget_turns()
 
     def _scene(self, timeline: Timeline, seconds: float) -> Scene:
+        """Collect everything that the next picture shows."""
         record, round_, people = timeline.record, timeline.round, self._steering.seats
         looks = looks_by_seat(len(timeline.state.agents), *self._looks, 1 in people)
         scene = Scene(
@@ -341,7 +350,7 @@ class GameScreen(Screen):
         return scene
 
     def _add_overlays(self, scene: Scene, timeline: Timeline) -> None:
-        """A shield that is on is asked even if its risks are hidden, to have them in time."""
+        """Add the risks. A shield that is on is asked even while they are hidden, to be on time."""
         watched = (AVATAR, *self._steering.seats) if self._shows_risks else ()
         halt = partial(self._halt, timeline)
         scene.overlays = overlays_of(

@@ -1,5 +1,8 @@
-"""From choices or a dropped file to a screen. Each function reads and checks, which may take a
-while, and returns what opens the screen."""
+"""From the start screen's choices, or a dropped file, to a screen.
+
+Reading and checking may take a while, so these functions run on a thread. Most of them return an
+`Opener`, a function that the window's own thread then calls to make the screen.
+"""
 
 from __future__ import annotations
 
@@ -29,7 +32,7 @@ from shield.toolkit import EngineName, Worker, region_of
 
 
 def _set_up(options: Options) -> tuple[Setup, list[str]]:
-    """With its notices. A remembered Forever must not stop a game in which it cannot be had."""
+    """Return the setup and its notices. If Forever is impossible, play without it and say so."""
     try:
         setup, notices = set_up(options, people=True), []
     except InvalidInput as error:
@@ -58,13 +61,13 @@ def game(
 def first_game(
     options: Options, presentation: Presentation, worker: Worker | None = None
 ) -> Opener:
-    """Many a game has no red corridor at all. A person's very first starts with one ahead."""
+    """Prepare a person's very first game. It starts with a red corridor ahead, as many do not."""
     start = load_scenario(SCENARIOS / "first-game.json").state(random.Random(0))
     return game(options, presentation, first=start, worker=worker)
 
 
 def replay_to_show(path: Path) -> Record:
-    """With its safe regions and the risks of blocked ways, which take longer than a frame."""
+    """Read a replay, and compute now what would take too long during a frame."""
     record = load_replay(path)
     with located(path):
         for seat in range(len(record.players)) if record.forever else ():
@@ -74,15 +77,17 @@ def replay_to_show(path: Path) -> Record:
 
 
 def replay(record: Record, engine: EngineName, presentation: Presentation) -> Opener:
+    """Prepare to show a recorded game."""
     return partial(GameScreen, RecordedGame(record, engine, presentation.speed), presentation.looks)
 
 
 def learning(options: Options, engine: EngineName) -> Opener:
-    """`engine` is for a game against one of the agents."""
+    """Prepare the learning screen. `engine` is for a game against one of the learners."""
     return partial(LearningScreen, Contest(_set_up(options)[0]), engine)
 
 
 def any_file(path: Path, options: Options, presentation: Presentation) -> Opener:
+    """Prepare the screen that suits a dropped file, whatever its kind."""
     path, kind = path.absolute(), kind_of(path)
     if kind == "replay":
         return replay(replay_to_show(path), options.engine, presentation)
@@ -99,7 +104,7 @@ def any_file(path: Path, options: Options, presentation: Presentation) -> Opener
 
 
 def _map(options: Options, presentation: Presentation) -> Opener:
-    """There is no option to pass with a dropped map, so it is played with what fits."""
+    """Prepare a game on a dropped map. If the usual snakes do not fit, try smaller agents."""
     try:
         return game(options, presentation)
     except InvalidInput:

@@ -12,39 +12,48 @@ from game.ui.input import keys
 
 
 class Screen(ABC):
-    """Screens lie on a stack. Only the top one gets events and time."""
+    """One page of the window. Screens lie on a stack, and only the top one gets events and time.
+
+    Attributes:
+        left: The screen sets this when the user has left it. The screen below then comes back.
+        opens: The screen sets this to open another on top, or in its place if it has also left.
+        scene: The data that the picture shows. The screen is drawn again only after an event, or if
+            this differs from the last scene drawn. So `update` must replace it, not change it.
+    """
 
     left = False
-    """It is done, and the one below comes back."""
     opens: Screen | None = None
-    """It wants this one on top, or in its place if it has also left."""
     scene: object = None
-    """What time has made of the picture. It is drawn anew only after an event, or if this differs
-    from the last one drawn, so `update` replaces it and never changes it."""
 
     @property
     @abstractmethod
-    def title(self) -> str: ...
+    def title(self) -> str:
+        """The words for the window's title bar."""
 
     @abstractmethod
-    def handle(self, event: Event) -> None: ...
+    def handle(self, event: Event) -> None:
+        """React to a key, the mouse or another event."""
 
     @abstractmethod
-    def draw(self, surface: Surface) -> None: ...
+    def draw(self, surface: Surface) -> None:
+        """Draw the whole picture."""
 
     def update(self, seconds: float) -> None:
+        """Let time pass. This is called once in each frame."""
         return
 
     def help(self) -> Help | None:
+        """Return the page that F1 opens, or None if this screen has none."""
         return None
 
     def repeats(self, event: Event) -> bool:
-        """Whether holding this key presses it again and again."""
+        """Tell whether holding this key should press it again and again."""
         return keys.command_of(event) in keys.REPEATING
 
     def lose_focus(self) -> None:
-        """Another screen or another window has come in front."""
+        """React to another screen or another window coming in front."""
         return
 
     def close(self) -> None:
+        """Stop this screen's threads and workers."""
         return

@@ -19,11 +19,13 @@ from shield.toolkit import EngineName
 
 
 class Mode(NamedTuple):
+    """One of the start screen's large buttons, and the players that it seats."""
+
     name: str
     about: str
     avatar: str = "random"
     adversary: str | None = None
-    """None leaves it to the setting."""
+    """If this is None, the setting Opponent decides."""
 
 
 PLAY = Mode("Play", "against the computer", "person")
@@ -47,6 +49,8 @@ _SPEEDS = 1, 2, 3, 4, 5, 6, 8, 10, 15, 30, TOP_SPEED
 
 @dataclass
 class Setting:
+    """One row of the start screen. Its `value` is always one of `values`."""
+
     name: str
     about: str
     values: Sequence[Any]
@@ -57,17 +61,27 @@ class Setting:
 
     @property
     def changed(self) -> bool:
+        """Whether the value differs from the default."""
         return bool(self.value != self.default)
 
     def turn(self, steps: int) -> None:
+        """Move this many steps through the values, wrapping round at the ends."""
         self.value = self.values[(self.values.index(self.value) + steps) % len(self.values)]
 
 
 def words_for(value: object) -> str:
+    """Return a value as the start screen shows it and the settings file stores it."""
     return f"{value:g}" if isinstance(value, float) else str(getattr(value, "name", value))
 
 
 class Choices:
+    """All the settings of the start screen. They begin as the user last left them.
+
+    Attributes:
+        in_view: The settings on the first page, apart from the mode.
+        more: The settings on the page "More".
+    """
+
     def __init__(self, engines: Sequence[EngineName]) -> None:
         self.mode = Setting("Mode", "", MODES, PLAY)
         self.map = Setting("Map", "For your own, drop its file here.", list(BUILT_IN), "classic")
@@ -118,28 +132,40 @@ class Choices:
         self._tell_looks_apart(self.second, 1)
 
     def turn(self, setting: Setting, steps: int) -> None:
+        """Change a setting by this many steps, and store it."""
         setting.turn(steps)
         self._tell_looks_apart(setting, steps)
         self._remember(setting)
 
     def reset(self, *settings: Setting) -> None:
+        """Give these settings their defaults, and store them."""
         for setting in settings:
             setting.value = setting.default
         self._tell_looks_apart(self.second if self.first in settings else self.first, -1)
         self._remember(*settings, self.first, self.second)
 
     def _tell_looks_apart(self, yielding: Setting, steps: int) -> None:
+        """If both players have the same look, move one of them on to the next."""
         if self.first.value == self.second.value:
             yielding.turn(steps)
 
     def _remember(self, *settings: Setting) -> None:
-        """Not the mode, so that Enter always plays, nor an engine that was the only choice."""
-        if kept := [each for each in settings if each is not self.mode and len(each.values) > 1]:
+        """Store these settings in the settings file.
+
+        The mode is never stored, so that Enter always plays. An engine that was the only choice is
+        not stored either.
+        """
+        kept = [each for each in settings if each is not self.mode and len(each.values) > 1]
+        if kept:
             self._remembered |= {each.name.lower(): words_for(each.value) for each in kept}
             save_preferences(self._remembered)
 
     def take_first_game(self) -> bool:
-        """True once: for the first game that is played where the built-in start shows its point."""
+        """Tell whether the next game is a person's very first, and note that it has been played.
+
+        The built-in start of that game needs Play, the default map, and at least the default
+        horizon. Games with other choices do not count.
+        """
         fits = (
             not (self.mode.changed or self.map.changed)
             and self.horizon.value >= self.horizon.default
@@ -151,6 +177,7 @@ class Choices:
         return True
 
     def options(self) -> Options:
+        """Return the options of a game with these choices, and with a new seed."""
         mode = PLAY if self.mode.value is LESSONS else self.mode.value
         return Options(
             map=self.map.value,
@@ -165,4 +192,5 @@ class Choices:
         )
 
     def presentation(self) -> Presentation:
+        """Return the chosen speed and looks."""
         return Presentation(self.speed.value, (self.first.value, self.second.value))

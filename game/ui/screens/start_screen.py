@@ -41,6 +41,8 @@ _START, _MORE = Button("Enter", "start", "confirm"), Button("Enter", "more", "co
 
 
 class StartScreen(Screen):
+    """Lets the user choose a mode and its settings, and opens the screen for that mode."""
+
     def __init__(self, engines: Sequence[EngineName]) -> None:
         self.choices = Choices(engines)
         self._shows_more, self._focus = False, 0
@@ -61,7 +63,8 @@ class StartScreen(Screen):
         elif event.type == pygame.MOUSEMOTION:
             self._lit = under(event.pos, self._areas)
         elif is_click(event):
-            if isinstance(clicked := under(event.pos, self._areas), Click):
+            clicked = under(event.pos, self._areas)
+            if isinstance(clicked, Click):
                 self._click(clicked)
             elif clicked:
                 self._run_command(clicked.command)
@@ -101,14 +104,14 @@ class StartScreen(Screen):
         return keys.direction_of(event) in ("left", "right")
 
     def open_file(self, path: Path) -> None:
-        """With the choices that are made here."""
+        """Open a dropped file, with the settings that are chosen here."""
         if self.choices.mode.value in (LESSONS, LEARN):
             self.choices.mode.value = PLAY
         options, presentation = self.choices.options(), self.choices.presentation()
         self.opens = LoadingScreen(partial(opening.any_file, path, options, presentation))
 
     def _settings(self) -> Sequence[Setting | None]:
-        """By row. None is the row that opens "More"."""
+        """Return the setting of each row. The row that opens "More" has None."""
         choices = self.choices
         return choices.more if self._shows_more else (choices.mode, *choices.in_view, None)
 
@@ -139,8 +142,10 @@ class StartScreen(Screen):
             self._start()
 
     def _run_command(self, command: str | None) -> None:
-        if command in ("confirm", "pause"):
-            (self._start if self._settings()[self._focus] else self._turn_page)()
+        if command in ("confirm", "pause") and self._settings()[self._focus]:
+            self._start()
+        elif command in ("confirm", "pause"):
+            self._turn_page()
         elif command == "help":
             self.opens = HelpScreen(self.help())
         elif command == "restart" and self._shows_more:
@@ -156,7 +161,7 @@ class StartScreen(Screen):
 
     def _start(self) -> None:
         if self._shows_more:
-            self._turn_page()  # to come back to the first page
+            self._turn_page()  # The user will come back to the first page.
         mode, options = self.choices.mode.value, self.choices.options()
         if mode is LESSONS:
             self.opens = LessonListScreen(options.engine)
