@@ -13,7 +13,7 @@ RiskBounds, because its promise rests on those bounds.
 
 The constants below never change the risks within a horizon, and a promise holds for any of their
 values. They trade time against time, or time against how much a budget can allow.
-docs/development.md has the measurements behind them.
+tests/long/heuristics.py measures what each of them saves, and docs/development.md has the results.
 """
 
 from __future__ import annotations
@@ -39,23 +39,25 @@ from shield.progress import progress_line
 from shield.turns import Turns
 
 _GROWTH_FOR_LOOKUPS = 4
-"""A small model is wholly known after a few such steps, and a huge one wastes a bounded share."""
-
-_LEAST_WORK_BEFORE_GROWING = 2000
-"""In transitions. A few verdicts on a small future should not make the shield explore ahead."""
+"""Before the MDP is solved as a whole, it is made this many times as large. Without that growth,
+training keeps coming near the frontier, where no lookup is possible."""
 
 _GROWTH_AT_A_START = 3
-"""A promise without an end often needs the whole model, so few large steps are cheapest."""
+"""The factor by which the MDP grows while a promise without an end is looked for. Such a promise
+often needs the whole model. Storm builds all states anew each time, so a few large steps are
+cheaper than many small ones."""
 
 _GROWTH_DURING_A_RUN = 1.5
-"""Smaller steps suit a run, and any timed promise, whose bounds cost more with each state."""
+"""The factor for all other growth under a budget. A run seldom needs much more than it has, and a
+timed promise stores many bounds for each state, so small steps waste less."""
 
 _NEAR_STEPS = 15
-"""During a run, a large MDP grows only if its frontier is within this many steps. Without this
-limit, a run in an endless model would often explore until the memory is full."""
+"""During a run, the MDP grows only if its frontier is within this many steps. In an endless model
+an action's bounds may never meet, and the run would otherwise explore until the memory is full."""
 
 _SMALL_MDP_STATES = 2000
-"""An MDP of up to this many states is so cheap to grow that its frontier need not be near."""
+"""An MDP of up to this many states may grow even if its frontier is far away. That costs little,
+and it lets a run take a long way that leads to a safe place."""
 
 NeedsTighterBounds = Callable[[QBounds], bool]
 
@@ -139,8 +141,7 @@ class Explorer:
         come when that work adds up to the size of the MDP. So exploring ahead never costs more
         than a fixed multiple of the work that was needed anyway.
         """
-        enough_work = max(self.mdp.transitions, _LEAST_WORK_BEFORE_GROWING)
-        if not self._model_may_fit or self._work_since_growing < enough_work:
+        if not self._model_may_fit or self._work_since_growing <= self.mdp.transitions:
             return False
         self._work_since_growing = 0
         # If one verdict nearly fills the limit, no MDP within it could answer many by lookup.

@@ -29,11 +29,20 @@ from shield.worker.supervisor import Worker
 
 Result = TypeVar("Result")
 
-# A ball that is too small is wasted, and one that is too large costs time in proportion.
+# A ball that is too small is wasted, and one that is too large costs time in proportion. These
+# constants trade the one loss against the other. tests/long/heuristics.py measures what they save.
+
 _GUESS_MARGIN = 1.1
+"""The first ball is this much larger than the guess, as neighbouring futures differ a little."""
+
 _GROWTH_FOR_SEVERAL_STEPS = 4
+"""If a ball ends several steps short of the horizon, the next is this many times as large."""
+
 _GROWTH_FOR_THE_LAST_STEP = 1.6
+"""If a ball ends only one step short, this smaller factor usually suffices."""
+
 _LEAST_GROWTH = 1.2
+"""Near the limit on transitions, a ball grows just enough to pass it, but by at least this."""
 
 _FINISH_WITHIN_FACTOR = 8
 """If the whole model is at most this many times as large as a ball, it is built at once. The

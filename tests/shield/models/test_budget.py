@@ -123,6 +123,16 @@ def test_an_endless_world_is_explored_as_the_run_goes():
     assert len(expanded) < 10_000
 
 
+def test_a_long_way_to_a_safe_place_is_allowed():
+    """The way is longer than the first batch of exploring, so its end is far from the start."""
+
+    def long_way(x):
+        on = {"on": [(1, x + 1)]} if x < 1200 else {}
+        return on | {"rest": [(1, x)]} if x == 0 else on
+
+    assert ModelShield(long_way, never).start(0, budget=0).verdict().allowed == ("on", "rest")
+
+
 def test_a_full_memory_only_stops_the_exploring():
     shield = ModelShield(islands, at_sea, max_states=5)
     run, x = shield.start(0, budget=0.5, pace=1), 0

@@ -88,7 +88,6 @@ def test_a_lookup_answers_as_a_new_shield_and_as_the_definition(monkeypatch):
 
     # With small batches the table has a frontier for a while, which lookups must not trust.
     monkeypatch.setattr("shield.models.function.FunctionSource.smallest_batch", 1)
-    monkeypatch.setattr("shield.models.explorer._LEAST_WORK_BEFORE_GROWING", 1)
     monkeypatch.setattr(finite_horizon.ValueIterationSolver, "_look_up", counted_look_up)
     used, defined = (
         ModelShield(moves.__getitem__, unsafe.__contains__),
