@@ -12,6 +12,7 @@ import random
 import sys
 import time
 from collections import defaultdict
+from functools import partial
 from statistics import mean, stdev
 
 import gymnasium
@@ -56,14 +57,15 @@ def theirs(env, module, budget, limit):
     return PlainActions(shielded)
 
 
-def ours(env, module, budget, limit):
+def ours(env, module, budget, limit, **settings):
     matrix = env.get_transition_matrix()
 
     def model(state):
         columns = enumerate(matrix[:, state, :].T)
         return {a: [(p[t], t) for t in np.flatnonzero(p).tolist()] for a, p in columns}
 
-    return ShieldWrapper(TimeLimit(env, limit), model, unsafe=unsafe_in(module), budget=budget)
+    inner = TimeLimit(env, limit)
+    return ShieldWrapper(inner, model, unsafe=unsafe_in(module), budget=budget, **settings)
 
 
 def bare(env, _module, _budget, limit):
@@ -98,8 +100,15 @@ def learn(env, count, unsafe, masks, steps, seed):
 
 def main(steps=60_000, seeds=5):
     importlib.import_module("masa.prob_shield.prob_shield_wrapper_v1")  # not part of any set-up
-    shields = ("none", bare, False), ("MASA", theirs, False)
-    shields += ("ours, no masks", ours, False), ("ours", ours, True)
+    shields = [  # The row's name, how to wrap the environment, and whether the learner uses masks.
+        ("none", bare, False),
+        ("MASA", theirs, False),
+        ("ours, no masks", ours, False),
+        ("ours", ours, True),
+        ("ours, `timed`", partial(ours, timed=True), True),
+        ("ours, pace 1", partial(ours, pace=1), True),
+        ("ours, `timed`, pace 1", partial(ours, timed=True, pace=1), True),
+    ]
     print("| environment | shield | unsafe episodes | return | set-up | steps a second |")
     for name, kind, budget, limit in WORLDS:
         module = importlib.import_module(f"masa.envs.tabular.{name}")
