@@ -1,5 +1,6 @@
 """The examples of the README and the pages on models, in a small form."""
 
+import re
 import runpy
 from collections import Counter
 from types import SimpleNamespace
@@ -24,12 +25,13 @@ def test_a_budget_bounds_the_worst_agent_on_the_lake_and_a_threshold_does_not():
     assert 0.1 < at_least <= min(0.2, at_most)
 
 
-def test_the_readmes_agent_learns_and_keeps_its_bound(capsys):
-    exec(block := blocks("../README.md", "python")[0], names := {})
-    ends, holes = names["ends"], names["holes"]
-    assert holes[ends].mean() <= 0.05
-    assert ends[-200:].count(63) > max(120, ends[:200].count(63))
-    assert f"# {capsys.readouterr().out}" in block
+def test_the_readmes_shield_blocks_the_step_into_lava():
+    exec(blocks("../README.md", "python")[0], names := {})
+    env, forward = names["env"], 2
+    env.reset(seed=0)
+    steps = [env.step(forward) for _ in range(8)]
+    assert any(info["corrected"] for *_, info in steps)
+    assert not any(terminated for _, _, terminated, _, _ in steps)
 
 
 def test_the_shield_keeps_the_factorys_robot_working_when_a_lane_closes():
@@ -56,11 +58,11 @@ def test_minigrid_crashes_as_often_as_the_model_says():
         assert frequency == pytest.approx(risk, abs=4 * (risk * (1 - risk) / 400) ** 0.5)
 
 
-def test_the_manuals_code_runs(capsys, monkeypatch):
+@pytest.mark.parametrize("page", ["models.md", "promises.md"])
+def test_the_manuals_code_prints_what_its_comments_say(page, capsys, monkeypatch):
     monkeypatch.chdir(DOCS.parent)
-    names = {}
-    for block in blocks("models.md", "python"):
-        exec(block, names)
-    printed = capsys.readouterr().out.splitlines()
-    assert len(printed) == 6
-    assert [line for line in printed if f"# {line}" not in (DOCS / "models.md").read_text()] == []
+    code = "\n".join(blocks(page, "python"))
+    exec(code, {})
+    expected = re.findall(r"^ *print\(.*  # (.*)", code, re.MULTILINE)
+    assert expected
+    assert capsys.readouterr().out.splitlines() == expected
