@@ -17,7 +17,7 @@ WHITE = 255, 255, 255
 def system_with_one_good_font(monkeypatch, tmp_path):
     (broken := tmp_path / "broken.ttf").write_text("no font")
     monkeypatch.setattr(fonts, "_system_fonts", lambda: [broken, tmp_path / "gone.ttf", STIX])
-    monkeypatch.setattr(fonts, "_stand_ins", {})
+    monkeypatch.setattr(fonts, "_fallback_fonts", {})
 
 
 def ink(image):
