@@ -193,10 +193,13 @@ class Race:
     def scene(self, message: str) -> LearningScene:
         """Return what both sides show now, with a message below them."""
         contest, taken = self.contest, self.shield_taken
-        shielded = "Informed by a shield" if contest.informed else "Under a shield"
-        sides = (
-            self.sides[0].scene(f"{shielded}, until now" if taken else shielded, taken),
-            self.sides[1].scene("Without a shield", taken),
+        conditions = (
+            "with an informed shield" if contest.informed else "under a shield",
+            "without a shield",
+        )
+        sides = tuple(
+            side.scene(f"Trained {condition}" if taken else condition.capitalize(), taken)
+            for side, condition in zip(self.sides, conditions, strict=True)
         )
         games = (sides[0].trained if taken else contest.episodes) + contest.trials
         return LearningScene(sides, games, self._status(), self.problem or message)

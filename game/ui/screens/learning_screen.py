@@ -107,8 +107,22 @@ class LearningScreen(ButtonScreen):
 
     def help(self) -> Help:
         """Return a page that explains the screen and lists its keys."""
-        hints = [(button.key, button.does) for button in self._buttons()]
-        return Help(_ABOUT, (*hints, ("Tab", "choose the other agent, as does a click on it")))
+        return Help(
+            _ABOUT,
+            (
+                ("Space", "pause, or go on"),
+                (keys.cap("step forward"), "show one more round"),
+                (keys.cap("less", "more"), "play slower or faster"),
+                ("PgDn", "train as fast as the computer can"),
+                (keys.cap("take away"), "take the shield away, and test both learners"),
+                (keys.cap("informed"), "start again with an informed shield, or a plain one"),
+                (keys.cap("restart"), "start again with the same settings"),
+                ("Tab", "select the other learner; or click on it"),
+                (keys.cap("save"), "save the selected learner"),
+                ("Enter", "play against the selected learner"),
+                ("Esc", "leave"),
+            ),
+        )
 
     def close(self) -> None:
         """Stop the worker processes."""
