@@ -33,6 +33,7 @@ from shield.limits import MAX_HORIZON
 MAX_STEPS = 100
 
 _NAMED_PLAYERS = *SCRIPTED, "trained", Person.name
+_LOOKS_LIKE_A_NAME = re.compile(r"[\w-]{1,80}")
 _VALUE_OF_VERSION_1 = re.compile(
     r"(\{(?:up|right|down|left|allowed|blocked|horizon|delta|threshold|states|rounds?|chances"
     r"|games|trials|(?:un)?shielded crashes(?: alone)?)\})"
@@ -149,8 +150,13 @@ class Lesson(NamedTuple):
         """Load a step's scenario. A relative path starts from the lesson's folder."""
         if not isinstance(source, str):
             return scenario_from_document(source, self.path.parent)
-        beside = self.path.parent / source
-        return load_scenario(source if source in built_in_scenarios() else beside)
+        built_in, beside = built_in_scenarios(), self.path.parent / source
+        if source in built_in:
+            return load_scenario(source)
+        if _LOOKS_LIKE_A_NAME.fullmatch(source) and not beside.is_file():
+            names = ", ".join(built_in)
+            raise InvalidInput(f"{source}: no such file, and the built-in scenarios are {names}")
+        return load_scenario(beside)
 
     def following(self) -> Path | None:
         """Return the file of the next built-in lesson, or None if no lesson follows this one."""
@@ -184,7 +190,7 @@ def load_lesson(source: str) -> Lesson:
     path, known = Path(source), built_in_lessons()
     by_number = {str(number): each for number, each in enumerate(known.values(), start=1)}
     with located(source):
-        if re.fullmatch(r"[\w-]{1,80}", source) and not path.is_file():
+        if _LOOKS_LIKE_A_NAME.fullmatch(source) and not path.is_file():
             built_in = (known | by_number).get(source.lower())
             if built_in is None:
                 raise InvalidInput(f"no such file, and the built-in lessons are {', '.join(known)}")
