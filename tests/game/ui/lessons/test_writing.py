@@ -7,15 +7,17 @@ from pathlib import Path
 
 import pytest
 
-from game.formats.lessons import load_lesson
+from game.formats.lessons import LessonStep, load_lesson
 from game.ui.drawing import fonts
 from game.ui.lessons import captions
+from game.ui.lessons.figures import OfflineTable
 from game.ui.lessons.prepared_steps import prepare_steps
 from game.ui.screens.lesson_screen import lesson
 from shield import InvalidInput
-from tests.support import DATA
+from tests.support import DATA, ROOT
 
 HELLO = {"scenario": "gridworld", "caption": "Hello"}
+MANUAL = (ROOT / "docs/teaching.md").read_text(encoding="utf-8")
 
 
 def test_a_lecturer_writes_a_lesson_around_a_saved_moment(start, read, tmp_path):
@@ -28,11 +30,27 @@ def test_a_lecturer_writes_a_lesson_around_a_saved_moment(start, read, tmp_path)
     assert read("saved/mine.json", "numpy")[0].caption == "Right: 1/2 within 15."
 
 
+def test_the_manuals_longer_example_says_what_it_should(read, tmp_path):
+    example = re.findall(r"```json\n(.*?)```", MANUAL, re.DOTALL)[1]
+    (tmp_path / "robots.json").write_text(example)
+    _, answer, slider, program = read("robots.json")
+    assert answer.caption == "Left has risk 1/6, and down has risk 0."
+    assert slider.caption.endswith("blocks left.")
+    assert (len(slider.chart.sliders), len(program.listing.rows)) == (1, 2)
+
+
+def test_the_manual_names_every_key_and_caption_value():
+    values = [*captions.VERDICT_NAMES, *captions.LEARNING_NAMES, *OfflineTable._fields]
+    assert [key for key in LessonStep.model_fields if f"`{key}`" not in MANUAL] == []
+    assert [name for name in values if f"`{{{name}}}`" not in MANUAL] == []
+
+
 @pytest.mark.parametrize(
     ("change", "message"),
     [
         ({"scenario": None}, "scenario: missing"),
         ({"scenario": "nowhere.json"}, "nowhere.json: cannot be read"),
+        ({"scenario": "Gridworld"}, "no such file, and the built-in scenarios are "),
         ({"scenario": {"map": "fork"}}, "avatar: missing"),
         ({"caption": "{up}"}, "{up} has no value in this step; use {down}, {left}"),
         ({"caption": "{left.__class__}"}, "has no value"),
@@ -126,7 +144,7 @@ def test_an_agent_is_found_from_the_lessons_folder(write, monkeypatch, tmp_path,
 
 def test_a_character_that_no_font_has_gets_a_notice(write, read, monkeypatch, capsys):
     monkeypatch.setattr(fonts, "_system_fonts", list)
-    monkeypatch.setattr(fonts, "_stand_ins", {})
+    monkeypatch.setattr(fonts, "_fallback_fonts", {})
     plain, odd = read(write(HELLO | {"caption": "Größe δ"}, {"caption": "\u4e2d"}))
     assert (plain.board.message, "U+4E2D" in odd.board.message) == ("", True)
     assert "step 2: No font on this computer has U+4E2D" in capsys.readouterr().err
