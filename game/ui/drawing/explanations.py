@@ -53,6 +53,7 @@ def draw_crash_path(surface: Surface, grid: Grid, scene: Scene, explanation: Exp
         # Shifted apart, so that both show where they share a corridor.
         shift = Vector2(size * (0.14 if index else -0.14))
         points = [grid.centre(tile) + shift for tile in way]
+        points[0] = points[0].lerp(points[1], 0.75)  # The line must not hide the head.
         colour = mix(scene.looks[seat].skin, TEXT, 0.25)
         shapes.lane(surface, INK, points, size * 0.36)
         shapes.lane(surface, colour, points, size * 0.2)
