@@ -18,7 +18,7 @@ from shield.values import plain, shown
 
 Env = gymnasium.Env[Any, Any]
 
-_PASS_STEPS_ON_UNCHANGED = wrappers.OrderEnforcing, wrappers.PassiveEnvChecker, wrappers.TimeLimit
+_HARMLESS_WRAPPERS = wrappers.OrderEnforcing, wrappers.PassiveEnvChecker, wrappers.TimeLimit
 """`gymnasium.make` adds these. They change neither actions, nor rewards, nor termination."""
 
 # These are known by name, as not every version of Gymnasium has them.
@@ -81,7 +81,7 @@ def repeats_actions(wrapper: Any) -> bool:
 
 def may_change_steps(inner: Env, env: Env) -> bool:
     """Say whether a step of `env` could differ from the step of `inner` that it causes."""
-    return any(type(each) not in _PASS_STEPS_ON_UNCHANGED for each in wrappers_around(inner, env))
+    return any(type(each) not in _HARMLESS_WRAPPERS for each in wrappers_around(inner, env))
 
 
 class RecordedStep(NamedTuple):

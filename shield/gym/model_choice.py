@@ -84,7 +84,7 @@ def choose_model(
         return _table(env, given, limits, strict)
     if isinstance(given.model, Simulator):
         return _simulator(env, given, action_numbers, strict)
-    return _written_model(env, given, limits, strict)
+    return _function_or_prism(env, given, limits, strict)
 
 
 def _table(env: Env, given: ModelArguments, limits: SizeLimits, strict: bool) -> ChosenModel:
@@ -125,7 +125,7 @@ def _simulator(
     )
 
 
-def _written_model(
+def _function_or_prism(
     env: Env, given: ModelArguments, limits: SizeLimits, strict: bool
 ) -> ChosenModel:
     """Prepare a function or a PrismModel. The ModelShield refuses anything else."""
@@ -138,9 +138,9 @@ def _written_model(
             _warn_of_changed_actions(wrapper, "the model")
     reader = _users_reader(env, given) or ObservationReader(env.unwrapped)
 
-    judges_steps = given.unsafe_step is not None or given.memory is not None
+    reads_steps = given.unsafe_step is not None or given.memory is not None
     if not callable(given.model):
-        if judges_steps:
+        if reads_steps:
             raise InvalidInput(
                 "unsafe_step and memory need a table or a function or a Simulator as the model; "
                 "in PRISM, add a module that keeps the memory"
@@ -148,7 +148,7 @@ def _written_model(
         return ChosenModel(given.model, given.unsafe, None, reader)
     rules = Rules(given.unsafe, given.unsafe_step, given.memory, strict)
     product = Product(FunctionDynamics(given.model, limits.transitions), rules)
-    if judges_steps:
+    if reads_steps:
         return ChosenModel(product.as_model, product.is_unsafe, product, reader)
     # The product has the same states as the function, which is faster to explore directly.
     return ChosenModel(given.model, given.unsafe, product, reader)

@@ -60,16 +60,16 @@ class ObservationReader:
 
     def __init__(self, env: Any) -> None:
         self._env = env
-        self._observation_is_s = False
+        self._observation_equals_s = False
 
     def read(self, observation: Any, is_start: bool) -> Any:
         s = getattr(self._env, "s", None)
         are_numbers = isinstance(s, _WHOLE_NUMBERS) and isinstance(observation, _WHOLE_NUMBERS)
-        self._observation_is_s = are_numbers and s == observation
+        self._observation_equals_s = are_numbers and s == observation
         return observation
 
     def read_again(self) -> Any:
-        return self._env.s if self._observation_is_s else UNCHANGED
+        return self._env.s if self._observation_equals_s else UNCHANGED
 
 
 class FunctionReader:

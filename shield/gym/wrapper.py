@@ -140,7 +140,7 @@ class ShieldWrapper(gymnasium.Wrapper[Any, Any, Any, Any], gymnasium.utils.Recor
             chosen.model, chosen.unsafe, horizon, delta, threshold=threshold, max_states=max_states
         )
         if chosen.simulator and chosen.product:
-            self.shield.search_depth_first(chosen.product)
+            self.shield.use_depth_first_solver(chosen.product)
         self._follower = EpisodeFollower(self.shield, chosen.product, budget_settings, self._strict)
         self._state_reader = chosen.state_reader
         self._check_state = self.shield.source.checked_state
@@ -154,7 +154,7 @@ class ShieldWrapper(gymnasium.Wrapper[Any, Any, Any, Any], gymnasium.utils.Recor
         # Between episodes there is nothing to decide, so every action passes.
         self._idle = _guidance_for(Decision({}, self._names, 0), self._number_of)
         self._guidance: _Guidance = self._idle
-        self._in_episode = self._was_changed = False
+        self._in_episode = self._changed_between_steps = False
 
     def reset(self, *, seed: int | None = None, options: Info | None = None) -> tuple[Any, Info]:
         """Reset the environment, and judge the actions of its first state.
@@ -202,9 +202,9 @@ class ShieldWrapper(gymnasium.Wrapper[Any, Any, Any, Any], gymnasium.utils.Recor
         if not self._in_episode:
             raise gymnasium.error.ResetNeeded("there is no episode in progress: call reset()")
 
-        was_changed = self._notice_changes()
+        was_changed = self._catch_up_with_changes()
         if follower.run and follower.run.steps == 0:
-            raise follower.out_of_steps()
+            raise follower.out_of_steps_error()
         executed, name = self._guidance.executed[action - first]
         # If anything below fails, the old guidance must not serve for another state.
         self._guidance, self._in_episode = self._idle, False
@@ -230,7 +230,7 @@ class ShieldWrapper(gymnasium.Wrapper[Any, Any, Any, Any], gymnasium.utils.Recor
                 raise
             follower.report_wrong_model(str(error))
             model_is_right = False
-        self._in_episode, self._was_changed = not (terminated or truncated), False
+        self._in_episode, self._changed_between_steps = not (terminated or truncated), False
         info = self._info(info, executed, executed != action, was_changed or not model_is_right)
         return observation, reward, terminated, truncated, info
 
@@ -241,7 +241,7 @@ class ShieldWrapper(gymnasium.Wrapper[Any, Any, Any, Any], gymnasium.utils.Recor
             True for each action that `step` would execute as it is. Between episodes, all are.
         """
         if self._in_episode:
-            self._notice_changes()
+            self._catch_up_with_changes()
         return self._guidance.advice.mask()
 
     def close(self) -> None:
@@ -267,9 +267,9 @@ class ShieldWrapper(gymnasium.Wrapper[Any, Any, Any, Any], gymnasium.utils.Recor
         except ShieldError as error:
             self._add_simulator_advice(error)
             raise
-        self._in_episode, self._was_changed = True, False
+        self._in_episode, self._changed_between_steps = True, False
 
-    def _notice_changes(self) -> bool:
+    def _catch_up_with_changes(self) -> bool:
         """Judge again if the user has set the state or edited the table since the last step.
 
         Returns:
@@ -278,7 +278,7 @@ class ShieldWrapper(gymnasium.Wrapper[Any, Any, Any, Any], gymnasium.utils.Recor
         follower, state = self._follower, self._state_reader.read_again()
         state = follower.env_state if state is UNCHANGED else self._checked(state)
         if state == follower.env_state and not (self._table and self._table.has_changed_at(state)):
-            return self._was_changed
+            return self._changed_between_steps
         self._leave_episode()
         if follower.steps_taken == 0:
             # This is how users choose a start of their own, so the episode simply begins there.
@@ -287,8 +287,8 @@ class ShieldWrapper(gymnasium.Wrapper[Any, Any, Any, Any], gymnasium.utils.Recor
         else:
             follower.jump_to(state)
             self._guidance = self._judge(is_last_state=False)
-            self._in_episode = self._was_changed = True
-        return self._was_changed
+            self._in_episode = self._changed_between_steps = True
+        return self._changed_between_steps
 
     def _checked(self, given_state: Any) -> Hashable:
         try:

@@ -11,21 +11,21 @@ every step, and the comments below name the step of the proof that each line ser
 
 from __future__ import annotations
 
-START_TOLERANCE = 1 + 1e-12
+START_ROUNDING_FACTOR = 1 + 1e-12
 """A budget that equals the risk is accepted, even if rounding has put the risk a little above."""
 
-_TIE_TOLERANCE = 1 + 1e-9
+_TIE_ROUNDING_FACTOR = 1 + 1e-9
 """Two actions with the same risk are both allowed, even if rounding has made the risks differ."""
 
 
 def can_promise(least_risk: float, budget: float) -> bool:
     """Say whether a run may start, which is the proof's assumption `m <= b`."""
-    return least_risk <= budget * START_TOLERANCE
+    return least_risk <= budget * START_ROUNDING_FACTOR
 
 
 def risk_limit(least_risk: float, budget: float, pace: float) -> float:
     """Return the largest Q that an action may have to be allowed: `m + pace * (b - m)`."""
-    limit = (least_risk + pace * (budget - least_risk)) * _TIE_TOLERANCE
+    limit = (least_risk + pace * (budget - least_risk)) * _TIE_ROUNDING_FACTOR
     # Step 1: no allowed action has a Q above the budget ...
     if limit > budget:
         limit = budget

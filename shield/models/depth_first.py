@@ -79,7 +79,7 @@ class DepthFirstSolver:
             answer = self._answers[state, settings] = Answer(decision, len(self._nodes))
         return answer
 
-    def leads_to_unsafe(self, state: Any, action: Hashable, successor: Hashable) -> bool | None:
+    def look_up_step(self, state: Any, action: Hashable, successor: Hashable) -> bool | None:
         """Say whether the successor is unsafe, or return None if the action cannot lead there."""
         number = self._numbers.get(state)
         outcomes = None if number is None else self._nodes[number].outcomes.get(action)
@@ -190,7 +190,7 @@ class DepthFirstSolver:
 
     def _forget_if_over_limit(self) -> None:
         states = max(len(self._nodes), len(self._answers))
-        if self._limits.passed_by(states, self._entries, 1) or self._memory.is_over_limit(states):
+        if self._limits.exceeded_by(states, self._entries, 1) or self._memory.is_over_limit(states):
             self._start_afresh(self._memory.after_forgetting(states))
 
     def _start_afresh(self, memory: MemoryMeter) -> None:

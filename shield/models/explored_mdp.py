@@ -80,7 +80,7 @@ class Neighbourhood(NamedTuple):
     transitions: int
     unexpanded: Sequence[int] = ()
     """The states that would have to be expanded to go one step further."""
-    passed_limit: str | None = None
+    exceeded_limit: str | None = None
     """The limit that one step further would pass."""
 
     @property
@@ -230,17 +230,19 @@ class ExploredMDP:
         for step in self._breadth_first_search(self.numbers[start]):
             states += len(step.new_states)
             transitions += step.transitions
-            passed_limit = self.limits.passed_by(states, transitions, len(layers))
-            if passed_limit or len(step.unexpanded):
+            exceeded_limit = self.limits.exceeded_by(states, transitions, len(layers))
+            if exceeded_limit or len(step.unexpanded):
                 unexpanded = step.unexpanded.tolist()
-                return Neighbourhood(layers, len(layers) - 1, transitions, unexpanded, passed_limit)
+                return Neighbourhood(
+                    layers, len(layers) - 1, transitions, unexpanded, exceeded_limit
+                )
             layers.append(step.new_states)
             if len(layers) > horizon:
                 break
         # If the search has run out of states before the horizon, only the time can be too much.
         steps = min(horizon, MAX_STATES_TIMES_HORIZON // states)
-        passed_limit = self.limits.passed_by(states, transitions, horizon)
-        return Neighbourhood(layers, steps, transitions, passed_limit=passed_limit)
+        exceeded_limit = self.limits.exceeded_by(states, transitions, horizon)
+        return Neighbourhood(layers, steps, transitions, exceeded_limit=exceeded_limit)
 
     def reachable_from(self, start: int) -> Ints:
         """Return the numbers of all states that can be reached from a state, itself first."""

@@ -26,7 +26,7 @@ from threading import RLock
 from shield.errors import InvalidInput, ModelTooLarge, UnusableModel
 from shield.models.explored_mdp import ExploredMDP, Neighbourhood
 from shield.models.limits import (
-    MAX_STATES_TIMES_STEPS,
+    MAX_TIMED_BOUNDS,
     MEMORY_LIMIT_TEXT,
     MemoryMeter,
     SizeLimits,
@@ -42,12 +42,12 @@ _GROWTH_FOR_LOOKUPS = 4
 """Before the MDP is solved as a whole, it is made this many times as large. Without that growth,
 training keeps coming near the frontier, where no lookup is possible."""
 
-_GROWTH_AT_A_START = 3
+_LARGE_GROWTH = 3
 """The factor by which the MDP grows while a promise without an end is looked for. Such a promise
 often needs the whole model. Storm builds all states anew each time, so a few large steps are
 cheaper than many small ones."""
 
-_GROWTH_DURING_A_RUN = 1.5
+_SMALL_GROWTH = 1.5
 """The factor for all other growth under a budget. A run seldom needs much more than it has, and a
 timed promise stores many bounds for each state, so small steps waste less."""
 
@@ -76,7 +76,7 @@ class Explorer:
         self.source, self.limits = source, limits
         self.mdp = ExploredMDP(limits, MemoryMeter())
         self._turns = Turns()
-        self._model_may_fit = True
+        self._lookups_are_possible = True
         self._work_since_growing = 0
         self._last_verdicts_transitions = 0
         self._infinite_horizon_bounds: RiskBounds | None = None
@@ -94,15 +94,15 @@ class Explorer:
     def forget_if_over_limit(self) -> None:
         """Forget the explored MDP if it holds more than a shield may keep between questions."""
         if self.mdp.is_over_limit or self.mdp.transitions > self.limits.transitions:
-            self._model_may_fit = False
+            self._lookups_are_possible = False
         if self.mdp.is_over_limit:
             self._forget()
 
     def _forget(self) -> None:
-        self.mdp = self._successor_of(self.mdp)
+        self.mdp = self._replacement_for(self.mdp)
         self._work_since_growing = 0
 
-    def _successor_of(self, old: ExploredMDP) -> ExploredMDP:
+    def _replacement_for(self, old: ExploredMDP) -> ExploredMDP:
         """Return an empty MDP to take the place of an old one."""
         return ExploredMDP(self.limits, old.memory.after_forgetting(len(old)))
 
@@ -116,7 +116,7 @@ class Explorer:
             InvalidInput: The model fails in one of them.
         """
         near = self.mdp.neighbourhood(state, horizon)
-        while near.unexpanded and not near.passed_limit:
+        while near.unexpanded and not near.exceeded_limit:
             try:
                 with self.mdp.memory.measuring():
                     self._work_since_growing += self.source.explore_within(self.mdp, state, horizon)
@@ -126,8 +126,8 @@ class Explorer:
             except MemoryError:
                 raise self._too_large(state, horizon, MEMORY_LIMIT_TEXT) from None
             near = self.mdp.neighbourhood(state, horizon)
-        if near.passed_limit:
-            raise self._too_large(state, horizon, near.passed_limit)
+        if near.exceeded_limit:
+            raise self._too_large(state, horizon, near.exceeded_limit)
 
         # Solving a stored transition costs about a quarter of what building a new one does.
         self._work_since_growing += near.transitions // 4
@@ -141,7 +141,7 @@ class Explorer:
         come when that work adds up to the size of the MDP. So exploring ahead never costs more
         than a fixed multiple of the work that was needed anyway.
         """
-        if not self._model_may_fit or self._work_since_growing <= self.mdp.transitions:
+        if not self._lookups_are_possible or self._work_since_growing <= self.mdp.transitions:
             return False
         self._work_since_growing = 0
         # If one verdict nearly fills the limit, no MDP within it could answer many by lookup.
@@ -222,7 +222,7 @@ class Explorer:
         """
         if not _has_room_for(bounds, state):
             # The run has counted this frontier state as unsafe, so it needs none of its old bounds.
-            bounds = RiskBounds(self._successor_of(bounds.mdp), bounds.steps)
+            bounds = RiskBounds(self._replacement_for(bounds.mdp), bounds.steps)
         return bounds, self._tighten(bounds, state, steps_left, needs_tighter, at_start=False)
 
     def _new_bounds(self, steps: int | None) -> RiskBounds:
@@ -245,7 +245,7 @@ class Explorer:
         """Solve and grow in turns, until the state's bounds will do or nothing more can be done."""
         with exploring_progress(bounds.mdp):
             if not bounds.mdp.is_expanded(state):
-                self._grow(bounds.mdp, state, _GROWTH_DURING_A_RUN)
+                self._grow(bounds.mdp, state, _SMALL_GROWTH)
             number = self.expand(bounds.mdp, state)
             q_bounds = bounds.q_bounds(number, steps_left)
             while needs_tighter(q_bounds) and (number, at_start) not in bounds.explored_enough:
@@ -262,12 +262,12 @@ class Explorer:
                 if not at_start and not self._growing_could_help_a_run(mdp, number):
                     return False
                 needs_large_steps = at_start and bounds.steps is None
-                growth = _GROWTH_AT_A_START if needs_large_steps else _GROWTH_DURING_A_RUN
+                growth = _LARGE_GROWTH if needs_large_steps else _SMALL_GROWTH
                 is_last_solve = not self._grow(mdp, mdp.states[number], growth)
             if is_last_solve and bounds.is_solved_thoroughly(number):
                 return False
         # The table of a timed promise may pass its limit by the last step of growth, but no more.
-        if len(mdp) * (bounds.steps or 0) > _GROWTH_DURING_A_RUN * MAX_STATES_TIMES_STEPS:
+        if len(mdp) * (bounds.steps or 0) > _SMALL_GROWTH * MAX_TIMED_BOUNDS:
             return False
         self._warn_of_model_error(bounds)
         bounds.solve_from(number, thoroughly=is_last_solve)
@@ -278,7 +278,7 @@ class Explorer:
         if len(mdp) <= _SMALL_MDP_STATES:
             return True
         near = mdp.neighbourhood(mdp.states[number], _NEAR_STEPS)
-        return bool(near.passed_limit or set(near.unexpanded) - mdp.faulty)
+        return bool(near.exceeded_limit or set(near.unexpanded) - mdp.faulty)
 
     def _warn_of_model_error(self, bounds: RiskBounds) -> None:
         """Warn, once, that the model has failed in a state, which therefore counts as unsafe."""

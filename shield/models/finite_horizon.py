@@ -48,7 +48,7 @@ class HorizonSolver(Protocol):
         """Return the risks of a state's actions, and the actions that the settings allow."""
         ...
 
-    def leads_to_unsafe(self, state: Any, action: Hashable, successor: Hashable) -> bool | None:
+    def look_up_step(self, state: Any, action: Hashable, successor: Hashable) -> bool | None:
         """Say whether the solver has the successor down as unsafe.
 
         The result is None if, by what the solver knows, the action cannot lead there at all.
@@ -85,7 +85,7 @@ class ValueIterationSolver:
             self._answers[state, settings] = answer
         return answer
 
-    def leads_to_unsafe(self, state: Any, action: Hashable, successor: Hashable) -> bool | None:
+    def look_up_step(self, state: Any, action: Hashable, successor: Hashable) -> bool | None:
         """Say whether the successor is unsafe, or return None if the action cannot lead there."""
         is_unsafe = self._known_steps.get((state, action, successor))
         if is_unsafe is None:
@@ -150,7 +150,7 @@ class ValueIterationSolver:
 def _fits(mdp: ExploredMDP, horizon: int) -> bool:
     """Say whether the MDP is within the limits. If not, a lookup could answer a question that a
     new shield would refuse as too large."""
-    return not mdp.limits.passed_by(len(mdp), mdp.transitions, horizon)
+    return not mdp.limits.exceeded_by(len(mdp), mdp.transitions, horizon)
 
 
 def _solve_one_state(mdp: ExploredMDP, near: Neighbourhood, horizon: int) -> dict[Any, float]:

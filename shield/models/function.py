@@ -72,11 +72,11 @@ class FunctionSource:
                         queue.append(successor)
 
                 transitions += len(successors)
-                passed_limit = (
+                exceeded_limit = (
                     len(queue) > mdp.limits.states or transitions > mdp.limits.transitions
                 )
                 has_enough = state_count is not None and len(mdp) >= state_count
-                if passed_limit or has_enough or mdp.is_unsafe(start):
+                if exceeded_limit or has_enough or mdp.is_unsafe(start):
                     return
         finally:
             mdp.add_expansions(batch.expansions())

@@ -19,7 +19,7 @@ MAX_MODEL_HORIZON = 100_000
 MAX_STATES_TIMES_HORIZON = 10**9
 """Limits the time for one verdict, as value iteration visits every state once for each step."""
 
-MAX_STATES_TIMES_STEPS = 25_000_000
+MAX_TIMED_BOUNDS = 25_000_000
 """Limits the memory for a timed promise, which stores bounds for every state and every step."""
 
 MAX_BYTES = 3 * 2**29
@@ -48,7 +48,7 @@ class SizeLimits(NamedTuple):
         states = whole("max_states", max_states, 1, 10**8)
         return cls(states, _TRANSITIONS_PER_STATE * max(states, DEFAULT_MAX_STATES))
 
-    def passed_by(self, states: int, transitions: int, horizon: int) -> str | None:
+    def exceeded_by(self, states: int, transitions: int, horizon: int) -> str | None:
         """Name the limit that a future of this size would pass, or return None if it fits."""
         if states > self.states:
             return f"{self.states:,} states"

@@ -8,9 +8,9 @@ from functools import partial
 
 from shield.errors import InvalidInput, NoPromise
 from shield.models.algorithms import prob0e, prob1a
-from shield.models.budget_rule import START_TOLERANCE, can_promise
+from shield.models.budget_rule import START_ROUNDING_FACTOR, can_promise
 from shield.models.explorer import Explorer
-from shield.models.limits import MAX_MODEL_HORIZON, MAX_STATES_TIMES_STEPS
+from shield.models.limits import MAX_MODEL_HORIZON, MAX_TIMED_BOUNDS
 from shield.models.risk_bounds import QBounds, RiskBounds, is_loose
 from shield.models.run import RunState
 
@@ -81,7 +81,9 @@ def _refusal(
 
     if least < 1:
         # The figure is rounded up, so that a caller who copies it gets a promise.
-        enough = Context(prec=4, rounding=ROUND_CEILING).create_decimal(least / START_TOLERANCE)
+        enough = Context(prec=4, rounding=ROUND_CEILING).create_decimal(
+            least / START_ROUNDING_FACTOR
+        )
         parts.append(f"a budget of {float(enough):g} could be promised")
     if is_loose(start.least_lower, start.least_upper):
         parts.append(_why_bounds_are_loose(bounds, start.number))
@@ -106,8 +108,8 @@ def _why_bounds_are_loose(bounds: RiskBounds, start: int) -> str:
     if bounds.table_is_full:
         return (
             "a timed promise stores a bound for each state and each step, and the limit of "
-            f"{MAX_STATES_TIMES_STEPS:,} bounds leaves room for "
-            f"{MAX_STATES_TIMES_STEPS // len(mdp):,} steps with the {len(mdp):,} states met so far"
+            f"{MAX_TIMED_BOUNDS:,} bounds leaves room for "
+            f"{MAX_TIMED_BOUNDS // len(mdp):,} steps with the {len(mdp):,} states met so far"
         )
     if not mdp.submodel(mdp.reachable_from(start)).mdp.frontier.any():
         return (

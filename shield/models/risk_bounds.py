@@ -28,7 +28,7 @@ from shield.models.algorithms import (
 )
 from shield.models.decision import Decision
 from shield.models.explored_mdp import ExploredMDP
-from shield.models.limits import MAX_STATES_TIMES_STEPS
+from shield.models.limits import MAX_TIMED_BOUNDS
 from shield.models.policy_iteration import CheckedBounds, policy_iteration
 from shield.models.sparse_mdp import Bools, Floats, SparseMDP
 
@@ -39,7 +39,7 @@ valid after any number, and growing tightens them more than further backups woul
 _MAX_FALLBACK_WORK = 10**9
 """If policy iteration fails, value iteration may follow this many transitions: a few seconds."""
 
-_TRANSITIONS_PER_CALL = 4000
+_FIXED_COST_OF_A_BACKUP = 4000
 """The fixed cost of a backup, expressed in transitions."""
 
 _MAX_CACHED_STATES = 100_000
@@ -140,7 +140,7 @@ class RiskBounds:
     @property
     def table_is_full(self) -> bool:
         """Whether a timed promise has as many bounds to store as its limit allows."""
-        return self.steps is not None and len(self.mdp) * self.steps > MAX_STATES_TIMES_STEPS
+        return self.steps is not None and len(self.mdp) * self.steps > MAX_TIMED_BOUNDS
 
     @property
     def is_full(self) -> bool:
@@ -259,5 +259,5 @@ def _tightest_upper_bounds(mdp: SparseMDP, upper: Floats, surely_safe: Bools) ->
     result = policy_iteration(mdp, upper, unknown=~surely_safe & ~surely_unsafe)
     if result.is_exact:
         return result
-    backups = _MAX_FALLBACK_WORK // (mdp.matrix.nnz + _TRANSITIONS_PER_CALL)
+    backups = _MAX_FALLBACK_WORK // (mdp.matrix.nnz + _FIXED_COST_OF_A_BACKUP)
     return CheckedBounds(after_backups(value_iteration(mdp, result.upper), backups), False)

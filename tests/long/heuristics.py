@@ -106,10 +106,10 @@ def walk_in_patrol_at_horizon_11():
 EXPERIMENTS = [  # The heuristic, the value that switches it off, and the task.
     ("explorer.Explorer.grow_for_lookups", lambda *_: False, train_on_a_field),
     ("explorer._GROWTH_FOR_LOOKUPS", 1, train_on_a_field),
-    ("explorer._GROWTH_DURING_A_RUN", 3, run_on_a_huge_field),
+    ("explorer._SMALL_GROWTH", 3, run_on_a_huge_field),
     ("explorer._NEAR_STEPS", 10**4, stand_beside_a_river),
     ("prism.storm_source._FINISH_WITHIN_FACTOR", 0, start_in_patrol),
-    ("explorer._GROWTH_AT_A_START", 1.5, start_in_patrol_of_unknown_size),
+    ("explorer._LARGE_GROWTH", 1.5, start_in_patrol_of_unknown_size),
     ("prism.storm_source._GROWTH_FOR_THE_LAST_STEP", 4, walk_in_patrol_at_horizon_8),
     ("prism.storm_source.StormSource._first_guess", lambda *_: 4000, walk_in_patrol_at_horizon_11),
 ]

@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 from shield.errors import InvalidInput, NoPromise
 from shield.models.decision import Decision
 from shield.models.environment.dynamics import Transition
-from shield.models.environment.product import Product, is_unsafe_step
+from shield.models.environment.product import Product, stands_for_unsafe_step
 from shield.models.environment.shield import EnvironmentShield
 from shield.models.limits import MAX_KEPT_BYTES
 from shield.models.run import RunState
@@ -115,7 +115,7 @@ class EpisodeFollower:
         self.env_state = env_state
         self._state = self._product.moved_to(self._state, env_state) if self._product else env_state
 
-    def out_of_steps(self) -> InvalidInput:
+    def out_of_steps_error(self) -> InvalidInput:
         """Return the error for an episode that has outlasted its timed promise."""
         assert self._settings
         return InvalidInput(
@@ -149,14 +149,14 @@ class EpisodeFollower:
         if self.run:
             next_run, remembered_as_unsafe = self.run.after(action, successor) or (None, None)
         else:
-            remembered_as_unsafe = self._shield.leads_to_unsafe(self._state, action, successor)
+            remembered_as_unsafe = self._shield.look_up_step(self._state, action, successor)
 
         fault = None
         if remembered_as_unsafe is None:
             fault = self._ruled_out(action, env_state)
         elif self._rule_to_ask_again:
             is_unsafe = ask_rule(self._rule_to_ask_again, env_state)
-            if is_unsafe != remembered_as_unsafe and not is_unsafe_step(successor):
+            if is_unsafe != remembered_as_unsafe and not stands_for_unsafe_step(successor):
                 fault = _changed_rule(env_state, is_unsafe)
         if interference:
             fault = f"{fault or 'the model is not the environment'}: {interference}"
@@ -211,7 +211,7 @@ class EpisodeFollower:
         seen = Transition(1.0, env_state, reward, terminated, observation, info)
         step = product.follow(self._state, action, seen)
         # A rule about steps is asked every time. A Simulator's states are too large to keep here.
-        if not product.rules.judges_steps and not self._simulator:
+        if not product.rules.reads_steps and not self._simulator:
             if len(self._known_steps) >= _MAX_KNOWN_STEPS:
                 self._known_steps.clear()
             self._known_steps[self._state, action, env_state, terminated] = step
@@ -227,7 +227,7 @@ class EpisodeFollower:
             f"the model is not the environment: in {before}, action {shown(action)} led to "
             f"{after}, which the model rules out"
         )
-        if self._product and self._product.rules.judges_steps:
+        if self._product and self._product.rules.reads_steps:
             fault += ", or about which a rule now answers differently than before"
         return fault
 

@@ -80,7 +80,7 @@ class Product:
 
     def is_unsafe(self, state: Hashable) -> bool:
         """Say whether a state of the product is unsafe."""
-        if is_unsafe_step(state):
+        if stands_for_unsafe_step(state):
             return True
         if self.rules.unsafe is None:
             return False
@@ -89,7 +89,7 @@ class Product:
     def successor(self, state: Any, action: Hashable, transition: Transition) -> Hashable:
         """Return the state of the product that one transition of the environment leads to."""
         rules, after, step_is_unsafe = self.rules, transition.after, False
-        if rules.judges_steps:
+        if rules.reads_steps:
             memory = state[1] if rules.has_memory else None
             step = Step(self.dynamics, self.env_state(state), action, transition, memory)
             step_is_unsafe, memory = rules.judge(step)
@@ -113,7 +113,7 @@ class Product:
             return NO_SUCCESSOR, next_state
         # If it is unclear whether the step was unsafe, it counts as safe. An unsafe step ends the
         # promise and earns a new budget, so the opposite mistake would make the budget void.
-        return min(successors, key=is_unsafe_step), next_state
+        return min(successors, key=stands_for_unsafe_step), next_state
 
     def has_no_danger(self, env_states: Iterable[Hashable]) -> bool:
         """Say whether no step leads from a safe one of these states to anything unsafe."""
@@ -138,7 +138,7 @@ class Product:
         return text
 
 
-def is_unsafe_step(successor: Hashable) -> bool:
+def stands_for_unsafe_step(successor: Hashable) -> bool:
     """Say whether a state of the product stands for a step that the rules call unsafe."""
     return isinstance(successor, Ended) and successor.by_unsafe_step
 

@@ -89,7 +89,7 @@ class Rules:
 
     Attributes:
         unsafe: The rule about states, or None.
-        judges_steps: Whether anything needs a Step: `unsafe_step` or the memory.
+        reads_steps: Whether anything needs a Step: `unsafe_step` or the memory.
         has_memory: Whether there is a memory.
         first_memory: The memory at the start of an episode.
     """
@@ -116,7 +116,7 @@ class Rules:
         self.unsafe, self._unsafe_step = unsafe, unsafe_step
         self._strict, self._has_warned = strict, False
         self.has_memory = memory is not None
-        self.judges_steps = unsafe_step is not None or self.has_memory
+        self.reads_steps = unsafe_step is not None or self.has_memory
 
     def judge(self, step: Step) -> tuple[bool, Hashable]:
         """Return whether a step is unsafe, and the memory after it."""

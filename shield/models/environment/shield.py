@@ -23,20 +23,20 @@ class EnvironmentShield(ModelShield):
     already, and return cached objects where ModelShield would make a new verdict.
     """
 
-    _searched_product: Product | None = None
+    _depth_first_product: Product | None = None
 
-    def search_depth_first(self, product: Product) -> None:
+    def use_depth_first_solver(self, product: Product) -> None:
         """Answer verdicts within a horizon by depth-first search. The product is the model."""
-        self._searched_product = product
+        self._depth_first_product = product
         self.forget()
 
     def forget(self) -> None:
         """Forget everything that has been explored, because the environment has changed."""
         self._explorer = Explorer(self._explorer.source, self._explorer.limits)
-        if self._searched_product is None:
+        if self._depth_first_product is None:
             self._solver = ValueIterationSolver(self._explorer)
         else:
-            self._solver = DepthFirstSolver(self._searched_product, self._explorer.limits)
+            self._solver = DepthFirstSolver(self._depth_first_product, self._explorer.limits)
 
     @property
     def source(self) -> StateSource:
@@ -47,9 +47,9 @@ class EnvironmentShield(ModelShield):
         """Judge the actions of a state within the horizon."""
         return self._solver.answer(state, self._settings()).decision
 
-    def leads_to_unsafe(self, state: Any, action: Hashable, successor: Hashable) -> bool | None:
+    def look_up_step(self, state: Any, action: Hashable, successor: Hashable) -> bool | None:
         """Say whether the successor is unsafe, or return None if the action cannot lead there."""
-        return self._solver.leads_to_unsafe(state, action, successor)
+        return self._solver.look_up_step(state, action, successor)
 
     def start_run(
         self, state: Hashable, budget: float, steps: int | None, pace: float, timed: bool

@@ -11,7 +11,7 @@ from shield.errors import InvalidInput
 from shield.models.prism.dialect import model_type
 from shield.models.prism.source import PrismInput, constants_of, read_program
 from shield.models.prism.storm_source import StormSource
-from shield.models.prism.worker_calls import call_to_load, errors_about, read_variables
+from shield.models.prism.worker_calls import call_that_parses, errors_about, read_variables
 from shield.models.source import StateSource
 from shield.values import shown
 from shield.worker.supervisor import Worker
@@ -41,7 +41,7 @@ class PrismModel:
         self._path, worker = os.fsdecode(path), Worker()
         with errors_about(self._path):
             self._program = PrismInput(read_program(self._path), constants_of(constants))
-            self._variables = call_to_load(worker, partial(read_variables, self._program))
+            self._variables = call_that_parses(worker, partial(read_variables, self._program))
         if model_type(self._program.text) == "pomdp":
             notice = "this POMDP is read as an MDP, as the shield is given the whole state"
             warnings.warn(f"{self._path}: {notice}", stacklevel=2)

@@ -20,7 +20,7 @@ from shield.models.prism.source import PrismInput, Variable, number_type, state_
 from shield.models.prism.worker_calls import (
     build_ball,
     call,
-    call_to_load,
+    call_that_parses,
     errors_about,
     prepare_builder,
     raise_fault,
@@ -76,7 +76,7 @@ class StormSource:
         command_count = program.text.count("->")
         self.smallest_batch = max(400, 250_000 // (50 + command_count))
         with errors_about(path):
-            call_to_load(worker, partial(prepare_builder, program, unsafe))
+            call_that_parses(worker, partial(prepare_builder, program, unsafe))
 
     def checked_state(self, state: object) -> bytes:
         """Check `{variable: value}`, and return the packed values."""
@@ -92,7 +92,7 @@ class StormSource:
         near = mdp.neighbourhood(state, horizon)
         state_count = self._first_guess(near, horizon)
         all_transitions = 0
-        while near.unexpanded and not near.passed_limit:
+        while near.unexpanded and not near.exceeded_limit:
             faulty = mdp.faulty.intersection(near.unexpanded)
             if faulty:
                 self._ask(raise_fault, mdp.states[min(faulty)])
@@ -114,7 +114,7 @@ class StormSource:
         """Build one ball of `state_count` states, or the whole model if that is nearly as small."""
         if mdp.actions and self._most_possible_states <= _FINISH_WITHIN_FACTOR * state_count:
             transitions = self._most_possible_states * mdp.transitions // len(mdp.actions)
-            if not mdp.limits.passed_by(self._most_possible_states, transitions, horizon=1):
+            if not mdp.limits.exceeded_by(self._most_possible_states, transitions, horizon=1):
                 state_count = self._most_possible_states + 1
         self._add_ball(mdp, state, state_count)
 

@@ -31,7 +31,7 @@ def call(worker: Worker, function: Callable[[], Result]) -> Result:
         raise
 
 
-def call_to_load(worker: Worker, function: Callable[[], Result]) -> Result:
+def call_that_parses(worker: Worker, function: Callable[[], Result]) -> Result:
     """Run a function that reads the program. If Storm dies of that, the program is to blame.
 
     After any error the worker is closed, as the caller gets no object that could close it.

@@ -91,9 +91,9 @@ def test_old_states_are_forgotten():
 
 def test_a_real_step_is_looked_up_among_the_outcomes():
     solver = solver_of(tree, starts_with_c)
-    assert solver.leads_to_unsafe("", "a", "a") is False
-    assert solver.leads_to_unsafe("", "c", "c") is True
-    assert solver.leads_to_unsafe("", "a", "c") is None
+    assert solver.look_up_step("", "a", "a") is False
+    assert solver.look_up_step("", "c", "c") is True
+    assert solver.look_up_step("", "a", "c") is None
 
 
 def test_a_pickled_solver_gives_the_same_risks():

@@ -28,7 +28,7 @@ def test_a_neighbourhood_stops_at_the_horizon_the_frontier_or_a_limit():
     assert (near.steps, near.state_count, near.transitions, near.unexpanded) == (2, 4, 4, ())
     assert explored().neighbourhood("a", 3)[1:] == (2, 4, [3], None)
     cramped = explored(max_states=3).neighbourhood("a", 2)
-    assert (cramped.steps, cramped.passed_limit) == (1, "3 states")
+    assert (cramped.steps, cramped.exceeded_limit) == (1, "3 states")
 
 
 def test_a_submodel_puts_the_leaves_last():
