@@ -1,10 +1,12 @@
-"""Q-learning on Minigrid's LavaCrossing, with and without a shield that needs no written model.
+"""Learning on Minigrid's LavaCrossing, with and without a shield that needs no written model.
 
 python docs/examples/lava_crossing.py [PLOT.png]
 
-Each episode has a new map, on which two streams of lava lie between the agent and its goal.
+Each episode has a new map, on which two streams of lava lie between the agent and its goal. The
+learner is REINFORCE with a baseline, on a table with one entry for each view of its surroundings.
 """
 
+import math
 import random
 import sys
 from collections import Counter, defaultdict
@@ -16,7 +18,7 @@ from matplotlib.figure import Figure
 from shield.gym import ShieldWrapper, Simulator
 
 MOVES = [0, 1, 2]  # Turn left, turn right, go forward. The other four actions do nothing here.
-LEARNING_RATE, DISCOUNT, EXPLORATION = 0.1, 0.95, 0.1
+POLICY_RATE, BASELINE_RATE, DISCOUNT = 1.0, 0.01, 0.97
 PERIODS = 20  # The endings are counted separately for each of this many parts of the training.
 
 
@@ -34,39 +36,51 @@ def make_env(shielded):
 
 
 def view_of(observation):
-    """Return what the learner sees: its direction, and the cells beside and just ahead of it."""
-    # The image's last row has the agent in its middle. Channel 0 holds the kind of each cell.
-    return observation["direction"], observation["image"][2:5, 5:7, 0].tobytes()
+    """Return what the learner sees: its direction, and the cells ahead, left and right of it."""
+    cells = observation["image"][:, :, 0]  # The agent is at [3, 6], and looks toward [3, 0].
+    return observation["direction"], cells[3, 5], cells[2, 6], cells[4, 6]
 
 
-def allowed_moves(info):
-    return [move for move in MOVES if "action_mask" not in info or info["action_mask"][move]]
+class Learner:
+    """A softmax policy over the allowed moves, which learns at the end of each episode."""
 
+    def __init__(self, seed):
+        self.rng = random.Random(seed)
+        self.preferences = defaultdict(lambda: [0.0] * len(MOVES))
+        self.baseline = defaultdict(float)
+        self.episode = []
 
-def choose_move(values, moves, rng):
-    """Return one of the best moves, or now and then any move."""
-    if rng.random() >= EXPLORATION:
-        best_value = max(values[move] for move in moves)
-        moves = [move for move in moves if values[move] == best_value]
-    return rng.choice(moves)
+    def choose(self, view, mask):
+        weights = [math.exp(self.preferences[view][move]) * bool(mask[move]) for move in MOVES]
+        probabilities = [weight / sum(weights) for weight in weights]
+        (move,) = self.rng.choices(MOVES, probabilities)
+        self.episode.append((view, move, probabilities))
+        return move
+
+    def learn(self, final_reward):
+        """Learn from the episode that has ended. Only its last step can have had a reward."""
+        discounted_reward = final_reward
+        for view, chosen, probabilities in reversed(self.episode):
+            advantage = discounted_reward - self.baseline[view]
+            self.baseline[view] += BASELINE_RATE * advantage
+            for move in MOVES:
+                gradient = (move == chosen) - probabilities[move]
+                self.preferences[view][move] += POLICY_RATE * advantage * gradient
+            discounted_reward *= DISCOUNT
+        self.episode = []
 
 
 def train(shielded, seed, steps):
     """Train one agent. Return, for each period, how many episodes had each ending."""
-    env, rng = make_env(shielded), random.Random(seed)
-    q_values = defaultdict(lambda: [0.0] * len(MOVES))
+    env, learner = make_env(shielded), Learner(seed)
     endings = [Counter() for _ in range(PERIODS)]
     observation, info = env.reset(seed=seed)
     for step in range(steps):
-        values = q_values[view_of(observation)]
-        move = choose_move(values, allowed_moves(info), rng)
+        mask = info["action_mask"] if shielded else [True] * len(MOVES)
+        move = learner.choose(view_of(observation), mask)
         observation, reward, terminated, truncated, info = env.step(move)
-
-        next_values = q_values[view_of(observation)]
-        future = 0 if terminated else max(next_values[each] for each in allowed_moves(info))
-        values[move] += LEARNING_RATE * (reward + DISCOUNT * future - values[move])
-
         if terminated or truncated:
+            learner.learn(reward)
             ending = "success" if reward > 0 else "death" if terminated else "out of time"
             endings[step * PERIODS // steps][ending] += 1
             observation, info = env.reset()
@@ -89,7 +103,7 @@ def plot(path, runs, steps):
     figure.savefig(path, dpi=120)
 
 
-def main(picture=None, seeds=5, steps=50_000):
+def main(picture=None, seeds=5, steps=100_000):
     runs = defaultdict(list)
     for name, shielded in ("without the shield", False), ("with the shield", True):
         for seed in range(seeds):
