@@ -8,7 +8,7 @@ from typing import Any
 from shield.errors import UnusableModel
 from shield.models.simulator.copying import kinds
 from shield.models.simulator.copying.freezing import Surroundings
-from shield.models.simulator.copying.states import State, Store
+from shield.models.simulator.copying.states import Snapshot, State, Store
 from shield.models.simulator.copying.tracker import Tracker
 from shield.models.simulator.description import Simulator
 
@@ -18,6 +18,7 @@ def _do_nothing(*_arguments: Any, **_options: Any) -> None:
 
 
 _IN_EVERY_COPY = {**kinds.REPLACED_ATTRIBUTES, "render": _do_nothing, "close": _do_nothing}
+_NO_ATTRIBUTES = Snapshot((), ())
 
 
 def blank_copy(env: Any, constants: Mapping[str, Any]) -> Any:
@@ -63,6 +64,7 @@ class TrackedEnvironment:
         not_in_state = {*simulator.ignore, *simulator.constant, *_IN_EVERY_COPY}
         self.tracker = Tracker(surroundings, lambda name: name not in not_in_state, store)
         self._ignored_tracker = Tracker(surroundings, ignored.__contains__, store, lenient=True)
+        self._has_ignored = bool(ignored)
         self._ignored_are_read = True
 
     def read(self) -> State:
@@ -71,13 +73,15 @@ class TrackedEnvironment:
         state = self._store.find_state(snapshot)
         self._ignored_are_read = state is None
         if state is None:
-            state = self._store.add_state(snapshot, self._ignored_tracker.read())
+            ignored = self._ignored_tracker.read() if self._has_ignored else _NO_ATTRIBUTES
+            state = self._store.add_state(snapshot, ignored)
         return state
 
     def write(self, state: State, constants: Sequence[Any]) -> None:
         """Put a copy into a state. If the copy has made a step, `read` must be called first."""
-        if not self._ignored_are_read:
-            self._ignored_tracker.read()
-            self._ignored_are_read = True
         self.tracker.write(state.snapshot, constants)
-        self._ignored_tracker.write(state.ignored, constants)
+        if self._has_ignored:
+            if not self._ignored_are_read:
+                self._ignored_tracker.read()
+                self._ignored_are_read = True
+            self._ignored_tracker.write(state.ignored, constants)

@@ -119,26 +119,33 @@ class Freezer:
         return recipes
 
     def _all(self, values: Iterable[Any]) -> tuple[Recipe, ...]:
-        one = self._one
-        recipes = [value if type(value) in OWN_RECIPE_TYPES else one(value) for value in values]
+        """Return the recipe of each value. Much of a step's time is spent in this loop."""
+        recipes = []
+        for value in values:
+            kind = type(value)
+            if kind in OWN_RECIPE_TYPES:
+                recipes.append(value)
+            elif kind in SCALAR_RECIPES:
+                recipes.append(SCALAR_RECIPES[kind](value))
+            elif id(value) in self._numbers:
+                recipes.append(self._again(value))
+            elif id(value) in self._surroundings.shared:
+                recipes.append(self._surroundings.shared[id(value)])
+            elif value is self._surroundings.env:
+                self.refers_to_env = True
+                recipes.append(("env",))
+            else:
+                recipes.append(_method_for(kind)(self, value))
         self.size += _BYTES_PER_ITEM * len(recipes)
         return tuple(recipes)
 
     def _one(self, value: Any) -> Recipe:
-        scalar_recipe = SCALAR_RECIPES.get(type(value))
-        if scalar_recipe is not None:
-            return scalar_recipe(value)
-        key = id(value)
-        if key in self._numbers:
-            if key in self._under_construction:
-                return self._cannot_copy(f"a {type(value).__name__} that refers to itself")
-            return ("again", self._numbers[key])
-        if key in self._surroundings.shared:
-            return self._surroundings.shared[key]
-        if value is self._surroundings.env:
-            self.refers_to_env = True
-            return ("env",)
-        return _method_for(type(value))(self, value)
+        return self._all([value])[0]
+
+    def _again(self, value: Any) -> Recipe:
+        if id(value) in self._under_construction:
+            return self._cannot_copy(f"a {type(value).__name__} that refers to itself")
+        return ("again", self._numbers[id(value)])
 
     def _number(self, value: Any) -> None:
         self._numbers[id(value)] = len(self.objects)
@@ -180,7 +187,7 @@ class Freezer:
         stand_in = kinds.STAND_INS[type(value)]
         if self._surroundings.is_copy and value is not stand_in:
             return self._cannot_copy("a random generator that step has made or fetched")
-        return ("same", Identity(stand_in))
+        return ("generator", type(stand_in))
 
     def _tuple(self, value: tuple[Any, ...]) -> Recipe:
         if type(value) is not tuple:
@@ -248,11 +255,10 @@ class Freezer:
         attributes = vars(value) if kind.__dictoffset__ else {}
         if not REPLACED_ATTRIBUTES.keys().isdisjoint(attributes):
             attributes = kinds.with_replacements(attributes)
-        slots = {}
-        for slot in kinds.slots_of(kind):
-            with suppress(AttributeError):  # the slot is empty
-                slots[slot] = slot.__get__(value)
-        contents = self._all([*attributes.values(), *slots.values()])
+        slots = _filled_slots(value) if kinds.slots_of(kind) else {}
+        contents = self._all(attributes.values())
+        if slots:
+            contents += self._all(slots.values())
         return ("object", kind, tuple(attributes), tuple(slots), contents)
 
     def _function(self, function: types.FunctionType) -> Recipe:
@@ -351,6 +357,15 @@ class Freezer:
 _method_for = kinds.cached_by_type(Freezer.method_for)
 
 
+def _filled_slots(value: Any) -> dict[Any, Any]:
+    """Return the values in an object's `__slots__`, by the descriptor of each slot."""
+    filled = {}
+    for slot in kinds.slots_of(type(value)):
+        with suppress(AttributeError):  # the slot is empty
+            filled[slot] = slot.__get__(value)
+    return filled
+
+
 def _float_recipe(value: float) -> Recipe:
     # As numbers, NaN would differ from itself, and -0.0 would equal 0.0.
     is_ordinary = value == value and value != 0
@@ -360,9 +375,11 @@ def _float_recipe(value: float) -> Recipe:
 SCALAR_RECIPES: dict[type, Callable[[Any], Recipe]] = {
     **dict.fromkeys(OWN_RECIPE_TYPES, lambda value: value),
     **dict.fromkeys(
-        (bool, np.bool_, np.int64, np.int32, np.uint8),
+        (np.bool_, np.int64, np.int32, np.uint8),
         lambda value: ("immutable", type(value), value),
     ),
+    bool: {False: ("immutable", bool, False), True: ("immutable", bool, True)}.__getitem__,
     float: _float_recipe,
+    np.float64: lambda value: ("numpy_scalar", value.dtype, value.tobytes()),
 }
 """For the commonest immutable types, a function that gives the recipe without a Freezer."""

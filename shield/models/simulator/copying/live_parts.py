@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from typing import Any, NamedTuple
+from dataclasses import dataclass
+from typing import Any
 
 from shield.models.simulator.copying.watch import Watch
 
@@ -11,7 +12,8 @@ _CHECKS_UNTIL_STABLE = 32
 watches would be joined more often, and that takes as long as about five checks."""
 
 
-class LivePart(NamedTuple):
+@dataclass(slots=True)
+class LivePart:
     """The objects in an environment that one Part describes."""
 
     positions: frozenset[int]
@@ -19,7 +21,7 @@ class LivePart(NamedTuple):
     objects: dict[int, Any]
     """The mutable objects, by `id`."""
     watch: Watch | None
-    """None if a change could go unnoticed. Such a part always counts as changed."""
+    """A part without a watch always counts as changed."""
     first_check: int
     """How many checks had been made when the part was added."""
 
@@ -36,11 +38,12 @@ class LiveParts:
         self._recent: list[LivePart] = []
         self._stable: list[LivePart] = []
         self._stable_positions: frozenset[int] = frozenset()
+        self._stable_ids: frozenset[int] = frozenset()
         self._stable_watch = Watch(())
 
-    def add(self, positions: frozenset[int], objects: dict[int, Any], can_be_watched: bool) -> None:
+    def add(self, positions: frozenset[int], objects: dict[int, Any], with_watch: bool) -> None:
         """Add a part whose objects have just been frozen or thawed."""
-        watch = Watch(objects.values()) if can_be_watched else None
+        watch = Watch(objects.values()) if with_watch else None
         self._recent.append(LivePart(positions, objects, watch, self._checks))
 
     def remove_at(self, positions: set[int]) -> list[int]:
@@ -82,12 +85,12 @@ class LiveParts:
 
     def remove_sharing(self, objects: dict[int, Any]) -> list[int]:
         """Remove each part that has one of the objects. Return all positions of those parts."""
-        sharing = {
-            position
-            for part in self._recent + self._stable
-            if not objects.keys().isdisjoint(part.objects.keys())
-            for position in part.positions
-        }
+        sharing: set[int] = set()
+        if not self._stable_ids.isdisjoint(objects):
+            self._separate_stable_parts()
+        for part in self._recent:
+            if not objects.keys().isdisjoint(part.objects.keys()):
+                sharing |= part.positions
         return self.remove_at(sharing) if sharing else []
 
     def costs(self) -> dict[int, int]:
@@ -102,10 +105,12 @@ class LiveParts:
             self._recent = [part for part in self._recent if part.first_check > last_stable_check]
             self._stable += newly_stable
             self._stable_positions = frozenset().union(*(part.positions for part in self._stable))
+            self._stable_ids = frozenset().union(*(part.objects for part in self._stable))
             self._stable_watch = Watch(
                 value for part in self._stable for value in part.objects.values()
             )
 
     def _separate_stable_parts(self) -> None:
         self._recent += self._stable
-        self._stable, self._stable_positions, self._stable_watch = [], frozenset(), Watch(())
+        self._stable, self._stable_watch = [], Watch(())
+        self._stable_positions = self._stable_ids = frozenset()

@@ -82,6 +82,9 @@ class State(_Stored):
         self.snapshot = snapshot
         self.ignored = ignored
 
+    def __repr__(self) -> str:
+        return "<a simulated state>"
+
 
 class Store:
     """Finds the state or part that has given contents. It keeps none of them alive.
@@ -99,8 +102,10 @@ class Store:
         self, names: tuple[str, ...], recipes: tuple[Recipe, ...], size: int, can_be_watched: bool
     ) -> Part:
         """Return the one part that has these names and recipes."""
-        new_part = Part(self, size, names, recipes, can_be_watched)
-        return self._parts.setdefault((names, recipes), new_part)
+        part = self._parts.get((names, recipes))
+        if part is None:
+            part = self._parts[names, recipes] = Part(self, size, names, recipes, can_be_watched)
+        return part
 
     def find_state(self, snapshot: Snapshot) -> State | None:
         """Return the state that has this snapshot, if it exists."""

@@ -13,6 +13,7 @@ from typing import Any, ClassVar
 import numpy as np
 
 from shield.models.simulator.copying.freezing import Identity, Recipe
+from shield.models.simulator.copying.kinds import STAND_INS
 from shield.models.simulator.copying.placeholders import Sink
 
 
@@ -37,10 +38,11 @@ class Thawer:
 
     def thaw(self, recipes: Iterable[Recipe]) -> list[Any]:
         """Return a new value for each recipe."""
-        return [
-            _METHODS[recipe[0]](self, *recipe[1:]) if type(recipe) is tuple else recipe
-            for recipe in recipes
-        ]
+        values = list(recipes)
+        for position, recipe in enumerate(values):
+            if type(recipe) is tuple:  # Any other recipe is its own value.
+                values[position] = _METHODS[recipe[0]](self, *recipe[1:])
+        return values
 
     def _numbered(self, value: Any) -> Any:
         self.objects.append(value)
@@ -65,6 +67,9 @@ class Thawer:
     def _same(self, identity: Identity) -> Any:
         return identity.target
 
+    def _generator(self, stand_in_type: type) -> Any:
+        return STAND_INS[stand_in_type]
+
     def _sink(self) -> Sink:
         return Sink()
 
@@ -87,7 +92,7 @@ class Thawer:
 
     def _dict(self, keys: Recipe, items: Recipe) -> Any:
         value = self._numbered(self.dict_type())
-        dict.update(value, zip(self.thaw(keys), self.thaw(items), strict=True))
+        dict.update(value, zip(self.thaw(keys), self.thaw(items)))  # noqa: B905
         return value
 
     def _set(self, members: Recipe) -> Any:
@@ -106,7 +111,7 @@ class Thawer:
             for index, item in zip(np.ndindex(shape), self.thaw(content), strict=True):
                 array[index] = item
         else:
-            array = self._numbered(np.ndarray(shape, dtype, buffer=content).copy())
+            array = self._numbered(np.ndarray(shape, dtype, content).copy())
         if not writeable:
             array.flags.writeable = False
         return array
@@ -131,7 +136,7 @@ class Thawer:
         value = self._numbered(object.__new__(kind))
         held = self.thaw(contents)
         if names:
-            vars(value).update(zip(names, held, strict=False))
+            vars(value).update(zip(names, held))  # noqa: B905 (the slots' values follow)
         if slots:
             for slot, item in zip(slots, held[len(names) :], strict=True):
                 slot.__set__(value, item)
@@ -185,7 +190,7 @@ class Thawer:
 _TAGS = (
     *("again", "constant", "env", "same", "sink", "immutable", "float", "numpy_scalar", "tuple"),
     *("list", "dict", "set", "frozenset", "array", "view", "object", "function", "cell"),
-    *("array_subclass", "attribute", "method", "reduced"),
+    *("array_subclass", "attribute", "method", "reduced", "generator"),
 )
 _METHODS: dict[str, Callable[..., Any]] = {tag: getattr(Thawer, f"_{tag}") for tag in _TAGS}
 """The method for each tag. A recipe's tag is its first item, and the other items are arguments."""

@@ -26,6 +26,10 @@ from shield.models.simulator.copying.thawing import Thawer
 _LARGEST_INLINE_BYTES = 400
 """A larger immutable value becomes a Part. A Part takes longer to make, but is hashed only once."""
 
+_CHANGES_UNTIL_UNWATCHED = 4
+"""An attribute that was different this many times in a row gets no Watch. To make one takes about
+as long as to freeze the attribute, and is wasted if the attribute changes again at once."""
+
 _UNKNOWN = object()
 
 
@@ -59,6 +63,7 @@ class Tracker:
         self._names = names
         self._values: list[Any] = [_UNKNOWN] * len(names)
         self._entries: list[Any] = [_UNKNOWN] * len(names)
+        self._changes_in_a_row = [0] * len(names)
         self._live_parts = LiveParts()
 
     def read(self) -> Snapshot:
@@ -81,36 +86,42 @@ class Tracker:
             position = stale.pop()
             scalar_recipe = SCALAR_RECIPES.get(type(values[position]))
             if scalar_recipe is None:
-                stale -= self._freeze(frozenset([position]))
+                stale.difference_update(self._freeze([position]))
             else:
                 self._entries[position] = scalar_recipe(values[position])
         return Snapshot(self._names, tuple(self._entries))
 
-    def _freeze(self, positions: frozenset[int]) -> frozenset[int]:
+    def _freeze(self, positions: list[int]) -> list[int]:
         """Freeze attributes, with all others that share an object with them. Return them all."""
-        ordered = sorted(positions)
-        names = tuple(self._names[position] for position in ordered)
-        values = [self._values[position] for position in ordered]
+        first = positions[0]
+        values = [self._values[position] for position in positions]
         freezer = Freezer(self._surroundings, self._lenient)
         try:
             recipes = freezer.freeze([None if is_for_display(value) else value for value in values])
         except CannotCopy as error:
-            raise _refusal_to_copy(names, error) from None
+            raise _refusal_to_copy(self._names[first], error) from None
         if not freezer.objects and freezer.size <= _LARGEST_INLINE_BYTES:
-            (self._entries[ordered[0]],) = recipes
+            (self._entries[first],) = recipes
             return positions
 
-        objects = {id(value): value for value in freezer.objects} | freezer.memory_owners
+        objects = _by_id(freezer.objects) | freezer.memory_owners
         sharing = self._live_parts.remove_sharing(objects)
         if sharing:
-            return self._freeze(positions.union(sharing))
+            return self._freeze(sorted({*positions, *sharing}))
 
+        names = tuple(map(self._names.__getitem__, positions))
         part = self._store.part(names, recipes, freezer.size, freezer.can_be_watched)
+        if part is self._entries[first]:
+            self._changes_in_a_row[first] = 0
+        else:
+            self._changes_in_a_row[first] += 1
         self._remember(part, positions, objects)
         return positions
 
-    def _remember(self, part: Part, positions: frozenset[int], objects: dict[int, Any]) -> None:
-        self._live_parts.add(positions, objects, part.can_be_watched)
+    def _remember(self, part: Part, positions: list[int], objects: dict[int, Any]) -> None:
+        changes_often = self._changes_in_a_row[positions[0]] >= _CHANGES_UNTIL_UNWATCHED
+        with_watch = part.can_be_watched and not changes_often
+        self._live_parts.add(frozenset(positions), objects, with_watch)
         for position in positions:
             self._entries[position] = part
 
@@ -131,31 +142,36 @@ class Tracker:
             self._start_over(snapshot.names)
             self._all_names = []
         stale = set(compress(count(), map(is_not, snapshot.entries, self._entries)))
+        if not stale:
+            return
         self._live_parts.remove_at(stale)
         while stale:
             position = stale.pop()
             entry = snapshot.entries[position]
-            thawer = Thawer(env, constants)
             if type(entry) is Part:
-                positions = [self._names.index(name) for name in entry.names]
-                values = thawer.thaw(entry.recipes)
-                objects = {id(value): value for value in thawer.objects}
-                self._remember(entry, frozenset(positions), objects)
+                thawer = Thawer(env, constants)
+                positions = list(map(self._names.index, entry.names))
+                for position, value in zip(positions, thawer.thaw(entry.recipes), strict=True):
+                    attributes[self._names[position]] = self._values[position] = value
+                self._remember(entry, positions, _by_id(thawer.objects))
                 stale.difference_update(positions)
             else:
-                positions, values = [position], thawer.thaw([entry])
-                self._entries[position] = entry
-            for position, value in zip(positions, values, strict=True):
+                (value,) = Thawer(env, constants).thaw([entry]) if type(entry) is tuple else [entry]
                 attributes[self._names[position]] = self._values[position] = value
+                self._entries[position] = entry
 
     def costs(self) -> dict[str, int]:
         """Return, by attribute, what it costs to check for a change. See `Watch.cost`."""
         return {self._names[position]: cost for position, cost in self._live_parts.costs().items()}
 
 
-def _refusal_to_copy(names: tuple[str, ...], error: CannotCopy) -> UnusableModel:
+def _by_id(objects: list[Any]) -> dict[int, Any]:
+    return {id(value): value for value in objects}
+
+
+def _refusal_to_copy(name: str, error: CannotCopy) -> UnusableModel:
     return UnusableModel(
-        f"the attribute {names[0]!r} cannot be copied, because it holds {error}. If it has no "
-        f"effect on what is unsafe or on other attributes, use Simulator(ignore=[{names[0]!r}]). "
+        f"the attribute {name!r} cannot be copied, because it holds {error}. If it has no "
+        f"effect on what is unsafe or on other attributes, use Simulator(ignore=[{name!r}]). "
         "Otherwise give the shield a model as a function"
     )

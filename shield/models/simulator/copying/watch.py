@@ -36,9 +36,9 @@ class Watch:
         self._dicts: list[Any] = []
         for value in objects:
             self._add(value)
+        self._is_empty = not (self._holders or self._arrays)
         self._references = get_referents(*self._holders)
         self._outline = self._current_outline()
-        self._array_contents = self._current_array_contents()
         array_bytes = sum([array.nbytes for array in self._arrays])
         self.cost = len(self._references) + array_bytes // _BYTES_PER_REFERENCE
 
@@ -64,22 +64,21 @@ class Watch:
     def _current_outline(self) -> list[Any]:
         """Return what the flat list of references does not show.
 
-        It would not show an item that moves to the next collection, so the lengths are noted. And
-        it leaves out the keys of a dict if they are strings.
+        It would not show an item that moves to the next collection, so the lengths are noted. It
+        leaves out the keys of a dict if they are strings. And arrays hold bytes, not references.
         """
-        return [*map(len, self._collections), *chain.from_iterable(self._dicts)]
-
-    def _current_array_contents(self) -> list[Any]:
-        return [(array.shape, _bytes_of(array)) for array in self._arrays]
+        outline = [*map(len, self._collections), *chain.from_iterable(self._dicts)]
+        for array in self._arrays:
+            outline += array.shape, _bytes_of(array)
+        return outline
 
     def has_changed(self) -> bool:
         """Say whether anything was changed, or replaced by another object, even an equal one."""
-        if self._holders:
-            references = get_referents(*self._holders)
-            if len(references) != len(self._references):
-                return True
-            if not all(map(is_, references, self._references)):
-                return True
-            if self._current_outline() != self._outline:
-                return True
-        return bool(self._arrays) and self._current_array_contents() != self._array_contents
+        if self._is_empty:
+            return False
+        references = get_referents(*self._holders)
+        return (
+            len(references) != len(self._references)
+            or not all(map(is_, references, self._references))
+            or self._current_outline() != self._outline
+        )

@@ -140,6 +140,16 @@ def choose_by_weight(weights: Sequence[float]) -> int:
     return taken
 
 
+def choose_first_of_two(first_weight: float, second_weight: float) -> bool:
+    """Say whether this run takes the first of two options. Both weights must be above 0."""
+    run = _run_that_draws()
+    takes_first = run.choose(2) == 0
+    run.probability *= (first_weight if takes_first else second_weight) / (
+        first_weight + second_weight
+    )
+    return takes_first
+
+
 def choose_distinct(option_count: int, how_many: int) -> list[int]:
     """Return this run's choice of different options, in order. All orders are equally likely."""
     if how_many > 0 and option_count > MAX_WAYS:

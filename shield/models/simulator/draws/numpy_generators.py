@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, MutableSequence
 from typing import Any
 
@@ -46,7 +47,7 @@ class _NumpyStandIn(StandIn):
         population = np.asarray(a)
         option_count = population.shape[axis] if population.ndim else int(population.item())
         shape = () if size is None else np.empty(size, dtype=bool).shape
-        chosen = _choose_indices(option_count, int(np.prod(shape)), replace, p)
+        chosen = _choose_indices(option_count, math.prod(shape), replace, p)
         indices = np.array(chosen, dtype=np.intp).reshape(shape)
         if population.ndim == 0:
             return _as_type_of(example, indices)

@@ -18,7 +18,7 @@ from typing import Any, NoReturn
 import numpy as np
 from numpy.typing import NDArray
 
-from shield.models.simulator.draws.branching import choose_by_weight, refuse
+from shield.models.simulator.draws.branching import choose_by_weight, choose_first_of_two, refuse
 
 Comparison = Callable[[Any, Any], Any]
 
@@ -40,7 +40,7 @@ class Interval:
         self.low = min(low, high)
         self.high = max(low, high)
 
-    def split_at(self, thresholds: Iterable[float]) -> None:
+    def _split_at(self, thresholds: Iterable[float]) -> None:
         """Cut the interval at the thresholds, and shrink it to the piece that this run chooses."""
         cuts = sorted({value for value in thresholds if self.low < value < self.high})
         if cuts:
@@ -49,12 +49,22 @@ class Interval:
 
     def compare(self, comparison: Comparison, threshold: float) -> bool:
         """Compare the number with a threshold."""
-        self.split_at([threshold])
+        if self.low < threshold < self.high:
+            if choose_first_of_two(threshold - self.low, self.high - threshold):
+                self.high = threshold
+            else:
+                self.low = threshold
         if self.low == self.high or math.isinf(threshold):
             return bool(comparison(self.low, threshold))
         # The whole interval is now on one side of the threshold. Its middle could round to the
         # threshold itself, so infinity serves as a number on that side.
         return bool(comparison(math.inf if threshold <= self.low else -math.inf, threshold))
+
+    def compare_with_each(self, comparison: Comparison, thresholds: NDArray[Any]) -> list[bool]:
+        """Compare the number with each element of an array of floats."""
+        values = thresholds.ravel().tolist()
+        self._split_at(values)
+        return [self.compare(comparison, value) for value in values]
 
 
 class Uniform:
@@ -74,7 +84,9 @@ class Uniform:
     @classmethod
     def between(cls, low: float, high: float, call: str) -> Uniform:
         """Return the stand-in for a Python float that is uniform between two numbers."""
-        return cls(np.array(Interval(low, high)), float, call)
+        intervals = np.empty((), object)
+        intervals[()] = Interval(low, high)
+        return cls(intervals, float, call)
 
     @property  # type: ignore[misc]
     def __class__(self) -> type:
@@ -86,6 +98,10 @@ class Uniform:
             self.refuse_use()
         if self._real_type is float and type(other) in (float, int, bool, Fraction):
             return self._intervals.item().compare(comparison, float(other))
+        is_one_number = not self._intervals.shape
+        if is_one_number and type(other) is np.ndarray and other.ndim == 1 and other.dtype == float:
+            # This is the usual way to draw from a list of probabilities, so it has a short cut.
+            return np.array(self._intervals.item().compare_with_each(comparison, other), bool)
         # The same comparison with real numbers gives the result's type and shape, or its error.
         shape = self._intervals.shape
         real_draw = np.zeros(shape) if self._real_type is np.ndarray else self._real_type(0)
@@ -93,13 +109,11 @@ class Uniform:
         thresholds = np.asarray(other)
         if thresholds.dtype.kind not in "biuf" or type(example) not in (bool, np.bool_, np.ndarray):
             self.refuse_use()
-        if shape:
+        if not is_one_number:
             pairs: Iterable[Any] = np.broadcast(self._intervals, thresholds)
             answers = [interval.compare(comparison, float(value)) for interval, value in pairs]
         else:
-            interval, values = self._intervals.item(), thresholds.astype(float).ravel().tolist()
-            interval.split_at(values)
-            answers = [interval.compare(comparison, value) for value in values]
+            answers = self._intervals.item().compare_with_each(comparison, thresholds.astype(float))
         if isinstance(example, np.ndarray):
             return np.array(answers, dtype=bool).reshape(example.shape).copy()
         return type(example)(answers[0])

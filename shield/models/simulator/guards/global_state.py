@@ -9,7 +9,8 @@ import types
 from collections import deque
 from collections.abc import Callable, Iterable
 from contextlib import suppress
-from operator import is_
+from functools import partial
+from operator import call, is_
 from typing import Any
 
 import numpy as np
@@ -46,8 +47,11 @@ class GlobalState:
         found = Reachable(env, code)
         self.generators = found.generators
         self._found = found
-        self._lookups = [(variable.namespace(), variable.name) for variable in found.variables]
-        self._values = self._current_values()
+        self._lookups = [
+            partial(variable.namespace().get, variable.name, MISSING)
+            for variable in found.variables
+        ]
+        self._values = list(map(call, self._lookups))
         self._class_namespaces = [vars(kind) for kind in found.classes]
         self._class_names = [set(namespace) for namespace in self._class_namespaces]
         self._class_sizes = list(map(len, self._class_namespaces))
@@ -65,9 +69,6 @@ class GlobalState:
         except CannotCopy:
             return Identity(self)
 
-    def _current_values(self) -> list[Any]:
-        return [namespace.get(name, MISSING) for namespace, name in self._lookups]
-
     def recipes(self) -> dict[int, Recipe]:
         """Return, by `id`, the recipe with which a state refers to each shared object."""
         shared = [value for value, _ in self._found.objects] + self._found.functions
@@ -75,7 +76,7 @@ class GlobalState:
 
     def has_changed(self) -> bool:
         """Say whether a variable was assigned, or something inside one was changed."""
-        if not all(map(is_, self._current_values(), self._values)):
+        if not all(map(is_, map(call, self._lookups), self._values)):
             return True
         if list(map(len, self._class_namespaces)) != self._class_sizes:
             if self._new_class_attributes():

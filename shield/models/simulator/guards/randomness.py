@@ -25,6 +25,9 @@ _BUILT_IN_GENERATORS = (
     (np.random.rand.__self__, "the global generator of `numpy.random`"),  # type: ignore[attr-defined]
 )
 
+_HEADER_BYTES = object.__basicsize__
+"""The start of every object. It holds the reference count, which changes all the time."""
+
 
 class GlobalGenerators:
     """Notices and undoes draws from the global generators.
@@ -80,9 +83,9 @@ def _fingerprint_of(generator: Any) -> Any:
     return _bytes_of(getattr(generator, "bit_generator", generator))
 
 
-def _bytes_of(value: Any) -> bytes:
-    header = object.__basicsize__  # it holds the reference count, which changes all the time
-    return ctypes.string_at(id(value) + header, type(value).__basicsize__ - header)
+def _bytes_of(value: Any) -> Any:
+    body_type: Any = ctypes.c_char * (type(value).__basicsize__ - _HEADER_BYTES)
+    return body_type.from_address(id(value) + _HEADER_BYTES).raw
 
 
 def _state_of(generator: Any) -> Any:

@@ -123,6 +123,7 @@ def test_a_change_inside_an_attribute_is_noticed(make, change):
     assert dynamics.current_state() != before
 
 
+@pytest.mark.filterwarnings("ignore:Every step moves")
 def test_a_change_is_noticed_in_an_attribute_that_was_unchanged_for_long():
     def move(env):
         env.x += 1
@@ -135,6 +136,18 @@ def test_a_change_is_noticed_in_an_attribute_that_was_unchanged_for_long():
     dynamics = started(env)
     assert distribution(dynamics, lambda env: tuple(env.held), steps=210) == {(70, 140, 210): 1}
     play(env, dynamics, [0] * 210)
+
+
+def test_an_attribute_that_changed_in_every_step_may_rest_and_change_again():
+    def move(env):
+        env.x = (env.x + 1) % 20
+        if env.x < 10:
+            env.cells[0] = env.x
+
+    env = world(move, cells=[0])
+    dynamics = started(env)
+    play(env, dynamics, [0] * 45)
+    assert distribution(dynamics, lambda env: env.cells[0], steps=17) == {2: 1}
 
 
 def test_two_attributes_that_share_a_list_share_it_in_a_copy():
