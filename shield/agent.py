@@ -2,6 +2,8 @@
 
 An agent is a snake or a robot. A snake has two tiles or more, and never turns back. A robot has one
 tile, and may turn back on a decision tile. Collisions between agents are in `shield.situation`.
+
+For a snake, the decision tiles are the crossings. For a robot, corners and dead ends count too.
 """
 
 from __future__ import annotations
@@ -28,6 +30,8 @@ This table is computed in advance because `ways` is called for every move of eve
 
 
 class _Fields(NamedTuple):
+    """The fields of Agent. They need their own class, as a NamedTuple cannot define `__new__`."""
+
     body: tuple[Tile, ...]
     move: Direction | None = None
 
@@ -138,17 +142,17 @@ def bites_itself(agent: Agent) -> bool:
 
 def way_to_decision(arena: Arena, agent: Agent) -> list[Agent]:
     """Return the agent as it is now and after each round, until it must decide."""
-    way = [agent]
-    while not must_decide(arena, way[-1]):
-        way.append(moved(arena, way[-1], ways(arena, way[-1])[0]))
-    return way
+    path = [agent]
+    while not must_decide(arena, path[-1]):
+        path.append(moved(arena, path[-1], ways(arena, path[-1])[0]))
+    return path
 
 
 @lru_cache(maxsize=4096)
 def next_decision(arena: Arena, agent: Agent) -> NextDecision:
     """Return where and when the agent chooses next, and among which tasks."""
-    way = way_to_decision(arena, agent)
-    return NextDecision(way[-1].head, len(way) - 1, ways(arena, way[-1]))
+    path = way_to_decision(arena, agent)
+    return NextDecision(path[-1].head, len(path) - 1, ways(arena, path[-1]))
 
 
 @lru_cache(maxsize=4096)

@@ -98,13 +98,13 @@ class Behaviour:
         return f"Behaviour({self.weights})"
 
 
-def _weights_at(tile: Tile, ways: object) -> Mapping[Direction, float]:
+def _weights_at(tile: Tile, given: object) -> Mapping[Direction, float]:
     """Return a checked, read-only copy of the weights that a caller gave for one tile."""
     place = f"tile {list(tile)}"
-    if not isinstance(ways, Mapping):
-        raise InvalidInput(f"{place}: expected weights such as {{'up': 1}}, not {shown(ways)}")
+    if not isinstance(given, Mapping):
+        raise InvalidInput(f"{place}: expected weights such as {{'up': 1}}, not {shown(given)}")
     weights: dict[Direction, float] = {}
-    for key, value in ways.items():
+    for key, value in given.items():
         way = one_of(f"{place}: a direction", key, DIRECTIONS)
         weight = as_float(value)
         if weight is None:
@@ -132,7 +132,8 @@ def behaviour_warnings(arena: Arena, behaviours: Iterable[Behaviour]) -> list[st
 def _warning_about(behaviour: Behaviour, arena: Arena) -> str | None:
     """Return a warning that names the first entry without effect, or None if there is none."""
     reasons = {
-        tile: _why_without_effect(tile, ways, arena) for tile, ways in behaviour.weights.items()
+        tile: _why_without_effect(tile, weights, arena)
+        for tile, weights in behaviour.weights.items()
     }
     without_effect = [tile for tile, reason in reasons.items() if reason]
     if not without_effect:
@@ -151,13 +152,13 @@ def swap_hint(tile: Tile, arena: Arena) -> str:
     return f"; tiles are [x, y], so did you mean {list(tile[::-1])}?" if swapped else ""
 
 
-def _why_without_effect(tile: Tile, ways: Mapping[Direction, float], arena: Arena) -> str | None:
+def _why_without_effect(tile: Tile, weights: Mapping[Direction, float], arena: Arena) -> str | None:
     """Return why the weights for this tile can never be used, or None if they can."""
     if tile not in arena.exits:
         return "that tile was removed" if tile in arena.removed else "that tile is a wall"
     if tile not in arena.decision_tiles:
         return "nobody decides in a corridor"
-    if any(ways.values()) and not any(map(ways.get, arena.exits[tile])):
+    if any(weights.values()) and not any(map(weights.get, arena.exits[tile])):
         return "each of its directions leads into a wall"
     return None
 

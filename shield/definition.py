@@ -1,11 +1,14 @@
-"""The paper's shield as a plain recursion. Read this first: the engines only get there faster.
+"""The paper's shield as a plain recursion. Read this module first.
 
-The avatar moves through an arena of corridors, and on a decision tile it picks a task: the way to
-the next one. The adversaries pick theirs by chance, as their behaviours say. A `Situation` holds
-them all at the start of a round, and `possible_rounds` lists how that round can go.
+The paper is "Online Shielding for Stochastic Systems". The avatar, which is the agent that the
+shield protects, moves through an arena of corridors. On a decision tile, such as a crossing, it
+picks a task: a corridor to the next decision tile, named by its first direction. The adversaries
+pick their tasks at random, with the probabilities of their behaviours. The avatar has won once
+every adversary has left the board. A `Situation` holds all agents at the start of a round, and
+`possible_rounds` lists how that round can go.
 
-No game runs this code, as its time grows with every situation within the horizon. The tests hold
-each engine against it.
+No game runs this code, because it visits every situation within the horizon, one by one. The two
+solvers in `shield.engines` compute the same risks faster, and the tests compare them with it.
 """
 
 from __future__ import annotations
@@ -49,7 +52,7 @@ def task_valuation(start: Situation, horizon: int) -> dict[Direction, float]:
 def allowed_tasks(risk: Mapping[Direction, float], delta: float) -> tuple[Direction, ...]:
     """The paper's Definition 4: the shield allows the tasks whose risk is near the optimal one.
 
-    Delta 1 allows only the safest, and delta 0 all. The safest passes with any, so one is left.
+    Delta 1 allows only the safest tasks, and delta 0 allows all. A safest task is always allowed.
     """
     optimal = min(risk.values()) * (1 + 1e-9)  # so that rounding breaks no tie
     return tuple(task for task in risk if delta * risk[task] <= optimal)

@@ -8,7 +8,8 @@ take any move, this is the set that model checkers call Prob0E: the states whose
 of ever crashing is 0.
 
 A sweep is a Bellman backup on booleans, with "for all moves" in place of the expectation, and "for
-some move" in place of the minimum. A map has up to 400 million pairs, so each pair is one bit.
+some move" in place of the minimum. The limit of 20,000 bodies allows 400 million pairs, so each
+pair is stored as one bit.
 """
 
 from __future__ import annotations
@@ -72,7 +73,9 @@ class SafeRegion:
         """Return the tasks of the next decision after which the game is still inside the region.
 
         Before the decision, that depends on what the adversary does in the meantime. A task is then
-        included if it stays inside for at least one of the adversary's ways.
+        included if it stays inside for at least one of the adversary's ways. Such a result is only
+        a preview, which rules out the tasks that are certain to leave the region. At the decision
+        itself there is one situation, and the result is exact.
         """
         arena = situation.arena
         situations = {situation}
@@ -126,8 +129,8 @@ class _AllBodies:
         index: The number of each body.
         count: The number of real bodies. All numbers from `count` on stand for an agent that has
             bitten itself, which is called out.
-        rows: The length of the arrays. It is above `count`, and a multiple of 8 so that the bodies
-            fill whole bytes.
+        rows: The length of the arrays. It is greater than `count`, to leave a number for out, and a
+            multiple of 8, so that the bodies fill whole bytes.
         successors: The body after each move, as an array [n-th move, body]. A move that does not
             exist leads out. That is harmless: the avatar never needs such a move, and an adversary
             that is out is no danger.
@@ -229,7 +232,7 @@ def _greatest_fixed_point(avatars: _AllBodies, adversaries: _AllBodies) -> Bits:
         if np.array_equal(still_safe, safe):
             break
         safe = still_safe
-    report()
+    report()  # This clears the progress message.
     return safe
 
 

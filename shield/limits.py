@@ -17,7 +17,7 @@ MAX_HORIZON = 200
 MAX_ADVERSARIES = 200
 """The greatest number of adversaries in a situation."""
 MIN_WEIGHT, MAX_WEIGHT = 1e-50, 1e50
-"""The range of a behaviour's weights other than 0. It keeps a move's chance from underflow."""
+"""The range of a behaviour's weights other than 0. Within it, no move's chance rounds to 0."""
 MAX_REGION_BODIES = 20_000
 """The most bodies of one length for `forever`. Its table has a bit for each pair: 50 MB at most."""
 ONE_ROUND_STATES = 5**9
@@ -73,16 +73,16 @@ class BoundsLimit(NamedTuple):
     """A limit on the size of one bounded model. It is the same for both engines.
 
     Larger limits give tighter bounds, so that the horizon is lowered less often, and make the
-    hardest decisions slower. The bounds are valid under any limit. The table of crowds in
+    hardest decisions slower. The bounds are valid under any limit. The section "Crowds" of
     docs/benchmarks.md shows what the defaults achieve.
 
     Attributes:
         states: The most states in all rounds together.
         bodies: The most bodies of one agent in all rounds together. The model ends in the round in
-            which an agent passes this number.
+            which an agent exceeds this number.
         small: The number of states up to which a model takes about as long as the smallest one,
-            because its fixed cost dominates. Refinement does not stop to solve models below this
-            size, if a larger one is still within it.
+            because its fixed cost dominates. Of the models within this size, refinement solves only
+            the largest.
     """
 
     states: int = 500_000

@@ -1,6 +1,8 @@
 """`Shield`, the public class for agents in corridors.
 
-It checks the values that a caller passes. The work is then done by `shield.asking`.
+This shield is online: it computes risks when it is asked, for the near future only, and not in
+advance for the whole arena. The class checks the values that a caller passes. The work is then done
+by `shield.asking.WaitingShield`, which is so named because its calls block until they are answered.
 """
 
 from __future__ import annotations
@@ -34,9 +36,10 @@ class Shield:
             Storm compute the same risks in a worker process.
         forever: If true, the shield first blocks every task after which the adversary could force
             a crash, however late. This needs exactly one adversary.
-        lower_horizon: What happens if the exact model is too large. If false, `verdict` raises
-            ModelTooLarge. If true, it uses bounds on the risks, and shortens the horizon if those
-            do not determine the allowed tasks. More than a few adversaries need this.
+        lower_horizon: Whether the shield may approximate if the exact model is too large. If false,
+            `verdict` raises ModelTooLarge. If true, it uses bounds on the risks, and lowers the
+            horizon if those do not determine the allowed tasks. More than a few adversaries need
+            this.
 
     Attributes:
         horizon: As above. It may be changed between verdicts.
@@ -82,7 +85,7 @@ class Shield:
             InvalidInput: The situation breaks the rules, or `horizon`, `delta` or `threshold` was
                 set to a wrong value. With `forever`, also if there is not exactly one adversary or
                 the map is too large.
-            ModelTooLarge: The model passes the size limit. The error's `fits` is the longest
+            ModelTooLarge: The model exceeds the size limit. The error's `fits` is the longest
                 horizon that would not. With `lower_horizon`, this only happens if the avatar is so
                 far from its decision that not even horizon 1 fits.
             EngineFailure: Storm's worker failed three times in a row, or memory ran out. With

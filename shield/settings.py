@@ -4,7 +4,8 @@ The rule is the paper's delta rule, with a threshold added. For example, let thr
 risks 0.1, 0.2 and 0.4. Delta 1 allows only the first. Delta 0.5 allows twice the least risk, and so
 the first two. A threshold of 0.4 allows all three, whatever delta is.
 
-Both shields use this rule. A choice is a task for `Shield`, and an action for `ModelShield`.
+Two classes use this rule. For `Shield`, which protects an agent in corridors, a choice is a task.
+For `ModelShield` in `shield.models`, which works on any MDP, a choice is an action.
 """
 
 from __future__ import annotations
@@ -63,7 +64,11 @@ class Settings(NamedTuple):
     def allowed(
         self, risk: Mapping[Choice, float], candidates: Iterable[Choice]
     ) -> tuple[Choice, ...]:
-        """Return the allowed choices among `candidates`, given their exact risks."""
+        """Return the allowed choices among `candidates`, given their exact risks.
+
+        The candidates may be only some of the choices, as when `forever` has blocked the others.
+        The least risk is taken among the candidates.
+        """
         choices = tuple(candidates)
         least = min((risk[choice] for choice in choices), default=0.0)
         return tuple(choice for choice in choices if self.passes(risk[choice], least))
@@ -86,12 +91,13 @@ class Settings(NamedTuple):
             others = [other for other in candidates if other != choice]
             # The worst case for a choice: its own risk is at its highest, and the others are at
             # their lowest. The best case is the reverse.
-            least_in_worst_case = min([at_least[other] for other in others], default=1)
-            if self.passes(at_most[choice], least_in_worst_case):
+            best_rival_at_least = min([at_least[other] for other in others], default=1)
+            if self.passes(at_most[choice], best_rival_at_least):
                 allowed.append(choice)
                 continue
-            least_in_best_case = min([at_most[other] for other in others])
-            if self.passes(at_least[choice], least_in_best_case):
+            # There is another candidate here, because a single one has passed the test above.
+            best_rival_at_most = min([at_most[other] for other in others])
+            if self.passes(at_least[choice], best_rival_at_most):
                 return None
         return tuple(allowed)
 

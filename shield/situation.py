@@ -7,6 +7,7 @@ In a round the avatar moves one tile, and then each adversary in turn. After eac
 - The avatar also crashes if an adversary runs into its head.
 - An adversary leaves the board if it runs into any other part of the avatar, or into itself.
 - Adversaries pass through each other.
+- The avatar has won once the last adversary has left the board.
 
 `possible_rounds` lists all outcomes of a round with their probabilities, so it is the transition
 function of the paper's MDP. `Situation.step` draws one of those outcomes at random.
@@ -199,7 +200,8 @@ def _adversary_moves(before: Situation, index: int, moved_avatar: Agent) -> list
 
 def _avatar_crashes(moved_avatar: Agent, before: Situation) -> bool:
     """Return whether the avatar's own move has run into an adversary or into its own body."""
-    others = before.adversaries or (None,)  # Without adversaries it can still bite itself.
+    # `collision` also detects a bite into the own body, so it is called even without adversaries.
+    others = before.adversaries or (None,)
     return any(collision(moved_avatar, other) for other in others)
 
 
@@ -302,8 +304,9 @@ class _MoveSampler:
     number lies in the second move's interval, from 0.5 to 1, so that move is drawn. It lies at 40%
     of that interval, so 0.4 is the number for the next adversary.
 
-    This picks the same outcome as drawing from the whole list of `possible_rounds` would, without
-    making that list, which grows exponentially with the number of adversaries.
+    With up to eight adversaries, this picks the outcome that the same number would pick from the
+    whole list of `possible_rounds`. It avoids making that list, which grows exponentially with the
+    number of adversaries. Each further eight adversaries get a new number.
     """
 
     # A draw among four equally likely moves uses up 2 of a float's 53 bits. Taking a new number

@@ -1,4 +1,7 @@
-"""A lock for objects that may be copied, pickled, or inherited by a forked process."""
+"""A lock for objects that may be copied, pickled, or inherited by a forked process.
+
+The turns here are those of threads, and have nothing to do with the rounds of the game.
+"""
 
 from __future__ import annotations
 

@@ -95,7 +95,8 @@ def as_int(value: object) -> int | None:
     number = as_float(value)
     if number is None or not number.is_integer():
         return None
-    return int(number) if number == value else None  # A fraction may only round to a whole float.
+    # A Fraction or Decimal that is not whole can still round to a whole float, so compare them.
+    return int(number) if number == value else None
 
 
 def whole(name: str, value: object, low: int, high: int) -> int:
@@ -165,7 +166,7 @@ def tile_of(value: object) -> tuple[int, int]:
 
 
 def action_number(action: object, first: int, last: int) -> int:
-    """Return an action of a Discrete space as an int from `first` to `last`.
+    """Return an action of Gymnasium's Discrete space as an int from `first` to `last`.
 
     Policies also return an action as a boolean or as an array with one entry, so both are accepted.
     """

@@ -1,5 +1,8 @@
 """Lower and upper bounds on the risks, for when the whole product of all agents is too large.
 
+A bounded model holds only the adversaries that threaten the avatar most. These are called near, and
+the others far, whatever their distance.
+
 docs/bounds.md explains the method and proves the bounds. Read the modules in this order:
 
 - `escape`: a path that no adversary can touch proves that a task's risk is 0.

@@ -34,10 +34,13 @@ class Product:
             [round, avatar's body].
         depth: The model's last round. If the avatar has no escape route there, the upper bound
             counts a crash.
-        forgets: Whether an adversary counts as OUT once it can no longer touch the avatar. That is
-            only valid if the avatar cannot be trapped by its own body: see `may_be_trapped`.
+        forgets: Whether the model forgets an adversary, by counting it as OUT, once it can no
+            longer touch the avatar. That is only valid if the avatar cannot be trapped by its own
+            body: see `may_be_trapped`. The tracks already reflect this, so only the PRISM program
+            needs the flag.
         can_win: Whether the upper bound counts the game as won once the near adversaries are OUT.
-            This needs every adversary on the board to be near.
+            This needs every adversary on the board to be near. It also needs `forgets` to be false,
+            because an adversary that was forgotten is OUT without having left the board.
         states: The number of states in all rounds.
         is_exact: Whether the two bounds are certain to be equal, so that one value serves as both.
     """
@@ -95,7 +98,9 @@ class Track:
         graph: All bodies that the agent can reach. The arrays below use the graph's numbers.
         matters: An array [round, body]. A body of the avatar matters if it has no escape route. A
             body of an adversary matters if it can still touch the avatar.
-        kept: An array [round, body] of the bodies that are in the model.
+        kept: An array [round, body] of the bodies that are in the model. For an adversary, these
+            are OUT and the reachable bodies that matter. For the avatar, they are the start and the
+            successors of the kept bodies that matter.
     """
 
     graph: BodyGraph
@@ -164,7 +169,7 @@ def may_be_trapped(avatar: Track) -> bool:
     A trapped avatar is saved if all adversaries leave the board first, because it has then won. So
     in this case even an adversary that never comes near changes the risk.
     """
-    can_bite_itself = avatar.kept[:, 0].any()
+    can_bite_itself = avatar.kept[:, 0].any()  # Body 0 is OUT, which a bite leads to.
     if not can_bite_itself:
         return False
     can_survive = np.arange(avatar.graph.size) > 0  # In the last round, all bodies but OUT do.

@@ -9,7 +9,8 @@ A route is found in three steps:
 3. `Escapes._search` follows viable steps depth first, and avoids the avatar's own body.
 
 For speed, a set of tiles is one Python integer with a bit for each tile. The position of a tile's
-bit is called its cell. Shifting the integer moves all tiles of the set by one step at once.
+bit is called its cell. Shifting the integer moves all tiles of the set by one step at once. Such
+a set covers only a `Band`, which is the rows of the arena around the avatar.
 """
 
 from __future__ import annotations
@@ -65,6 +66,7 @@ class Escapes:
         self._decision = decision
         self._rounds = decision.rounds + horizon
         _, avatar_row = situation.avatar.body[0]
+        # The avatar and an adversary get closer by at most two rows a round.
         self._band = band_around(situation.arena, avatar_row, reach=2 * self._rounds)
         self.in_reach = _in_reach(situation, self._rounds)
 
@@ -175,7 +177,7 @@ class Band:
     never moves a tile into another row's floor.
 
     Attributes:
-        row: The number of cells in a row. Shifting by it moves a set up or down.
+        row_length: The number of cells in a row. Shifting by it moves a set up or down.
         floor: The set of all floor tiles.
         turning_tiles: The set of tiles on which an agent may turn back. For snakes it is empty.
         offsets: What a step in each direction adds to a cell.
@@ -186,14 +188,14 @@ class Band:
         self._arena = arena
         self._top = top
         self._bottom = bottom
-        self.row = arena.width + 1
-        cell_count = self.row * (bottom - top)
-        cells_above = self.row * top
+        self.row_length = arena.width + 1
+        cell_count = self.row_length * (bottom - top)
+        cells_above = self.row_length * top
         all_cells = (1 << cell_count) - 1
         floor, turning_tiles = _floor_and_turning_tiles(arena)
         self.floor = (floor >> cells_above) & all_cells
         self.turning_tiles = (turning_tiles >> cells_above) & all_cells
-        self.offsets = -self.row, 1, self.row, -1
+        self.offsets = -self.row_length, 1, self.row_length, -1
         cache_size = _CACHED_RESULTS if cell_count <= _MOST_CELLS_TO_CACHE else 0
         # These results are larger than the first steps, so fewer of them are kept.
         self._untouched = lru_cache(cache_size // 4)(self._find_untouched)
@@ -201,7 +203,7 @@ class Band:
 
     def cell(self, tile: Tile) -> int:
         """Return the position of a tile's bit."""
-        return (tile[1] - self._top) * self.row + tile[0]
+        return (tile[1] - self._top) * self.row_length + tile[0]
 
     def free(self, adversaries: tuple[Agent, ...], rounds: int) -> list[int]:
         """Return for each round the tiles on which the avatar's head cannot meet any adversary.
@@ -209,11 +211,12 @@ class Band:
         To stay on the safe side, every adversary takes every way, never leaves the board, and is
         as long as the longest of them.
         """
-        top, bottom, row = self._top, self._bottom, self.row
+        top, bottom, row = self._top, self._bottom, self.row_length
         length = max([len(adversary.body) for adversary in adversaries], default=0)
         starts = [each.head_and_neck for each in adversaries if top <= each.body[0][1] < bottom]
         free = list(self._untouched(tuple(starts), length, rounds))
-        # The tiles that a body covers now are in the way too, until its tail has passed them.
+        # The tiles that a body covers now are in the way too, until its tail has passed them. The
+        # whole body blocks round 0, all but its last tile blocks round 1, and so on.
         for body, _ in adversaries:
             covered = 0  # the tiles from the head to this one
             last_round = len(body)
@@ -230,7 +233,7 @@ class Band:
 
         A step is viable if its tile is free, and the next round has a viable step from there.
         """
-        row, turning_tiles = self.row, self.turning_tiles
+        row, turning_tiles = self.row_length, self.turning_tiles
         up = right = down = left = free[-1]
         viable = [(up, right, down, left)]
         for free_tiles in reversed(free[:-1]):
@@ -267,7 +270,7 @@ class Band:
             for way in ways(self._arena, start):
                 leaving[way] |= 1 << self.cell(start.head)
         up, right, down, left = leaving.values()
-        row, floor, turning_tiles = self.row, self.floor, self.turning_tiles
+        row, floor, turning_tiles = self.row_length, self.floor, self.turning_tiles
         heads_by_round = []
         untouched = []
         taken = 0
@@ -294,7 +297,10 @@ class Band:
 
 
 def band_around(arena: Arena, row: int, reach: int) -> Band:
-    """Return a band with all rows within `reach` of `row`, so that a tall map costs no more."""
+    """Return a band with all rows within `reach` of `row`.
+
+    Leaving out the other rows keeps the sets of tiles small, however tall the map is.
+    """
     top = max(0, row - reach) // _BAND_ROWS * _BAND_ROWS
     bottom = (row + reach) // _BAND_ROWS * _BAND_ROWS + _BAND_ROWS
     return _cached_band(arena, top, min(arena.height, bottom))

@@ -22,7 +22,7 @@ from shield.submdp.bodies import body_cache
 from shield.submdp.layer import Indices, Tiles, Values, tile_number
 
 Table = Values
-"""An array [round, spot]. Row r belongs to the move that ends at the start of round r."""
+"""An array [round, spot]. Row r describes the moves that lead from round r - 1 to round r."""
 
 # A chance above 0 is rounded up to at least this. If it underflowed to 0, a tile would look safe.
 _LEAST_CHANCE = 1e-200
@@ -42,6 +42,7 @@ class Spots:
     def of(self, tiles: Tiles) -> Indices:
         """Return the spot of each tile number in an array."""
         nearest = self._tiles.searchsorted(tiles).clip(max=self.count - 1)
+        # The product is 0 for a tile that the avatar's head cannot reach.
         spots: Indices = nearest * (self._tiles[nearest] == tiles)
         return spots
 
@@ -98,14 +99,16 @@ class _Group:
     ) -> None:
         starts = [agent.head_and_neck for agent in members.values()]
         number_of = {start: number for number, start in enumerate(dict.fromkeys(starts), start=1)}
-        self._graph = body_cache(situation.arena, behaviour).graph_of(number_of, rounds, math.inf)
+        self._graph = body_cache(situation.arena, behaviour).graph_of(
+            list(number_of), rounds, math.inf
+        )
         self._members = list(members)
         self._starts = np.array([number_of[start] for start in starts])
         self._heads = spots.of(self._graph.tiles[0])
         # The spots of each member's body without its head, as [member, part], from the tail on.
-        tails = [[tile_number(tile) for tile in agent.body[:0:-1]] for agent in members.values()]
-        self._tails = spots.of(np.array(tails, np.int32))
-        self._length = 1 + self._tails.shape[1]
+        rest = [[tile_number(tile) for tile in agent.body[:0:-1]] for agent in members.values()]
+        self._behind_heads = spots.of(np.array(rest, np.int32))
+        self._length = 1 + self._behind_heads.shape[1]
 
     def add_exposure(self, total: Table, without: Collection[int]) -> None:
         """Add to `total` the exposure to all members whose index is not in `without`."""
@@ -113,16 +116,16 @@ class _Group:
         if not counted.any():
             return
         graph, length = self._graph, self._length
-        rows, spots = total.shape
+        rows, spot_count = total.shape
 
         # Row `length + r` holds the expected number of heads on each spot in round r. The rows
         # before it stand for the past: each tile of a body is where its head was some rounds ago.
-        heads = np.zeros((length + rows, spots))
-        np.add.at(heads, (np.arange(1, length), self._tails[counted]), 1.0)
+        heads = np.zeros((length + rows, spot_count))
+        np.add.at(heads, (np.arange(1, length), self._behind_heads[counted]), 1.0)
         distribution = np.bincount(self._starts[counted], minlength=graph.size).astype(float)
         may_underflow = self._may_underflow(rows)
         for round_ in range(rows):
-            heads[length + round_] = np.bincount(self._heads, distribution, spots)
+            heads[length + round_] = np.bincount(self._heads, distribution, spot_count)
             distribution = graph.next_distribution(distribution)
             if may_underflow:
                 np.maximum(distribution, _LEAST_CHANCE, out=distribution, where=distribution > 0)
@@ -135,13 +138,14 @@ class _Group:
     def threats(self, presence: Table) -> list[tuple[int, float]]:
         """Return each member's index, with the sum of its own exposure times `presence`.
 
-        Calling `add_exposure` for each member would give the same. This does its steps in reverse
-        order, so that one pass backwards in time serves all members.
+        Calling `add_exposure` for each member would give the same, with one pass forwards in time
+        per member. This method instead computes the expected threat from every body, in one pass
+        backwards in time, and then looks up each member's start.
         """
         graph, length = self._graph, self._length
-        rows, spots = presence.shape
+        rows, spot_count = presence.shape
         # The threat that comes from a head on each spot, with the rows of `add_exposure`'s `heads`.
-        threat_of_head = np.zeros((length + rows, spots))
+        threat_of_head = np.zeros((length + rows, spot_count))
         for offset in range(length + 1):
             threat_of_head[offset : offset + rows] += presence
         # The expected threat of each body, from the present round on.
@@ -149,8 +153,8 @@ class _Group:
         for round_ in reversed(range(rows)):
             future_threat = (graph.chances * future_threat.take(graph.successors)).sum(axis=0)
             future_threat += threat_of_head[length + round_].take(self._heads)
-        threat_of_tails = threat_of_head[np.arange(1, length), self._tails].sum(axis=1)
-        threats = future_threat[self._starts] + threat_of_tails
+        threat_behind_heads = threat_of_head[np.arange(1, length), self._behind_heads].sum(axis=1)
+        threats = future_threat[self._starts] + threat_behind_heads
         return list(zip(self._members, threats.tolist(), strict=True))
 
     def _may_underflow(self, rounds: int) -> bool:

@@ -33,7 +33,8 @@ from shield.submdp.layer import Node
 
 # After a model has been solved, the next one to be solved may be about this many times as large.
 # A smaller factor solves more models in vain. A larger one more often solves a model that is much
-# larger than necessary. The bounds are valid for any factor, but another changes seeded games.
+# larger than necessary. The bounds are valid for any factor, but changing it changes seeded
+# games.
 _GROWTH = 8
 
 
@@ -41,7 +42,7 @@ class Refinement:
     """Builds the bounded models of one situation, for any horizon up to `horizon`.
 
     The search for the longest horizon asks for several horizons in turn. One object serves them
-    all, so that the escape routes' tiles and the agents' graphs are computed only once.
+    all, so that the free tiles of `Escapes` and the agents' graphs are computed only once.
     """
 
     def __init__(self, situation: Situation, horizon: int, limit: BoundsLimit) -> None:
@@ -74,7 +75,7 @@ class _AvatarReach:
     """Where the avatar can go if it takes one of some tasks, and whom it may meet there.
 
     Attributes:
-        avatar: The graph of the avatar's bodies, with one start node for each of `tasks`.
+        graph: The graph of the avatar's bodies, with one start node for each of `tasks`.
         spots: A numbering of the tiles that the avatar's head can reach.
         heads: The spot of each body's head.
         rounds: The number of rounds to follow. It is less than was asked for if the graph was cut
@@ -95,11 +96,11 @@ class _AvatarReach:
             return [copies[decision.tasks.index(task)] for task in tasks]
 
         key = situation.avatar, tasks
-        self.avatar = cache.graph(key, make_starts, refinement.rounds, self.limit.bodies)
-        self.spots = Spots(self.avatar.tiles[0])
-        self.heads = self.spots.of(self.avatar.tiles[0])
-        rounds_alive = int(self.avatar.reachable[:, 1:].any(axis=1).sum())
-        self.rounds = min(rounds_alive, self.avatar.depth)
+        self.graph = cache.graph(key, make_starts, refinement.rounds, self.limit.bodies)
+        self.spots = Spots(self.graph.tiles[0])
+        self.heads = self.spots.of(self.graph.tiles[0])
+        rounds_alive = int(self.graph.reachable[:, 1:].any(axis=1).sum())
+        self.rounds = min(rounds_alive, self.graph.depth)
         self.crowd = Crowd(situation, refinement.escapes.in_reach, self.spots, self.rounds)
         self.exposed = (self.crowd.exposure(self.rounds) > 0).take(self.heads, axis=1)
 
@@ -117,7 +118,8 @@ class _ProductsOfHorizon:
     def __init__(self, reach: _AvatarReach, rounds: int) -> None:
         self._reach = reach
         exposed = reach.exposed[: rounds + 1]
-        self._avatar = avatar_track(reach.avatar, exposed, complete=len(exposed) > rounds)
+        reaches_the_horizon = len(exposed) == rounds + 1
+        self._avatar = avatar_track(reach.graph, exposed, complete=reaches_the_horizon)
         self._may_be_trapped = may_be_trapped(self._avatar)
 
     def __iter__(self) -> Iterator[Product]:
@@ -136,7 +138,7 @@ class _ProductsOfHorizon:
                 break
             if near and states > next_size_to_yield:
                 yield self._product(near)
-                # A limit with `small` 0 asks for every product.
+                # The tests set `small` to 0 in order to get every product.
                 next_size_to_yield = _GROWTH * states if limit.small else 0
             near = with_one_more
         yield self._product(near)
@@ -186,13 +188,17 @@ class _ProductsOfHorizon:
         depth = min(track.depth for track in (avatar, *near.values()))
         exposure = reach.crowd.exposure(depth, without=near).take(reach.heads, axis=1)
         on_board = sum(adversary is not None for adversary in reach.situation.adversaries)
+        # Winning lowers the risk only for an avatar that may be trapped by its own body. Any other
+        # avatar is safe once no adversary can touch it, so its model may forget harmless ones. OUT
+        # then no longer means that an adversary has left, and so it must not count as a win.
         forgets = not self._may_be_trapped
-        can_win = self._may_be_trapped and 0 < on_board == len(near)
+        all_are_near = 0 < on_board == len(near)
+        can_win = all_are_near and not forgets
 
         # The two bounds can differ for three reasons. Without any of them the product is exact.
         pays_exposure = exposure[avatar.kept[: depth + 1]].any()
         ends_in_danger = (avatar.kept[depth] & avatar.matters[depth]).any()
-        differ_about_winning = not (can_win or forgets)
+        only_lower_bound_wins = self._may_be_trapped and not all_are_near
         return Product(
             tasks=reach.tasks,
             avatar=avatar,
@@ -202,5 +208,5 @@ class _ProductsOfHorizon:
             forgets=forgets,
             can_win=can_win,
             states=self._states(near),
-            is_exact=not (pays_exposure or ends_in_danger or differ_about_winning),
+            is_exact=not (pays_exposure or ends_in_danger or only_lower_bound_wins),
         )

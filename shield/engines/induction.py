@@ -25,7 +25,7 @@ from shield.submdp.layer import OUT, Layer, Mask, Transitions, Values
 from shield.submdp.unfolding import SubMdp
 
 _HEAD = (0,)
-"""The parts of a body that a collision concerns, if it concerns only the head."""
+"""A list of body parts that holds only the head, as an argument for `_collisions`."""
 
 # numpy finds the true entries of a flat mask faster than those of a mask with two axes, but
 # flattening costs two more calls. Timing both on sparse masks puts the break-even near this size.
@@ -71,7 +71,7 @@ def solve_bounded(mdp: BoundedMdp) -> Bounds:
         values = _bounded_values(mdp.product, has_adversaries=bool(mdp.situation.adversaries))
         by_task = values[1:]  # The avatar's bodies after OUT are its copies: one for each task.
         # In round 0, an adversary's layer is OUT and then its real body, or only OUT if it cannot
-        # touch the avatar. Either way, the last combination of bodies is the start.
+        # touch the avatar. So the start has the last index on every adversary's axis.
         by_task_and_combination = by_task.reshape(len(by_task), -1, by_task.shape[-1])
         at_the_start = by_task_and_combination[:, -1].clip(max=1).tolist()
         for task, bounds in zip(mdp.product.tasks, at_the_start, strict=True):
@@ -86,10 +86,12 @@ def _bounded_values(product: Product, has_adversaries: bool) -> Values:
     exact, that axis has length 1, and one value serves as both.
     """
     avatar = product.avatar
+    # The most threatening adversary gets the last of the agents' axes. Adversaries do not affect
+    # each other, so any order gives the same values, up to rounding.
     tracks = avatar, *reversed(product.near.values())
     layers = list(zip(*[track.layers for track in tracks], strict=False))
     bound_count = 1 if product.is_exact else 2
-    near_are_out = slice(None), *[0] * len(product.near)
+    near_are_out = slice(None), *[0] * len(product.near)  # the index [:, 0, ..., 0]
 
     # What lies beyond the model's last round counts as safe in the lower bound, and as a crash in
     # the upper bound.
@@ -100,18 +102,18 @@ def _bounded_values(product: Product, has_adversaries: bool) -> Values:
             values = bellman_backup(values, layers[round_], layers[round_ + 1])
         bodies = avatar.bodies[round_]
 
-        # A body with an escape route is safe. OUT is set to 0 here too, but the next backup makes
-        # it a crash again.
+        # A body with an escape route is safe. This also sets the avatar's OUT to 0, which does no
+        # harm: `bellman_backup` sets it to 1 before using it.
         values[~avatar.matters[round_].take(bodies)] = 0.0
 
         # The lower bound counts the game as won once the near adversaries are OUT. The upper bound
-        # may only do so if there are no others.
+        # does so only if they have really left and there are no others: see `Product.can_win`.
         if has_adversaries:
             won = values[near_are_out]  # type: ignore[index]
             if product.can_win:
                 won[:] = 0.0
             else:
-                won[:, 0] = 0.0
+                won[:, 0] = 0.0  # `won` is indexed [avatar's body, bound], and 0 is the lower one.
 
         # The upper bound pays for the chance of meeting a far adversary in this round.
         exposure = product.exposure[round_].take(bodies)
@@ -140,7 +142,8 @@ def bellman_backup(values: Values, before: Sequence[Layer], after: Sequence[Laye
         adversary = after[axis]
         pairs = values.swapaxes(1, axis)  # a view, indexed [avatar, this adversary, ...]
 
-        # An adversary that runs into the avatar's side leaves the board.
+        # An adversary that runs into the avatar's side leaves the board. It cannot hit the tail
+        # from behind, as it would have to come from the tile that the tail has only just left.
         sides = _sides_in_the_way(adversary, avatar)
         if sides:
             value_once_out = pairs[:, :1].copy()

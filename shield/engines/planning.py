@@ -1,7 +1,7 @@
 """Choosing the model that answers a question, and having an engine solve it.
 
 Without `lower_horizon`, the model is the whole product of all agents, or the question is refused.
-With `lower_horizon`, as in a game, the first of these that works gives the answer:
+With `lower_horizon`, which the Snake game uses, the first of these that works gives the answer:
 
 1. No model, if every task has an escape route. All risks are then 0. Only numpy takes this step.
 2. The whole product at the horizon that was asked for.
@@ -10,7 +10,8 @@ With `lower_horizon`, as in a game, the first of these that works gives the answ
 4. The whole product at the longest horizon that fits.
 5. Horizon 1, with one small model for each adversary.
 
-The choice is made in the same way for both engines, so that a seed gives the same game on either.
+Steps 2 to 5 are the same for both engines, so that a seed gives the same game on either. Only above
+horizon 30 do their size limits differ: see `game_limit`.
 docs/bounds.md explains escape routes and bounds.
 """
 
@@ -142,8 +143,9 @@ def _longest_conclusive_model(question: Question, longer_than: int) -> Conclusiv
     if best:
         return best
 
-    # This is a bisection that splits a third of the way down, and so tries long horizons first.
-    # It can miss the longest, because bounds may be conclusive above a horizon where they are not.
+    # This is a bisection. It splits each interval a third below its upper end, and so tries long
+    # horizons first. It can miss the longest conclusive horizon, because bounds that fail at one
+    # horizon may still be conclusive at a longer one.
     longest_answered, shortest_failed = longer_than, settings.horizon
     while shortest_failed - longest_answered > 1:
         horizon = shortest_failed - max(1, (shortest_failed - longest_answered) // 3)
@@ -232,7 +234,8 @@ def least_risk(situation: Situation, horizon: int, limit: SizeLimit) -> float:
         ModelTooLarge: Not even horizon 1 fits the limit.
     """
     decision = next_decision(situation.arena, situation.avatar)
-    unfold(situation, 1, limit)  # This raises the same error whether or not a route exists.
+    # Check the size first, so that the shortcut below never changes whether this function raises.
+    unfold(situation, 1, limit)
     if Escapes(situation, decision, horizon).from_any_task():
         return 0.0
     forecast = induction.solve(unfold(situation, horizon, limit, lower_horizon=True))
@@ -240,7 +243,10 @@ def least_risk(situation: Situation, horizon: int, limit: SizeLimit) -> float:
 
 
 def warm_engine_up(engine: EngineName) -> None:
-    """Solve a tiny model, so that the first real question waits for no import and no template."""
+    """Solve a tiny model, so that the first real question is not slowed by loading.
+
+    This loads the engine's modules and, for Storm, the templates of the PRISM program.
+    """
     arena = Arena(["...", "..."], robots=True)
     situation = Situation(arena, Agent(((0, 0),)), (Agent(((2, 1),)),))
     solve_with(engine, Question(situation, Settings(2), lower_horizon=False))

@@ -1,7 +1,7 @@
 """A cache of the bodies and layers that agents can have in one arena.
 
-A map can have millions of possible bodies, so a body is only created when some question reaches
-it. Later questions meet mostly the same bodies and layers again, and find them here. The cache
+A map can have millions of possible bodies, so a body is only created when some model reaches
+it. Later models meet mostly the same bodies and layers again, and find them here. The cache
 holds no risks.
 """
 
@@ -48,8 +48,8 @@ if hasattr(os, "register_at_fork"):
 class BodyCache:
     """Creates and keeps the nodes, layers and graphs of all agents with one arena and behaviour.
 
-    Each body has exactly one node in the cache, so nodes can be compared by identity. The one
-    exception are the avatar's copies, which `one_copy_per_task` explains.
+    Each body has exactly one node in the cache, so nodes can be compared by identity. The only
+    exceptions are the avatar's copies, which `one_copy_per_task` explains.
     """
 
     def __init__(self, arena: Arena, behaviour: Behaviour) -> None:
@@ -107,7 +107,7 @@ class BodyCache:
         return self._task_copies[avatar]
 
     def graph_of(self, agents: Iterable[Agent], rounds: int, most_bodies: float) -> BodyGraph:
-        """Return the graph of all bodies that the agents can reach, within BodyGraph's limits."""
+        """Return the graph of all bodies that the agents can reach. See `graph` for the limits."""
         key = tuple(agents)
         return self.graph(key, lambda: list(map(self.start, key)), rounds, most_bodies)
 
@@ -121,7 +121,8 @@ class BodyCache:
         """Return the graph of all bodies that can be reached from some start nodes.
 
         `key` identifies the start nodes. `make_starts` creates them, and is only called if the
-        graph is not in the cache yet.
+        graph is not in the cache yet. The search ends after `rounds` rounds, or once it has found
+        more than `most_bodies` bodies.
         """
         with CACHE_LOCK:
             self.forget_if_full()

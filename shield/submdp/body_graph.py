@@ -28,27 +28,31 @@ class BodyGraph:
         chances: The probability of each of those moves. It is 0 for a repeated move.
         reachable: Whether the agent can have a body in a round, as an array [round, body].
         by_branching: OUT, and then all other bodies from those with the most moves to those with
-            the fewest. A layer in this order has the shortest rows of transitions.
+            the fewest. A row of transitions ends at the last body that has an entry in it, so
+            this order makes a layer's rows as short as possible.
     """
 
     def __init__(
         self,
         starts: Sequence[Node],
-        successors_of: Callable[[Sequence[Node]], Sequence[Node]],
+        expand: Callable[[Sequence[Node]], Sequence[Node]],
         rounds: int,
         most_bodies: float,
     ) -> None:
-        """Search for `rounds` rounds, or until more than `most_bodies` bodies have been found."""
+        """Search for `rounds` rounds, or until more than `most_bodies` bodies have been found.
+
+        `expand` returns the nodes that some nodes lead to in one round.
+        """
         seen = {OUT, *starts}
         expanded = [OUT]
         frontier = list(starts)
         self.depth = 0
         while self.depth < rounds:
-            # With an empty frontier every body is known, so further rounds add nothing to the size.
+            # The limit is ignored once the frontier is empty, as further rounds then add no body.
             if frontier and len(seen) > most_bodies:
                 break
             expanded += frontier
-            frontier = [node for node in successors_of(frontier) if node not in seen]
+            frontier = [node for node in expand(frontier) if node not in seen]
             seen.update(frontier)
             self.depth += 1
 

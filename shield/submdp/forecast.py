@@ -78,7 +78,7 @@ class Forecast(NamedTuple):
         )
         if not is_same_game:
             return None
-        risk = _risks_at(table, now, tasks=self.bounds.at_most)
+        risk = _risks_at(table, now, tasks=self.bounds.at_most.keys())
         return _checked_copy(risk, risk)
 
 
@@ -118,6 +118,7 @@ def forecast_of(mdp: SubMdp, risks_by_round: Iterable[Values], states: int) -> F
         has_bitten_itself = avatar.size == 1  # Only OUT is left in its layer.
         if not has_bitten_itself:
             indices = [layer.indices() for layer in adversaries]
+            # The nodes after OUT are the avatar's copies, which all have the same body.
             tables[avatar.nodes[1].agent] = RiskTable(indices, risks)
     risk = _risks_at(tables[mdp.situation.avatar], mdp.situation, mdp.decision.tasks)
     return Forecast(mdp.situation, mdp.horizon, Bounds(risk, risk), states, tables)
@@ -131,4 +132,5 @@ def mark_won(values: Values) -> None:
     """
     adversaries = values.ndim - 1
     if adversaries:
+        # This is `values[:, 0, ..., 0]`. Transposing puts the adversaries' axes first.
         values.T[(0,) * adversaries] = 0.0

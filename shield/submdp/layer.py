@@ -55,7 +55,7 @@ class Node:
         head: The number of the head's tile.
         tiles: The packed numbers of all tiles, head first. They are kept as bytes because
             joining bytes is the fastest way to make one array of many bodies.
-        on_crossing: Whether the head is on a decision tile.
+        on_crossing: Whether the head is on a decision tile. For robots that includes corners.
         successors: The node that each possible move leads to. The tuple is empty until a
             `BodyCache` expands this node.
         chances: The probability of each of those moves.
@@ -94,7 +94,10 @@ def tile_array(nodes: Sequence[Node]) -> Tiles:
 
 
 def transitions_between(nodes: Sequence[Node], next_nodes: Sequence[Node]) -> Transitions:
-    """Return the moves of `nodes` as arrays, with one row for each n-th move.
+    """Return the moves of `nodes` as arrays.
+
+    The moves of a body are its alternatives in one round. Row 0 holds the first alternative of each
+    body, row 1 the second, and so on.
 
     Row n is a pair `(targets, chances)`. The n-th move of `nodes[i]` leads to
     `next_nodes[targets[i]]`, and has the probability `chances[i]`. A successor that is missing
@@ -102,9 +105,10 @@ def transitions_between(nodes: Sequence[Node], next_nodes: Sequence[Node]) -> Tr
 
     Bodies differ in how many moves they have. A row ends at the last body that has an n-th move.
     An earlier body without an n-th move repeats its first move with probability 0, which changes
-    neither an expectation nor a minimum over its moves.
+    neither an expectation nor a minimum over its moves. For example, if three bodies have 1, 2 and
+    1 moves, row 0 has three entries. Row 1 has two, and the first of them has probability 0.
     """
-    index_of = dict(zip(next_nodes, count())).get
+    index_of = dict(zip(next_nodes, count())).get  # Its default below is 0, the index of OUT.
     successor_rows = zip_longest(*[node.successors for node in nodes])
     chance_rows = zip_longest(*[node.chances for node in nodes], fillvalue=0.0)
     rows: list[tuple[Indices, Values]] = []
@@ -161,6 +165,7 @@ class Layer:
             # A body follows its head, so each part is now where the part before it was.
             behind_the_head = previous.tiles_by_part[:-1]
         else:
+            # The slices leave out the head, which is part 0, and OUT, which is body 0.
             behind_the_head = [set(tiles) for tiles in self.tiles[1:, 1:].tolist()]
         self.tiles_by_part: list[set[int]] = [self.heads, *behind_the_head]
 

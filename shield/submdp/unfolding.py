@@ -49,7 +49,7 @@ def unfold(
 ) -> SubMdp:
     """Return the sub-MDP of a situation for a horizon.
 
-    If that model passes `limit`, ModelTooLarge is raised. With `lower_horizon`, the result is
+    If that model exceeds `limit`, ModelTooLarge is raised. With `lower_horizon`, the result is
     instead the model of the longest horizon that fits, provided that horizon 1 does.
     """
     # An adversary's layer normally has at least two nodes: a body, and OUT. So a large crowd can
@@ -80,13 +80,14 @@ def _unfold(situation: Situation, horizon: int, limit: SizeLimit, lower_horizon:
         layers = list(map(BodyCache.next_layer, caches, layers))
         sizes = [layer.size for layer in layers]
         round_states = math.prod(sizes)
-        passes_the_limit = (
+        exceeds_the_limit = (
             total_states + round_states > limit.states
             or states_kept_for_lookups + round_states > limit.states_in_a_round
             or max(sizes) > most_bodies
         )
+        # A small first round is accepted under any limit, so that horizon 1 stays possible.
         is_exempt = round_ == 1 and round_states <= ONE_ROUND_STATES
-        if passes_the_limit and not is_exempt:
+        if exceeds_the_limit and not is_exempt:
             horizon_that_fits = max(0, round_ - 1 - decision.rounds)
             if not (lower_horizon and horizon_that_fits):
                 raise _too_large(horizon, horizon_that_fits, limit)
@@ -100,7 +101,7 @@ def _unfold(situation: Situation, horizon: int, limit: SizeLimit, lower_horizon:
 
 
 def _too_large(horizon: int, fits: int, limit: SizeLimit) -> ModelTooLarge:
-    """Return the error for a model that passes the limit. `fits` is 0 if no horizon fits."""
+    """Return the error for a model that exceeds the limit. `fits` is 0 if no horizon fits."""
     remedy = (
         f"the largest horizon that fits is {fits}"
         if fits

@@ -40,11 +40,13 @@ def solve_bounded(mdp: BoundedMdp, text: str | None = None) -> Forecast:
     """Return both bounds of a bounded model. `text` is its program, if already rendered."""
     near = mdp.situation.among(mdp.near)  # The program has variables only for these adversaries.
     tasks = mdp.decision.tasks
+    # PROPERTY is the probability of a crash, which in a bounded model is the lower bound.
     model, states, (lower, upper) = _model_check(near, text or render(mdp), [PROPERTY, UPPER])
     starts = list(states.of_tasks(0, (near.avatar, *near.adversaries), tasks))
 
     def by_task(result: Any) -> dict[Direction, float]:
-        # NaN makes the shield refuse the answer. The upper bound is a sum, and may pass 1.
+        # A missing state gives NaN, for which the shield raises EngineFailure. The upper bound is a
+        # sum of probabilities, and may exceed 1.
         return {
             task: math.nan if state is None else min(result.get_value(state), 1.0)
             for task, state in zip(tasks, starts, strict=True)
@@ -118,21 +120,28 @@ class _StateFinder:
     def of_tasks(
         self, round_: int, agents: Agents, tasks: Sequence[Direction]
     ) -> Iterator[int | None]:
-        """Yield for each task the state in which the avatar is bound to it, or None if none is."""
+        """Yield for each task the state in which the avatar must take it.
+
+        The result is None for a task if Storm has not built that state.
+        """
         valuation = self._valuation({"time": round_})
+        # The program sets `bumped` when the avatar runs into a body.
         valuation[self._manager.get_variable("bumped")] = self._manager.boolean(False)
-        for seat, agent in enumerate(agents):
-            valuation |= self._agent_valuation(seat, agent, round_)
+        for index, agent in enumerate(agents):
+            valuation |= self._agent_valuation(index, agent, round_)
         for task in tasks:
             task_number = DIRECTIONS.index(task) + 1  # In the program, 0 means no task.
             yield self._lookup.lookup(valuation | self._valuation({"task": task_number}))
 
-    def _agent_valuation(self, seat: int, agent: Agent | None, round_: int) -> dict[Any, Any]:
-        """Return the values of one agent's variables: its tiles and its heading."""
-        key = seat, agent, round_
+    def _agent_valuation(self, index: int, agent: Agent | None, round_: int) -> dict[Any, Any]:
+        """Return the values of one agent's variables: its tiles and its heading.
+
+        The round is needed because in round 0 every heading has the special value START.
+        """
+        key = index, agent, round_
         if key not in self._agent_valuations:
-            name = agent_name(seat)
-            tiles = self._numbering.body(agent, self._lengths[seat])
+            name = agent_name(index)
+            tiles = self._numbering.body(agent, self._lengths[index])
             values = {f"{name}{part}": tile for part, tile in enumerate(tiles)}
             values[f"{name}_heading"] = self._numbering.heading(agent, round_)
             self._agent_valuations[key] = self._valuation(values)
