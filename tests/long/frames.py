@@ -38,6 +38,9 @@ def measure(name, seconds=SECONDS):
     game = GameScreen(NewGames(set_up(options), Presentation()), Presentation().looks)
     window, clock = Window(["storm"], game), pygame.time.Clock()
     window.window.size = 1920, 1080
+    # The picture is still until Storm has started, so those frames would flatter the result.
+    while not (game.timeline and game.timeline.state.round):
+        window.frame(clock.tick(FRAMES_PER_SECOND) / 1000)
     times, waiting = [], 0
     for frame in range(1, 1 + round(seconds * FRAMES_PER_SECOND)):
         for kind in (pygame.KEYDOWN, pygame.KEYUP) * (frame % (5 * FRAMES_PER_SECOND) == 0):
