@@ -9,7 +9,7 @@ from typing import Any
 from shield.errors import UnusableModel
 from shield.models.environment.dynamics import Transition
 from shield.models.simulator import messages
-from shield.models.simulator.copying.copies import TrackedEnvironment, blank_copy
+from shield.models.simulator.copying.copies import TrackedEnvironment, blank_copy, fill
 from shield.models.simulator.copying.freezing import Surroundings
 from shield.models.simulator.copying.placeholders import IgnoredValue
 from shield.models.simulator.copying.states import State, Store
@@ -54,10 +54,11 @@ class _Setting:
         return TrackedEnvironment(surroundings, self._simulator, self._store)
 
     def copy_in(self, state: State) -> Any:
-        """Return a new copy of the environment in a state."""
-        copy = self._blank_copy()
-        copy.write(state, self.constants.objects)
-        return copy.env
+        """Return a new copy of the environment in a state, without its ignored attributes."""
+        copy = blank_copy(self._env, self.constants.values)
+        fill(copy, state.snapshot, self.constants.objects)
+        vars(copy).update({name: IgnoredValue(name) for name in state.ignored.names})
+        return copy
 
 
 class SimulatedDynamics:
@@ -220,9 +221,7 @@ class SimulatedDynamics:
 
     def for_rules(self, state: State) -> Any:
         """Return a copy of the environment in a state. Its ignored attributes cannot be used."""
-        copy = self._current_setting().copy_in(state)
-        vars(copy).update({name: IgnoredValue(name) for name in state.ignored.names})
-        return copy
+        return self._current_setting().copy_in(state)
 
     def identify(self, state: State, action: Hashable, seen: Transition) -> Sequence[Transition]:
         """Return the transitions that a real step may have been. Here it is known in full."""
@@ -237,6 +236,14 @@ class SimulatedDynamics:
     def advice(self) -> str:
         """Return a suggestion for `ignore` or `constant`, or an empty text if there is none."""
         return self._hints.advice()
+
+    def explain_change(self, before: State, after: State) -> str:
+        """Say which attributes were changed without a step, and what to do about it."""
+        names = messages.differing_names(before, after)
+        return (
+            f"The attributes that changed are {names}. If render changes them, and they have no "
+            "effect on what is unsafe, add them to ignore"
+        )
 
     def explain_mismatch(self, state: State, action: Hashable, seen_state: State) -> str:
         """Say how a real step differs from the listed ones, and what the cause may be."""

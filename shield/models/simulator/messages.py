@@ -57,14 +57,11 @@ def explain_mismatch(
             "The attributes are as listed, but the step differs in whether it ends the episode, or "
             "in what the rules make of it."
         )
-    other_causes = (
-        "a wrapper inside the shield changes the actions or the rewards, or other code (such as "
-        "render) changes attributes between steps, or step depends on something outside its "
-        "attributes"
-    )
+    causes = [
+        "step depends on something outside its attributes",
+        "a wrapper or other code changes attributes between steps",
+        "render changes an attribute, which then belongs in ignore",
+    ]
     if ignore:
-        return (
-            f"{difference} Probably one of ignore={list(ignore)} does have an effect, and must be "
-            f"taken out of ignore. If not, {other_causes}."
-        )
-    return f"{difference} Either {other_causes}."
+        causes.insert(0, f"one of ignore={list(ignore)} does have an effect, and must be taken out")
+    return f"{difference} The possible causes are: {'; '.join(causes)}."

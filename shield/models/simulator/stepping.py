@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Callable
 from typing import Any
 
@@ -18,7 +19,7 @@ from shield.models.simulator.copying.freezing import (
 )
 from shield.models.simulator.copying.states import State
 from shield.models.simulator.copying.thawing import Thawer
-from shield.models.simulator.draws.branching import every_way
+from shield.models.simulator.draws.branching import NOT_REPEATABLE, every_way
 from shield.models.simulator.draws.uniform import Uniform
 from shield.models.simulator.guards.constants import Constants
 from shield.models.simulator.guards.culprit import line_that_changes
@@ -26,6 +27,13 @@ from shield.models.simulator.guards.global_state import GlobalState
 from shield.models.simulator.guards.randomness import GlobalGenerators, NoSystemRandomness
 from shield.models.simulator.locations import raising_line
 from shield.values import shown
+
+_REPEAT_FIRST, _REPEAT_EVERY = 20, 100
+"""The first listings, and later one in so many, are made twice. If the two differ, step has an
+input that no guard can see. This check costs about 1% of the time."""
+
+_Way = tuple[float, tuple[State, Any, bool, Any, Any]]
+"""A probability, and the other fields of a Transition."""
 
 
 class _GlobalsChanged(Exception):
@@ -52,6 +60,7 @@ class Stepper:
         self._constants = constants
         self._global_state = global_state
         self._generators = GlobalGenerators(global_state.generators)
+        self._listings = 0
 
     def transitions(self, state: State, action: int) -> list[Transition]:
         """Return one transition for each way in which the step's random draws can fall.
@@ -65,6 +74,9 @@ class Stepper:
         generators.note_states()
         try:
             ways = self._every_way(state, action)
+            self._listings += 1
+            if self._listings <= _REPEAT_FIRST or self._listings % _REPEAT_EVERY == 0:
+                _require_same_ways(ways, self._every_way(state, action))
             if generators.has_changed():
                 raise _GlobalsChanged
         except BaseException as error:
@@ -76,7 +88,7 @@ class Stepper:
             raise
         return [Transition(probability, *outcome) for probability, outcome in ways]
 
-    def _every_way(self, state: State, action: int) -> list[tuple[float, tuple[Any, ...]]]:
+    def _every_way(self, state: State, action: int) -> list[_Way]:
         with NoSystemRandomness():
             return every_way(lambda: self._step_once(state, action))
 
@@ -123,6 +135,18 @@ class Stepper:
         finally:
             self._generators.undo()
             self._global_state.undo()
+
+
+def _require_same_ways(first: list[_Way], second: list[_Way]) -> None:
+    """Refuse a step whose two listings differ in where they lead."""
+
+    def destinations(ways: list[_Way]) -> Counter[tuple[float, State, bool]]:
+        return Counter(
+            (probability, after, terminated) for probability, (after, _, terminated, _, _) in ways
+        )
+
+    if destinations(first) != destinations(second):
+        raise UnusableModel(NOT_REPEATABLE)
 
 
 def _detached(value: Any) -> Any:

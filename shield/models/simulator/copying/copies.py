@@ -8,7 +8,8 @@ from typing import Any
 from shield.errors import UnusableModel
 from shield.models.simulator.copying import kinds
 from shield.models.simulator.copying.freezing import Surroundings
-from shield.models.simulator.copying.states import Snapshot, State, Store
+from shield.models.simulator.copying.states import Part, Snapshot, State, Store
+from shield.models.simulator.copying.thawing import Thawer
 from shield.models.simulator.copying.tracker import Tracker
 from shield.models.simulator.description import Simulator
 
@@ -45,6 +46,19 @@ def blank_copy(env: Any, constants: Mapping[str, Any]) -> Any:
             )
         vars(copy)["_np_random"] = kinds.STAND_INS[type(generator)]
     return copy
+
+
+def fill(copy: Any, snapshot: Snapshot, constants: Sequence[Any]) -> None:
+    """Give a blank copy the attributes of a snapshot. For one use, a Tracker is too slow."""
+    attributes = vars(copy)
+    # Thawing leaves the entries that are parts as they are. They are replaced afterwards.
+    attributes.update(
+        zip(snapshot.names, Thawer(copy, constants).thaw(snapshot.entries), strict=True)
+    )
+    for name, entry in zip(snapshot.names, snapshot.entries, strict=True):
+        if type(entry) is Part and name == entry.names[0]:
+            values = Thawer(copy, constants).thaw(entry.recipes)
+            attributes.update(zip(entry.names, values, strict=True))
 
 
 class TrackedEnvironment:

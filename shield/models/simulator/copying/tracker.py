@@ -57,6 +57,7 @@ class Tracker:
         self._store = store
         self._lenient = lenient
         self._all_names: list[str] = []
+        self._added_for_display: set[str] = set()
         self._start_over(())
 
     def _start_over(self, names: tuple[str, ...]) -> None:
@@ -73,11 +74,8 @@ class Tracker:
             UnusableModel: An attribute cannot be copied.
         """
         attributes = vars(self._surroundings.env)
-        if list(attributes) != self._all_names:
-            self._all_names = list(attributes)
-            names = tuple(sorted(filter(self._is_tracked, attributes)))
-            if names != self._names:
-                self._start_over(names)
+        if list(attributes) != self._all_names or self._added_for_display:
+            self._update_names(attributes)
         values = list(map(attributes.__getitem__, self._names))
         replaced = set(compress(count(), map(is_not, values, self._values)))
         self._values = values
@@ -90,6 +88,18 @@ class Tracker:
             else:
                 self._entries[position] = scalar_recipe(values[position])
         return Snapshot(self._names, tuple(self._entries))
+
+    def _update_names(self, attributes: dict[str, Any]) -> None:
+        """Find out which attributes belong in the snapshot."""
+        names = set(filter(self._is_tracked, attributes))
+        if self._names:
+            # `render` may add an attribute for its picture. That must not make the state a new one.
+            added = names.difference(self._names)
+            self._added_for_display = {name for name in added if is_for_display(attributes[name])}
+        sorted_names = tuple(sorted(names - self._added_for_display))
+        self._all_names = list(attributes)
+        if sorted_names != self._names:
+            self._start_over(sorted_names)
 
     def _freeze(self, positions: list[int]) -> list[int]:
         """Freeze attributes, with all others that share an object with them. Return them all."""

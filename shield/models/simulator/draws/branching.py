@@ -27,10 +27,10 @@ MAX_WAYS = 10_000
 SMALLEST_PROBABILITY = math.ulp(0.0)
 """Stands for a probability that is too small for a float, since 0 would mean "impossible"."""
 
-_NOT_REPEATABLE = (
-    "step made different random draws when it was run twice from the same state. It depends on "
-    "something that is not among the environment's attributes, such as the time. Keep all that "
-    "step depends on in attributes"
+NOT_REPEATABLE = (
+    "step did something else when it was run again from the same state. It depends on something "
+    "that is not among the environment's attributes, such as the time or another library's random "
+    "generator. Keep all that step depends on in attributes, and draw from self.np_random"
 )
 
 
@@ -61,7 +61,7 @@ class _Run:
             self.choices.append(_Choice(0, option_count))
         choice = self.choices[self.choices_made]
         if choice.option_count != option_count:
-            refuse(_NOT_REPEATABLE)
+            refuse(NOT_REPEATABLE)
         self.choices_made += 1
         return choice.taken
 
@@ -115,7 +115,7 @@ def _perform(run: _Run, function: Callable[[], Result]) -> Result:
     if run.refusal is not None:
         raise UnusableModel(run.refusal)
     if run.choices_made < len(run.choices):
-        raise UnusableModel(_NOT_REPEATABLE)
+        raise UnusableModel(NOT_REPEATABLE)
     return result
 
 

@@ -109,6 +109,8 @@ class Uniform:
         thresholds = np.asarray(other)
         if thresholds.dtype.kind not in "biuf" or type(example) not in (bool, np.bool_, np.ndarray):
             self.refuse_use()
+        if self._real_type is float and thresholds.dtype in (np.float32, np.float16):
+            thresholds = self._thresholds_before_rounding(comparison, thresholds)
         if not is_one_number:
             pairs: Iterable[Any] = np.broadcast(self._intervals, thresholds)
             answers = [interval.compare(comparison, float(value)) for interval, value in pairs]
@@ -117,6 +119,18 @@ class Uniform:
         if isinstance(example, np.ndarray):
             return np.array(answers, dtype=bool).reshape(example.shape).copy()
         return type(example)(answers[0])
+
+    def _thresholds_before_rounding(self, comparison: Comparison, thresholds: NDArray[Any]) -> Any:
+        """Return the values at which a comparison with short floats changes its answer.
+
+        numpy first rounds a Python float to the type of the other side. So `u < np.float32(1)` is
+        false for all `u` above the middle between 1 and the next smaller float32.
+        """
+        if comparison in (operator.eq, operator.ne):
+            self.refuse_use()
+        direction = -math.inf if comparison in (operator.lt, operator.ge) else math.inf
+        neighbours = np.nextafter(thresholds, direction)
+        return np.asarray((thresholds.astype(float) + neighbours.astype(float)) / 2)
 
     def __lt__(self, other: Any) -> Any:
         return self._compare(operator.lt, other)

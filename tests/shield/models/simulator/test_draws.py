@@ -173,6 +173,9 @@ def test_a_draw_has_the_results_and_frequencies_of_the_real_generator(kind, call
             "rng.choice(3, 2, False, [0.5, 0.3, 0.2])[1] == 2",
             {True: 2 / 7, False: 5 / 7},
         ),
+        # numpy rounds the draw to the shorter type before it compares.
+        ("Generator", "rng.random() < np.float32(1)", {True: 1 - 2**-25, False: 2**-25}),
+        ("Generator", "np.float16(0.5) >= rng.random()", {True: 0.5 + 2**-12, False: 0.5 - 2**-12}),
         ("Generator", "rng.integers(10_000) < 1", {True: 1e-4, False: 0.9999}),
         ("Random", "rng.sample('ab', counts=[1, 3], k=2) == ['b', 'b']", {True: 0.5, False: 0.5}),
     ],

@@ -1,6 +1,7 @@
 """Environments that a careless copy would get wrong. Each gives right probabilities or an error."""
 
 import heapq
+import itertools
 import os
 import random
 import signal
@@ -19,6 +20,7 @@ from tests.shield.models.simulator.support import World, distribution, play, sta
 MODULE_GENERATOR = np.random.default_rng(0)
 VISITS = []
 WIND = 1
+TICKS = itertools.count()
 total_steps = 0
 
 
@@ -112,6 +114,11 @@ def test_a_global_draw_in_a_rare_branch_is_refused():
             env.x = np.random.randint(2)
 
     assert "`env.x = np.random.randint(2)`" in refusal(world(move))
+
+
+def test_an_input_that_no_guard_can_see_is_refused_when_a_step_is_repeated():
+    env = world(lambda env: setattr(env, "x", next(TICKS)))
+    assert "run again from the same state" in refusal(env)
 
 
 def test_a_generator_in_a_class_attribute_is_refused():
@@ -422,6 +429,20 @@ def test_only_the_real_environment_renders(name, ignore, monkeypatch):
         monkeypatch.setitem(env.metadata, "render_fps", 1000)
         play(env, started(env, ignore=ignore), [0, 0])
     assert len(frames) == 3  # the reset and two steps
+
+
+def test_a_picture_that_render_adds_is_no_part_of_the_state(monkeypatch):
+    monkeypatch.setenv("SDL_VIDEODRIVER", "dummy")
+    monkeypatch.setenv("SDL_AUDIODRIVER", "dummy")
+    with gymnasium.make("CartPole-v1", render_mode="rgb_array") as env:
+        dynamics = started(env)
+        state = dynamics.current_state()
+        env.render()
+        assert dynamics.current_state() is state
+        play(env, dynamics, [0, 1])
+        state = dynamics.current_state()
+        env.unwrapped.surf = 5
+        assert "['surf']" in dynamics.explain_change(state, dynamics.current_state())
 
 
 def test_ctrl_c_while_exploring_leaves_everything_usable(monkeypatch):
