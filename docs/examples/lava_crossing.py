@@ -24,6 +24,7 @@ PERIODS = 20  # The endings are counted separately for each of this many parts o
 
 def make_env(shielded):
     env = gymnasium.make("minigrid:MiniGrid-LavaCrossingS9N2-v0")
+    env.action_space = gymnasium.spaces.Discrete(len(MOVES))
     if not shielded:
         return env
     # The agent can always turn on the spot, so it is enough to look one step ahead.
@@ -70,13 +71,13 @@ class Learner:
         self.episode = []
 
 
-def train(shielded, seed, steps):
+def train(env, seed, steps):
     """Train one agent. Return, for each period, how many episodes had each ending."""
-    env, learner = make_env(shielded), Learner(seed)
+    learner = Learner(seed)
     endings = [Counter() for _ in range(PERIODS)]
     observation, info = env.reset(seed=seed)
     for step in range(steps):
-        mask = info["action_mask"] if shielded else [True] * len(MOVES)
+        mask = info.get("action_mask", [True] * len(MOVES))
         move = learner.choose(view_of(observation), mask)
         observation, reward, terminated, truncated, info = env.step(move)
         if terminated or truncated:
@@ -106,8 +107,9 @@ def plot(path, runs, steps):
 def main(picture=None, seeds=5, steps=100_000):
     runs = defaultdict(list)
     for name, shielded in ("without the shield", False), ("with the shield", True):
+        env = make_env(shielded)  # The seeds share one shield, which remembers the maps it has met.
         for seed in range(seeds):
-            endings = train(shielded, seed, steps)
+            endings = train(env, seed, steps)
             runs[name].append(endings)
             in_all, at_the_end = sum(endings, Counter()), sum(endings[-PERIODS // 5 :], Counter())
             print(
