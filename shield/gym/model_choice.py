@@ -7,7 +7,6 @@ which a model is unlikely to describe what really happens.
 
 from __future__ import annotations
 
-import warnings
 from collections.abc import Hashable
 from functools import partial
 from typing import Any, NamedTuple
@@ -32,9 +31,7 @@ from shield.models.environment.table import TableDynamics
 from shield.models.limits import DEFAULT_MAX_STATES, SizeLimits
 from shield.models.simulator import SimulatedDynamics, Simulator
 from shield.values import shown
-
-_USERS_FRAME = 4
-"""The `stacklevel` that makes a warning point at the line that calls ShieldWrapper."""
+from shield.warning import warn_user
 
 
 class ModelArguments(NamedTuple):
@@ -101,10 +98,9 @@ def _table(env: Env, given: ModelArguments, limits: SizeLimits, strict: bool) ->
         _warn_of_changed_actions(wrapper, "the table P")
     table_states = dynamics.states()
     if table_states and product.has_no_danger(table_states):
-        warnings.warn(
+        warn_user(
             "no step of the table P leads to an unsafe state, so nothing will be blocked; "
-            "if the danger is a step, as on CliffWalking, name it with unsafe_step",
-            stacklevel=_USERS_FRAME,
+            "if the danger is a step, as on CliffWalking, name it with unsafe_step"
         )
     if given.state is None and not hasattr(owner, "s"):
         _refuse_delayed_observations(between, strict)
@@ -165,11 +161,10 @@ def _simulated_state(dynamics: SimulatedDynamics, _env: Env, _observation: Any) 
 
 
 def _warn_of_changed_actions(wrapper: Any, model_name: str) -> None:
-    warnings.warn(
+    warn_user(
         f"{type(wrapper).__name__} changes actions after the shield has judged them, so "
         f"{model_name} may not be what happens; put it outside the shield, or give a model that "
-        "includes it",
-        stacklevel=_USERS_FRAME + 1,
+        "includes it"
     )
 
 

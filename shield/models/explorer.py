@@ -18,7 +18,6 @@ tests/long/heuristics.py measures what each of them saves, and docs/development.
 
 from __future__ import annotations
 
-import warnings
 from collections.abc import Callable, Hashable, Sized
 from contextlib import AbstractContextManager, suppress
 from threading import RLock
@@ -37,6 +36,7 @@ from shield.models.source import StateSource
 from shield.models.sparse_mdp import load_scipy_sparse
 from shield.progress import progress_line
 from shield.turns import Turns
+from shield.warning import warn_user
 
 _GROWTH_FOR_LOOKUPS = 4
 """Before the MDP is solved as a whole, it is made this many times as large. Without that growth,
@@ -292,7 +292,7 @@ class Explorer:
             raise
         except (InvalidInput, ModelTooLarge) as error:
             bounds.model_error = error
-            warnings.warn(f"{error}; a run counts that state as unsafe", stacklevel=2)
+            warn_user(f"{error}; a run counts that state as unsafe")
 
     # Shared by both.
 

@@ -7,7 +7,6 @@ explored it. Under a budget, the follower also carries the run along.
 
 from __future__ import annotations
 
-import warnings
 from collections.abc import Hashable
 from typing import Any, NamedTuple
 
@@ -21,6 +20,7 @@ from shield.models.run import RunState
 from shield.models.simulator import SimulatedDynamics
 from shield.models.user_code import ask_rule
 from shield.values import shown
+from shield.warning import warn_user
 
 StepResult = tuple[Any, Any, bool, bool, dict[str, Any]]
 """The observation, the reward, `terminated`, `truncated` and `info`."""
@@ -93,7 +93,7 @@ class EpisodeFollower:
             if not self._has_warned_of_least:
                 self._has_warned_of_least = True
                 consequence = "Such episodes get the least budget that can be promised"
-                warnings.warn(f"{refusal}. {consequence}; see info['promised']", stacklevel=4)
+                warn_user(f"{refusal}. {consequence}; see info['promised']")
             self.run, self.promised = self._start_run(refusal.least, settings.steps), False
 
     def decision(self) -> Decision:
@@ -177,7 +177,7 @@ class EpisodeFollower:
         if not self._has_warned_of_wrong_model:
             self._has_warned_of_wrong_model = True
             consequence = "The risks may be too low; see info['model_wrong']"
-            warnings.warn(f"{fault}. {consequence}", stacklevel=4)
+            warn_user(f"{fault}. {consequence}")
 
     def _start_run(self, budget: float, steps: int | None) -> RunState:
         assert self._settings

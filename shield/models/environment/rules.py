@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import warnings
 from collections.abc import Callable, Hashable, Iterator
 from typing import Any
 
@@ -10,6 +9,7 @@ from shield.errors import InvalidInput, UnusableModel
 from shield.models.environment.dynamics import UNKNOWN, Dynamics, Transition
 from shield.models.user_code import Rule, ask_rule, error_from, hashable
 from shield.values import plain, shown
+from shield.warning import warn_user
 
 
 class Step:
@@ -149,4 +149,4 @@ class Rules:
             raise UnusableModel(message)
         if not self._has_warned:
             self._has_warned = True
-            warnings.warn(message, stacklevel=2)
+            warn_user(message)

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import os
-import warnings
 from collections.abc import Mapping
 from functools import partial
 
@@ -14,6 +13,7 @@ from shield.models.prism.storm_source import StormSource
 from shield.models.prism.worker_calls import call_that_parses, errors_about, read_variables
 from shield.models.source import StateSource
 from shield.values import shown
+from shield.warning import warn_user
 from shield.worker.supervisor import Worker
 
 
@@ -44,7 +44,7 @@ class PrismModel:
             self._variables = call_that_parses(worker, partial(read_variables, self._program))
         if model_type(self._program.text) == "pomdp":
             notice = "this POMDP is read as an MDP, as the shield is given the whole state"
-            warnings.warn(f"{self._path}: {notice}", stacklevel=2)
+            warn_user(f"{self._path}: {notice}")
         self._idle_workers = [worker]
 
     def new_source(self, unsafe: str) -> StateSource:

@@ -151,8 +151,11 @@ def cliff_as_function(**arguments):
 
 
 def test_reading_a_reward_that_the_model_lacks_gives_a_warning():
-    with pytest.warns(UserWarning, match="reads step.reward, which this model does not have"):
+    with pytest.warns(
+        UserWarning, match="reads step.reward, which this model does not have"
+    ) as log:
         cliff_as_function().reset()
+    assert log[0].filename == __file__
 
 
 @pytest.mark.parametrize("arguments", [{"strict": True}, {"budget": 0}, {"budget": 1}])
