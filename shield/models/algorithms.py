@@ -2,7 +2,7 @@
 
 The *value* of a state is the probability of reaching an unsafe state from it, if the agent always
 picks the safest action. The *Q-value* of an action is that probability if the agent takes this
-action first. The manual calls both of them risks. PRISM writes the value as `Pmin=? [F "unsafe"]`.
+action first. Other files call both of them risks. PRISM writes the value as `Pmin=? [F "unsafe"]`.
 
 Every function here is pure: it changes none of its arguments and remembers nothing.
 """
@@ -25,10 +25,12 @@ SMALLEST_RISK = sys.float_info.min
 def q_values(mdp: SparseMDP, values: Floats) -> Floats:
     """Return the Q-value of every row: the expected value of the state that its action leads to."""
     expected: Floats = mdp.matrix @ values / mdp.row_sums
-    # A product of a tiny value and a tiny probability can underflow to 0.
-    tiny = 2 * SMALLEST_RISK / mdp.least_probability
-    if np.any((values > 0) & (values < tiny)):
-        has_risky_successor = mdp.matrix @ (values > 0).astype(float) > 0
+    # A product of a tiny value and a tiny probability can underflow to 0. Guarding against that
+    # doubles the work, so it is done only if some value is small enough. The 2 allows for rounding.
+    could_underflow_below = 2 * SMALLEST_RISK / mdp.least_probability
+    is_risky = values > 0
+    if np.any(is_risky & (values < could_underflow_below)):
+        has_risky_successor = (mdp.matrix @ is_risky.astype(float)) > 0
         expected = np.maximum(expected, SMALLEST_RISK * has_risky_successor)
     return expected
 
@@ -81,6 +83,7 @@ def finite_horizon_values(mdp: SparseMDP, frontier_value: float) -> Iterator[Flo
     """
     values = mdp.unsafe.astype(float)
     yield values
+    # The first backup still sees the frontier as 0, which is its true value with 0 steps to go.
     values = bellman_backup(mdp, values)
     values[mdp.frontier] = frontier_value
     yield from value_iteration(mdp, values)

@@ -1,4 +1,4 @@
-"""What a shield has decided about one state. A ModelVerdict or a mask is made from this."""
+"""What a shield has decided about one state. Callers get it as a verdict or an action mask."""
 
 from __future__ import annotations
 
@@ -11,11 +11,12 @@ class Decision:
     """The risks of a state's actions, and which of the actions are allowed.
 
     A shield caches its decisions, so a state that comes again gets the same object. Decisions are
-    compared and hashed by identity, which lets the wrapper cache what it derives from each.
+    compared and hashed by identity, so that the Gymnasium wrapper can cache the mask of each.
     """
 
     risk: dict[Any, float]
     """Shared by everyone who gets this decision, so it must not be changed."""
     allowed: tuple[Any, ...]
     horizon: int
-    """How many steps the risks cover, or 0 for an infinite horizon."""
+    """How many steps the risks cover. This is never really 0, so 0 stands for an infinite horizon.
+    It goes into `info` as it is, where a vector environment needs a number."""

@@ -79,9 +79,10 @@ class Neighbourhood(NamedTuple):
     """The largest horizon, up to the one asked for, whose future is explored and fits."""
     transitions: int
     unexpanded: Sequence[int] = ()
-    """The states that would have to be expanded to go one step further."""
+    """The states that would have to be expanded to go one step further. A start that has not even
+    been met has no number, and is listed as -1."""
     exceeded_limit: str | None = None
-    """The limit that one step further would pass."""
+    """The limit that one step further would exceed."""
 
     @property
     def state_count(self) -> int:
@@ -132,14 +133,14 @@ class ExploredMDP:
 
     @property
     def is_over_limit(self) -> bool:
-        """Whether this MDP holds more than a shield may keep between two questions."""
+        """Whether this MDP is too large to keep, so that the explorer must forget it."""
         too_many_states = len(self) > self.limits.states
         matrix_is_too_large = self.transitions * _BYTES_PER_TRANSITION > MAX_KEPT_BYTES
         return too_many_states or matrix_is_too_large or self.memory.is_over_limit(len(self))
 
     @property
     def is_full(self) -> bool:
-        """Whether this MDP has reached a limit, so that only needed states may be added."""
+        """Whether this MDP must not grow ahead of need. It may still be small enough to keep."""
         limits = self.limits
         at_limit = len(self) >= limits.states or self.transitions >= limits.transitions
         return at_limit or self.is_over_limit
@@ -158,7 +159,7 @@ class ExploredMDP:
         """Say whether a state, given as itself and not by its number, has been expanded."""
         return self.numbers.get(state) in self.actions
 
-    # Adding. Each method's last statement makes the addition count, so Ctrl-C leaves no half of it.
+    # Adding. The data is written before anything refers to it, so Ctrl-C leaves no half a state.
 
     def add_states(self, states: Sequence[Hashable], unsafe: bytes) -> None:
         """Give numbers to new states. `unsafe` holds 1 for each unsafe one, and otherwise 0."""
@@ -239,7 +240,8 @@ class ExploredMDP:
             layers.append(step.new_states)
             if len(layers) > horizon:
                 break
-        # If the search has run out of states before the horizon, only the time can be too much.
+        # All states within the horizon are known. Value iteration on them may still take too long,
+        # if the horizon is much longer than the search was.
         steps = min(horizon, MAX_STATES_TIMES_HORIZON // states)
         exceeded_limit = self.limits.exceeded_by(states, transitions, horizon)
         return Neighbourhood(layers, steps, transitions, exceeded_limit=exceeded_limit)
@@ -259,14 +261,14 @@ class ExploredMDP:
         unsafe = self._unsafe_by_state()
         has_rows = ~unsafe[numbers] & (self._rows_of_state[numbers] > 0)
         inner = numbers[has_rows]
-        numbers = np.concatenate([inner, numbers[~has_rows], *([] if leaves is None else [leaves])])
+        ordered = np.concatenate([inner, numbers[~has_rows], *([] if leaves is None else [leaves])])
         new_number = np.empty(len(self), np.int32)
-        new_number[numbers] = np.arange(len(numbers))
+        new_number[ordered] = np.arange(len(ordered))
 
         rows = self._matrix()[joined_ranges(self._first_row[inner], self._rows_of_state[inner])]
-        matrix = csr_matrix(rows.data, new_number.take(rows.indices), rows.indptr, len(numbers))
+        matrix = csr_matrix(rows.data, new_number.take(rows.indices), rows.indptr, len(ordered))
         first_row = starts_of(self._rows_of_state[inner])
-        return Submodel(SparseMDP(matrix, first_row, unsafe[numbers]), numbers)
+        return Submodel(SparseMDP(matrix, first_row, unsafe[ordered]), ordered)
 
     def _breadth_first_search(self, start: int) -> Iterator[_SearchStep]:
         """Go one step further from the start with each item. Unsafe states lead nowhere."""
@@ -281,8 +283,9 @@ class ExploredMDP:
             firsts, ends = self._row_starts[first_rows], self._row_starts[first_rows + row_counts]
             successors = self._successors.take(joined_ranges(firsts, ends - firsts))
 
-            # A new state may be listed several times. Each entry writes its own mark, and the
-            # entry whose mark stays is kept. That removes duplicates faster than sorting does.
+            # The next four lines remove duplicates, faster than np.unique does. Each position in
+            # the list writes its own number as its state's mark. If a state is listed twice, one
+            # write replaces the other, so only one position finds its own number there afterwards.
             new_states = successors[marks.take(successors) == 0]
             own_marks = np.arange(1, len(new_states) + 1, dtype=np.int32)
             marks[new_states] = own_marks

@@ -8,11 +8,12 @@ There are three reasons to explore:
 3. A budget needs bounds that are tight enough to decide which actions to allow: `bounds_at_start`
    and `bounds_during_run`.
 
-To forget is to begin a new ExploredMDP. A run that is under way keeps the old one, through its
-RiskBounds, because its promise rests on those bounds.
+To forget is to begin a new ExploredMDP. Each RiskBounds keeps the MDP that it was made for, because
+promises rest on it. So an old MDP stays in memory for as long as a run uses its bounds, or the
+explorer offers them to new runs.
 
 The constants below never change the risks within a horizon, and a promise holds for any of their
-values. They trade time against time, or time against how much a budget can allow.
+values. They affect the time that the shield takes, and how much a budget can allow.
 tests/long/heuristics.py measures what each of them saves, and docs/development.md has the results.
 """
 
@@ -21,6 +22,7 @@ from __future__ import annotations
 from collections.abc import Callable, Hashable, Sized
 from contextlib import AbstractContextManager, suppress
 from threading import RLock
+from typing import NamedTuple
 
 from shield.errors import InvalidInput, ModelTooLarge, UnusableModel
 from shield.models.explored_mdp import ExploredMDP, Neighbourhood
@@ -62,6 +64,15 @@ and it lets a run take a long way that leads to a safe place."""
 NeedsTighterBounds = Callable[[QBounds], bool]
 
 
+class FoundBounds(NamedTuple):
+    """What a run gets from the explorer."""
+
+    bounds: RiskBounds
+    """The bounds of all states, which the run must use from now on."""
+    q_bounds: QBounds
+    """The bounds of the actions of the run's current state."""
+
+
 class Explorer:
     """Owns the explored part of one model. A copy or a pickle of an explorer starts empty.
 
@@ -75,7 +86,8 @@ class Explorer:
         load_scipy_sparse()  # Otherwise its import would count as the time of the first verdict.
         self.source, self.limits = source, limits
         self.mdp = ExploredMDP(limits, MemoryMeter())
-        self._turns = Turns()
+        self._turns = Turns()  # A lock that survives a fork.
+        # This turns false for good once the model has proved too large to be solved as a whole.
         self._lookups_are_possible = True
         self._work_since_growing = 0
         self._last_verdicts_transitions = 0
@@ -112,7 +124,7 @@ class Explorer:
         """Expand every state that a verdict needs, and return those states.
 
         Raises:
-            ModelTooLarge: The states within the horizon pass a limit.
+            ModelTooLarge: The states within the horizon exceed a limit.
             InvalidInput: The model fails in one of them.
         """
         near = self.mdp.neighbourhood(state, horizon)
@@ -144,7 +156,8 @@ class Explorer:
         if not self._lookups_are_possible or self._work_since_growing <= self.mdp.transitions:
             return False
         self._work_since_growing = 0
-        # If one verdict nearly fills the limit, no MDP within it could answer many by lookup.
+        # A lookup needs a state's whole future. Growing is of no use unless the limit has room for
+        # several futures: here, for twice as many as one step of growth would bring.
         room_needed = 2 * _GROWTH_FOR_LOOKUPS * self._last_verdicts_transitions
         if self.mdp.has_frontier and room_needed <= self.limits.transitions:
             self._grow(self.mdp, state, _GROWTH_FOR_LOOKUPS)
@@ -170,44 +183,39 @@ class Explorer:
     # Exploring for a budget.
 
     def bounds_at_start(
-        self,
-        state: Hashable,
-        steps: int | None,
-        needs_tighter: NeedsTighterBounds,
-        timed_would_do: bool,
-    ) -> tuple[RiskBounds, QBounds] | None:
+        self, state: Hashable, steps: int | None, needs_tighter: NeedsTighterBounds
+    ) -> FoundBounds:
         """Explore from a run's start until the bounds are tight enough, or a limit is reached.
 
         Args:
             state: The start.
             steps: The length of the promise, or None for a promise without an end.
             needs_tighter: Says whether the start's bounds are still too loose for the caller.
-            timed_would_do: Whether the caller will go on to ask for a timed promise if it gets
-                none without an end.
-
-        Returns:
-            The bounds for the run, and those of the start's actions. If a timed promise would do,
-            the result may be None, which means that the explorer has not tried.
         """
-        bounds = self._timed_bounds if steps else self._infinite_horizon_bounds
-        if bounds is None or (bounds.steps or 0) < (steps or 0):
-            bounds = self._new_bounds(steps)
-        # Once runs have needed timed promises, the search for a promise without an end gets no
-        # new MDP. In a huge model it would fill the memory again at every start, and in vain.
-        may_forget = not (timed_would_do and self._timed_bounds)
-
-        if _has_room_for(bounds, state):
-            q_bounds = self._tighten(bounds, state, steps, needs_tighter, at_start=True)
+        found = self._bounds_without_forgetting(state, steps, needs_tighter)
+        if found is not None:
+            bounds = found.bounds
             # Room that was spent on other starts, or on a longer promise, can be won back.
             made_for_this_run = bounds.explored_only_from(state) and bounds.steps == steps
             forgetting_could_help = bounds.is_full and not made_for_this_run
-            if not (may_forget and forgetting_could_help and needs_tighter(q_bounds)):
-                return bounds, q_bounds
-        elif not may_forget:
-            return None
+            if not forgetting_could_help or not needs_tighter(found.q_bounds):
+                return found
         self._forget()
-        bounds = self._new_bounds(steps)
-        return bounds, self._tighten(bounds, state, steps, needs_tighter, at_start=True)
+        return self._tighten(self._new_bounds(steps), state, steps, needs_tighter, at_start=True)
+
+    def try_bounds_without_an_end(
+        self, state: Hashable, needs_tighter: NeedsTighterBounds
+    ) -> FoundBounds | None:
+        """Do as `bounds_at_start`, for a caller who can fall back on a timed promise.
+
+        If an earlier run has had to fall back, the explorer forgets nothing for this search. In a
+        huge model it would otherwise fill the memory again at every start, and in vain. The result
+        is then None if there is no room left for this start.
+        """
+        a_run_has_fallen_back = self._timed_bounds is not None
+        if a_run_has_fallen_back:
+            return self._bounds_without_forgetting(state, None, needs_tighter)
+        return self.bounds_at_start(state, None, needs_tighter)
 
     def bounds_during_run(
         self,
@@ -215,15 +223,23 @@ class Explorer:
         state: Hashable,
         steps_left: int | None,
         needs_tighter: NeedsTighterBounds,
-    ) -> tuple[RiskBounds, QBounds]:
-        """Explore around a run's current state, for as long as that could allow more actions.
-
-        The result has the bounds that the run must use from now on. They are usually its old ones.
-        """
+    ) -> FoundBounds:
+        """Explore around a run's current state, for as long as that could allow more actions."""
         if not _has_room_for(bounds, state):
             # The run has counted this frontier state as unsafe, so it needs none of its old bounds.
             bounds = RiskBounds(self._replacement_for(bounds.mdp), bounds.steps)
-        return bounds, self._tighten(bounds, state, steps_left, needs_tighter, at_start=False)
+        return self._tighten(bounds, state, steps_left, needs_tighter, at_start=False)
+
+    def _bounds_without_forgetting(
+        self, state: Hashable, steps: int | None, needs_tighter: NeedsTighterBounds
+    ) -> FoundBounds | None:
+        """Tighten the bounds that earlier starts have used, or return None if they have no room."""
+        bounds = self._timed_bounds if steps else self._infinite_horizon_bounds
+        if bounds is None or (bounds.steps or 0) < (steps or 0):
+            bounds = self._new_bounds(steps)
+        if not _has_room_for(bounds, state):
+            return None
+        return self._tighten(bounds, state, steps, needs_tighter, at_start=True)
 
     def _new_bounds(self, steps: int | None) -> RiskBounds:
         """Begin bounds on the current MDP, which later starts will use too."""
@@ -241,7 +257,7 @@ class Explorer:
         steps_left: int | None,
         needs_tighter: NeedsTighterBounds,
         at_start: bool,
-    ) -> QBounds:
+    ) -> FoundBounds:
         """Solve and grow in turns, until the state's bounds will do or nothing more can be done."""
         with exploring_progress(bounds.mdp):
             if not bounds.mdp.is_expanded(state):
@@ -252,25 +268,33 @@ class Explorer:
                 if not self._tighten_once(bounds, number, at_start):
                     bounds.explored_enough.add((number, at_start))
                 q_bounds = bounds.q_bounds(number, steps_left)
-        return q_bounds
+        return FoundBounds(bounds, q_bounds)
 
     def _tighten_once(self, bounds: RiskBounds, number: int, at_start: bool) -> bool:
-        """Grow the MDP if the bounds have used all of it, and solve it. False means no progress."""
-        mdp, is_last_solve = bounds.mdp, bounds.is_full
-        if bounds.is_up_to_date(number):
-            if not bounds.is_full:
-                if not at_start and not self._growing_could_help_a_run(mdp, number):
-                    return False
-                needs_large_steps = at_start and bounds.steps is None
-                growth = _LARGE_GROWTH if needs_large_steps else _SMALL_GROWTH
-                is_last_solve = not self._grow(mdp, mdp.states[number], growth)
-            if is_last_solve and bounds.is_solved_thoroughly(number):
+        """Do the cheapest thing that could tighten a state's bounds. False means there is none."""
+        mdp = bounds.mdp
+        # 1. Use the states that have been explored since the bounds were computed.
+        if not bounds.is_up_to_date(number):
+            return self._solve(bounds, number, thoroughly=bounds.is_full)
+        # 2. Explore more states.
+        if not bounds.is_full:
+            if not at_start and not self._growing_could_help_a_run(mdp, number):
                 return False
-        # The table of a timed promise may pass its limit by the last step of growth, but no more.
-        if len(mdp) * (bounds.steps or 0) > _SMALL_GROWTH * MAX_TIMED_BOUNDS:
+            factor = _LARGE_GROWTH if at_start and bounds.steps is None else _SMALL_GROWTH
+            if self._grow(mdp, mdp.states[number], factor):
+                return self._solve(bounds, number, thoroughly=False)
+        # 3. The MDP cannot grow, so get the tightest bounds that it can give.
+        if bounds.is_solved_thoroughly(number):
+            return False
+        return self._solve(bounds, number, thoroughly=True)
+
+    def _solve(self, bounds: RiskBounds, number: int, thoroughly: bool) -> bool:
+        """Compute the bounds anew. False means that their table would be too large to store."""
+        # Growth stops once the table exceeds its limit. The growth that got it there is still used.
+        if len(bounds.mdp) * (bounds.steps or 0) > _SMALL_GROWTH * MAX_TIMED_BOUNDS:
             return False
         self._warn_of_model_error(bounds)
-        bounds.solve_from(number, thoroughly=is_last_solve)
+        bounds.solve_from(number, thoroughly)
         return True
 
     @staticmethod
@@ -278,7 +302,9 @@ class Explorer:
         if len(mdp) <= _SMALL_MDP_STATES:
             return True
         near = mdp.neighbourhood(mdp.states[number], _NEAR_STEPS)
-        return bool(near.exceeded_limit or set(near.unexpanded) - mdp.faulty)
+        if near.exceeded_limit:
+            return True  # The search was cut short, so the frontier may well be near.
+        return any(each not in mdp.faulty for each in near.unexpanded)
 
     def _warn_of_model_error(self, bounds: RiskBounds) -> None:
         """Warn, once, that the model has failed in a state, which therefore counts as unsafe."""
@@ -297,7 +323,7 @@ class Explorer:
     # Shared by both.
 
     def _grow(self, mdp: ExploredMDP, state: Hashable, factor: float) -> bool:
-        """Explore ahead until the MDP is `factor` times as large. False means that nothing came."""
+        """Make the MDP about `factor` times as large, and say whether any state was expanded."""
         if mdp.is_full:
             return False
         expanded_before = len(mdp.actions)

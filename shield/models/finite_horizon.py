@@ -49,9 +49,10 @@ class HorizonSolver(Protocol):
         ...
 
     def look_up_step(self, state: Any, action: Hashable, successor: Hashable) -> bool | None:
-        """Say whether the solver has the successor down as unsafe.
+        """Look a real step up in the explored model. The wrapper checks its model in this way.
 
-        The result is None if, by what the solver knows, the action cannot lead there at all.
+        Returns:
+            None if the model has no such step. Otherwise, whether its successor is unsafe.
         """
         ...
 
@@ -81,12 +82,12 @@ class ValueIterationSolver:
                 self._follow_explorer()
             if len(self._answers) >= explorer.limits.states:
                 self._answers.clear()
-            answer = Answer(Decision(risk, settings.allowed(risk, risk), horizon), states)
+            answer = Answer(Decision(risk, settings.allowed(risk, risk.keys()), horizon), states)
             self._answers[state, settings] = answer
         return answer
 
     def look_up_step(self, state: Any, action: Hashable, successor: Hashable) -> bool | None:
-        """Say whether the successor is unsafe, or return None if the action cannot lead there."""
+        """Return None if the model has no such step, or else whether its successor is unsafe."""
         is_unsafe = self._known_steps.get((state, action, successor))
         if is_unsafe is None:
             with self._explorer.lock():
@@ -174,10 +175,13 @@ def _values(mdp: ExploredMDP, part: Submodel, steps: int, frontier_value: float)
 def _risks(mdp: ExploredMDP, number: int, values: Floats) -> dict[Any, float]:
     """Return the risk of each action of a state, given every state's value one step later."""
     actions = mdp.actions[number]
-    if mdp.is_unsafe(number) or not actions:
+    if not actions:
+        return {}
+    if mdp.is_unsafe(number):
         return dict.fromkeys(actions, 1.0)
     probabilities, successors, row_starts = mdp.outcomes(number)
-    q_values = q_values_of_one_state(
-        probabilities, values.take(successors, mode="clip"), row_starts
-    )
+    # A state that was met after `values` were computed has a number beyond their end. "clip" gives
+    # it the last entry, which is NaN.
+    successor_values = values.take(successors, mode="clip")
+    q_values = q_values_of_one_state(probabilities, successor_values, row_starts)
     return dict(zip(actions, q_values, strict=True))

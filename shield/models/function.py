@@ -51,6 +51,7 @@ class FunctionSource:
         batch = _Batch(self._model, self._unsafe, mdp)
         start = batch.number_of(state)
         queue, distance, transitions = [start], {start: 0}, 0
+        states_are_needed = horizon is not None
         try:
             for number in queue:  # The loop appends to the list that it runs over.
                 if distance[number] == horizon:
@@ -61,7 +62,7 @@ class FunctionSource:
                     successors = batch.successors_of(number)
                 except (InvalidInput, ModelTooLarge) as error:
                     mdp.faulty.add(number)
-                    if horizon is not None or isinstance(error, UnusableModel):
+                    if states_are_needed or isinstance(error, UnusableModel):
                         raise
                     if isinstance(error, ModelTooLarge):
                         return  # Its neighbours are likely to be as large, and each takes seconds.
@@ -76,8 +77,10 @@ class FunctionSource:
                     len(queue) > mdp.limits.states or transitions > mdp.limits.transitions
                 )
                 has_enough = state_count is not None and len(mdp) >= state_count
-                if exceeded_limit or has_enough or mdp.is_unsafe(start):
+                if exceeded_limit or has_enough:
                     return
+                if mdp.is_unsafe(start):
+                    return  # Every action has risk 1, so only the actions' names were needed.
         finally:
             mdp.add_expansions(batch.expansions())
 
@@ -104,13 +107,14 @@ class _Batch:
         return number
 
     def successors_of(self, number: int) -> list[int]:
-        """Return the numbers of a state's successors. The model is asked if the state is new."""
+        """Return the numbers of a state's successors. A new state is expanded first."""
         mdp = self._mdp
         if number in mdp.actions:
             return mdp.successors(number)
         state = mdp.states[number]
         distributions = ask_model(self._model, state, mdp.limits.transitions)
-        rows = distributions.values() or [([1.0], [state])]
+        # A state without actions is stored with one row that leads back to the state itself.
+        rows = list(distributions.values()) if distributions else [([1.0], [state])]
         states = [successor for _, successors in rows for successor in successors]
         try:
             numbers = [mdp.numbers[successor] for successor in states]  # Often all are known.

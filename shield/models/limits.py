@@ -20,13 +20,13 @@ MAX_STATES_TIMES_HORIZON = 10**9
 """Limits the time for one verdict, as value iteration visits every state once for each step."""
 
 MAX_TIMED_BOUNDS = 25_000_000
-"""Limits the memory for a timed promise, which stores bounds for every state and every step."""
+"""A promise for a number of steps stores a bound for each state and step, up to this many."""
 
 MAX_BYTES = 3 * 2**29
-"""Answering one question may take 1.5 GB of memory."""
+"""Answering one call may take 1.5 GB of memory."""
 
 MAX_KEPT_BYTES = MAX_BYTES // 2
-"""Between two questions, a shield keeps at most this much."""
+"""If the explored states take more than this between two calls, they are forgotten."""
 
 MEMORY_LIMIT_TEXT = f"{MAX_BYTES / 2**30} GB of memory, or what the system gives"
 
@@ -49,25 +49,25 @@ class SizeLimits(NamedTuple):
         return cls(states, _TRANSITIONS_PER_STATE * max(states, DEFAULT_MAX_STATES))
 
     def exceeded_by(self, states: int, transitions: int, horizon: int) -> str | None:
-        """Name the limit that a future of this size would pass, or return None if it fits."""
+        """Name the limit that this many states and transitions exceed, or return None."""
         if states > self.states:
             return f"{self.states:,} states"
         if transitions > self.transitions:
             return f"{self.transitions:,} transitions"
         if states * horizon > MAX_STATES_TIMES_HORIZON:
-            return f"{MAX_STATES_TIMES_HORIZON:,} states times steps"
+            return f"{MAX_STATES_TIMES_HORIZON:,} states times the horizon"
         return None
 
 
 def future_too_large(prefix: str, horizon: int, limit: str, fits: int) -> ModelTooLarge:
-    """Make the error for a future that passes a limit. `fits` is a horizon that does not, or 0."""
-    fault = f"the future at horizon {horizon} passes the limit of {limit}"
+    """Make the error for too many states within a horizon. `fits` is one that fits, or 0."""
+    fault = f"the future at horizon {horizon} exceeds the limit of {limit}"
     remedy = f"horizon {fits} fits" if fits else "no horizon fits"
     return ModelTooLarge(f"{prefix}{fault}; {remedy}", fits)
 
 
 class MemoryGuard:
-    """Stops one search that takes more memory than a question may."""
+    """Stops one search that takes more memory than one call may."""
 
     _STATES_BETWEEN_CHECKS = 128
     """Asking the system for the memory in use takes as long as expanding several states."""
@@ -117,7 +117,8 @@ class MemoryMeter:
         """Return the meter to go on with, once this many states have been forgotten.
 
         New states reuse the freed memory, so the process does not grow and the new meter would
-        see nothing. If the old states had filled the memory, their size is carried over.
+        see nothing. So if the old states had filled the memory, the new meter assumes
+        that each new state is as large as an old one.
         """
         if self._growth > MAX_KEPT_BYTES:
             return MemoryMeter(self._growth / max(states, 1))
@@ -131,5 +132,5 @@ def resident_bytes() -> int:
 
 @lru_cache(1)
 def _process(process_id: int) -> psutil.Process:
-    """Making the object takes longer than asking it. After a fork, the process id is a new one."""
+    """Return psutil's handle on a process. It is cached, because it is slow to create."""
     return psutil.Process(process_id)

@@ -21,6 +21,7 @@ from shield.settings import Settings
 from shield.values import FrozenDict, flag, plain, share, shown, whole
 
 _INITIAL_STATE = FrozenDict[str, int]()
+"""The default state. It names no variable, so for a PrismModel it is the initial state."""
 
 
 class ModelShield:
@@ -66,6 +67,7 @@ class ModelShield:
     ) -> None:
         self._checked_settings = Settings.checked(horizon, delta, threshold, MAX_MODEL_HORIZON)
         self.horizon, self.delta, self.threshold = self._checked_settings
+        self._last_checked_values = self.horizon, self.delta, self.threshold
         limits = SizeLimits.from_max_states(max_states)
         self._explorer = Explorer(_source_of(model, unsafe), limits)
         self._solver: HorizonSolver = ValueIterationSolver(self._explorer)
@@ -86,7 +88,7 @@ class ModelShield:
         Raises:
             InvalidInput: The state or a setting is not valid, or the model fails within the
                 horizon.
-            ModelTooLarge: The states within the horizon pass a limit.
+            ModelTooLarge: The states within the horizon exceed a limit.
             EngineFailure: Storm is missing or has failed, or the shield has been closed.
         """
         started = time.perf_counter()
@@ -106,7 +108,8 @@ class ModelShield:
         """Begin a run that becomes unsafe with probability at most `budget`.
 
         The shield first tries to keep the budget for ever. If it cannot, it keeps it for the next
-        `steps` steps. `horizon`, `delta` and `threshold` play no part in a run.
+        `steps` steps. The run's attribute `steps` tells which it was. `horizon`, `delta` and
+        `threshold` play no part in a run.
 
         Args:
             state: The state in which the run starts, given as for `verdict`.
@@ -115,7 +118,7 @@ class ModelShield:
             pace: The share of the spare budget that one step may spend. The spare budget is what
                 the budget has above the least risk.
             timed: If true, the promise covers only `steps`, and the shield does not try for one
-                without an end. It then saves no budget for the time after the last step.
+                without an end. Risks that lie after the last step then do not count.
 
         Returns:
             The run in its first state.
@@ -124,6 +127,7 @@ class ModelShield:
             NoPromise: The budget cannot be promised. The error's `least` is one that can.
             InvalidInput: An argument is not valid, `timed` is true without `steps`, or the model
                 fails in a state that the promise depends on.
+            ModelTooLarge: A single state that the promise depends on has too many outcomes.
             EngineFailure: Storm is missing or has failed, or the shield has been closed.
         """
         budget, pace = checked_probability("budget", budget), checked_probability("pace", pace)
@@ -144,11 +148,12 @@ class ModelShield:
 
     def _settings(self) -> Settings:
         """Return the settings. Checking them is slow, so it is done only after a change."""
-        horizon, delta, threshold = self._checked_settings
+        horizon, delta, threshold = self._last_checked_values
+        # `==` would not do: the horizon True equals the horizon 1, but it must be refused.
         if not (self.horizon is horizon and self.delta is delta and self.threshold is threshold):
-            self._checked_settings = Settings.checked(
-                self.horizon, self.delta, self.threshold, MAX_MODEL_HORIZON
-            )
+            values = self.horizon, self.delta, self.threshold
+            self._checked_settings = Settings.checked(*values, MAX_MODEL_HORIZON)
+            self._last_checked_values = values
         return self._checked_settings
 
 

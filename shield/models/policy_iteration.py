@@ -33,8 +33,13 @@ _MAX_ROUNDS = 200
 """A guard against a policy that never stops changing. Its bounds so far are still valid."""
 
 _MAX_FAILED_CHECKS = 3
-"""An early policy may fail the check because its runs last too long. If more policies than this
-fail, the solver is not accurate enough for the model, and further rounds would be wasted."""
+"""The solver's errors grow with the number of steps that a policy takes to leave the unknown
+states. So an early, slow policy may fail the check although a later one passes. If more policies
+than this fail, the solver is not accurate enough for the model, and further rounds are wasted."""
+
+_ROUNDINGS_OF_A_VALUE = 16
+"""A generous guess at how many rounding errors a solved value has collected. It decides only when
+the policy stops changing. The check makes the bounds valid for any such number."""
 
 _MAX_LU_OPERATIONS = 5e9
 """LU decomposition is used up to this estimate of its work, which takes about a second. It is the
@@ -52,7 +57,7 @@ class CheckedBounds(NamedTuple):
     upper: Floats
     """An upper bound on the value of each state."""
     is_exact: bool
-    """Whether the best policy was found and its bounds are its values, up to rounding."""
+    """Whether the best policy was found, and the bounds are within 0.1% of its values."""
 
 
 def policy_iteration(mdp: SparseMDP, upper: Floats, unknown: Bools) -> CheckedBounds:
@@ -66,7 +71,7 @@ def policy_iteration(mdp: SparseMDP, upper: Floats, unknown: Bools) -> CheckedBo
             policy is then certain to leave them, so its equations have exactly one solution.
     """
     states = np.flatnonzero(unknown)
-    policy = _best_rows(mdp, _advantages(mdp.matrix, mdp.state_of_row, upper).value)[states]
+    policy = _best_rows(mdp, _advantages(mdp.matrix, mdp.state_of_row, upper).computed)[states]
     values, failed_checks = upper, 0
     for _ in range(_MAX_ROUNDS):
         equations = _PolicyEquations(mdp.matrix[policy], states)
@@ -89,9 +94,12 @@ def policy_iteration(mdp: SparseMDP, upper: Floats, unknown: Bools) -> CheckedBo
 
 
 class _Advantages(NamedTuple):
-    """The advantage of some rows, each times the sum of its row, which is close to 1."""
+    """The advantages of some rows, as computed in floating-point numbers.
 
-    value: Floats
+    They are not divided by the rows' sums. Those sums are nearly 1, and never change a sign.
+    """
+
+    computed: Floats
     rounding_error: Floats
     """Each exact advantage is at most this far from the computed one."""
 
@@ -117,10 +125,11 @@ def _improved(mdp: SparseMDP, policy: Ints, states: Ints, values: Floats) -> Int
 
     Without that exception, the policy could switch between equally good actions for ever.
     """
-    advantages = _advantages(mdp.matrix, mdp.state_of_row, values).value
+    advantages = _advantages(mdp.matrix, mdp.state_of_row, values).computed
     best = _best_rows(mdp, advantages)[states]
     gain = advantages[policy] - advantages[best]
-    noise = _probability_of_moving(mdp.matrix[best], states) * values[states] * 16 * _EPSILON
+    error_of_values = _ROUNDINGS_OF_A_VALUE * _EPSILON * values[states]
+    noise = _probability_of_moving(mdp.matrix[best], states) * error_of_values
     return np.where(gain > noise, best, policy)
 
 
@@ -153,22 +162,25 @@ class _PolicyEquations:
         values[self._states] = 0
         # The first pass solves the equations. The others remove most of its rounding errors.
         for _ in range(3):
-            values[self._states] += self._solve(self._advantages(values).value)
+            values[self._states] += self._solve(self._advantages(values).computed)
         return values
 
     def checked_upper_bounds(self, values: Floats) -> Floats | None:
         """Raise the values slightly, and return them if the policy then has no positive advantage.
 
-        Each advantage is lowered by a margin that covers its rounding errors.
+        Raising the values of the unknown states lowers their advantages. This method picks a margin
+        by which each advantage should fall, and solves for the raise that achieves it. The margin
+        is an estimate, with a factor of 2 to spare. Only the check that follows must be rigorous.
         """
         advantages = self._advantages(values)
         error_of_storing_values = 2 * _EPSILON * self._moving * np.abs(values[self._states])
-        margin = 2 * np.abs(advantages.value) + advantages.rounding_error + error_of_storing_values
+        error_of_solving = 2 * np.abs(advantages.computed)
+        margin = error_of_solving + advantages.rounding_error + error_of_storing_values
         raised = values.copy()
         raised[self._states] += self._solve(margin)
 
         advantages = self._advantages(raised)
-        no_advantage_is_positive = np.all(advantages.value + advantages.rounding_error <= 0)
+        no_advantage_is_positive = np.all(advantages.computed + advantages.rounding_error <= 0)
         # A value so small that the products underflow cannot be checked.
         is_checkable = np.all(raised[self._states] * self._moving > sys.float_info.min / _EPSILON)
         return raised if no_advantage_is_positive and is_checkable else None

@@ -23,28 +23,27 @@ def make_promise(
     The shield first tries to keep the budget for ever, unless `timed` forbids that. If it cannot,
     it tries to keep the budget for the next `steps` steps.
     """
-    lengths: list[int | None] = [] if timed else [None]
-    if steps is not None and steps <= MAX_MODEL_HORIZON:
-        lengths.append(steps)
-
-    least = 1.0
+    can_be_timed = steps is not None and steps <= MAX_MODEL_HORIZON
+    least = 1.0  # The least budget that could be promised, of either kind.
     with explorer.lock():
         explorer.source.require_open()
-        for length in lengths:
-            is_last_try = length == lengths[-1]
-            needs_tighter = partial(_is_undecided, budget, is_last_try)
-            found = explorer.bounds_at_start(start, length, needs_tighter, not is_last_try)
-            if found is None:
-                continue
-            bounds, q_bounds = found
-            if can_promise(q_bounds.least_upper, budget):
-                return RunState(explorer, bounds, start, budget, length, pace)
-            least = min(least, q_bounds.least_upper)
+        if can_be_timed and not timed:
+            found = explorer.try_bounds_without_an_end(start, partial(_is_undecided, budget))
+            if found is not None:
+                least = min(least, found.q_bounds.least_upper)
+                if can_promise(found.q_bounds.least_upper, budget):
+                    return RunState(explorer, found.bounds, start, budget, None, pace)
+
+        length = steps if can_be_timed else None
+        needs_tighter = partial(_is_undecided_or_least_is_unknown, budget)
+        bounds, q_bounds = explorer.bounds_at_start(start, length, needs_tighter)
+        if can_promise(q_bounds.least_upper, budget):
+            return RunState(explorer, bounds, start, budget, length, pace)
 
         if bounds.model_error and can_promise(q_bounds.least_lower, budget):
             # Without the state in which the model fails, the budget might have been kept.
             raise bounds.model_error.with_traceback(None)
-        source = explorer.source
+        least, source = min(least, q_bounds.least_upper), explorer.source
         refusal = _refusal(budget, least, steps, bounds, q_bounds)
         message = f"{source.message_prefix}from the start {source.describe(start)}, {refusal}"
         raise NoPromise(message, least)
@@ -60,49 +59,56 @@ def require_steps_if_timed(timed: bool, steps: int | None, how_to_give_steps: st
         )
 
 
-def _is_undecided(budget: float, is_last_try: bool, start: QBounds) -> bool:
-    """Say whether the start's bounds are too loose to accept the budget or to refuse it."""
-    if can_promise(start.least_upper, budget):
+def _is_undecided(budget: float, q_bounds: QBounds) -> bool:
+    """Say whether the budget lies between the bounds, so that it may or may not be enough."""
+    may_be_enough = can_promise(q_bounds.least_lower, budget)
+    return may_be_enough and not can_promise(q_bounds.least_upper, budget)
+
+
+def _is_undecided_or_least_is_unknown(budget: float, q_bounds: QBounds) -> bool:
+    """Say whether to go on exploring, if a refusal should also tell which budget would do."""
+    if can_promise(q_bounds.least_upper, budget):
         return False
-    if can_promise(start.least_lower, budget):
-        return True
-    # The budget is out of reach. The last try goes on until it can tell which budget would do.
-    return is_last_try and is_loose(start.least_lower, start.least_upper)
+    return _is_undecided(budget, q_bounds) or is_loose(q_bounds.least_lower, q_bounds.least_upper)
 
 
 def _refusal(
-    budget: float, least: float, steps: int | None, bounds: RiskBounds, start: QBounds
+    budget: float, least: float, steps: int | None, bounds: RiskBounds, q_bounds: QBounds
 ) -> str:
-    """Say that the budget cannot be promised, and what could help."""
+    """Say that the budget cannot be promised, and what could help. `q_bounds` are the start's."""
     span = f"{steps:,} step{'s' * (steps > 1)}" if steps else "a run without an end"
     parts = [f"a budget of {budget:g} cannot be promised for {span}"]
-    if bounds.mdp.is_unsafe(start.number):
+    if bounds.mdp.is_unsafe(q_bounds.number):
         return f"{parts[0]}, as the start is unsafe already"
 
     if least < 1:
         # The figure is rounded up, so that a caller who copies it gets a promise.
-        enough = Context(prec=4, rounding=ROUND_CEILING).create_decimal(
-            least / START_ROUNDING_FACTOR
-        )
+        rounding_up = Context(prec=4, rounding=ROUND_CEILING)
+        enough = rounding_up.create_decimal(least / START_ROUNDING_FACTOR)
         parts.append(f"a budget of {float(enough):g} could be promised")
-    if is_loose(start.least_lower, start.least_upper):
-        parts.append(_why_bounds_are_loose(bounds, start.number))
+    if is_loose(q_bounds.least_lower, q_bounds.least_upper):
+        parts.append(_why_bounds_are_loose(bounds, q_bounds.number))
 
+    risk_looks_certain = q_bounds.least_lower == 1
     if bounds.steps is None:
-        is_hopeless = start.least_lower == 1 and _surely_becomes_unsafe(bounds, start.number)
-        reason = "every run from here becomes unsafe, so only " if is_hopeless else ""
-        longest = f"a limit of at most {MAX_MODEL_HORIZON:,} steps"
-        remedy = longest if steps else "a limit on the steps"
-        parts.append(f"{reason}{remedy} may help")
+        if risk_looks_certain and _surely_becomes_unsafe(bounds, q_bounds.number):
+            parts.append("every run from here becomes unsafe sooner or later")
+        if steps is None:
+            parts.append("a limit on the steps may help")
+        else:
+            parts.append(
+                "only a promise without an end was tried, as a timed promise covers at most "
+                f"{MAX_MODEL_HORIZON:,} steps"
+            )
     else:
-        if start.least_lower == 1:
+        if risk_looks_certain:
             parts.append("the risk is 1, or too close to 1 for floating-point numbers to tell")
         if steps != 1:
             parts.append("fewer steps may help")
     return "; ".join(parts)
 
 
-def _why_bounds_are_loose(bounds: RiskBounds, start: int) -> str:
+def _why_bounds_are_loose(bounds: RiskBounds, start_number: int) -> str:
     """Say why the true risk may be lower than the least budget that the shield could promise."""
     mdp = bounds.mdp
     if bounds.table_is_full:
@@ -111,7 +117,7 @@ def _why_bounds_are_loose(bounds: RiskBounds, start: int) -> str:
             f"{MAX_TIMED_BOUNDS:,} bounds leaves room for "
             f"{MAX_TIMED_BOUNDS // len(mdp):,} steps with the {len(mdp):,} states met so far"
         )
-    if not mdp.submodel(mdp.reachable_from(start)).mdp.frontier.any():
+    if not mdp.submodel(mdp.reachable_from(start_number)).mdp.frontier.any():
         return (
             "the true risk may be lower, but it depends on events that are too rare for "
             "floating-point numbers to tell"
@@ -123,7 +129,7 @@ def _why_bounds_are_loose(bounds: RiskBounds, start: int) -> str:
     return "the states in which the model fails count as unsafe"
 
 
-def _surely_becomes_unsafe(bounds: RiskBounds, start: int) -> bool:
+def _surely_becomes_unsafe(bounds: RiskBounds, start_number: int) -> bool:
     """Decide from the graph alone, without rounding, whether every run ends up unsafe."""
-    part = bounds.mdp.submodel(bounds.mdp.reachable_from(start)).mdp
+    part = bounds.mdp.submodel(bounds.mdp.reachable_from(start_number)).mdp
     return bool(prob1a(part, havens=prob0e(part) | part.frontier)[0])

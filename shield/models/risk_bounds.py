@@ -40,7 +40,7 @@ _MAX_FALLBACK_WORK = 10**9
 """If policy iteration fails, value iteration may follow this many transitions: a few seconds."""
 
 _FIXED_COST_OF_A_BACKUP = 4000
-"""The fixed cost of a backup, expressed in transitions."""
+"""Even on a tiny MDP, a backup takes as long as following this many transitions does."""
 
 _MAX_CACHED_STATES = 100_000
 
@@ -75,14 +75,17 @@ class QBounds:
         probabilities, successors, row_starts = mdp.outcomes(number)
         # This is a copy. The budget's proof needs the very bounds that the Q-values were made of.
         self._successor_bounds = upper[successors]
-        if mdp.is_unsafe(number) or not mdp.actions[number]:
-            q_lower = q_upper = [float(mdp.is_unsafe(number))] * len(row_starts)
+        actions = mdp.actions[number]
+        if mdp.is_unsafe(number):
+            q_lower = q_upper = [1.0] * len(row_starts)
+        elif not actions:
+            q_lower = q_upper = [0.0]  # The run has ended safely.
         else:
             q_lower = q_values_of_one_state(probabilities, lower[successors], row_starts)
             q_upper = q_values_of_one_state(probabilities, self._successor_bounds, row_starts)
 
         self.number = number
-        self.upper: dict[Any, float] = dict(zip(mdp.actions[number], q_upper, strict=False))
+        self.upper: dict[Any, float] = dict(zip(actions, q_upper, strict=True)) if actions else {}
         self.least_upper, self.least_lower = min(q_upper), min(q_lower)
         self.loose = [pair for pair in zip(q_lower, q_upper, strict=True) if is_loose(*pair)]
         self._mdp, self._horizon, self._ascending = mdp, steps or 0, sorted(q_upper)
@@ -117,9 +120,10 @@ class RiskBounds:
         mdp: The explored MDP. The bounds keep it alive, even if the explorer has forgotten it.
         steps: The largest number of steps that the bounds cover, or None for an infinite horizon.
         cache: The QBounds made since the bounds last changed, by state and steps left.
-        explored_enough: The states around which the explorer has found nothing more to do since
-            the bounds last changed, each with whether that was at the start of a run.
-        model_error: An error of the model in a frontier state, once the explorer has met one.
+        explored_enough: The explorer's note of where it has tried in vain to tighten these bounds.
+            Each item is a state's number, and whether a run was starting there; the explorer tries
+            harder at a start. The note is cleared whenever the bounds change.
+        model_error: The explorer's note of an error of the model in a frontier state, if any.
     """
 
     def __init__(self, mdp: ExploredMDP, steps: int | None) -> None:
@@ -128,18 +132,18 @@ class RiskBounds:
         self.explored_enough: set[tuple[int, bool]] = set()
         self.model_error: Exception | None = None
         self._began_empty = len(mdp) == 0
-        # Row `k` has each state's bound for `k` steps, and the last row also serves for more
-        # steps. For an infinite horizon there is only one row.
+        # These tables have a column for each state. Row `k` has the bounds for `k` steps, and the
+        # last row also serves for more steps. For an infinite horizon there is only one row.
         self._lower = np.zeros((1, 0))
         self._upper = np.ones((1, 0))
         # For each state: how many states had been expanded when its bounds were computed, and
-        # whether more work on an MDP of that size would be of no use.
+        # whether those bounds are the tightest that an MDP of that size can give.
         self._solved_at_size = np.zeros(0, np.intp)
         self._solved_thoroughly = np.zeros(0, np.bool_)
 
     @property
     def table_is_full(self) -> bool:
-        """Whether a timed promise has as many bounds to store as its limit allows."""
+        """Whether one bound for each state and each step exceeds the limit on their number."""
         return self.steps is not None and len(self.mdp) * self.steps > MAX_TIMED_BOUNDS
 
     @property
@@ -155,8 +159,10 @@ class RiskBounds:
         """Return the current bounds on the Q-values of an expanded state."""
         key = self.mdp.states[number], steps_left
         if key not in self.cache:
-            self._make_room(rows=1)
-            row = 0 if steps_left is None else min(steps_left, len(self._upper)) - 1
+            self._add_new_states()
+            # A Q-value is made of the successors' bounds, and the successors have one step less.
+            last_row = len(self._upper) - 1
+            row = last_row if steps_left is None else min(steps_left - 1, last_row)
             if len(self.cache) >= _MAX_CACHED_STATES:
                 self.cache.clear()
             lower, upper = self._lower[row], self._upper[row]
@@ -165,7 +171,7 @@ class RiskBounds:
 
     def is_up_to_date(self, number: int) -> bool:
         """Say whether a state's bounds take every expanded state into account."""
-        self._make_room(rows=1)
+        self._add_new_states()
         return bool(self._solved_at_size[number] == len(self.mdp.actions))
 
     def is_solved_thoroughly(self, number: int) -> bool:
@@ -177,7 +183,7 @@ class RiskBounds:
 
         Other states are left alone. Where each episode has a new map, they are most of the MDP.
         """
-        self._make_room(rows=1)
+        self._add_new_states()
         part, numbers = self.mdp.submodel(self.mdp.reachable_from(start))
         # Without a frontier no growth will follow, so this is the last chance for tight bounds.
         thoroughly = thoroughly or not part.frontier.any()
@@ -188,16 +194,18 @@ class RiskBounds:
         else:
             lower, upper = _finite_horizon_bounds(part, self.steps)
 
-        self._make_room(rows=max(len(lower), len(upper)))
+        row_count = max(len(lower), len(upper), len(self._upper))
+        self._lower = _with_rows(self._lower, row_count)
+        self._upper = _with_rows(self._upper, row_count)
         self.cache.clear()
         self.explored_enough.clear()
-        self._lower[:, numbers] = _with_rows(lower, len(self._lower))
-        self._upper[:, numbers] = _with_rows(upper, len(self._upper))
+        self._lower[:, numbers] = _with_rows(lower, row_count)
+        self._upper[:, numbers] = _with_rows(upper, row_count)
         self._solved_thoroughly[numbers] = thoroughly or self.steps is not None
         self._solved_at_size[numbers] = len(self.mdp.actions)
 
-    def _make_room(self, rows: int) -> None:
-        """Lengthen the arrays. A state that has not been solved has the bounds 0 and 1."""
+    def _add_new_states(self) -> None:
+        """Give each state that the MDP has gained an entry in the arrays, with bounds 0 and 1."""
         if len(self._solved_at_size) < len(self.mdp):
             # A quarter more than is needed keeps a growing MDP from copying them at every solve.
             padding = 0, len(self.mdp) + len(self.mdp) // 4 - len(self._solved_at_size)
@@ -205,9 +213,6 @@ class RiskBounds:
             self._upper = np.pad(self._upper, ((0, 0), padding), constant_values=1)
             self._solved_thoroughly = np.pad(self._solved_thoroughly, padding)
             self._solved_at_size = np.pad(self._solved_at_size, padding)
-        if len(self._upper) < rows:
-            self._lower = _with_rows(self._lower, rows)
-            self._upper = _with_rows(self._upper, rows)
 
 
 def _with_rows(table: Floats, count: int) -> Floats:

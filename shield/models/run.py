@@ -46,7 +46,8 @@ class RunState:
     ) -> None:
         self.explorer, self.budget, self.steps = explorer, budget, steps
         self._bounds, self._state, self._pace = bounds, state, pace
-        # The decision is made only when it is needed. A model need not know the last state.
+        # The decision is made only when it is asked for. Nobody asks in the state in which an
+        # episode has ended, so the model does not have to be able to expand that state.
         self._decided: _Decided | None = None
 
     def decision(self) -> Decision:
@@ -64,10 +65,10 @@ class RunState:
 
         The result is None if the model rules out that the action leads to this state.
         """
-        # The bounds must be those from before the successor was seen, as the proof's step 3 says.
-        decision, q_bounds, bounds = self._decided or self._decide()
         if self.steps == 0:
             raise InvalidInput("the steps of this promise are over; start a new run")
+        # The new budget must come from the very bounds that the action was allowed by.
+        decision, q_bounds, bounds = self._decided or self._decide()
         if action not in decision.allowed:
             raise InvalidInput(
                 f"{shown(action)} is not among the allowed {shown(decision.allowed)}"
@@ -92,14 +93,16 @@ class RunState:
                     bounds, self._state, steps_left, self._could_allow_more
                 )
         limit = risk_limit(q_bounds.least_upper, self.budget, self._pace)
-        self._decided = q_bounds.decision(limit), q_bounds, bounds
+        decided = q_bounds.decision(limit), q_bounds, bounds
+        # If another thread has decided meanwhile, its decision stands, as it may have been shown.
+        self._decided = self._decided or decided
         return self._decided
 
     def _could_allow_more(self, q_bounds: QBounds) -> bool:
-        """Say whether tighter bounds could allow a blocked action, or lower a bound of 1.
+        """Say whether tighter bounds could allow an action that is blocked now.
 
-        The second case matters when the budget is 1. Everything may then be allowed, and the
-        agent should still learn which actions are fatal.
+        With a budget of 1 nothing may be blocked. An upper bound of 1 is then tightened all the
+        same, because the reported risks would otherwise make a harmless action look fatal.
         """
         limit = risk_limit(q_bounds.least_upper, self.budget, self._pace)
         return any(
@@ -135,8 +138,9 @@ class Run:
 
         Returns:
             A verdict whose risks are upper bounds for the rest of the run. Its `horizon` is the
-            number of steps left, or 0 if the promise has no end. Its `states` counts every state
-            that has been explored.
+            number of steps left, or 0 if the promise has no end. After the last step of a timed
+            promise, the verdict looks one step ahead and promises nothing. Its `states` counts
+            every state that the shield has explored, for this run or for others.
 
         Raises:
             InvalidInput: The model fails in the current state.
@@ -162,7 +166,10 @@ class Run:
         """
         action = hashable(plain(action), "an action")
         seen = self._now.explorer.source.checked_state(state)
-        # In the shield of a ShieldWrapper, the model marks the states in which a run ends.
+        # If this run is from the shield inside a ShieldWrapper, the model stores a state as `Ended`
+        # where the episode terminates or the step is unsafe. The caller gives the plain state. If
+        # several forms fit, the first is taken, so that an unclear step never counts as unsafe and
+        # never gets the budget 1 that would end the promise.
         for successor in seen, Ended(seen, by_unsafe_step=False), Ended(seen, by_unsafe_step=True):
             step = self._now.after(action, successor)
             if step is not None:

@@ -1,7 +1,8 @@
 """The interface through which a shield reads a model.
 
 A source adds states to an ExploredMDP when it is asked to. There are two: function.py calls a
-Python function, and prism/storm_source.py has Storm build the states of a PRISM program.
+Python function, and prism/storm_source.py has the model checker Storm build the states of a PRISM
+program.
 """
 
 from __future__ import annotations
@@ -35,11 +36,14 @@ class StateSource(Protocol):
         ...
 
     def explore_within(self, mdp: ExploredMDP, state: Any, horizon: int) -> int:
-        """Expand the states that are fewer than `horizon` steps away, or enough to pass a limit.
+        """Expand the states that are fewer than `horizon` steps away.
+
+        The source stops early, without an error, once these states exceed a limit of the MDP.
 
         Returns:
-            The number of transitions that the source had to build. A source that never builds a
-            stored state again returns 0, as it has wasted no work.
+            How many transitions the source has built that it will have to build again for the next
+            state. The explorer counts this as work that exploring ahead could save. Storm starts
+            from nothing each time, but a function is asked about each state only once.
 
         Raises:
             InvalidInput: The model fails in one of these states.
@@ -51,7 +55,8 @@ class StateSource(Protocol):
     def explore_ahead(self, mdp: ExploredMDP, state: Any, state_count: int) -> None:
         """Expand the states nearest to `state`, until the MDP has about `state_count` states.
 
-        No answer needs these states yet, so a failure of the model in one of them raises nothing.
+        No answer needs these states yet, so a state in which the model fails is only noted. An
+        error is still raised if `unsafe` fails on `state` itself, or if it is an UnusableModel.
         """
         ...
 

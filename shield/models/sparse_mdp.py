@@ -65,7 +65,7 @@ class SparseMDP:
 
     @cached_property
     def least_probability(self) -> float:
-        """The smallest entry of the matrix."""
+        """The smallest probability in the matrix that is not 0."""
         return float(self.matrix.data.min(initial=1.0))
 
 
@@ -80,7 +80,7 @@ def csr_matrix(probabilities: Floats, columns: Ints, row_starts: Ints, column_co
 
 
 def load_scipy_sparse() -> Any:
-    """Import `scipy.sparse`. The game never needs it, and starts faster without it."""
+    """Import `scipy.sparse` on first use, so that `import shield` stays quick."""
     import scipy.sparse
 
     return scipy.sparse

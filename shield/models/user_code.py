@@ -21,7 +21,7 @@ ModelFunction = Callable[[Any], Mapping[Any, Iterable[tuple[float, Any]]]]
 """Takes a state, and returns `{action: [(probability, successor), ...]}`."""
 
 Rule = Callable[[Any], object]
-"""Takes a state or a step, and returns whether it is unsafe."""
+"""Takes a state, or a step of an environment, and returns whether it is unsafe."""
 
 Distribution = tuple[list[float], list[Hashable]]
 """The probabilities of an action's outcomes, and the successor of each."""
@@ -31,7 +31,7 @@ def error_from(function_name: str, argument: object, error: Exception) -> Except
     """Return the error to raise when a user's function has raised `error` for this argument."""
     if isinstance(error, MemoryError):
         return MemoryError()
-    if isinstance(error, UnusableModel):  # A Simulator has refused something that a rule did.
+    if isinstance(error, UnusableModel):  # This is our own error, passing through the user's code.
         return UnusableModel(str(error))
     kind = type(error).__name__
     return InvalidInput(f"{function_name} raised {kind} for {shown(argument)}: {error}")
@@ -83,7 +83,12 @@ def _listed_outcomes(
     room = max_outcomes
     try:
         actions = model(state)
-        for action, outcomes in actions.items() if isinstance(actions, Mapping) else ():
+        if not isinstance(actions, Mapping):
+            raise InvalidInput(
+                "the model must return {action: [(probability, successor), ...]}, or {} where the "
+                f"run ends, not {shown(actions)} for {shown(state)}"
+            )
+        for action, outcomes in actions.items():
             if type(outcomes) is not list and _could_hold_pairs(outcomes):
                 outcomes = list(islice(outcomes, room + 1))
             listed[action] = outcomes
@@ -91,16 +96,11 @@ def _listed_outcomes(
             if room < 0:
                 break
     except (InvalidInput, ModelTooLarge):
-        raise  # The model is a Product, whose errors already name the user's function.
+        raise  # These are our own errors, which already say what has failed.
     except Exception as error:
         raise error_from("the model", state, error) from error
-    if not isinstance(actions, Mapping):
-        raise InvalidInput(
-            "the model must return {action: [(probability, successor), ...]}, or {} where the run "
-            f"ends, not {shown(actions)} for {shown(state)}"
-        )
     if room < 0:
-        raise ModelTooLarge(f"the outcomes in {shown(state)} pass the limit of transitions")
+        raise ModelTooLarge(f"the outcomes in {shown(state)} exceed the limit of transitions")
     return listed
 
 

@@ -12,7 +12,11 @@ from shield.settings import safest
 
 
 class _LazyCount:
-    """A field that holds a number, or a function that is called when the number is first read."""
+    """A dataclass field that reads as an int, but may be set to a function that computes the int.
+
+    The function is called when the field is first read. This is a *descriptor-typed field*, in the
+    terms of the `dataclasses` documentation. It looks like a default value, but it is none.
+    """
 
     def __get__(self, verdict: ModelVerdict | None, _owner: object) -> int:
         if verdict is None:
@@ -34,7 +38,7 @@ class ModelVerdict:
         risk: The risk of each action, from 0 to 1. It is empty if the state has no action.
         allowed: The actions that may be taken. It is empty only if the state has no action.
         horizon: How many steps the risks cover. For a run whose promise has no end, it is 0.
-        states: The number of states within the horizon. For a run, it is all explored states.
+        states: The number of states within the horizon. For a run, all that are explored.
         seconds: How long this verdict took.
     """
 
@@ -42,7 +46,7 @@ class ModelVerdict:
     allowed: tuple[Any, ...]
     horizon: int
     states: _LazyCount = _LazyCount()
-    seconds: float  # type: ignore[misc]
+    seconds: float  # type: ignore[misc]  # mypy takes the field above to have a default.
 
     @property
     def safest(self) -> Any:

@@ -44,7 +44,7 @@ def test_the_verdict_as_json(check):
         (("--budget", 0.1, "--timed"), "--timed needs --steps"),
         ((*CONSTANTS, "--budget", 0.1), "a budget of 0.25 could be promised; --steps may help"),
         (("--const", "SLIP=1/0"), "SLIP must be a number"),
-        ((*CONSTANTS, "--max-states", 5), "passes the limit of 5 states; horizon 1 fits"),
+        ((*CONSTANTS, "--max-states", 5), "exceeds the limit of 5 states; horizon 1 fits"),
     ],
 )
 def test_bad_input(check, options, message):
