@@ -65,6 +65,7 @@ def time_limit(env: Env) -> int | None:
 
 def table_owner(env: Env) -> Any:
     """Return the innermost layer that has a table `P`, or None."""
+    # `unwrapped` is usually the innermost layer, but an adapter may make it another object.
     candidates = env.unwrapped, *reversed(list(layers(env)))
     return next((layer for layer in candidates if getattr(layer, "P", None) is not None), None)
 
@@ -99,17 +100,27 @@ class RecordedStep(NamedTuple):
             change = f"turned one step into {len(self.inner_steps)}"
         elif plain(self.inner_steps[0].action) not in (number, name):
             change = f"turned action {number} into {shown(self.inner_steps[0].action)}"
-        elif self.inner_steps[0].result[2] and not (self.result[2] or self.result[3]):
+        elif _has_terminated(self.inner_steps[0].result) and not _has_ended(self.result):
             change = "went on with an episode that the environment had ended"
         else:
             return None
         return f"a wrapper inside the shield {change}; put that wrapper outside the shield"
 
 
+def _has_terminated(result: StepResult) -> bool:
+    _, _, terminated, _, _ = result
+    return terminated
+
+
+def _has_ended(result: StepResult) -> bool:
+    _, _, terminated, truncated, _ = result
+    return terminated or truncated
+
+
 def recorded_step(env: Env, action: int, inner: Any) -> RecordedStep:
     """Step `env`, and record the steps that `inner` takes meanwhile.
 
-    For the length of this call, an attribute of the object `inner` hides its method `step`.
+    For the length of this call, `inner.step` is monkey-patched with a function that records.
     """
     inner_steps: list[InnerStep] = []
     real_step = inner.step

@@ -1,8 +1,8 @@
 """Turn the wrapper's `model` argument into what the wrapper works with.
 
 There are four kinds of model: the environment's own table, a Simulator, a Python function and a
-PRISM program. This file is the only one that tells them apart, and it warns of the set-ups in
-which a model is unlikely to describe what really happens.
+PRISM program. This file prepares each kind. It also warns of the set-ups in which a model is
+unlikely to describe what really happens.
 """
 
 from __future__ import annotations
@@ -68,7 +68,11 @@ def choose_model(
     limits: SizeLimits,
     strict: bool,
 ) -> ChosenModel:
-    """Check the arguments, and prepare the model. `strict` is true with a budget too."""
+    """Check the arguments, and prepare the model.
+
+    `strict` says that the model must be right: the user has asked for that, has given a budget, or
+    uses a Simulator.
+    """
     if given.unsafe is None and given.unsafe_step is None:
         raise InvalidInput("say what is unsafe: give unsafe, unsafe_step or both")
     if given.state is not None and not callable(given.state):
@@ -91,6 +95,7 @@ def _table(env: Env, given: ModelArguments, limits: SizeLimits, strict: bool) ->
             "this environment has no table P, so the shield needs a model: pass a Simulator(), "
             "a function or a PrismModel"
         )
+    # This leaves room for the states of the explored MDP, and for those of one older MDP.
     dynamics = TableDynamics(owner, max_rows=2 * max(limits.states, DEFAULT_MAX_STATES))
     product = Product(dynamics, Rules(given.unsafe, given.unsafe_step, given.memory, strict))
     between = inner_wrappers.wrappers_around(owner, env)
@@ -105,7 +110,7 @@ def _table(env: Env, given: ModelArguments, limits: SizeLimits, strict: bool) ->
     if given.state is None and not hasattr(owner, "s"):
         _refuse_delayed_observations(between, strict)
     reader = _users_reader(env, given) or TableStateReader(owner)
-    return ChosenModel(product.as_model, product.is_unsafe, product, reader, owner, table=dynamics)
+    return _from_product(product, reader)._replace(described_env=owner, table=dynamics)
 
 
 def _simulator(
@@ -116,9 +121,7 @@ def _simulator(
     dynamics = SimulatedDynamics(given.model, env.unwrapped, action_numbers)
     product = Product(dynamics, Rules(given.unsafe, given.unsafe_step, given.memory, strict))
     reader = FunctionReader(env.unwrapped, partial(_simulated_state, dynamics))
-    return ChosenModel(
-        product.as_model, product.is_unsafe, product, reader, env.unwrapped, simulator=dynamics
-    )
+    return _from_product(product, reader)._replace(described_env=env.unwrapped, simulator=dynamics)
 
 
 def _function_or_prism(
@@ -135,19 +138,26 @@ def _function_or_prism(
     reader = _users_reader(env, given) or ObservationReader(env.unwrapped)
 
     reads_steps = given.unsafe_step is not None or given.memory is not None
-    if not callable(given.model):
+    is_function = callable(given.model)
+    if not is_function:
         if reads_steps:
             raise InvalidInput(
                 "unsafe_step and memory need a table or a function or a Simulator as the model; "
                 "in PRISM, add a module that keeps the memory"
             )
-        return ChosenModel(given.model, given.unsafe, None, reader)
+        return ChosenModel(given.model, given.unsafe, product=None, state_reader=reader)
     rules = Rules(given.unsafe, given.unsafe_step, given.memory, strict)
     product = Product(FunctionDynamics(given.model, limits.transitions), rules)
     if reads_steps:
-        return ChosenModel(product.as_model, product.is_unsafe, product, reader)
+        return _from_product(product, reader)
     # The product has the same states as the function, which is faster to explore directly.
     return ChosenModel(given.model, given.unsafe, product, reader)
+
+
+def _from_product(product: Product, reader: StateReader) -> ChosenModel:
+    return ChosenModel(
+        model=product.as_model, unsafe=product.is_unsafe, product=product, state_reader=reader
+    )
 
 
 def _users_reader(env: Env, given: ModelArguments) -> StateReader | None:

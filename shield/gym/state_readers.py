@@ -77,17 +77,20 @@ class FunctionReader:
 
     That function may be slow, so it is not simply called twice for each step. It is called again
     before an episode's first step, which is when users set up a start of their own. Later it is
-    called again only if an attribute of the environment has been assigned to.
+    called again only if an attribute of the environment has been assigned to. An edit in place in
+    the middle of an episode, as in `env.position[0] = 3`, therefore shows only after the next step.
     """
 
     def __init__(self, env: Any, function: StateFunction) -> None:
         self._env, self._function = env, function
         self._observation: Any = None
+        # The environment's attributes at the last read. None means that there is no step yet.
         self._attribute_values: list[Any] | None = None
 
     def read(self, observation: Any, is_start: bool) -> Any:
         state = self._function(self._env, observation)
-        # The caller gets the observation too, and may edit it in place.
+        # The first observation is always used again, and the user may edit it in place before then.
+        # Later ones seldom are, so they are not worth a copy.
         self._observation = copy.deepcopy(observation) if is_start else observation
         self._attribute_values = None if is_start else list(vars(self._env).values())
         return state

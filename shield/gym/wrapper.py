@@ -38,9 +38,10 @@ class _Guidance(NamedTuple):
     """A decision in terms of the action space."""
 
     advice: Advice
-    executed: tuple[tuple[int, Hashable], ...]
-    """For each action in turn, the number and the name of what is executed: the action itself if
-    it is allowed, or else the safest action."""
+    """The mask and the risks, for `info`."""
+    replacements: tuple[tuple[int, Hashable], ...]
+    """For each action in turn, the number and the name of the action to execute: the same one if
+    it is allowed, or else the safest."""
 
 
 class ShieldWrapper(gymnasium.Wrapper[Any, Any, Any, Any], gymnasium.utils.RecordConstructorArgs):
@@ -66,8 +67,10 @@ class ShieldWrapper(gymnasium.Wrapper[Any, Any, Any, Any], gymnasium.utils.Recor
         actions: The model's name for each of the environment's actions, in order. By default the
             names are the actions' numbers.
         budget: The largest acceptable probability that an episode is ever unsafe.
-        pace: The share of the spare budget that one step may spend.
-        timed: If true, the budget is promised only for `steps`, and never for an endless run.
+        pace: The share of the spare budget that one step may spend. The spare budget is what the
+            budget has above the risk of the safest action.
+        timed: By default the shield tries to keep the budget for ever, and keeps it for `steps`
+            steps only if it cannot. If `timed` is true, it always keeps it for `steps` steps only.
         steps: The length of an episode. By default it comes from a TimeLimit inside the shield.
         if_no_promise: What `reset` does if the budget cannot be kept from the start. "raise"
             raises NoPromise. "least" gives the episode the least budget that can be kept.
@@ -152,9 +155,13 @@ class ShieldWrapper(gymnasium.Wrapper[Any, Any, Any, Any], gymnasium.utils.Recor
         self._autoreset = inner_wrappers.find_wrapper(env, gymnasium.wrappers.Autoreset)
         self._guidance_cache: dict[Decision, _Guidance] = {}
         # Between episodes there is nothing to decide, so every action passes.
-        self._idle = _guidance_for(Decision({}, self._names, 0), self._number_of)
+        self._idle = _guidance_for(
+            Decision(risk={}, allowed=self._names, horizon=0), self._number_of
+        )
         self._guidance: _Guidance = self._idle
-        self._in_episode = self._changed_between_steps = False
+        self._in_episode = False
+        # `action_masks` may be the one to notice such a change, and the next `info` must report it.
+        self._changed_between_steps = False
 
     def reset(self, *, seed: int | None = None, options: Info | None = None) -> tuple[Any, Info]:
         """Reset the environment, and judge the actions of its first state.
@@ -169,7 +176,7 @@ class ShieldWrapper(gymnasium.Wrapper[Any, Any, Any, Any], gymnasium.utils.Recor
         Raises:
             NoPromise: The budget cannot be kept from this start.
             InvalidInput: The model or a rule has failed.
-            ModelTooLarge: The states within the horizon pass a limit.
+            ModelTooLarge: The states within the horizon exceed a limit.
             EngineFailure: Storm has failed.
         """
         self._leave_episode()
@@ -188,9 +195,10 @@ class ShieldWrapper(gymnasium.Wrapper[Any, Any, Any, Any], gymnasium.utils.Recor
         Raises:
             InvalidInput: The action is not valid, the model or a rule has failed, a timed promise
                 has run out, or the step contradicts a model that must be right.
-            ModelTooLarge: The states within the horizon pass a limit.
+            ModelTooLarge: The states within the horizon exceed a limit.
             EngineFailure: Storm has failed.
-            gymnasium.error.ResetNeeded: No episode is in progress. An error ends the episode too.
+            gymnasium.error.ResetNeeded: No episode is in progress. An error of the model or the
+                environment ends the episode too.
         """
         first, follower = self._numbers.start, self._follower
         if type(action) is not int or action not in self._numbers:
@@ -203,9 +211,9 @@ class ShieldWrapper(gymnasium.Wrapper[Any, Any, Any, Any], gymnasium.utils.Recor
             raise gymnasium.error.ResetNeeded("there is no episode in progress: call reset()")
 
         was_changed = self._catch_up_with_changes()
-        if follower.run and follower.run.steps == 0:
+        if follower.run and follower.run.steps == 0:  # The promise has no step left.
             raise follower.out_of_steps_error()
-        executed, name = self._guidance.executed[action - first]
+        executed, name = self._guidance.replacements[action - first]
         # If anything below fails, the old guidance must not serve for another state.
         self._guidance, self._in_episode = self._idle, False
         if self._recorded_env is None:
@@ -222,7 +230,7 @@ class ShieldWrapper(gymnasium.Wrapper[Any, Any, Any, Any], gymnasium.utils.Recor
             else:
                 model_is_right = self._follow_recorded(executed, name, state, recorded)
             if not terminated:
-                self._guidance = self._judge(truncated)
+                self._guidance = self._judge(is_last_state=truncated)
         except ShieldError as error:
             # A model need not know the state in which an episode ends, unless it must be right.
             if self._strict or not (terminated or truncated):
@@ -238,7 +246,8 @@ class ShieldWrapper(gymnasium.Wrapper[Any, Any, Any, Any], gymnasium.utils.Recor
         """Say which actions are allowed now.
 
         Returns:
-            True for each action that `step` would execute as it is. Between episodes, all are.
+            True for each action that `step` would execute as it is. Before the first reset, and
+            after an episode has terminated, all are True.
         """
         if self._in_episode:
             self._catch_up_with_changes()
@@ -270,10 +279,13 @@ class ShieldWrapper(gymnasium.Wrapper[Any, Any, Any, Any], gymnasium.utils.Recor
         self._in_episode, self._changed_between_steps = True, False
 
     def _catch_up_with_changes(self) -> bool:
-        """Judge again if the user has set the state or edited the table since the last step.
+        """Judge again if the state, or its row of the table, has changed since the last step.
+
+        Before an episode's first step, such a change begins the episode anew. Later it means that
+        the model is wrong, which is a warning or an error.
 
         Returns:
-            Whether that has happened in the middle of an episode, where the model rules it out.
+            Whether the model has been wrong in this way since the last step.
         """
         follower, state = self._follower, self._state_reader.read_again()
         state = follower.env_state if state is UNCHANGED else self._checked(state)
@@ -294,11 +306,12 @@ class ShieldWrapper(gymnasium.Wrapper[Any, Any, Any, Any], gymnasium.utils.Recor
         try:
             return self._check_state(given_state)
         except InvalidInput as error:
-            if isinstance(self._state_reader, FunctionReader):
+            if isinstance(self._state_reader, FunctionReader):  # The user has passed state=.
                 raise
             raise InvalidInput(
-                f"{error}. The shield takes the observation as the model's state, unless you pass "
-                "state=, a function of the environment and the observation that returns the state"
+                f"{error}. The shield takes the observation (or, for a table, the attribute s) as "
+                "the model's state, unless you pass state=, a function of the environment and the "
+                "observation that returns the state"
             ) from None
 
     def _follow_recorded(
@@ -313,12 +326,12 @@ class ShieldWrapper(gymnasium.Wrapper[Any, Any, Any, Any], gymnasium.utils.Recor
         return self._follower.follow(name, state, result, interference)
 
     def _judge(self, is_last_state: bool) -> _Guidance:
-        """Return the guidance for the current state. Only an episode's last may have no action."""
+        """Return the guidance for the current state. Only the last state may have no action."""
         decision = self._follower.decision()
         guidance = self._guidance_cache.get(decision)
         if guidance is not None:
             return guidance
-        if not decision.risk:
+        if not decision.allowed:
             if is_last_state:
                 return self._idle
             state = self._follower.describe_state()
@@ -396,5 +409,5 @@ def _guidance_for(decision: Decision, number_of: dict[Hashable, int]) -> _Guidan
                 "name them in order with actions="
             )
     executed_names = [name if name in allowed else safest(risk, allowed) for name in names]
-    executed = tuple((number_of[name], name) for name in executed_names)
-    return _Guidance(Advice(names, allowed, risk, decision.horizon), executed)
+    replacements = tuple((number_of[name], name) for name in executed_names)
+    return _Guidance(Advice(names, allowed, risk, decision.horizon), replacements)

@@ -7,5 +7,8 @@
 - shield.py is the ModelShield that a ShieldWrapper uses.
 - episode.py follows a real episode through the model, and checks each step against it.
 
+The docstring of shield.models defines the terms *run*, *budget* and *promise*. An episode is
+usually one run. If it goes on after it was unsafe, the rest of it is a new run.
+
 Nothing here imports Gymnasium. The package shield.gym does that.
 """

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple, Protocol
 
 
 class Unknown(Enum):
-    """Marks a part of a transition that the model does not give, such as a function's reward."""
+    """Marks a part of a transition that a kind of model lacks. A model function has no rewards."""
 
     UNKNOWN = "unknown"
 
@@ -44,15 +44,16 @@ class Dynamics(Protocol):
         ...
 
     def identify(self, state: Any, action: Any, seen: Transition) -> Sequence[Transition]:
-        """Return the transitions that a real step may have been, as the model would give them.
+        """Find the transitions of the model that match a real step.
 
-        The result is empty if the model has no such transition. It has several items if the real
-        step does not show which of them has happened.
+        `seen` holds what the real step has returned; its probability means nothing. The result has
+        several items if the step does not show which of them has happened. If the model has no
+        such step, the result is empty, or else it leads to a state that the action cannot reach.
         """
         ...
 
     def for_rules(self, state: Any) -> Any:
-        """Return a state in the form that the user's rules are given."""
+        """Return what a user's rule gets for a state. A Simulator gives a copied environment."""
         ...
 
     def describe(self, state: Any) -> str:

@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 from shield.errors import InvalidInput, NoPromise
 from shield.models.decision import Decision
 from shield.models.environment.dynamics import Transition
-from shield.models.environment.product import Product, stands_for_unsafe_step
+from shield.models.environment.product import FollowedStep, Product, stands_for_unsafe_step
 from shield.models.environment.shield import EnvironmentShield
 from shield.models.limits import MAX_KEPT_BYTES
 from shield.models.run import RunState
@@ -36,7 +36,7 @@ class BudgetSettings(NamedTuple):
     steps: int | None
     timed: bool
     accepts_least: bool
-    """Whether a start that cannot be promised the budget gets the least budget that it can."""
+    """Whether the user has passed `if_no_promise="least"`."""
 
 
 class EpisodeFollower:
@@ -61,9 +61,11 @@ class EpisodeFollower:
         self._strict = strict
         dynamics = product.dynamics if product else None
         self._simulator = dynamics if isinstance(dynamics, SimulatedDynamics) else None
-        # A Simulator's state is the whole environment, so its rule cannot depend on anything else.
+        # The shield remembers what `unsafe` has said. If the rule reads something outside the
+        # state, such as a map that has changed, asking it again about real steps can show that.
+        # With a Simulator the state is the whole environment, and asking would need a costly copy.
         self._rule_to_ask_again = product.rules.unsafe if product and not self._simulator else None
-        self._known_steps: dict[Hashable, tuple[Hashable, Hashable]] = {}
+        self._known_steps: dict[Hashable, FollowedStep] = {}
         self._has_warned_of_wrong_model = self._has_warned_of_least = False
         self.env_state: Any = None
         self._state: Hashable = None  # The same, together with the rule's memory if it has one.
@@ -140,24 +142,24 @@ class EpisodeFollower:
                 even if the step happens to be one that it has.
         """
         terminated = bool(result[2])
-        step = self._known_steps.get((self._state, action, env_state, terminated))
-        if step is None:
-            step = self._step_of_the_model(action, env_state, result)
-        successor, next_state = step
+        known = self._known_steps.get((self._state, action, env_state, terminated))
+        successor, next_state = known or self._step_of_the_model(action, env_state, result)
 
+        # What does the explored model say about this successor? None means that it has none such.
         next_run = None
         if self.run:
-            next_run, remembered_as_unsafe = self.run.after(action, successor) or (None, None)
+            next_run, unsafe_in_model = self.run.after(action, successor) or (None, None)
         else:
-            remembered_as_unsafe = self._shield.look_up_step(self._state, action, successor)
+            unsafe_in_model = self._shield.look_up_step(self._state, action, successor)
 
         fault = None
-        if remembered_as_unsafe is None:
+        if unsafe_in_model is None:
             fault = self._ruled_out(action, env_state)
         elif self._rule_to_ask_again:
-            is_unsafe = ask_rule(self._rule_to_ask_again, env_state)
-            if is_unsafe != remembered_as_unsafe and not stands_for_unsafe_step(successor):
-                fault = _changed_rule(env_state, is_unsafe)
+            unsafe_now = ask_rule(self._rule_to_ask_again, env_state)
+            # After an unsafe step, the model calls even a safe state unsafe. That is no fault.
+            if unsafe_now != unsafe_in_model and not stands_for_unsafe_step(successor):
+                fault = _changed_rule(env_state, unsafe_now)
         if interference:
             fault = f"{fault or 'the model is not the environment'}: {interference}"
         if fault:
@@ -166,6 +168,7 @@ class EpisodeFollower:
         self.env_state, self._state = env_state, next_state
         self.steps_taken += 1
         if next_run:
+            # A budget is an upper limit on a probability, so a budget of 1 promises nothing.
             promise_is_over = next_run.budget >= 1 and not terminated
             self.run = self._run_for_the_rest() if promise_is_over else next_run
         return fault is None
@@ -187,12 +190,14 @@ class EpisodeFollower:
     def _run_for_the_rest(self) -> RunState:
         """Start a new run for the rest of an episode whose promise is over.
 
-        A promise is over once the run has been unsafe, or has reached a state that it counted as
-        unsafe. The agent is still shielded afterwards. It gets the full budget again, or the least
-        budget that can be promised if that is more.
+        A promise is over once the run has reached a state with the bound 1. That is an unsafe
+        state, a state that is certain to lead to one, or a state that could not be explored. The
+        agent is still shielded afterwards. It gets the full budget again, or the least budget that
+        can be promised if that is more.
         """
         assert self._settings
         steps = self._settings.steps
+        # The last state of an episode needs a mask too, so a new run covers at least one step.
         steps_left = None if steps is None else max(1, steps - self.steps_taken)
         try:
             return self._start_run(self._settings.budget, steps_left)
@@ -201,13 +206,13 @@ class EpisodeFollower:
 
     def _step_of_the_model(
         self, action: Hashable, env_state: Hashable, result: StepResult
-    ) -> tuple[Hashable, Hashable]:
-        """Return the model's successor for a real step, and the state to go on from."""
+    ) -> FollowedStep:
+        """Translate a real step into the model, and remember the result if it can come again."""
         product = self._product
         if product is None:
-            return env_state, env_state
-        observation, reward, _, _, info = result
-        terminated = bool(result[2])
+            return FollowedStep(env_state, env_state)
+        observation, reward, terminated, _, info = result
+        terminated = bool(terminated)
         seen = Transition(1.0, env_state, reward, terminated, observation, info)
         step = product.follow(self._state, action, seen)
         # A rule about steps is asked every time. A Simulator's states are too large to keep here.

@@ -17,7 +17,7 @@ from __future__ import annotations
 from collections.abc import Hashable, Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 from shield.models.environment.dynamics import UNKNOWN, Dynamics, Transition
 from shield.models.environment.rules import Rules, Step
@@ -27,15 +27,27 @@ from shield.values import shown
 
 @dataclass(frozen=True, slots=True)
 class Ended:
-    """A state of the product that has no actions, so that a run ends in it."""
+    """A state of the product that has no actions: the shield looks no further than this.
+
+    After an unsafe step, the real episode may go on all the same, as it does on CliffWalking.
+    """
 
     state: Hashable
-    """Where the episode is. It goes on from there if the environment has not terminated."""
+    """The ordinary state of the product that the step has led to."""
     by_unsafe_step: bool
 
 
 NO_SUCCESSOR = object()
 """Stands for a real step that the model does not have. No action leads to it."""
+
+
+class FollowedStep(NamedTuple):
+    """A real step in terms of the product."""
+
+    successor: Hashable
+    """The outcome of the model that has happened. It may be Ended, or NO_SUCCESSOR."""
+    next_state: Hashable
+    """The state in which the next action is chosen. It is the successor without its `Ended`."""
 
 
 class Product:
@@ -98,25 +110,28 @@ class Product:
         terminated = transition.terminated is not UNKNOWN and transition.terminated
         return Ended(after, step_is_unsafe) if terminated or step_is_unsafe else after
 
-    def follow(
-        self, state: Hashable, action: Hashable, seen: Transition
-    ) -> tuple[Hashable, Hashable]:
-        """Return the successor that a real step stands for, and the state to go on from.
+    def follow(self, state: Hashable, action: Hashable, seen: Transition) -> FollowedStep:
+        """Translate a real step into the product.
 
-        The two differ if the successor is Ended. The successor is NO_SUCCESSOR if the dynamics
-        have no such step, or if the transitions that it may have been disagree on the memory.
+        The successor is NO_SUCCESSOR if the dynamics have no such step, or if several of their
+        transitions match it and lead to different memories.
         """
         candidates = self.dynamics.identify(self.env_state(state), action, seen)
         successors = [self.successor(state, action, each) for each in candidates or [seen]]
         next_state = _without_end(successors[0])
         if not candidates or any(_without_end(each) != next_state for each in successors[1:]):
-            return NO_SUCCESSOR, next_state
-        # If it is unclear whether the step was unsafe, it counts as safe. An unsafe step ends the
-        # promise and earns a new budget, so the opposite mistake would make the budget void.
-        return min(successors, key=stands_for_unsafe_step), next_state
+            return FollowedStep(NO_SUCCESSOR, next_state)
+        # The step has happened, so all that depends on this choice is the budget from here on.
+        # After a safe step, the run goes on with what is left of its budget. After an unsafe step,
+        # a new run starts with a full one. So if both match, the cautious choice is the safe one.
+        safe_successors = [each for each in successors if not stands_for_unsafe_step(each)]
+        return FollowedStep((safe_successors or successors)[0], next_state)
 
     def has_no_danger(self, env_states: Iterable[Hashable]) -> bool:
-        """Say whether no step leads from a safe one of these states to anything unsafe."""
+        """Say whether it is certain that no step from these states can become unsafe.
+
+        This serves a warning. The result is False if it cannot be worked out simply.
+        """
         if self.rules.has_memory:
             return False
         # If a rule fails here, the failure is reported later, when a verdict depends on it.

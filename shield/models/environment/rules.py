@@ -65,9 +65,8 @@ class Step:
         return self._if_known("info", self._transition.info)
 
     def __iter__(self) -> Iterator[Any]:
-        """Allow `state, action, after, reward, memory = step`."""
-        reward = None if self._transition.reward is UNKNOWN else self._transition.reward
-        return iter((self.state, self.action, self.after, reward, self.memory))
+        """Allow `state, action, after, reward, memory = step`. This counts as reading them all."""
+        return iter((self.state, self.action, self.after, self.reward, self.memory))
 
     def __repr__(self) -> str:
         state, after = map(self._dynamics.describe, (self._state, self._transition.after))
@@ -81,7 +80,8 @@ class Step:
 
 
 Memory = tuple[Hashable, Callable[[Step], Hashable]]
-"""The first memory, and the function that returns the next one. This is a finite automaton."""
+"""The argument `memory`: the memory's first value, and the function that returns its next value.
+Together they are an automaton that reads the steps of an episode."""
 
 
 class Rules:

@@ -17,10 +17,11 @@ from shield.models.source import StateSource
 
 
 class EnvironmentShield(ModelShield):
-    """A ModelShield for an environment. Only the methods of ModelShield are public.
+    """A ModelShield with extra methods for the wrapper. Users rely only on the inherited ones.
 
-    The wrapper asks at every step. So the methods here take states that have been checked once
-    already, and return cached objects where ModelShield would make a new verdict.
+    The wrapper needs an answer at every step, and ModelShield's `verdict` and `start` are too slow
+    for that: they check their arguments, and make a new result object. The methods here take
+    states that have been checked already, and return the shield's cached objects.
     """
 
     _depth_first_product: Product | None = None
@@ -48,11 +49,11 @@ class EnvironmentShield(ModelShield):
         return self._solver.answer(state, self._settings()).decision
 
     def look_up_step(self, state: Any, action: Hashable, successor: Hashable) -> bool | None:
-        """Say whether the successor is unsafe, or return None if the action cannot lead there."""
+        """Return None if the model has no such step, or else whether its successor is unsafe."""
         return self._solver.look_up_step(state, action, successor)
 
     def start_run(
         self, state: Hashable, budget: float, steps: int | None, pace: float, timed: bool
     ) -> RunState:
-        """Begin a run, as `start` does."""
+        """Begin a run, as ModelShield's `start` does."""
         return make_promise(self._explorer, state, budget, steps, pace, timed)

@@ -23,7 +23,7 @@ class TableDynamics:
     """
 
     def __init__(self, owner: Any, max_rows: int) -> None:
-        """`owner` has the attribute `P`. Past `max_rows` copies, all is forgotten at a reset."""
+        """`owner` has the attribute `P`. `max_rows` limits the copies kept from reset to reset."""
         self._owner, self._max_rows = owner, max_rows
         self._copied_rows: dict[Hashable, Any] = {}
         self._fitting_outcomes: dict[Hashable, list[Transition]] = {}
@@ -48,8 +48,11 @@ class TableDynamics:
     def identify(self, state: Hashable, action: Any, seen: Transition) -> Sequence[Transition]:
         """Return the outcomes that lead to the state that was seen.
 
-        An outcome that ends the run fits only if the episode has ended. The reward only serves to
-        tell outcomes apart, as an environment may add something to the rewards of its table.
+        An outcome that the table marks as done fits only if the episode has really terminated, as
+        the shield has counted no risk after it. An episode that ends early does no such harm.
+
+        The reward only serves to tell outcomes apart, because an environment may add something to
+        the rewards of its table.
         """
         key = state, action, seen.after, seen.terminated
         fitting = self._fitting_outcomes.get(key)
@@ -72,7 +75,7 @@ class TableDynamics:
         return shown(state)
 
     def refresh(self) -> bool:
-        """Say whether any row that the shield has read has changed. If so, drop the copies."""
+        """Drop the copies and return True if a copied row has changed, or if there are too many."""
         rows = self._copied_rows
         if len(rows) <= self._max_rows and not any(map(self.has_changed_at, rows)):
             return False
@@ -90,6 +93,8 @@ class TableDynamics:
         except Exception:  # The new table does not have this state.
             return True
         try:
+            # The first comparison is quick, and settles it for a table of plain lists. A row of
+            # other containers never equals its copy, so it is converted in the same way first.
             return row != copied_row and _copy(row) != copied_row  # type: ignore[no-any-return]
         except ValueError:  # A row with numpy arrays can only be compared as a copy.
             return bool(_copy(row) != copied_row)

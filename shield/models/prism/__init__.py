@@ -1,1 +1,18 @@
-"""A PRISM file as the model. Only `source` and `model` are loaded outside Storm's worker."""
+"""A PRISM program as a shield's model. docs/prism.md says which programs are read.
+
+Storm parses the program and builds its states, and it runs only in a worker process.
+
+In the user's process:
+
+- model.py is the public class, and source.py reads the user's file.
+- storm_source.py asks the worker for states, through worker_calls.py.
+- ball.py adds the states that come back to the explored MDP.
+
+In the worker:
+
+- program.py parses the program. dialect.py, respelling.py and expansion.py first rewrite what
+  Storm would refuse or compute wrongly, and limit the size of the result.
+- unsafe.py reads the user's condition of what is unsafe.
+- soundness.py and arithmetic.py find the states in which the program makes no sense.
+- building.py has Storm build the states.
+"""

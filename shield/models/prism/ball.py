@@ -33,7 +33,8 @@ class Ball(NamedTuple):
     """One row for each state, with the value of each of the program's variables."""
     unsafe: Bools
     unsound: Bools
-    """The states in which the program makes no sense, for example by an update out of range."""
+    """The states in which the program makes no sense, for example by an update out of range. The
+    explored MDP calls them faulty, as it does the states in which a model function raises."""
     matrix: StormMatrix
     expanded: Ints
     """The states whose rows are real. Storm gives every other state a loop as a placeholder."""
@@ -44,12 +45,13 @@ class Ball(NamedTuple):
 def add_ball(mdp: ExploredMDP, ball: Ball) -> None:
     """Add the states and the rows of a ball that the explored MDP does not have yet."""
     states = [values.tobytes() for values in ball.states]
-    new_states = [index for index, state in enumerate(states) if state not in mdp.numbers]
-    mdp.add_states([states[index] for index in new_states], ball.unsafe[new_states].tobytes())
+    unmet = [in_ball for in_ball, state in enumerate(states) if state not in mdp.numbers]
+    mdp.add_states([states[in_ball] for in_ball in unmet], ball.unsafe[unmet].tobytes())
     number_in_mdp = np.array([mdp.numbers[state] for state in states])
     mdp.faulty.update(number_in_mdp[ball.unsound].tolist())
 
     expanded_numbers = number_in_mdp[ball.expanded].tolist()
+    # These are positions in `ball.expanded` and `ball.actions`.
     new = [index for index, number in enumerate(expanded_numbers) if number not in mdp.actions]
     row_lengths, probabilities, successors = _sorted_rows(ball, ball.expanded[new])
     mdp.add_expansions(
@@ -71,9 +73,11 @@ def _sorted_rows(ball: Ball, states: Ints) -> tuple[Ints, Floats, Ints]:
     state then has the same risks, whichever ball it came from.
     """
     first_row, row_starts, probabilities, successors = ball.matrix
-    sorted_states = np.lexsort(ball.states.T)
-    rank = np.argsort(sorted_states)
-    matrix = csr_matrix(probabilities, rank[successors], row_starts, len(rank))
-    rows = matrix[joined_ranges(first_row[states], np.diff(first_row)[states])]
+    # Number the states by their rank in the order of their variables. scipy can then sort each row
+    # by its column numbers. Afterwards, the ranks are turned back into Storm's numbers.
+    state_of_rank = np.lexsort(ball.states.T)
+    rank_of_state = np.argsort(state_of_rank)
+    matrix = csr_matrix(probabilities, rank_of_state[successors], row_starts, len(ball.states))
+    rows = matrix[joined_ranges(starts=first_row[states], lengths=np.diff(first_row)[states])]
     rows.sort_indices()
-    return np.diff(rows.indptr), rows.data, sorted_states[rows.indices]
+    return np.diff(rows.indptr), rows.data, state_of_rank[rows.indices]

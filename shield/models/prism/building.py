@@ -42,8 +42,9 @@ class BallBuilder:
 
     def __init__(self, program: Program, unsafe: Any) -> None:
         self._program, self._soundness = program, Soundness(program)
-        # Storm labels states with the text of a condition. If that text were just `unexplored`,
-        # it would hide Storm's own label of that name. So `& true` is added.
+        # Storm labels the unsafe states with the text of their condition. The condition could be a
+        # user's variable called `unexplored`, which is also the name of one of Storm's own labels.
+        # Joining the condition with `true` changes its text, and so keeps the two labels apart.
         self._unsafe = program.all_of([unsafe, program.manager.boolean(True)])
         # Storm's first build is its slowest, and may refuse the program. So it is done at once.
         any_state = tuple(each.bounds[0] if each.bounds else 0 for each in program.variables)
@@ -56,14 +57,15 @@ class BallBuilder:
         centre_is_unsafe = unsafe[0]
         if centre_is_unsafe:
             # A verdict must name the centre's actions, but Storm lists none in an unsafe state.
-            # So Storm builds again, and is told that this one state is safe.
+            # So Storm builds again, and is told that this one state is safe. A limit of two states
+            # makes it expand the centre, and nothing beyond an unsafe state is needed.
             unsafe_elsewhere = Expression.And(self._unsafe, negated(self._program.is_at(centre)))
             model = self._build(centre, 2, unsafe_elsewhere)
             unsafe = _states_with(model, unsafe_elsewhere)
         unsound = ~_states_with(model, self._soundness.condition)
         # Storm gives each state that it has not expanded a loop, which would read as safe.
-        expanded = np.flatnonzero(~(unsafe | unsound | _states_with(model, "unexplored")))
-        unsafe[0] = centre_is_unsafe
+        expanded = np.flatnonzero(~(unsafe | unsound | _unexplored_states(model)))
+        unsafe[0] = centre_is_unsafe  # Only now, so that the centre is among the expanded states.
         matrix, origins = _exported_matrix(model)
         actions = self._actions(model, matrix, origins, expanded)
         return Ball(
@@ -104,7 +106,8 @@ class BallBuilder:
     def _variable_values(self, model: Any, centre: State) -> NDArray[Any]:
         """Return a table with a row for each state and a column for each variable."""
         table = np.zeros((model.nr_states, len(centre)), number_type(self._program.variables))
-        for column, variable in enumerate(self._program.valuation(centre)):
+        storm_variables = self._program.valuation(centre).keys()
+        for column, variable in enumerate(storm_variables):
             if variable.has_boolean_type():
                 table[list(model.state_valuations.get_boolean_values(variable)), column] = 1
             else:
@@ -126,7 +129,11 @@ class BallBuilder:
         return actions
 
     def _action_names(self, model: Any, rows: range) -> Actions:
-        """Name each row of a state by its label, or by its commands if the label does not tell."""
+        """Name each row of a state.
+
+        A row is named by its action label, such as `go`. Without one, it is named by its command,
+        such as `robot.3`. If two rows share a label, each gets both: `go:robot.1+wind.2`.
+        """
         all_commands = self._program.commands
         command_sets = [
             [all_commands[index] for index in model.choice_origins.get_command_set(row)]
@@ -148,11 +155,17 @@ class BallBuilder:
 
 
 def _states_with(model: Any, label: object) -> Bools:
-    """Say for each state whether it has the label. Storm adds `unexplored` only if it is used."""
+    """Say for each state whether it has a label, given as its name or as Storm's expression."""
     has_label = np.zeros(model.nr_states, bool)
-    if label != "unexplored" or model.labeling.contains_label(label):
-        has_label[list(model.labeling.get_states(str(label)))] = True
+    has_label[list(model.labeling.get_states(str(label)))] = True
     return has_label
+
+
+def _unexplored_states(model: Any) -> Bools:
+    """Find the states at which Storm has stopped. If there are none, their label is missing."""
+    if model.labeling.contains_label("unexplored"):
+        return _states_with(model, "unexplored")
+    return np.zeros(model.nr_states, bool)
 
 
 def _exported_matrix(model: Any) -> tuple[StormMatrix, Origins]:

@@ -45,6 +45,8 @@ class PrismModel:
         if model_type(self._program.text) == "pomdp":
             notice = "this POMDP is read as an MDP, as the shield is given the whole state"
             warn_user(f"{self._path}: {notice}")
+        # This list holds one worker or none. `pop` lets only one of several threads take it.
+        # A worker's process stops when the object is no longer used.
         self._idle_workers = [worker]
 
     def new_source(self, unsafe: str) -> StateSource:

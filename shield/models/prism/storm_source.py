@@ -42,11 +42,21 @@ _GROWTH_FOR_THE_LAST_STEP = 1.6
 """If a ball ends only one step short, this smaller factor usually suffices."""
 
 _LEAST_GROWTH = 1.2
-"""Near the limit on transitions, a ball grows just enough to pass it, but by at least this."""
+"""Each new ball is at least this many times as large as the last, so that the search ends."""
 
 _FINISH_WITHIN_FACTOR = 8
 """If the whole model is at most this many times as large as a ball, it is built at once. The
 explorer would otherwise ask for it in another step or two, and the ball would be wasted."""
+
+
+def _states_worth_one_build(command_count: int) -> int:
+    """Estimate how many states take Storm as long as the fixed cost of a build does.
+
+    The unit of cost is the test of one command's guard in one state. The numbers are rough, and
+    affect only the speed.
+    """
+    fixed_cost, cost_of_a_state, least_states = 250_000, 50 + command_count, 400
+    return max(least_states, fixed_cost // cost_of_a_state)
 
 
 class StormSource:
@@ -68,13 +78,12 @@ class StormSource:
         self._packing = f"{len(variables)}{number_type(variables)}"
         ranges = (variable.bounds or (0, 1) for variable in variables)
         self._most_possible_states = math.prod(high - low + 1 for low, high in ranges)
-        self._last_layer_sizes: dict[int, list[int]] = {}
+        # The horizon of the last search, and how many new states it found after 0, 1, 2, ... steps.
+        self._last_horizon = 0
+        self._last_layer_sizes: list[int] = []
 
         self.message_prefix = f"{path}: "
-        # Each build has a fixed cost, and each state a cost that grows with the commands. This
-        # many states take about as long as the fixed cost.
-        command_count = program.text.count("->")
-        self.smallest_batch = max(400, 250_000 // (50 + command_count))
+        self.smallest_batch = _states_worth_one_build(command_count=program.text.count("->"))
         with errors_about(path):
             call_that_parses(worker, partial(prepare_builder, program, unsafe))
 
@@ -88,7 +97,11 @@ class StormSource:
         return state_text(struct.unpack(self._packing, state), self._variables)
 
     def explore_within(self, mdp: ExploredMDP, state: bytes, horizon: int) -> int:
-        """Build larger and larger balls, until one covers the horizon or passes a limit."""
+        """Build larger and larger balls, until one covers the horizon or exceeds a limit.
+
+        A ball that exceeds a limit proves that the states within the horizon are too many. So the
+        last ball is made just large enough for that. The result is the transitions of all balls.
+        """
         near = mdp.neighbourhood(state, horizon)
         state_count = self._first_guess(near, horizon)
         all_transitions = 0
@@ -97,23 +110,26 @@ class StormSource:
             if faulty:
                 self._ask(raise_fault, mdp.states[min(faulty)])
             if 2 * state_count > mdp.limits.states:
-                state_count = mdp.limits.states + 1  # This ball settles whether the future fits.
+                # One ball at the limit costs less than this ball and then another at the limit.
+                state_count = mdp.limits.states + 1
             transitions = self._add_ball(mdp, state, int(state_count))
             all_transitions += transitions
 
             near = mdp.neighbourhood(state, horizon)
             one_step_is_missing = near.steps == horizon - 1
             growth = _GROWTH_FOR_THE_LAST_STEP if one_step_is_missing else _GROWTH_FOR_SEVERAL_STEPS
-            growth_to_pass_the_limit = _LEAST_GROWTH * mdp.limits.transitions / transitions
-            state_count *= max(_LEAST_GROWTH, min(growth, growth_to_pass_the_limit))
+            most_useful_growth = _LEAST_GROWTH * mdp.limits.transitions / transitions
+            state_count *= max(_LEAST_GROWTH, min(growth, most_useful_growth))
         if near.steps == horizon:
-            self._last_layer_sizes = {horizon: [len(layer) for layer in near.layers]}
+            self._last_horizon = horizon
+            self._last_layer_sizes = [len(layer) for layer in near.layers]
         return all_transitions
 
     def explore_ahead(self, mdp: ExploredMDP, state: bytes, state_count: int) -> None:
         """Build one ball of `state_count` states, or the whole model if that is nearly as small."""
         if mdp.actions and self._most_possible_states <= _FINISH_WITHIN_FACTOR * state_count:
             transitions = self._most_possible_states * mdp.transitions // len(mdp.actions)
+            # Only the size matters here, so the horizon is the least possible.
             if not mdp.limits.exceeded_by(self._most_possible_states, transitions, horizon=1):
                 state_count = self._most_possible_states + 1
         self._add_ball(mdp, state, state_count)
@@ -129,19 +145,20 @@ class StormSource:
         self._worker.close()
 
     def __getstate__(self) -> dict[str, object]:
-        """A copy gets a worker of its own, so it is open even if the original is closed."""
+        """A copied Worker starts its own process, so a copy is open even if this is closed."""
         return vars(self) | {"_is_closed": False}
 
     def _first_guess(self, known: Neighbourhood, horizon: int) -> float:
         """Guess how many states lie within the horizon.
 
-        The guess assumes that the unknown steps spread out as those of the last question did.
+        Suppose that the first three steps are known and have 100 states. If the last search found
+        50 states in its first three steps and 400 in all, then the guess is 800.
         """
-        last_sizes = self._last_layer_sizes.get(horizon)
-        if not last_sizes:
+        if horizon != self._last_horizon:
             return self.smallest_batch
-        spread = sum(last_sizes) / sum(last_sizes[: known.steps + 1])
-        return max(self.smallest_batch, _GUESS_MARGIN * spread * max(known.state_count, 1))
+        last_sizes = self._last_layer_sizes
+        all_per_known = sum(last_sizes) / sum(last_sizes[: known.steps + 1])
+        return max(self.smallest_batch, _GUESS_MARGIN * all_per_known * max(known.state_count, 1))
 
     def _add_ball(self, mdp: ExploredMDP, centre: bytes, state_count: int) -> int:
         """Have Storm build a ball, add it to the MDP, and return its number of transitions."""

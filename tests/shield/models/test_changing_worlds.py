@@ -164,6 +164,17 @@ def test_reading_a_reward_that_the_model_lacks_is_an_error_if_it_must_be_right(a
         cliff_as_function(**arguments).reset()
 
 
+def test_unpacking_a_step_does_not_hide_a_missing_reward():
+    def is_a_fall(step):
+        _, _, _, reward, _ = step
+        return reward == -100
+
+    inner = gymnasium.make("CliffWalking-v1")
+    assert ShieldWrapper(inner, unsafe_step=is_a_fall).reset()[1]["action_mask"][1] == 0
+    with pytest.raises(InvalidInput, match=r"reads step\.reward"):
+        ShieldWrapper(inner, as_function(inner), unsafe_step=is_a_fall, budget=0).reset()
+
+
 def firm_lake_read_by(reader, **arguments):
     inner = gymnasium.make("FrozenLake-v1", is_slippery=False)
     model = as_function(inner) if reader == "observation" else None

@@ -85,7 +85,7 @@ def test_a_refused_model_leaves_no_worker(prism):
 
 def test_a_program_that_kills_storm_is_bad_input(prism, monkeypatch):
     monkeypatch.setattr("shield.worker.supervisor.ATTEMPTS", 1)
-    with pytest.raises(InvalidInput, match="a renamed module with an integer without a range"):
+    with pytest.raises(InvalidInput, match="renaming a module in which an integer variable has no"):
         prism("mdp module m x : int; [] x=0 -> true; endmodule module n = m [x=y] endmodule")
 
 
