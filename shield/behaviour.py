@@ -108,7 +108,7 @@ def _weights_at(tile: Tile, given: object) -> Mapping[Direction, float]:
         way = one_of(f"{place}: a direction", key, DIRECTIONS)
         weight = as_float(value)
         if weight is None:
-            raise InvalidInput(f"{place}: the weight of {way} is {shown(value)}, and no number")
+            raise InvalidInput(f"{place}: the weight of {way} is {shown(value)}, which is not a number")
         if weight != 0 and not MIN_WEIGHT <= weight <= MAX_WEIGHT:
             fault = "negative" if weight < 0 else f"outside {MIN_WEIGHT} to {MAX_WEIGHT}"
             raise InvalidInput(f"{place}: the weight {weight} of {way} is {fault}")
@@ -139,7 +139,7 @@ def _warning_about(behaviour: Behaviour, arena: Arena) -> str | None:
     if not without_effect:
         return None
     first, *rest = without_effect
-    others = f" ({len(rest)} more have none either)" if rest else ""
+    others = f" ({len(rest)} more entries have no effect either)" if rest else ""
     return (
         f"the behaviour's entry for {list(first)} has no effect: {reasons[first]}"
         f"{others}{swap_hint(first, arena)}"

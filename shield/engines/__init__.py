@@ -48,5 +48,5 @@ def storm_problem() -> str | None:
         return "stormpy needs a system library: run `apt install libatomic1`"
     return (
         "stormpy cannot be imported: run `pip install 'stormpy~=2.0.0'` "
-        "(Linux and macOS on ARM; elsewhere use the Docker image)"
+        "(it runs on Linux, and on Macs with ARM; elsewhere use the Docker image)"
     )
