@@ -108,7 +108,9 @@ def _weights_at(tile: Tile, given: object) -> Mapping[Direction, float]:
         way = one_of(f"{place}: a direction", key, DIRECTIONS)
         weight = as_float(value)
         if weight is None:
-            raise InvalidInput(f"{place}: the weight of {way} is {shown(value)}, which is not a number")
+            raise InvalidInput(
+                f"{place}: the weight of {way} is {shown(value)}, which is not a number"
+            )
         if weight != 0 and not MIN_WEIGHT <= weight <= MAX_WEIGHT:
             fault = "negative" if weight < 0 else f"outside {MIN_WEIGHT} to {MAX_WEIGHT}"
             raise InvalidInput(f"{place}: the weight {weight} of {way} is {fault}")
