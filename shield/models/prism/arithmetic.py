@@ -30,14 +30,18 @@ from stormpy.developer.storage import Expression
 from shield.errors import InvalidInput
 
 EXACT = 2**53
-"""A double holds every whole number up to this one exactly."""
+"""The limit of exact arithmetic: a double holds every whole number up to this one exactly."""
 UNDEFINED = (
     "a value is out of range: a mod by less than 1, a root of a negative number, "
     "or a whole number past 53 bits"
 )
 """The message for an undefined value."""
 MAX_CHECK_SYMBOLS = 5_000_000
-"""The size of the largest check. We measured that about this many symbols fill Storm's memory."""
+"""The most symbols that the check of one expression may have. About this many fill Storm's memory.
+
+We found the value by measuring. The limits in `expansion.py` do not cover the checks: a check holds
+copies of parts of its expression, and so can be far larger than the program.
+"""
 
 Interval = tuple[float, float]
 """The lowest and the highest value, both included."""
@@ -66,12 +70,15 @@ _MIRRORED = {
 
 
 class Value(NamedTuple):
-    """What is known about an expression before any state is built."""
+    """The result of analysing an expression: what is known about its value in all states."""
 
     interval: Interval
     """The interval holds every defined result. It may be wider than necessary."""
     defined: Any = None
-    """The check: a condition that is true where the expression is defined. None means always."""
+    """The check: a Storm expression that is true in the states where this expression is defined.
+
+    It is None if no check is needed, because the expression is defined in every state.
+    """
     size: int = 1
     """The number of symbols in the expression."""
     check_size: int = 0
@@ -89,7 +96,7 @@ def value_of(expression: Any, box: Box) -> Value:
     value = _analyse(expression, box)
     if value.check_size > MAX_CHECK_SYMBOLS:
         raise InvalidInput(
-            "checking that an expression has a value would pass the limit of "
+            "checking that an expression has a value would exceed the limit of "
             f"{MAX_CHECK_SYMBOLS:,} symbols; give its variables ranges that keep each divisor "
             "above 0 and each whole number within 53 bits"
         )
@@ -139,11 +146,12 @@ def _operation(expression: Any, operator: str | None, operands: list[Value]) -> 
     own_checks = []
     if _may_be_root_of_negative(operator, operands, interval):
         own_checks.append(Expression.Eq(expression, expression))  # NaN does not equal itself.
-    if _needs_size_check(expression, operator, operands, interval):
+    if _may_exceed_53_bits(expression, operator, operands, interval):
         # NaN fails these comparisons too, so they also find a mod by less than 1.
         own_checks.append(Expression.Less(expression.manager.integer(-EXACT), expression))
         own_checks.append(Expression.Less(expression, expression.manager.integer(EXACT)))
-        # Where these checks hold, the value is within 53 bits. So a `max` around it needs none.
+        # Where these checks hold, the value is within 53 bits. With this narrower interval, an
+        # enclosing operator such as `max` needs no check of its own.
         interval = max(interval[0], 1 - EXACT), min(interval[1], EXACT - 1)
     if own_checks and is_constant:
         raise InvalidInput(f"{str(expression)[:80]}: {UNDEFINED}")
@@ -176,13 +184,17 @@ def _interval(operator: str | None, operands: list[Interval]) -> Interval:
 
 
 def _interval_of_power(base: Interval, exponent: Interval) -> Interval:
-    """Return an interval that holds a power. We know one only for a fixed, natural exponent."""
+    """Return an interval that holds a power.
+
+    The result is `_UNKNOWN` unless the exponent is one fixed whole number, 0 or more.
+    """
     degree = exponent[0]
     if exponent == (1, 1):
         return base
     if exponent[1] != degree or degree < 0 or degree % 1 != 0:
         return _UNKNOWN
-    # For a fraction, Storm's repeated multiplication may round differently from Python's power.
+    # We widen the base's interval to whole numbers, whose powers are exact. For a fraction, Storm's
+    # repeated multiplication may round differently from Python's power.
     low, high = math.floor(base[0]), math.ceil(base[1])
     if degree * max(abs(low), abs(high)).bit_length() > EXACT.bit_length():
         return _UNKNOWN
@@ -202,10 +214,10 @@ def _may_be_root_of_negative(
     return base[0] < 0 and not exponent_is_whole
 
 
-def _needs_size_check(
+def _may_exceed_53_bits(
     expression: Any, operator: str | None, operands: list[Value], interval: Interval
 ) -> bool:
-    """Tell whether an expression is a whole number whose interval reaches past 53 bits."""
+    """Tell whether an expression is a whole number that may exceed 53 bits."""
     if interval[0] > -EXACT and interval[1] < EXACT:
         return False
     # Storm gives a quotient of whole numbers the type int, although it is a fraction. The same
@@ -223,18 +235,19 @@ def _conditional(operands: list[Any], box: Box) -> Value:
         taken, skipped = (then, otherwise) if condition.evaluate_as_bool() else (otherwise, then)
         value = _analyse(taken, box)
         return value._replace(is_constant=value.is_constant and not skipped.contains_variables())
-    first, second = _analyse(then, narrowed(box, condition)), _analyse(otherwise, box)
+    if_true, if_false = _analyse(then, narrowed(box, condition)), _analyse(otherwise, box)
     checks = [] if test.defined is None else [test.defined]
     check_size = test.check_size
-    if first.defined is not None:
-        checks.append(Expression.Implies(condition, first.defined))
-        check_size += test.size + first.check_size
-    if second.defined is not None:
-        checks.append(Expression.Or(condition, second.defined))
-        check_size += test.size + second.check_size
-    low = min(first.interval[0], second.interval[0])
-    high = max(first.interval[1], second.interval[1])
-    return Value((low, high), _all_of(checks), 1 + test.size + first.size + second.size, check_size)
+    if if_true.defined is not None:
+        checks.append(Expression.Implies(condition, if_true.defined))
+        check_size += test.size + if_true.check_size
+    if if_false.defined is not None:
+        checks.append(Expression.Or(condition, if_false.defined))
+        check_size += test.size + if_false.check_size
+    low = min(if_true.interval[0], if_false.interval[0])
+    high = max(if_true.interval[1], if_false.interval[1])
+    size = 1 + test.size + if_true.size + if_false.size
+    return Value((low, high), _all_of(checks), size, check_size)
 
 
 def _connective(operator: str, operands: list[Any], box: Box) -> Value:
@@ -251,7 +264,8 @@ def _connective(operator: str, operands: list[Any], box: Box) -> Value:
         return Value(_UNKNOWN, None, size, 0, is_constant)
 
     # The rule above mentions each operand's check twice, which would double the check at each level
-    # of nesting. So we arrange the rule to mention the largest check only once:
+    # of nesting. So we arrange the rule to mention the largest check only once. Call the operand
+    # that has this check "the largest". The result is defined if
     #     another operand is defined and decides,
     #     or the largest is defined, and (it decides, or all the others are defined).
     if operator == "IMPLIES":

@@ -3,9 +3,10 @@
 Storm is our parser, but it is stricter than PRISM, and computes a few operators differently. So
 the text is prepared in four steps:
 
-1. The model type moves to the front, where Storm wants it. A POMDP loses its observations.
+1. The model type moves to the front, where Storm wants it. A partially observable MDP (POMDP)
+   becomes an MDP: its observations are removed, because the shield is given the whole state.
 2. The constants are sorted, as Storm wants each one defined before it is used.
-3. The expressions are respelled by `respelling.py`.
+3. `respelling.py` replaces the expressions that Storm gets wrong by equivalent ones.
 4. The result is measured by `expansion.py`, and refused if it is too large for Storm.
 
 For example, `const A = B+1; const B = 2; nondeterministic ...` becomes
@@ -28,12 +29,14 @@ from shield.models.prism.respelling import Respeller, line_breaks, on_one_line
 
 _MDP_TYPES = "mdp", "nondeterministic", "pomdp"
 _OTHER_TYPES = "dtmc", "probabilistic", "ctmc", "stochastic", "ma", "pta", "popta", "smg"
-# The type stands at the start of a statement. A word before a colon is a variable's name.
+# The model type stands at the start of a statement. If a colon follows, as in `ma : [0..3]`, the
+# word is the name of a variable instead.
 _MODEL_TYPE = re.compile(
     rf"(?P<before>(?:\A|;|\bend\w+)\s*)(?P<type>{'|'.join(_MDP_TYPES + _OTHER_TYPES)})\b(?!\s*:)"
 )
 _OBSERVABLES = re.compile(r'\bobservables\b[\w\s,]*?\bendobservables\b|\bobservable\s*"[^;]*;')
 _CONSTANT = re.compile(r"\bconst\s+(?:(?:int|double|bool)\s+)?(?P<name>\w+)(?P<value>[^;]*);")
+# A word that Storm reserves, used as a name. A call like `ceil(x)` or a quoted label is no match.
 _RESERVED_BY_STORM = re.compile(r'(?<!")\b(ma|smg|pta|ceil|floor)\b(?!\s*[(",])')
 
 # A statement ends at a semicolon, or where a definition or a module begins.
@@ -58,7 +61,7 @@ class Translation:
         """Translate the text of a program, from which the comments have been removed.
 
         Raises:
-            InvalidInput: The model is no MDP, a definition needs itself, or the program is too
+            InvalidInput: The model is not an MDP, a definition is circular, or the program is too
                 large when its formulas are written out.
         """
         kind = model_type(text)
@@ -75,8 +78,9 @@ class Translation:
         self._renamed_names = {
             name for renaming in renamings for name in re.findall(r"\w+", renaming["names"])
         }
-        self.text = "mdp " + "".join(self._translated(_STATEMENT_END.split(text)))
-        # The built-in labels are made of parts of the program, so neither is larger than it.
+        self.text = "mdp " + "".join(self._respell_and_measure(_STATEMENT_END.split(text)))
+        # A text given to `expression` may use PRISM's two built-in labels, so they need a size.
+        # Each is made of parts of the program, so the program's size is an upper bound.
         for label in '"deadlock"', '"init"':
             self._expansion.define(label, self._expansion.total)
 
@@ -91,7 +95,7 @@ class Translation:
             raise too_large(self._expansion.limit)
         return respelled
 
-    def _translated(self, statements: list[str]) -> list[str]:
+    def _respell_and_measure(self, statements: list[str]) -> list[str]:
         """Respell and measure each statement. The result has them in their original order."""
         matches = {index: _DEFINITION.match(each) for index, each in enumerate(statements)}
         definitions = {index: match for index, match in matches.items() if match}
@@ -103,7 +107,7 @@ class Translation:
         for index in order:
             try:
                 if index in definitions:
-                    translated[index] = self._definition(definitions[index])
+                    translated[index] = self._respell_and_measure_definition(definitions[index])
                 else:
                     translated[index] = self._respeller.respell(statements[index])
                     self._expansion.add(copies[index] * self._expansion.size_of(translated[index]))
@@ -111,10 +115,11 @@ class Translation:
                 raise InvalidInput(f"line {_line_of(statements, index)}: {error}") from None
         return translated
 
-    def _definition(self, definition: re.Match[str]) -> str:
+    def _respell_and_measure_definition(self, definition: re.Match[str]) -> str:
         """Respell and measure the definition of a constant, a formula or a label."""
         name, is_formula = definition["name"], definition["kind"] == "formula"
-        # Merging mods replaces a formula's name by its text, which would escape a renaming.
+        # After `respell_formula`, the respeller may replace a use of the formula by its text. That
+        # is wrong for a formula that a renaming mentions: `module b = a [f=g]` would find no f.
         if is_formula and name not in self._renamed_names:
             expression = self._respeller.respell_formula(name, definition["expression"])
         else:
@@ -125,7 +130,10 @@ class Translation:
         return definition["head"] + expression
 
     def _copies_of(self, statements: list[str]) -> list[int]:
-        """Return how often Storm keeps each statement: once, and again for each renamed module."""
+        """Return the number of copies that Storm makes of each statement, counting the original.
+
+        A renaming such as `module b = a [x=y]` adds one copy of every statement of the module a.
+        """
         copies, current = [], 1
         for statement in statements:
             module = _MODULE.match(statement)
@@ -163,14 +171,20 @@ def _with_constants_in_order(text: str) -> str:
 
 
 def _in_order_of_use(definitions: Mapping[int, re.Match[str]]) -> list[int]:
-    """Sort the keys of `_DEFINITION` matches so that each comes after those that it uses."""
+    """Return the definitions' positions, sorted so that each comes after those that it uses.
+
+    `definitions` maps the position of a statement in the program to its `_DEFINITION` match.
+    """
     uses = _uses({key: (each["name"], each["expression"]) for key, each in definitions.items()})
     names = {key: f"{each['kind']} {each['name']}" for key, each in definitions.items()}
     return _sorted_by_use(uses, names)
 
 
 def _uses(definitions: Mapping[int, tuple[str, str]]) -> dict[int, list[int]]:
-    """Given a name and an expression under each key, list the keys that each expression uses."""
+    """Map the position of each definition to the positions of the definitions that it uses.
+
+    For example, `{0: ("A", "B+1"), 1: ("B", "2")}` gives `{0: [1], 1: []}`.
+    """
     key_of = {name: key for key, (name, _) in definitions.items()}
     return {
         key: [key_of[word] for word in re.findall(r"\w+", expression) if word in key_of]
@@ -179,7 +193,7 @@ def _uses(definitions: Mapping[int, tuple[str, str]]) -> dict[int, list[int]]:
 
 
 def _sorted_by_use(uses: Mapping[int, list[int]], names: Mapping[int, str]) -> list[int]:
-    """Sort the keys topologically. If there is a cycle, raise InvalidInput with one of `names`."""
+    """Sort the result of `_uses` topologically. Raise InvalidInput for a circular definition."""
     try:
         return list(TopologicalSorter(uses).static_order())
     except CycleError as error:

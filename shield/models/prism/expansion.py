@@ -7,9 +7,10 @@ copies. So a short program can stand for a huge one:
     formula f2 = f1 + f1;    // 7 symbols when written out
     formula f3 = f2 + f2;    // 15 symbols, and f30 would have two billion
 
-A *symbol* is a name, a number or an operator. The time and the memory that reading takes grow with
-the number of symbols in the written-out program. This module computes that number without writing
-anything out, so that such a program is refused at once.
+A *symbol* is a name, a number or an operator. *Reading* a program means that Storm parses it and
+we analyse its expressions. The time and the memory for that grow with the number of symbols in the
+written-out program. This module computes that number without writing anything out, so that a
+program that is too large is refused at once.
 """
 
 from __future__ import annotations
@@ -19,19 +20,23 @@ import re
 from shield.errors import InvalidInput
 
 BASE_SYMBOLS = 1_000_000
-"""The written-out size that even the shortest program may have.
+"""The limit on the written-out size starts at this value, and grows with the file's length.
 
 A larger value admits more programs, and lets a short file keep the user waiting for longer. We
 measured about 10 seconds for reading a million symbols.
 """
-SYMBOLS_PER_WRITTEN_SYMBOL = 100
+_EXTRA_PER_SYMBOL_IN_FILE = 100
 """Each symbol in the file raises the limit by this much, as many commands may share a formula."""
 MAX_SYMBOLS = 20_000_000
-"""No file gets a higher limit. Reading more would take longer than Storm's worker is given."""
-FORMULA_WEIGHT = 0.1
-"""The share of its size that a formula's definition counts for. Each use counts in full.
+"""No file gets a higher limit. Reading this many takes about as long as the worker's deadline.
 
-Only Storm handles the definition, and Storm is about ten times as fast as our checks of a use.
+A program just below this limit may still exceed the worker's limit on time or on memory.
+"""
+FORMULA_WEIGHT = 0.1
+"""A formula's definition adds its size times this weight to the total. Each use adds its full size.
+
+A use costs more because our Python code analyses it. The definition is handled only by Storm, which
+is about ten times as fast.
 """
 
 _SYMBOL = re.compile(r'"\w+"|\w+|[^\w\s(),;]')
@@ -46,9 +51,9 @@ class Expansion:
     """
 
     def __init__(self, program_text: str) -> None:
-        """Start at a total of 0, with the limit that the length of the program's text earns."""
-        written = len(_SYMBOL.findall(program_text))
-        self.limit = min(BASE_SYMBOLS + SYMBOLS_PER_WRITTEN_SYMBOL * written, MAX_SYMBOLS)
+        """Start at a total of 0, and compute the limit from the number of symbols in the text."""
+        symbols_in_file = len(_SYMBOL.findall(program_text))
+        self.limit = min(BASE_SYMBOLS + _EXTRA_PER_SYMBOL_IN_FILE * symbols_in_file, MAX_SYMBOLS)
         self.total = 0
         self._sizes: dict[str, int] = {}
 
@@ -61,16 +66,16 @@ class Expansion:
         self._sizes[name] = size
 
     def add(self, size: float) -> None:
-        """Add symbols to the total, and raise InvalidInput if the total passes the limit."""
+        """Add symbols to the total, and raise InvalidInput if the total exceeds the limit."""
         self.total += round(size)
         if self.total > self.limit:
             raise too_large(self.limit)
 
 
 def too_large(limit: int) -> InvalidInput:
-    """Return the error for a program or an expression that passes its limit."""
+    """Return the error for a program or an expression that exceeds its limit."""
     return InvalidInput(
-        f"written out in full, this passes the limit of {limit:,} symbols. Storm copies a formula "
-        "to each of its uses, and each mod doubles its operands; nest them less deeply, or keep "
-        "an intermediate result in a variable"
+        f"written out in full, this exceeds the limit of {limit:,} symbols. Storm copies a formula "
+        "to each of its uses, and each mod needs two copies of its operands; nest them less "
+        "deeply, or keep an intermediate result in a variable"
     )

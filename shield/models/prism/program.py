@@ -83,7 +83,7 @@ class Program:
         variables: The variables, in the order in which a `State` lists their values.
         box: The range of each integer variable, by name.
         commands: The commands, by the index that Storm gives them.
-        by_label: The commands of each action label. Those without a label are under "".
+        by_label: The commands of each action label. Those without one are under "".
         initial: The condition that is true in the initial states.
     """
 
@@ -143,8 +143,9 @@ class Program:
     def stand_in(self, name: str) -> Any:
         """Return a boolean variable that is no part of the program, to serve as a placeholder.
 
-        Storm makes a property only from text, but our conditions are objects. So a property is
-        parsed with placeholders in it, and the conditions are then substituted for them.
+        A *property* is a question for Storm, such as `Pmin=? [a U b]`. Storm makes one only from
+        text, but our conditions are objects. So a property is parsed with placeholders in it, and
+        the conditions are then substituted for them.
         """
         reserved_name = f"_shield_{name}"
         if not self.manager.has_variable(reserved_name):
@@ -207,7 +208,11 @@ def _parse(text: str, translation: Translation) -> Any:
 
 
 def _with_constants(program: Any, given: dict[str, Constant]) -> Any:
-    """Give the open constants the user's values. Exactly the open constants must be given."""
+    """Give the user's values to the constants that the file leaves open, as in `const int N;`.
+
+    Raises:
+        InvalidInput: An open constant has no fitting value, or a value is for any other name.
+    """
     needed = {constant.name: constant for constant in program.get_undefined_constants()}
     for name in given:
         if name in needed:
@@ -270,6 +275,8 @@ def _definitions(program: Any) -> dict[Any, Any]:
 def _refuse_undefined_constant_parts(program: Any, definitions: dict[Any, Any]) -> None:
     """Raise InvalidInput if a part without variables is undefined, as `pow(N, 64)` is for N=2.
 
+    "Undefined" is meant as in `arithmetic.py`, and has nothing to do with open constants.
+
     This must come before `_written_out`. There Storm computes such parts with 64-bit integers,
     which overflow silently and would leave a wrong number that looks harmless.
     """
@@ -320,7 +327,7 @@ def _expressions(program: Any) -> Iterator[Any]:
 
 def _variables(program: Any) -> Iterator[Variable]:
     """Yield each variable with its range and its initial value."""
-    initial = dict(_fixed_values(program.initial_states_expression))
+    initial = dict(_stated_values(program.initial_states_expression))
     for variable in _declarations(program):
         yield Variable(variable.name, _bounds(variable), initial.get(variable.name))
 
@@ -338,7 +345,7 @@ def _has_range(variable: Any) -> bool:
     """Tell whether a variable is declared with a range like `[0..9]`, and not as int or bool."""
     if variable.expression_variable.has_boolean_type():
         return False
-    # stormpy has no test for a missing bound. It only prints one in this way.
+    # stormpy has no test for a missing bound. But the text of a missing bound has this word.
     return "notinitialized" not in str(variable.lower_bound_expression)
 
 
@@ -351,14 +358,15 @@ def _bounds(variable: Any) -> tuple[int, int] | None:
     low = variable.lower_bound_expression.evaluate_as_int()
     high = variable.upper_bound_expression.evaluate_as_int()
     if max(abs(low), abs(high)) >= EXACT:
-        raise InvalidInput(f"the range of {variable.name} passes 53 bits, where Storm would round")
+        raise InvalidInput(f"the range of {variable.name} exceeds 53 bits, where Storm would round")
     return low, high
 
 
-def _fixed_values(initial_states: Any) -> Iterator[tuple[str, int]]:
-    """Yield the name and the value of each variable that the initial condition plainly fixes.
+def _stated_values(initial_states: Any) -> Iterator[tuple[str, int]]:
+    """Yield the name and the value of each variable whose value the initial condition states.
 
-    For example, `x=1 & b & !c & y<3` fixes x, b and c, but not y.
+    Only parts of a conjunction like `x=1`, `b` and `!c` count. So `x=1 & b & !c & y<3` gives values
+    for x, b and c, but not for y. No equation is solved: `x+1=2` gives nothing.
     """
     for part in conjuncts(initial_states):
         operator, operands = taken_apart(part)

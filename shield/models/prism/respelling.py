@@ -12,7 +12,8 @@ same meaning and that Storm gets right.
     a <=> b       refuses it                             (a)=(b)
     func(f, a)    refuses it                             f(a)
 
-`a%b` and `a^b` are treated as `mod` and `pow` are.
+`a%b` and `a^b` are treated as `mod` and `pow` are. Computing x*0.07 is wrong because it rounds
+differently. `_power` and `_quotient` explain why a factor or a power of 1 helps.
 
 To find the operands of an operator, the text is cut into *pieces*. At first each token is a piece.
 Then, from the innermost brackets outwards, each operator is merged with its operands into one
@@ -32,16 +33,23 @@ from typing import NamedTuple
 from shield.models.prism.expansion import too_large
 
 MAX_NESTED_MODS = 8
-"""Where mods are nested deeper than this, those by the same divisor are merged: see `_Unreduced`.
+"""Where mods are nested deeper than this, those by the same divisor are collapsed into one.
 
-Unmerged, each mod doubles its dividend, and eight make 256 copies, which take a fraction of a
-second to read. Merged, the dividend is a larger number, which might pass 53 bits. So shallow
+A respelled mod has the text of its dividend twice. So eight nested mods make 256 copies, which take
+a fraction of a second to read. Collapsing (see `_Unreduced`) avoids the copies. But it makes the
+dividend a larger number, which might exceed the 53 bits that a double holds exactly. So shallow
 nesting is left as it was written.
 """
 _MAX_UNREDUCED_LENGTH = 100_000
-"""A sum of more characters is not merged. This ends the doubling of a chain like `mod(f+f, 7)`."""
+"""The mods in a sum are not collapsed if its `_Unreduced` text has more characters than this.
+
+With formulas like `f2 = mod(f1+f1, 7)` and `f3 = mod(f2+f2, 7)`, that text doubles at each formula.
+"""
 _CHARACTERS_PER_SYMBOL = 10
-"""Turns the limit on symbols into one on characters. A respelled mod has about 3 to a symbol."""
+"""Turns the limit on symbols (see `expansion.py`) into a limit on the length of a respelled text.
+
+The value is generous: a respelled mod has only about 3 characters for each symbol.
+"""
 
 _MAY_NEED_RESPELLING = re.compile(r"\b(?:mod|pow|func)\b|[%^/]|!(?!=)|<=>")
 _TOKEN = re.compile(
@@ -67,10 +75,11 @@ _LOOSER_THAN_NEGATION = {"&"}, {"|"}, {"<=>"}
 
 
 class _Unreduced(NamedTuple):
-    """A sum with its mods by one divisor left out, which does not change its remainder.
+    """A sum in which each `mod(a, divisor)` is replaced by plain `a`, for one divisor.
 
-    For `mod(x+1, 7) + 2` this is `(x+1) + 2`. So `mod(mod(x+1, 7) + 2, 7)` can be computed as
-    `mod((x+1) + 2, 7)`, with one mod however deep the nesting is.
+    For `mod(x+1, 7) + 2` this is `(x+1) + 2`. Both have the same remainder when divided by 7.
+    So `mod(mod(x+1, 7) + 2, 7)` can be *collapsed* into `mod((x+1) + 2, 7)`, which has one mod
+    however deep the nesting was.
     """
 
     text: str
@@ -93,7 +102,7 @@ class _Piece(NamedTuple):
 
     @property
     def is_operand(self) -> bool:
-        """Whether the piece has a value, as a name, a number, a label and a bracket do."""
+        """Whether the piece can be an operand: it ends in a name, a number, a label or a `)`."""
         last = self.text[-1:]
         ends_like_a_value = last.isalnum() or last in ("_", ")", '"')
         return ends_like_a_value and not _KEYWORD_BEFORE_EXPRESSION.fullmatch(self.text)
@@ -122,7 +131,7 @@ class Respeller:
         return self._respelled(text).text
 
     def respell_formula(self, name: str, expression: str) -> str:
-        """Respell the expression that defines a formula, so that later mods can merge with it."""
+        """Respell a formula, and remember its mods so that a mod around a use can collapse them."""
         piece = self._respelled(expression)
         if piece.unreduced:
             self._unreduced_formulas[name] = piece.unreduced
@@ -207,7 +216,7 @@ class Respeller:
         return _Piece(f"{left.text} {operator}{right.text}", unreduced)
 
     def _within_limit(self, piece: _Piece) -> _Piece:
-        """Return a piece that holds copies of an operand, unless nesting has made it too long."""
+        """Return the piece unchanged, or raise InvalidInput if its text is too long."""
         if len(piece.text) > self._max_length:
             raise too_large(self._symbol_limit)
         return piece
@@ -224,7 +233,7 @@ def on_one_line(text: str) -> str:
 
 
 def _concatenated(pieces: list[_Piece]) -> _Piece:
-    """Join pieces as they stand. The result is a sum only if it is one piece but for blanks."""
+    """Join the texts of pieces. If only one is not blank, the result keeps its `unreduced`."""
     not_blank = [piece for piece in pieces if piece.word]
     unreduced = not_blank[0].unreduced if len(not_blank) == 1 else None
     return _Piece("".join(piece.text for piece in pieces), unreduced)
@@ -233,8 +242,9 @@ def _concatenated(pieces: list[_Piece]) -> _Piece:
 def _merge_prefixes(pieces: list[_Piece], *, every_negation: bool) -> list[_Piece]:
     """Merge each unary minus and each negation `!` with the operand that follows it.
 
-    A negation binds more loosely than a comparison, so it is merged only if `every_negation` is
-    set. The exception is a negation right after a comparison's operator, as in `a = !b`.
+    This is called twice, because `!x=2` means `!(x=2)`. The first call comes before the comparisons
+    are merged, and takes only a negation that follows `=` or `!=`, as in `a = !b`. The second call
+    comes after them, and sets `every_negation` to take the rest.
     """
     merged = [_NOTHING, _NOTHING]  # These two let us look back from the first piece.
     for piece in pieces:
@@ -272,8 +282,8 @@ def _unreduced_by(divisor: str, piece: _Piece) -> _Unreduced:
 def _modulo(dividend: _Piece, divisor: str) -> _Piece:
     """Respell `mod(dividend, divisor)` as `dividend - divisor*floor(dividend/divisor)`.
 
-    PRISM allows no divisor below 1. For such a divisor the quotient divides by 0, which
-    `arithmetic.py` then notices.
+    PRISM allows no divisor below 1. So the quotient divides by `max(divisor, 0)`: a wrong divisor
+    then gives a division by 0, which `arithmetic.py` notices.
     """
     inner = _unreduced_by(" ".join(divisor.split()), dividend)
     unreduced = _Unreduced(f"({inner.text})", inner.divisor, inner.nested_mods + 1)

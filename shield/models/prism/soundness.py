@@ -1,4 +1,4 @@
-"""Finds the states in which a PRISM program is faulty, so that they never read as safe.
+"""Finds the states in which a PRISM program is faulty, so that they never count as safe.
 
 We call a state *sound* if every guard is defined there (see `arithmetic.py`), and every command
 that can run there meets these requirements:
@@ -9,7 +9,7 @@ that can run there meets these requirements:
 For example, with `x : [0..3]` and the command `[] true -> (x'=x+1)`, the state x=3 is not sound.
 
 By default Storm takes any numbers for probabilities, and wraps a value that leaves its range.
-Its own optional checks are too strict: they refuse 0.7 + 0.2 + 0.1, which is 1 but for rounding.
+Its own optional checks are too strict: they refuse 0.7 + 0.2 + 0.1, whose rounded sum is not 1.
 So we write soundness as one condition on the state, here `true => 0 <= x+1 & x+1 <= 3`.
 `building.py` tells Storm not to explore past a state in which that condition is false.
 
@@ -35,40 +35,43 @@ from shield.models.prism.source import State, state_text
 class _Requirement(NamedTuple):
     """The requirement that one expression of a command is defined and lies within a range."""
 
-    value: Any
+    expression: Any
     """The expression: a probability, a sum of probabilities, or a variable's new value."""
     low: float
     high: float
     """The range includes both ends. It does not apply to a truth value."""
     complaint: str
     """The message for a value outside the range, with {} in the place of the value."""
-    chance: Any = None
-    """For a variable's new value, its update's probability. Where that is 0, anything goes."""
+    probability: Any = None
+    """The probability of the update, if the expression is a variable's new value.
+
+    In a state where it is 0 the update cannot happen, and so the requirement counts as met.
+    """
     defined: Any = None
-    """The condition under which the expression is defined. None means always."""
+    """The condition under which the expression is defined. It is None if it always is."""
 
     def condition(self) -> Any:
         """Return the condition that is true in the states that meet the requirement."""
-        manager = self.value.manager
+        manager = self.expression.manager
         parts = [] if self.defined is None else [self.defined]
-        if not self.value.has_boolean_type():
+        if not self.expression.has_boolean_type():
             low = manager.rational(stormpy.Rational(self.low))
             high = manager.rational(stormpy.Rational(self.high))
-            parts += [Expression.Leq(low, self.value), Expression.Leq(self.value, high)]
+            parts += [Expression.Leq(low, self.expression), Expression.Leq(self.expression, high)]
         met = balanced(Expression.And, parts)
-        if self.chance is None or not self.chance.contains_variables():
+        if self.probability is None or not self.probability.contains_variables():
             return met
-        return Expression.Or(Expression.Eq(self.chance, manager.integer(0)), met)
+        return Expression.Or(Expression.Eq(self.probability, manager.integer(0)), met)
 
     def complaint_at(self, valuation: dict[Any, Any]) -> str | None:
         """Say how one state breaks the requirement. Return None if the state meets it."""
-        if self.chance is not None and _number(self.chance, valuation) == 0:
+        if self.probability is not None and _number(self.probability, valuation) == 0:
             return None
         if not _holds(self.defined, valuation):
             return UNDEFINED
-        if self.value.has_boolean_type():
+        if self.expression.has_boolean_type():
             return None
-        number = _number(self.value, valuation)
+        number = _number(self.expression, valuation)
         if self.low <= number <= self.high:
             return None
         return self.complaint.format(f"{number:.12g}")
@@ -87,10 +90,10 @@ class Soundness:
         guard_checks = [self._guard_defined(command) for command in program.commands.values()]
         conditions = [check for check in guard_checks if check is not None]
         for label, commands in program.by_label.items():
-            of_commands = list(self._conditions_of(commands))
-            if not of_commands:
+            command_conditions = list(self._conditions_of(commands))
+            if not command_conditions:
                 continue
-            condition = program.all_of(of_commands)
+            condition = program.all_of(command_conditions)
             if label:
                 # A command with an action label runs only if the other modules can join it.
                 condition = Expression.Implies(program.enabled(label), condition)
@@ -107,7 +110,8 @@ class Soundness:
                 return InvalidInput(
                     f"{complaint}, in the command [{command.label}] {command.place}, at {where}"
                 )
-        # Storm's builder has an evaluator of its own, which may round differently from `_number`.
+        # Storm's builder found a fault, but we found none. That can happen because the builder has
+        # an evaluator of its own, which may round differently from `_number`.
         return InvalidInput(f"a probability or a variable goes out of range at {where}")
 
     def _complaint(self, command: Command, valuation: dict[Any, Any]) -> str | None:
@@ -144,31 +148,33 @@ class Soundness:
         """
         box = narrowed(self._program.box, command.storm.guard_expression)
         for requirement in self._requirements(command):
-            value = value_of(requirement.value, box)
-            low, high = value.interval
+            analysis = value_of(requirement.expression, box)
+            low, high = analysis.interval
             stays_in_range = requirement.low <= low and high <= requirement.high
-            if value.defined is not None or not stays_in_range:
-                yield requirement._replace(defined=value.defined)
+            if analysis.defined is not None or not stays_in_range:
+                yield requirement._replace(defined=analysis.defined)
 
     def _requirements(self, command: Command) -> Iterator[_Requirement]:
         """Yield every requirement of a command, as the module's docstring lists them."""
         updates = command.storm.updates
-        chances = [update.probability_expression for update in updates]
-        for chance in chances:
-            yield _Requirement(chance, 0, 1 + SUM_TOLERANCE, "a probability is {}, not from 0 to 1")
-        total = balanced(Expression.Plus, chances)
+        probabilities = [update.probability_expression for update in updates]
+        for probability in probabilities:
+            yield _Requirement(
+                probability, 0, 1 + SUM_TOLERANCE, "a probability is {}, not from 0 to 1"
+            )
+        total = balanced(Expression.Plus, probabilities)
         yield _Requirement(
             total, 1 - SUM_TOLERANCE, 1 + SUM_TOLERANCE, "the probabilities sum to {}, not 1"
         )
-        for chance, update in zip(chances, updates, strict=True):
-            never_happens = not chance.contains_variables() and _number(chance, {}) == 0
+        for probability, update in zip(probabilities, updates, strict=True):
+            never_happens = not probability.contains_variables() and _number(probability, {}) == 0
             if never_happens:
                 continue
             for variable, value in update.get_as_variable_to_expression_map().items():
                 # A boolean variable is not in the box. Its new value only has to be defined.
                 low, high = self._program.box.get(variable.name, (-math.inf, math.inf))
                 complaint = f"{variable.name} becomes {{}}, out of its range {low}..{high}"
-                yield _Requirement(value, low, high, complaint, chance)
+                yield _Requirement(value, low, high, complaint, probability)
 
 
 def _number(expression: Any, valuation: dict[Any, Any]) -> float:

@@ -50,7 +50,7 @@ class Variable(NamedTuple):
     bounds: tuple[int, int] | None
     """The lowest and the highest value of an integer variable. A boolean variable has None."""
     initial: int | None
-    """The initial value. It is None if an `init ... endinit` block does not fix one."""
+    """The initial value. It is None if an `init ... endinit` block does not state one."""
 
     def admit(self, value: object) -> int:
         """Return a user's value as an int or a bool. Raise InvalidInput if it does not fit."""
@@ -74,10 +74,11 @@ def read_program(path: str) -> str:
     """Return the text of a PRISM file without its comments. Every line keeps its number.
 
     Raises:
-        InvalidInput: The file cannot be read, is empty or too large, is in the JANI format, or has
-            a character that PRISM does not use, such as a curled quote.
+        InvalidInput: The file cannot be read, is empty or too large, or has a character that PRISM
+            does not use, such as a curled quote. Or it is in JANI, a JSON format for models.
     """
-    # Outside its comments a PRISM program is ASCII, so the comments may be in any code page.
+    # Bytes that cannot be decoded are replaced, so that a comment may be in any encoding. Outside
+    # the comments only ASCII is allowed, so a replacement there is still refused below.
     text = plain_spaces(read_text(path, replace_undecodable=True))
     if text.lstrip().startswith("{") and '"jani-version"' in text:
         raise InvalidInput("this is a JANI file; the shield reads only the PRISM language")
@@ -101,7 +102,8 @@ def constants_of(given: object) -> tuple[tuple[str, Constant], ...]:
     """Turn a user's mapping of constants, or None, into the pairs that `PrismInput` holds.
 
     Raises:
-        InvalidInput: The argument is no mapping, or a value is no finite number and no boolean.
+        InvalidInput: The argument is not a mapping, or a value is neither a finite number nor a
+            boolean.
     """
     values = _as_mapping("constants", {} if given is None else given)
     return tuple((name, _constant(name, plain(value))) for name, value in values.items())
@@ -113,10 +115,10 @@ def state_of(given: object, variables: tuple[Variable, ...]) -> State:
     A variable that the mapping leaves out takes its initial value.
 
     Raises:
-        InvalidInput: The argument is no mapping, names an unknown variable, has a value that does
-            not fit, or leaves out a variable that has no initial value.
+        InvalidInput: The argument is not a mapping, names an unknown variable, has a value that
+            does not fit, or leaves out a variable that has no initial value.
     """
-    # Training passes a dict of all variables at every step, so that case skips the other checks.
+    # This is the fast path: a learning agent's loop gives a dict of all variables at every step.
     if type(given) is dict and len(given) == len(variables):
         with suppress(KeyError):
             return tuple([variable.admit(given[variable.name]) for variable in variables])

@@ -22,7 +22,7 @@ from shield.models.prism.program import Program
 from shield.models.prism.source import listed, unknown
 from shield.values import shown
 
-# A quoted label, or a name that is not true, false, a function or the exponent of a number.
+# A quoted label or a name. It skips true, false, a function as in `max(`, and the e3 of `1e3`.
 _NAME = re.compile(r'"\w+"|(?<![\w.])(?!true\b|false\b)[A-Za-z_]\w*\b(?!\s*\()')
 _CHARACTERS_OF_AN_EXPRESSION = re.compile(r'[\w\s".,()+\-*/^%=<>!&|?:]+', re.ASCII)
 
@@ -31,20 +31,25 @@ def unsafe_expression(program: Program, text: str) -> Any:
     """Return the condition that is true in the unsafe states of a program.
 
     A state is also unsafe if the user's condition is undefined there, as `mod(3, x)=1` is at x=0.
-    Storm would take the condition for false, and so the state for safe.
+    Storm would evaluate the condition as false there, and so count the state as safe.
 
     Raises:
-        InvalidInput: The text is no label and no condition, uses an unknown name, or is too large.
+        InvalidInput: The text is neither a label nor a condition, uses an unknown name, or is too
+            large.
     """
     labels = _labels(program, text)
     name = text.strip()
     condition = labels[name] if _is_label(program, name) else _parse(program, labels, text)
     defined = value_of(condition, program.box).defined
+    # `defined => condition` is true where the condition is undefined, and where it is true.
     return condition if defined is None else Expression.Implies(defined, condition)
 
 
 def _is_label(program: Program, name: str) -> bool:
-    """Tell whether a word without quotes names a label. A variable may be called deadlock."""
+    """Tell whether a word without quotes names a label.
+
+    The word `deadlock` names the built-in label, unless the program uses that name itself.
+    """
     if name in program.labels:
         return True
     return name == "deadlock" and not program.manager.has_variable(name)
@@ -62,12 +67,12 @@ def _labels(program: Program, text: str) -> dict[str, Any]:
 
 def _parse(program: Program, labels: dict[str, Any], text: str) -> Any:
     """Parse a text as a condition, or raise InvalidInput."""
-    no_condition = InvalidInput(
+    not_a_condition_error = InvalidInput(
         f"unsafe must be a label, or an expression that is true or false, not {shown(text)}"
     )
     # Storm would skip the rest of the text after //, as a comment.
     if not _CHARACTERS_OF_AN_EXPRESSION.fullmatch(text) or "//" in text:
-        raise no_condition
+        raise not_a_condition_error
     try:
         respelled = program.translation.expression(text)
     except InvalidInput as error:
@@ -89,9 +94,9 @@ def _parse(program: Program, labels: dict[str, Any], text: str) -> Any:
     try:
         expression = parser.parse_from_string(with_placeholders)
     except RuntimeError:
-        raise no_condition from None
+        raise not_a_condition_error from None
     if not expression.has_boolean_type():
-        raise no_condition
+        raise not_a_condition_error
     return expression
 
 

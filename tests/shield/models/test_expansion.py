@@ -12,7 +12,7 @@ from tests.shield.models.test_programs import risks
 
 DEPTH = 40
 VALUES = range(-8, 9)
-TOO_LARGE = r"passes the limit of 1,\d{3},\d{3} symbols"
+TOO_LARGE = r"exceeds the limit of 1,\d{3},\d{3} symbols"
 
 
 def as_formulas(step, depth=DEPTH, first="x", kind="formula"):
@@ -155,7 +155,7 @@ def test_unsafe_has_the_same_limit(unsafe):
 
 
 def test_a_check_has_a_limit_too(monkeypatch):
-    """Each power may pass 53 bits, so its check holds a copy of all that is inside it."""
+    """Each power may exceed 53 bits, so its check holds a copy of all that is inside it."""
     monkeypatch.setattr("shield.models.prism.arithmetic.MAX_CHECK_SYMBOLS", 1000)
     with pytest.raises(InvalidInput, match="limit of 1,000 symbols"):
         risks("module m x : [0..1]; endmodule", inline("pow(@, x)")[1] + "=0")
