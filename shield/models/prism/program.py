@@ -45,8 +45,12 @@ from shield.models.prism.dialect import Translation, advice_on
 from shield.models.prism.source import Constant, PrismInput, State, Variable, listed, unknown
 
 _SYNTAX_ERROR = re.compile(r"Parsing error at (?P<line>\d+):\d+:(?P<cause>.*?)here:", re.DOTALL)
-_MAY_BE_UNDEFINED = re.compile(r"[*^/]|\d{15}|floor|ceil")
-"""Without one of these in its text, an expression cannot divide by 0 or reach 53 bits."""
+_MAY_BE_UNDEFINED = re.compile(r"[*^/]|\d{9}|floor|ceil")
+"""Without one of these in its text, an expression cannot divide by 0 or reach 53 bits.
+
+Sums need no entry. A program has at most 10 million terms (see `MAX_SYMBOLS` in `expansion.py`),
+and that many numbers of 8 digits add up to less than 2**53.
+"""
 _FORMULA_LABEL = "_shield_formula_"
 """The start of the name of each state label that `_parse` adds."""
 _RANGE_OF_INT = -(2**31), 2**31 - 1

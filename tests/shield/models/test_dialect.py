@@ -102,6 +102,7 @@ def test_a_step_onto_a_negative_multiple():
         (counter("", "const K = 4294967296*4294967296;"), "53 bits"),
         (counter("[] x=pow(N,64) -> true;", "const N=2;"), "53 bits"),
         (counter("[] x=f -> true;", "formula f=4294967296*4294967296;"), "53 bits"),
+        (counter("[] x<g-g -> true;", f"formula f={2**46}; formula g=f{'+f' * 255};"), "53 bits"),
         (counter("y : int init 2000000011; [] mod(y*y,10)=1 -> true;"), "53 bits, .* at x=0"),
         (counter("y : int init 2000000011; [] true -> (x'=mod(y*y+1,2));"), "53 bits"),
         (counter("[] mod(3,N)=x -> true;", "const N=-2;"), "mod by less than 1"),
