@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import sys
 import time
+from functools import partial
 from typing import Any, Self
 
 from shield.errors import InvalidInput
@@ -12,7 +13,7 @@ from shield.models.finite_horizon import HorizonSolver, ValueIterationSolver
 from shield.models.function import FunctionSource
 from shield.models.limits import DEFAULT_MAX_STATES, MAX_MODEL_HORIZON, SizeLimits
 from shield.models.prism.model import PrismModel
-from shield.models.promise import make_promise, require_steps_if_timed
+from shield.models.promise import Terms, make_promise, require_steps_if_timed
 from shield.models.run import Run
 from shield.models.source import StateSource
 from shield.models.user_code import ModelFunction, Rule
@@ -134,7 +135,9 @@ class ModelShield:
         steps, timed = checked_steps(steps), flag("timed", timed)
         require_steps_if_timed(timed, steps, "give steps as well")
         state = self._explorer.source.checked_state(state)
-        return Run(make_promise(self._explorer, state, budget, steps, pace, timed))
+        describe_state = partial(self._explorer.source.describe, state)
+        terms = Terms(budget, steps, pace, timed)
+        return Run(make_promise(self._explorer, state, terms, describe_state))
 
     def close(self) -> None:
         """Stop Storm's worker process, if there is one."""

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable
 from decimal import ROUND_CEILING, Context
 from functools import partial
+from typing import NamedTuple
 
 from shield.errors import InvalidInput, NoPromise
 from shield.models.algorithms import prob0e, prob1a
@@ -15,14 +16,24 @@ from shield.models.risk_bounds import QBounds, RiskBounds, is_loose
 from shield.models.run import RunState
 
 
+class Terms(NamedTuple):
+    """What a caller asks to be promised: the arguments of `ModelShield.start`, already checked."""
+
+    budget: float
+    steps: int | None
+    pace: float
+    timed: bool
+
+
 def make_promise(
-    explorer: Explorer, start: Hashable, budget: float, steps: int | None, pace: float, timed: bool
+    explorer: Explorer, start: Hashable, terms: Terms, describe_start: Callable[[], str]
 ) -> RunState:
-    """Begin a run. The arguments are those of `ModelShield.start`, already checked.
+    """Begin a run, or raise a NoPromise whose message names the start.
 
     The shield first tries to keep the budget for ever, unless `timed` forbids that. If it cannot,
     it tries to keep the budget for the next `steps` steps.
     """
+    budget, steps, pace, timed = terms
     can_be_timed = steps is not None and steps <= MAX_MODEL_HORIZON
     least = 1.0  # The least budget that could be promised, of either kind.
     with explorer.lock():
@@ -43,9 +54,9 @@ def make_promise(
         if bounds.model_error and can_promise(q_bounds.least_lower, budget):
             # Without the state in which the model fails, the budget might have been kept.
             raise bounds.model_error.with_traceback(None)
-        least, source = min(least, q_bounds.least_upper), explorer.source
+        least = min(least, q_bounds.least_upper)
         refusal = _refusal(budget, least, steps, bounds, q_bounds)
-        message = f"{source.message_prefix}from the start {source.describe(start)}, {refusal}"
+        message = f"{explorer.source.message_prefix}from the start {describe_start()}, {refusal}"
         raise NoPromise(message, least)
 
 

@@ -16,6 +16,7 @@ from shield.models.environment.dynamics import Transition
 from shield.models.environment.product import FollowedStep, Product, stands_for_unsafe_step
 from shield.models.environment.shield import EnvironmentShield
 from shield.models.limits import MAX_KEPT_BYTES
+from shield.models.promise import Terms
 from shield.models.run import RunState
 from shield.models.simulator import SimulatedDynamics
 from shield.models.user_code import ask_rule
@@ -112,6 +113,8 @@ class EpisodeFollower:
             change = f"its table was edited in the middle of an episode, at {self.describe_state()}"
         else:
             change = f"its state was changed from {self.describe_state()} without a step"
+            if self._simulator:
+                change += f". {self._simulator.explain_change(self.env_state, env_state)}"
         self.report_wrong_model(f"the model is not the environment: {change}")
         self.refresh()
         self.env_state = env_state
@@ -184,8 +187,8 @@ class EpisodeFollower:
 
     def _start_run(self, budget: float, steps: int | None) -> RunState:
         assert self._settings
-        pace, timed = self._settings.pace, self._settings.timed
-        return self._shield.start_run(self._state, budget, steps, pace, timed)
+        terms = Terms(budget, steps, self._settings.pace, self._settings.timed)
+        return self._shield.start_run(self._state, terms, self.describe_state)
 
     def _run_for_the_rest(self) -> RunState:
         """Start a new run for the rest of an episode whose promise is over.

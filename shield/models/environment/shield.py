@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable
 from typing import Any
 
 from shield.models.decision import Decision
@@ -11,7 +11,7 @@ from shield.models.environment.product import Product
 from shield.models.explorer import Explorer
 from shield.models.finite_horizon import ValueIterationSolver
 from shield.models.model_shield import ModelShield
-from shield.models.promise import make_promise
+from shield.models.promise import Terms, make_promise
 from shield.models.run import RunState
 from shield.models.source import StateSource
 
@@ -53,7 +53,7 @@ class EnvironmentShield(ModelShield):
         return self._solver.look_up_step(state, action, successor)
 
     def start_run(
-        self, state: Hashable, budget: float, steps: int | None, pace: float, timed: bool
+        self, state: Hashable, terms: Terms, describe_state: Callable[[], str]
     ) -> RunState:
         """Begin a run, as ModelShield's `start` does."""
-        return make_promise(self._explorer, state, budget, steps, pace, timed)
+        return make_promise(self._explorer, state, terms, describe_state)

@@ -7,7 +7,7 @@ import pytest
 from gymnasium.wrappers import TimeLimit
 
 from shield import InvalidInput, NoPromise
-from shield.gym import ShieldWrapper
+from shield.gym import ShieldWrapper, Simulator
 from tests.shield.models.test_gym import DOWN, HOLES, RIGHT
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -100,6 +100,22 @@ def test_a_refusal_names_the_start():
     with pytest.raises(NoPromise, match=r"from the start 1, .*if_no_promise='least'") as refusal:
         two_starts().reset(seed=1)
     assert refusal.value.least == 0.25
+
+
+def test_a_simulators_messages_name_the_attributes():
+    def slippery_lake(budget):
+        inner = gymnasium.make("FrozenLake-v1", desc=["SH", "HG"], max_episode_steps=1)
+        simulator = Simulator(ignore=["lastaction"], constant=["P"])
+        return ShieldWrapper(inner, simulator, unsafe=lambda env: env.s in (1, 2), budget=budget)
+
+    with pytest.raises(NoPromise, match=r"from the start FrozenLakeEnv\(s=0\)"):
+        slippery_lake(0).reset()
+    env = ShieldWrapper(gymnasium.make("CliffWalking-v1"), Simulator(), unsafe=lambda _: False)
+    env.reset(seed=0)
+    env.step(0)
+    env.unwrapped.s = 3
+    with pytest.raises(InvalidInput, match=r"The attributes that changed are \['s'\]"):
+        env.step(0)
 
 
 def test_a_refusal_keeps_its_least_budget_in_a_vector_environment():
