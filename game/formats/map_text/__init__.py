@@ -64,7 +64,9 @@ def read_map(
     border_wall = border.wall_of_closed_border(lines, format_legend)
 
     separator = table.separator_of(body)
-    if separator is not None and not _is_drawn_with_digits(separator, border_wall, named_walls):
+    if separator is not None and not _is_drawn_with_digits(
+        lines, separator, border_wall, named_walls
+    ):
         note_skipped(header.lines, notices)
         reading = table.read(lines, separator, named_walls, notices)
         blank_lines.require_one_map(reading.rows, notices)
@@ -90,12 +92,17 @@ def read_map(
     return reading
 
 
-def _is_drawn_with_digits(separator: str, border_wall: str | None, named_walls: str | None) -> bool:
+def _is_drawn_with_digits(
+    lines: list[Line], separator: str, border_wall: str | None, named_walls: str | None
+) -> bool:
     """Tell whether a map that is mostly digits is a drawing all the same.
 
     An example is `1..1..1`, where 1 is the border and dots are the floor.
     """
     if named_walls and not re.search("[0-9]", named_walls):
+        return True
+    # Named digits side by side may have short rows, which only a drawing allows.
+    if named_walls and separator == "" and not table.is_rectangle(lines, separator, named_walls):
         return True
     if border_wall is None:
         return False

@@ -162,6 +162,9 @@ def _indentation(
             f"every row starts with {page.left} spaces, which could be indentation or floor; "
             f"remove the indentation, and {_REMEDY}"
         )
+    # Where a row of spaces joins two equally wide aisles, one door is enough: all three are floor.
+    if doors and has_row_of_spaces and page.left == width - page.right:
+        return 0
     if doors:
         notices.append(f"read the spaces before every row as indentation; {_REMEDY}")
     return page.left
@@ -185,7 +188,8 @@ def _flood_edges(rows: list[Line]) -> list[Line]:
         for row in rows
     ]
     drawn = [y for y, row in enumerate(rows) if not row.is_blank]
-    has_inner_floor = any("." in text for text in texts)
+    # Nobody can play on a single tile. So if that is all, the floor must be the spaces around it.
+    has_inner_floor = sum(text.count(".") for text in texts) > 1
     spans_by_row = [_edge_spans(y, row) for y, row in enumerate(rows)]
 
     def is_a_source(span: _Span) -> bool:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
+from itertools import groupby
 from typing import NamedTuple
 
 from shield import InvalidInput
@@ -130,6 +131,30 @@ def has_word(text: str) -> bool:
     """
     runs = re.finditer(r"[^\W\d_]{3,}", text)
     return any(len(set(run[0]) - set(USUAL_MARKS)) > 1 for run in runs)
+
+
+def is_box_line(line: Line) -> bool:
+    """Tell whether a line is like `#######` or `#     #`."""
+    return re.fullmatch("#+|# +#", line.text.strip()) is not None
+
+
+def without_banners(lines: list[Line]) -> list[Line]:
+    """Leave out each *banner*, which is a title in a box of `#`, unless nothing else would be left.
+
+    A rule calls this before it counts lines or characters, because a banner can outweigh a small
+    map. A wall that touches a banner is left out with it, so the result serves only for counting.
+    """
+
+    def is_boxed_title(line: Line) -> bool:
+        return has_word(line.text) and re.fullmatch("# [^#.]* #", line.text.strip()) is not None
+
+    kept = []
+    for _, group in groupby(lines, key=lambda line: is_box_line(line) or is_boxed_title(line)):
+        run = list(group)
+        is_banner = any(map(is_boxed_title, run[1:-1]))  # The box has a top and a bottom.
+        if not is_banner:
+            kept += run
+    return kept if filled(kept) else lines
 
 
 def places_of(lines: Sequence[Line]) -> str:

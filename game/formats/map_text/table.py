@@ -22,6 +22,7 @@ from game.formats.map_text.lines import (
     has_word,
     most_common_length,
     note_skipped,
+    without_banners,
 )
 from shield import InvalidInput
 
@@ -60,7 +61,7 @@ def separator_of(lines: list[Line]) -> str | None:
         The separator, or None if the lines are no table. A table has at least two rows of numbers,
         and more of those than lines that look like rows of a drawing.
     """
-    texts = [line.text[:_SAMPLE_CHARACTERS] for line in lines[:_SAMPLE_LINES]]
+    texts = [line.text[:_SAMPLE_CHARACTERS] for line in without_banners(lines[:_SAMPLE_LINES])]
     number_rows = {
         separator: sum(_are_numbers(_cells(text, separator)) for text in texts)
         for separator in _SEPARATORS
@@ -74,14 +75,30 @@ def separator_of(lines: list[Line]) -> str | None:
 
 def read(lines: list[Line], separator: str, named_walls: str | None, notices: list[str]) -> Reading:
     """Read lines in which `separator_of` found a table."""
-    rows = [_Row(line, _cells(line.text, separator)) for line in filled(lines)]
-    rows = _rectangle(_without_headings(rows, bool(named_walls), notices), notices)
+    rows = _rows_of_tiles(lines, separator, named_walls, notices)
     grid = [row.cells for row in rows]
     legend = _named_legend(grid, named_walls) if named_walls else _usual_legend(grid)
     tiles = legend.translate(rows, notices)
     walls = " or ".join(legend.walls)
     notices.append(f"read as a grid of numbers: {walls} is wall, and the rest is floor")
     return Reading(tiles, zero_is_floor=not named_walls and any("0" in cells for cells in grid))
+
+
+def is_rectangle(lines: list[Line], separator: str, named_walls: str | None) -> bool:
+    """Tell whether the lines, without their headings, all have a full row of cells."""
+    try:
+        _rows_of_tiles(lines, separator, named_walls, notices=[])
+    except InvalidInput:
+        return False
+    return True
+
+
+def _rows_of_tiles(
+    lines: list[Line], separator: str, named_walls: str | None, notices: list[str]
+) -> list[_Row]:
+    """Split the lines into cells, and keep only the rectangle of those that are tiles."""
+    rows = [_Row(line, _cells(line.text, separator)) for line in filled(lines)]
+    return _rectangle(_without_headings(rows, named_walls, notices), notices)
 
 
 def _named_legend(grid: list[list[str]], named_walls: str) -> Legend:
@@ -108,7 +125,10 @@ def _cells(text: str, separator: str) -> list[str]:
         cells = text.split()
     elif separator == "":
         has_gaps = re.search(f"[{GAPS}]", text.strip())
-        cells = [text] if has_gaps else list(text.strip())
+        has_drawn_wall = (
+            "#" in text or "%" in text
+        )  # `3%1` is a row of Berkeley's, with two agents.
+        cells = [text] if has_gaps or has_drawn_wall else list(text.strip())
     else:
         try:
             cells = next(csv.reader([text], delimiter=separator, skipinitialspace=True), [])
@@ -146,12 +166,19 @@ def _counts_up(cells: list[str]) -> bool:
     return all(cell == str(number) for number, cell in enumerate(cells, start=int(cells[0])))
 
 
-def _without_headings(rows: list[_Row], has_named_walls: bool, notices: list[str]) -> list[_Row]:
+def _without_headings(rows: list[_Row], named_walls: str | None, notices: list[str]) -> list[_Row]:
     """Skip the headings above the first row of tiles and below the last."""
     width = most_common_length(sum(map(bool, row.cells)) for row in rows)
     tile_rows = [
-        y for y, row in enumerate(rows) if not _is_heading(row.cells, width, has_named_walls)
+        y for y, row in enumerate(rows) if not _is_heading(row.cells, width, bool(named_walls))
     ]
+    has_title = len(tile_rows) < len(rows)
+    if named_walls and has_title:
+        # A title's underline may be as wide as the map, but has no cell of the rows with walls.
+        walls = {named_walls, *named_walls}
+        walled = [rows[y].cells for y in tile_rows if not walls.isdisjoint(rows[y].cells)]
+        tiles = {"0"}.union(*walled)
+        tile_rows = [y for y in tile_rows if not tiles.isdisjoint(rows[y].cells)]
     if not tile_rows:
         return rows
     start, end = tile_rows[0], tile_rows[-1] + 1

@@ -25,8 +25,10 @@ from game.formats.map_text.lines import (
     Line,
     filled,
     has_word,
+    is_box_line,
     most_common_length,
     note_skipped,
+    without_banners,
     without_gaps,
 )
 from shield import InvalidInput
@@ -52,9 +54,8 @@ def without_titles(lines: list[Line], legend: Legend, notices: list[str]) -> lis
         InvalidInput: There is text between two rows, or in a scenario's list of rows.
     """
     sketches = _sketches(lines, legend)
-    width = most_common_length(
-        len(line.text.strip()) for line in filled(sketches) if not has_word(line.text)
-    )
+    wordless = [line for line in filled(without_banners(sketches)) if not has_word(line.text)]
+    width = most_common_length(len(line.text.strip()) for line in wordless)
     sure_rows = _sure_rows(filled(lines), legend)
     if lines[0].listed:
         # A listed line is never skipped, so `note_skipped` refuses one that is text. Two walls in a
@@ -84,7 +85,8 @@ def without_titles(lines: list[Line], legend: Legend, notices: list[str]) -> lis
 def _sketches(lines: list[Line], legend: Legend) -> list[Line]:
     """Rewrite the lines with `#` for every wall, and with `o` for the floor."""
     meaning = {"#": "?"}  # A `#` that is not a wall of this legend must not look like one.
-    texts, line_count = without_gaps(lines), len(filled(lines))
+    counted = filled(without_banners(lines))
+    texts, line_count = without_gaps(counted), len(counted)
     counts = Counter("".join(texts))
     for character, count in counts.items():
         is_common = count > _LEAST_FLOOR_SHARE * counts.total()
@@ -119,13 +121,16 @@ def _rows_by_width(lines: list[Line], legend: Legend) -> set[int]:
     Returns:
         The numbers of the lines that are rows.
     """
-    walled = [line for line in lines if any(wall in line.text for wall in legend.walls)]
+    counted = without_banners(lines)
+    walled = [line for line in counted if any(wall in line.text for wall in legend.walls)]
     width = most_common_length(line.end for line in walled)
     counts = Counter("".join(without_gaps(line for line in walled if line.end == width)))
     tiles = {*legend.walls, ".", *(tile for tile in counts if counts[tile] > 1)}
 
     def is_writing(text: str) -> bool:
         """Tell `Level 3` and `Maze` from `__key__` and `_2__3`, which are rows with marks."""
+        if legend is BERKELEY and text.startswith("# "):  # In `# v1.2`, the digits are no agents.
+            return True
         has_number = any(character.isdigit() for character in set(text) - set(legend.floor))
         return (has_word(text) or has_number) and (" " in text or tiles.isdisjoint(text))
 
@@ -162,16 +167,11 @@ def _text_lines(lines: list[Line], width: int) -> set[int]:
     for above, line, below in zip(lines, lines[1:], lines[2:], strict=False):
         body = line.text.strip()
         is_among_walls = body.count("#") > 1 and "#" in above.text and "#" in below.text
-        is_in_a_box = all(near.number in text or _is_box_line(near) for near in (above, below))
+        is_in_a_box = all(near.number in text or is_box_line(near) for near in (above, below))
         is_boxed_title = is_in_a_box and " " in body and "." not in body
         if len(body) == width and is_among_walls and not is_boxed_title:
             text.discard(line.number)
     return text
-
-
-def _is_box_line(line: Line) -> bool:
-    """Tell whether a line is like `#######` or `#     #`."""
-    return re.fullmatch("#+|# +#", line.text.strip()) is not None
 
 
 def _lines_before(rows: list[Line], lines: list[Line]) -> list[Line]:
@@ -210,7 +210,7 @@ def _is_banner_frame(line: Line, following: Line | None, texts_above: set[str], 
     is_underline = bool(texts_above) and set(body) == {"#"}
     if len(body) == width:
         leads_to_underline = following is not None and set(following.text.strip()) == {"#"}
-        is_side_of_a_box = _is_box_line(line) and leads_to_underline
+        is_side_of_a_box = is_box_line(line) and leads_to_underline
         return repeats_a_line_above and map_has_its_top and (is_underline or is_side_of_a_box)
     return repeats_a_line_above or (is_underline and (map_has_its_top or body == "#"))
 

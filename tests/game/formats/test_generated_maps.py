@@ -1,5 +1,7 @@
 """A quick sample of the maps on which `tests.long.map_releases` compares the releases."""
 
+import pytest
+
 from game.formats.maps import load_map, map_of_rows
 from shield import InvalidInput
 from tests.game.formats.generated_maps import generated_map, is_the_same_map
@@ -23,3 +25,25 @@ def test_a_walled_map_is_read_rightly_or_refused_and_most_are_read(tmp_path):
         else:
             assert is_the_same_map(rows, file.grid), file.text
     assert refused < len(files) / 10
+
+
+ONCE_LOST = {
+    "a comment as wide as a Berkeley map": [179, 1025, 6409, 20758, 23853, 26864, 30503, 42325],
+    "a banner that outweighs a small map": [39, 25506, 40886, 41218, 46681, 47130, 49989],
+    "a title that is no banner": [26849],
+    "named digits with an underlined title, a wall in a title, or short rows": [
+        34620,
+        9883,
+        44505,
+        43543,
+    ],
+    "a Berkeley map that is mostly agents": [46850],
+    "floor that is nearly all at the edge": [45556, 48179],
+}
+"""The seeds of maps that a release read rightly, and that the long check once found lost."""
+
+
+@pytest.mark.parametrize("kind", ONCE_LOST)
+def test_maps_that_a_release_read_stay_readable(kind, tmp_path):
+    for file in map(generated_map, ONCE_LOST[kind]):
+        assert is_the_same_map(read(file, tmp_path).rows, file.grid), file.text
