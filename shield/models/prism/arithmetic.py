@@ -4,7 +4,7 @@ Storm computes with doubles and never reports an arithmetic error. `mod(3, x)` a
 a number), and a comparison with NaN is false. A whole number of more than 53 bits is rounded.
 Either could make an unsafe state look safe. We call such a value *undefined*.
 
-Testing every expression in every state would be slow. So `value_of` first uses interval arithmetic:
+Testing every expression in every state would be slow. So `analysis_of` uses interval arithmetic:
 from the ranges of the variables, it computes a range for each part of the expression.
 
     With x in 0..3,  x+1        lies in 1..4, and is always defined.
@@ -29,9 +29,9 @@ from stormpy.developer.storage import Expression
 
 from shield.errors import InvalidInput
 
-EXACT = 2**53
+EXACT_INTEGER_LIMIT = 2**53
 """The limit of exact arithmetic: a double holds every whole number up to this one exactly."""
-UNDEFINED = (
+NO_VALUE_MESSAGE = (
     "a value is out of range: a mod by less than 1, a root of a negative number, "
     "or a whole number past 53 bits"
 )
@@ -69,7 +69,7 @@ _MIRRORED = {
 """What each comparison becomes when its sides are swapped: `3 < x` means `x > 3`."""
 
 
-class Value(NamedTuple):
+class Analysis(NamedTuple):
     """The result of analysing an expression: what is known about its value in all states."""
 
     interval: Interval
@@ -87,7 +87,7 @@ class Value(NamedTuple):
     """Whether the expression has no variable."""
 
 
-def value_of(expression: Any, box: Box) -> Value:
+def analysis_of(expression: Any, box: Box) -> Analysis:
     """Analyse an expression, given the intervals in which its variables lie.
 
     Raises:
@@ -108,10 +108,10 @@ def require_defined_constants(expression: Any) -> None:
     _analyse(expression, box={})
 
 
-def _analyse(expression: Any, box: Box) -> Value:
+def _analyse(expression: Any, box: Box) -> Analysis:
     """Analyse an expression recursively. A variable that is not in the box may have any value."""
     if expression.is_variable():
-        return Value(box.get(expression.get_identifier(), _UNKNOWN))
+        return Analysis(box.get(expression.get_identifier(), _UNKNOWN))
     operator, operands = taken_apart(expression)
     if operator == "ITE":  # Storm's name for "if, then, else"
         return _conditional(operands, box)
@@ -122,7 +122,7 @@ def _analyse(expression: Any, box: Box) -> Value:
     return _operation(expression, operator, [_analyse(each, box) for each in operands])
 
 
-def _operation(expression: Any, operator: str | None, operands: list[Value]) -> Value:
+def _operation(expression: Any, operator: str | None, operands: list[Analysis]) -> Analysis:
     """Analyse a literal, or an operator that needs the values of all its operands."""
     size, is_constant = 1, True
     checks, check_size = [], 0
@@ -133,7 +133,7 @@ def _operation(expression: Any, operator: str | None, operands: list[Value]) -> 
             checks.append(operand.defined)
             check_size += operand.check_size
     if expression.has_boolean_type():
-        return Value(_UNKNOWN, _all_of(checks), size, check_size, is_constant)
+        return Analysis(_UNKNOWN, _all_of(checks), size, check_size, is_constant)
 
     if not is_constant:
         interval = _interval(operator, [operand.interval for operand in operands])
@@ -148,16 +148,23 @@ def _operation(expression: Any, operator: str | None, operands: list[Value]) -> 
         own_checks.append(Expression.Eq(expression, expression))  # NaN does not equal itself.
     if _may_exceed_53_bits(expression, operator, operands, interval):
         # NaN fails these comparisons too, so they also find a mod by less than 1.
-        own_checks.append(Expression.Less(expression.manager.integer(-EXACT), expression))
-        own_checks.append(Expression.Less(expression, expression.manager.integer(EXACT)))
+        own_checks.append(
+            Expression.Less(expression.manager.integer(-EXACT_INTEGER_LIMIT), expression)
+        )
+        own_checks.append(
+            Expression.Less(expression, expression.manager.integer(EXACT_INTEGER_LIMIT))
+        )
         # Where these checks hold, the value is within 53 bits. With this narrower interval, an
         # enclosing operator such as `max` needs no check of its own.
-        interval = max(interval[0], 1 - EXACT), min(interval[1], EXACT - 1)
+        interval = (
+            max(interval[0], 1 - EXACT_INTEGER_LIMIT),
+            min(interval[1], EXACT_INTEGER_LIMIT - 1),
+        )
     if own_checks and is_constant:
-        raise InvalidInput(f"{str(expression)[:80]}: {UNDEFINED}")
+        raise InvalidInput(f"{str(expression)[:80]}: {NO_VALUE_MESSAGE}")
     checks += own_checks
     check_size += len(own_checks) * size
-    return Value(interval, _all_of(checks), size, check_size, is_constant)
+    return Analysis(interval, _all_of(checks), size, check_size, is_constant)
 
 
 def _interval(operator: str | None, operands: list[Interval]) -> Interval:
@@ -196,7 +203,7 @@ def _interval_of_power(base: Interval, exponent: Interval) -> Interval:
     # We widen the base's interval to whole numbers, whose powers are exact. For a fraction, Storm's
     # repeated multiplication may round differently from Python's power.
     low, high = math.floor(base[0]), math.ceil(base[1])
-    if degree * max(abs(low), abs(high)).bit_length() > EXACT.bit_length():
+    if degree * max(abs(low), abs(high)).bit_length() > EXACT_INTEGER_LIMIT.bit_length():
         return _UNKNOWN
     nearest_to_0 = min(max(low, 0), high)
     results = [each ** int(degree) for each in (low, nearest_to_0, high)]
@@ -204,7 +211,7 @@ def _interval_of_power(base: Interval, exponent: Interval) -> Interval:
 
 
 def _may_be_root_of_negative(
-    operator: str | None, operands: list[Value], interval: Interval
+    operator: str | None, operands: list[Analysis], interval: Interval
 ) -> bool:
     """Tell whether an expression may be like `pow(-4, 0.5)`, which is NaN."""
     if operator != "POWER" or interval != _UNKNOWN:
@@ -215,10 +222,10 @@ def _may_be_root_of_negative(
 
 
 def _may_exceed_53_bits(
-    expression: Any, operator: str | None, operands: list[Value], interval: Interval
+    expression: Any, operator: str | None, operands: list[Analysis], interval: Interval
 ) -> bool:
     """Tell whether an expression is a whole number that may exceed 53 bits."""
-    if interval[0] > -EXACT and interval[1] < EXACT:
+    if interval[0] > -EXACT_INTEGER_LIMIT and interval[1] < EXACT_INTEGER_LIMIT:
         return False
     # Storm gives a quotient of whole numbers the type int, although it is a fraction. The same
     # holds for the power of 1 in which a quotient is wrapped.
@@ -227,7 +234,7 @@ def _may_exceed_53_bits(
     return not is_quotient and bool(expression.has_integer_type())
 
 
-def _conditional(operands: list[Any], box: Box) -> Value:
+def _conditional(operands: list[Any], box: Box) -> Analysis:
     """Analyse `condition ? then : otherwise`. The branch that is not taken may be undefined."""
     condition, then, otherwise = operands
     test = _analyse(condition, box)
@@ -247,10 +254,10 @@ def _conditional(operands: list[Any], box: Box) -> Value:
     low = min(if_true.interval[0], if_false.interval[0])
     high = max(if_true.interval[1], if_false.interval[1])
     size = 1 + test.size + if_true.size + if_false.size
-    return Value((low, high), _all_of(checks), size, check_size)
+    return Analysis((low, high), _all_of(checks), size, check_size)
 
 
-def _connective(operator: str, operands: list[Any], box: Box) -> Value:
+def _connective(operator: str, operands: list[Any], box: Box) -> Analysis:
     """Analyse a conjunction `a & b & ...`, a disjunction `a | b | ...`, or `a => b`.
 
     An operand *decides* the result if it is false in a conjunction, or true in a disjunction. In
@@ -261,7 +268,7 @@ def _connective(operator: str, operands: list[Any], box: Box) -> Value:
     size = len(values) - 1 + sum(value.size for value in values)
     is_constant = all(value.is_constant for value in values)
     if all(value.defined is None for value in values):
-        return Value(_UNKNOWN, None, size, 0, is_constant)
+        return Analysis(_UNKNOWN, None, size, 0, is_constant)
 
     # The rule above mentions each operand's check twice, which would double the check at each level
     # of nesting. So we arrange the rule to mention the largest check only once. Call the operand
@@ -287,7 +294,7 @@ def _connective(operator: str, operands: list[Any], box: Box) -> Value:
         alternatives.append(Expression.And(largest.defined, rest))
     check_size = largest.check_size + sum(other.size + 2 * other.check_size for other, _ in others)
     check_size += 0 if others_defined is None else largest.size
-    return Value(_UNKNOWN, balanced(Expression.Or, alternatives), size, check_size, is_constant)
+    return Analysis(_UNKNOWN, balanced(Expression.Or, alternatives), size, check_size, is_constant)
 
 
 def _all_of(checks: list[Any]) -> Any:

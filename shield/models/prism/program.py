@@ -33,7 +33,7 @@ from stormpy.developer.storage import Expression
 from shield.engines.storm.solver import parse_text
 from shield.errors import InvalidInput
 from shield.models.prism.arithmetic import (
-    EXACT,
+    EXACT_INTEGER_LIMIT,
     Box,
     balanced,
     conjuncts,
@@ -80,14 +80,14 @@ class Program:
 
     Attributes:
         translation: The text that Storm has parsed. It can translate further expressions.
-        meanings: The expression that each constant and each formula stands for, by name.
+        definitions: The expression that each constant and each formula stands for, by name.
         storm: Storm's object for the program, with the constants and formulas written out.
         manager: Storm's expression manager, which knows the variables and makes literals.
         labels: The condition of each state label, by name.
         variables: The variables, in the order in which a `State` lists their values.
         box: The range of each integer variable, by name.
         commands: The commands, by the index that Storm gives them.
-        by_label: The commands of each action label. Those without one are under "".
+        commands_by_label: The commands of each action label. Those without one are under "".
         initial: The condition that is true in the initial states.
     """
 
@@ -97,7 +97,7 @@ class Program:
         parsed = _with_constants(_parse(source.text, self.translation), dict(source.constants))
         definitions = _definitions(parsed)
         _refuse_undefined_constant_parts(parsed, definitions)
-        self.meanings = {variable.name: value for variable, value in definitions.items()}
+        self.definitions = {variable.name: value for variable, value in definitions.items()}
         self.storm = _written_out(parsed)
         self.manager = self.storm.expression_manager
         self.labels = dict(_user_labels(self.storm))
@@ -108,9 +108,9 @@ class Program:
             for module in self.storm.modules
             for number, command in enumerate(module.commands, 1)
         }
-        self.by_label: dict[str, list[Command]] = defaultdict(list)
+        self.commands_by_label: dict[str, list[Command]] = defaultdict(list)
         for command in self.commands.values():
-            self.by_label[command.label].append(command)
+            self.commands_by_label[command.label].append(command)
         self.initial = self.storm.initial_states_expression
 
     def enabled(self, label: str) -> Any:
@@ -120,14 +120,14 @@ class Program:
         Commands without a label do not synchronise, so for the label "" one true guard is enough.
         """
         groups = defaultdict(list)
-        for command in self.by_label[label]:
+        for command in self.commands_by_label[label]:
             group = command.module if label else "all modules"
             groups[group].append(command.storm.guard_expression)
         return self.all_of([balanced(Expression.Or, guards) for guards in groups.values()])
 
     def deadlock(self) -> Any:
         """Return the condition under which the program can take no step at all."""
-        return self.all_of([negated(self.enabled(label)) for label in self.by_label])
+        return self.all_of([negated(self.enabled(label)) for label in self.commands_by_label])
 
     def valuation(self, state: State) -> dict[Any, Any]:
         """Return a state as a mapping from Storm's variables to literals, for `substitute`."""
@@ -245,7 +245,11 @@ def _literal_for(constant: Any, value: Constant, program: Any) -> Any:
             return manager.boolean(value)
     elif constant.type.is_integer:
         wanted = "a whole number of at most 53 bits"
-        if not isinstance(value, bool) and value.denominator == 1 and abs(value) < EXACT:
+        if (
+            not isinstance(value, bool)
+            and value.denominator == 1
+            and abs(value) < EXACT_INTEGER_LIMIT
+        ):
             return manager.integer(int(value))
     else:
         wanted = "a number"
@@ -361,7 +365,7 @@ def _bounds(variable: Any) -> tuple[int, int] | None:
         return _RANGE_OF_INT
     low = variable.lower_bound_expression.evaluate_as_int()
     high = variable.upper_bound_expression.evaluate_as_int()
-    if max(abs(low), abs(high)) >= EXACT:
+    if max(abs(low), abs(high)) >= EXACT_INTEGER_LIMIT:
         raise InvalidInput(f"the range of {variable.name} exceeds 53 bits, where Storm would round")
     return low, high
 

@@ -27,7 +27,7 @@ from stormpy.developer.storage import Expression
 
 from shield.errors import InvalidInput
 from shield.models.limits import SUM_TOLERANCE
-from shield.models.prism.arithmetic import UNDEFINED, balanced, narrowed, value_of
+from shield.models.prism.arithmetic import NO_VALUE_MESSAGE, analysis_of, balanced, narrowed
 from shield.models.prism.program import Command, Program
 from shield.models.prism.source import State, state_text
 
@@ -68,7 +68,7 @@ class _Requirement(NamedTuple):
         if self.probability is not None and _number(self.probability, valuation) == 0:
             return None
         if not _holds(self.defined, valuation):
-            return UNDEFINED
+            return NO_VALUE_MESSAGE
         if self.expression.has_boolean_type():
             return None
         number = _number(self.expression, valuation)
@@ -89,7 +89,7 @@ class Soundness:
         self._program = program
         guard_checks = [self._guard_defined(command) for command in program.commands.values()]
         conditions = [check for check in guard_checks if check is not None]
-        for label, commands in program.by_label.items():
+        for label, commands in program.commands_by_label.items():
             command_conditions = list(self._conditions_of(commands))
             if not command_conditions:
                 continue
@@ -117,7 +117,7 @@ class Soundness:
     def _complaint(self, command: Command, valuation: dict[Any, Any]) -> str | None:
         """Say what is wrong with one command in one state. Return None if nothing is."""
         if not _holds(self._guard_defined(command), valuation):
-            return UNDEFINED
+            return NO_VALUE_MESSAGE
         guard_is_true = _holds(command.storm.guard_expression, valuation)
         can_run = guard_is_true and _holds(self._program.enabled(command.label), valuation)
         if not can_run:
@@ -130,7 +130,7 @@ class Soundness:
 
     def _guard_defined(self, command: Command) -> Any:
         """Return the condition under which a command's guard is defined, or None for always."""
-        return value_of(command.storm.guard_expression, self._program.box).defined
+        return analysis_of(command.storm.guard_expression, self._program.box).defined
 
     def _conditions_of(self, commands: list[Command]) -> Iterator[Any]:
         """Yield `guard => requirements` for each command that has an unproven requirement."""
@@ -148,7 +148,7 @@ class Soundness:
         """
         box = narrowed(self._program.box, command.storm.guard_expression)
         for requirement in self._requirements(command):
-            analysis = value_of(requirement.expression, box)
+            analysis = analysis_of(requirement.expression, box)
             low, high = analysis.interval
             stays_in_range = requirement.low <= low and high <= requirement.high
             if analysis.defined is not None or not stays_in_range:

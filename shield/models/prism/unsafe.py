@@ -17,7 +17,7 @@ from stormpy.developer import storage
 from stormpy.developer.storage import Expression
 
 from shield.errors import InvalidInput
-from shield.models.prism.arithmetic import value_of
+from shield.models.prism.arithmetic import analysis_of
 from shield.models.prism.program import Program
 from shield.models.prism.source import listed, unknown
 from shield.values import shown
@@ -40,7 +40,7 @@ def unsafe_expression(program: Program, text: str) -> Any:
     labels = _labels(program, text)
     name = text.strip()
     condition = labels[name] if _is_label(program, name) else _parse(program, labels, text)
-    defined = value_of(condition, program.box).defined
+    defined = analysis_of(condition, program.box).defined
     # `defined => condition` is true where the condition is undefined, and where it is true.
     return condition if defined is None else Expression.Implies(defined, condition)
 
@@ -110,8 +110,8 @@ def _meaning(program: Program, labels: dict[str, Any], name: str) -> Any:
     variables = [variable.name for variable in program.variables]
     if name in variables:
         return program.manager.get_variable(name).get_expression()
-    if name in program.meanings:
-        return program.meanings[name]
+    if name in program.definitions:
+        return program.definitions[name]
     if name in labels:
         raise InvalidInput(f'within an expression, write the label {name} as "{name}"')
     raise InvalidInput(

@@ -5,7 +5,7 @@ from itertools import product
 
 from stormpy.developer import storage
 
-from shield.models.prism.arithmetic import narrowed, value_of
+from shield.models.prism.arithmetic import analysis_of, narrowed
 
 VALUES = range(-2, 4)
 
@@ -39,7 +39,7 @@ def test_an_interval_holds_every_value_that_the_guard_admits():
         guard, value = map(parser.parse_from_string, (condition(rng), term(rng, rng.randrange(3))))
         admitted = [each for each in valuations if guard.substitute(each).evaluate_as_bool()]
         if results := [value.substitute(each).evaluate_as_double() for each in admitted]:
-            low, high = value_of(value, narrowed(box, guard)).interval
+            low, high = analysis_of(value, narrowed(box, guard)).interval
             assert low <= min(results) <= max(results) <= high, f"{value} where {guard}"
             tight += (low, high) == (min(results), max(results))
     assert tight > 150
