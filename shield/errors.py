@@ -24,7 +24,7 @@ class EngineFailure(ShieldError):
 
 
 class ModelTooLarge(ShieldError):
-    """The states that an answer needs would pass a limit on their number or their memory.
+    """The states that an answer needs would exceed a limit on their number or their memory.
 
     Args:
         message: What was too large, and what would help.

@@ -198,7 +198,7 @@ def _sorted_by_use(uses: Mapping[int, list[int]], names: Mapping[int, str]) -> l
         return list(TopologicalSorter(uses).static_order())
     except CycleError as error:
         cycle = error.args[1]
-        raise InvalidInput(f"the {names[cycle[0]]} needs itself") from None
+        raise InvalidInput(f"the {names[cycle[0]]} is defined in terms of itself") from None
 
 
 def _line_of(statements: list[str], index: int) -> int:

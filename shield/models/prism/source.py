@@ -87,9 +87,7 @@ def read_program(path: str) -> str:
     not_ascii = re.search(r"[^ -~\n]", text)
     if not_ascii:
         line = text.count("\n", 0, not_ascii.start()) + 1
-        raise InvalidInput(
-            f"syntax error in line {line}: {not_ascii[0]!r} is no character of PRISM"
-        )
+        raise InvalidInput(f"syntax error in line {line}: {not_ascii[0]!r} is not allowed in PRISM")
     if not text.strip():
         raise InvalidInput("the file is empty, or has only comments")
     commands = text.count("->")
@@ -129,7 +127,9 @@ def state_of(given: object, variables: tuple[Variable, ...]) -> State:
             raise unknown("variable", name, names)
     missing = [each.name for each in variables if each.initial is None and each.name not in values]
     if missing:
-        raise InvalidInput(f"the state must give {listed(missing)}: init...endinit fixes no value")
+        raise InvalidInput(
+            f"the state must give {listed(missing)}, as the init block gives no single value"
+        )
     return tuple(each.admit(values.get(each.name, each.initial)) for each in variables)
 
 

@@ -184,7 +184,7 @@ def test_a_pomdp_is_said_to_be_read_as_an_mdp(prism):
     [
         (counter("ma : bool;"), "line 4: Storm keeps the name ma for itself; write ma_"),
         (f"const N=1; dtmc {STEP}", "its type is dtmc"),
-        (f"const A=B; const B=A; {STEP}", "the constant . needs itself"),
+        (f"const A=B; const B=A; {STEP}", "the constant . is defined in terms of itself"),
         (
             counter("[] mod(x,\n2)=0 -> true;\n[] x/2 ->> true;"),
             r"line 6: .* in: \[\] x/2 ->> true;",

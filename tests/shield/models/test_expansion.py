@@ -181,5 +181,5 @@ def test_a_longer_file_may_grow_larger():
 
 
 def test_a_formula_that_needs_itself_is_named():
-    with pytest.raises(InvalidInput, match=r"the formula [fg] needs itself"):
+    with pytest.raises(InvalidInput, match=r"the formula [fg] is defined in terms of itself"):
         Translation("formula f = g+1; formula g = f;")
