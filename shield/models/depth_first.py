@@ -29,11 +29,6 @@ from shield.models.limits import MEMORY_LIMIT_TEXT, MemoryGuard, MemoryMeter, Si
 from shield.settings import Settings
 from shield.turns import Turns
 
-Search = Generator[tuple["_Node", int, Hashable], float, float]
-"""A part of the search. It yields a node, the steps left and the action that led there. It is sent
-that node's least risk, and finally returns its own result. Generators take the place of recursive
-calls, which would overflow Python's stack at a long horizon."""
-
 
 @dataclass(slots=True)
 class _Node:
@@ -52,8 +47,18 @@ class _Node:
     """The least risks above 0 that are known, by the steps left."""
 
 
+Search = Generator[tuple[_Node, int, Hashable], float, float]
+"""A part of the search. It yields a node, the steps left and the action that led there. It is sent
+that node's least risk, and finally returns its own result. Generators take the place of recursive
+calls, which would overflow Python's stack at a long horizon."""
+
+
 class DepthFirstSolver:
-    """The HorizonSolver for a Simulator. A copy or a pickle starts empty."""
+    """The HorizonSolver for a Simulator. A copy or a pickle starts empty.
+
+    A *question* is one call of `answer`. The solver remembers the states and risks that it has
+    found for later questions, until they exceed a limit. Then it forgets them all.
+    """
 
     def __init__(self, product: Product, limits: SizeLimits) -> None:
         self._product, self._limits, self._turns = product, limits, Turns()
@@ -96,6 +101,7 @@ class DepthFirstSolver:
     # The search.
 
     def _risks(self, node: _Node, horizon: int) -> dict[Any, float]:
+        """Return the risk of each action of a state."""
         if node.is_unsafe:
             return dict.fromkeys(self._actions(node), 1.0)
         actions = self._actions(node)
@@ -124,9 +130,10 @@ class DepthFirstSolver:
             risk = _known_least_risk(successor, steps - 1)
             if risk is None:
                 risk = yield successor, steps - 1, action
-            if risk > 0:
+            if risk > 0:  # The product must not round to 0, which would read as safe.
                 weighted_sum += max(probability * risk, SMALLEST_RISK)
             total_probability += probability
+        # The probabilities may not sum to exactly 1, but a certain risk must be exactly 1.
         return weighted_sum / total_probability
 
     def _least_risk(self, node: _Node, steps: int, last_action: Hashable) -> Search:
@@ -214,5 +221,5 @@ def _known_least_risk(node: _Node, steps: int) -> float | None:
 def _too_large(limit: str) -> ModelTooLarge:
     """A depth-first search does not learn which shorter horizon would fit, so `fits` is 0."""
     return ModelTooLarge(
-        f"the future within the horizon passes the limit of {limit}; a shorter horizon may fit"
+        f"the future within the horizon exceeds the limit of {limit}; a shorter horizon may fit"
     )

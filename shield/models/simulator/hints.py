@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import warnings
 from collections.abc import Iterable
 from typing import Any
 
@@ -10,6 +9,7 @@ import numpy as np
 
 from shield.models.simulator.copying.states import Part, Snapshot
 from shield.models.simulator.copying.tracker import Tracker
+from shield.warning import warn_user
 
 _STEPS_BEFORE_WARNING = 200
 """How many simulated steps are studied. With fewer, an attribute can look special by chance."""
@@ -65,7 +65,7 @@ class Hints:
         slow = {name for name, cost in real_tracker.costs().items() if cost >= _SLOW_COST}
         self._slow = sorted(slow - self._changed)
         if self.advice():
-            warnings.warn(self.advice(), stacklevel=2)
+            warn_user(self.advice())
 
     def changed_attributes(self) -> list[str]:
         """Return the names of the attributes that the studied steps have changed."""

@@ -1,0 +1,84 @@
+"""Everything that copies share with the real environment, and the objects that depend on it."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from shield.models.simulator.copying.copies import TrackedEnvironment, blank_copy, fill
+from shield.models.simulator.copying.freezing import Surroundings
+from shield.models.simulator.copying.placeholders import IgnoredValue
+from shield.models.simulator.copying.states import State, Store
+from shield.models.simulator.description import Simulator
+from shield.models.simulator.guards.constants import Constants
+from shield.models.simulator.guards.global_state import GlobalState
+from shield.models.simulator.stepping import Stepper
+
+
+class Context:
+    """The constant attributes and global variables of an environment, as they were at one time.
+
+    These values are not part of a state, but `step` may read them. So the listed transitions are
+    valid only while the values are unchanged. When they change, the dynamics make a new context.
+
+    Args:
+        env: The real environment.
+        simulator: The user's description of its attributes.
+        store: The store for states.
+        known_code: The classes and functions that have been met among the real attributes. Their
+            code is searched for global variables. Reading the real state adds to this dict.
+
+    Attributes:
+        global_state: The guard of the global variables and class attributes.
+        constants: The guard of the constant attributes.
+        real: Reads the state of the real environment.
+        stepper: Calls `step` on a copy.
+    """
+
+    def __init__(
+        self, env: Any, simulator: Simulator, store: Store, known_code: dict[Any, Any]
+    ) -> None:
+        self._env = env
+        self._simulator = simulator
+        self._store = store
+        self._known_code = known_code
+        self._searched_code_count = len(known_code)
+        self.global_state = GlobalState(env, known_code.values())
+        self._global_recipes = self.global_state.recipes()
+        self.constants = Constants(
+            simulator.constant, Surroundings(env, self._global_recipes, known_code)
+        )
+        self.real = self._track_real()
+        self.stepper = Stepper(self._track_new_copy, self.constants, self.global_state)
+
+    def survives_reset(self) -> bool:
+        """Say whether the context is still valid, now that the environment has been reset."""
+        if self.global_state.has_changed():
+            return False
+        if not self.constants.real_is_untouched():
+            if not self.constants.real_is_equal():
+                return False
+            self.real = self._track_real()  # The constants are equal, but they are new objects.
+        return self.covers_all_code()
+
+    def covers_all_code(self) -> bool:
+        """Say whether each class and function among the real attributes has been searched."""
+        self.real.read()
+        return len(self._known_code) == self._searched_code_count
+
+    def copy_in(self, state: State) -> Any:
+        """Return a new copy of the environment in a state, without its ignored attributes."""
+        copy = blank_copy(self._env, self.constants.values)
+        fill(copy, state.snapshot, self.constants.objects)
+        vars(copy).update({name: IgnoredValue(name) for name in state.ignored.names})
+        return copy
+
+    def _track_real(self) -> TrackedEnvironment:
+        shared = self._global_recipes | self.constants.recipes_for_real()
+        surroundings = Surroundings(self._env, shared, self._known_code)
+        return TrackedEnvironment(surroundings, self._simulator, self._store)
+
+    def _track_new_copy(self) -> TrackedEnvironment:
+        shared = self._global_recipes | self.constants.recipes_for_copies()
+        copy = blank_copy(self._env, self.constants.values)
+        surroundings = Surroundings(copy, shared, is_copy=True)
+        return TrackedEnvironment(surroundings, self._simulator, self._store)
