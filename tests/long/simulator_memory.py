@@ -2,7 +2,7 @@
 
 python -m tests.long.simulator_memory
 
-The maps are large and the episodes short, so a shield that kept every map would pass the limit.
+The maps are large and the episodes short, so a shield that kept every map would exceed the limit.
 Each case runs in a process of its own. Before them, the estimate of the memory that stored states
 take is compared with a measurement.
 """
@@ -22,7 +22,7 @@ from tests.shield.models.simulator.support import World, started
 STEPS, EPISODE_STEPS, MAP_BYTES = 100_000, 10, 2**17
 MEGABYTE = 2**20
 ALLOWED_GROWTH = 1.1 * MAX_KEPT_BYTES
-"""The shield forgets only after it has passed its limit, and the measurement is not exact."""
+"""The shield forgets only after it has exceeded its limit, and the measurement is not exact."""
 
 CASES = {
     "horizon 3": (Simulator(), {"horizon": 3}),
