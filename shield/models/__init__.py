@@ -16,10 +16,13 @@ budget, run, promise
     holds for a number of steps.
 question
     One call that may make the shield explore: a verdict, the start of a run, or a step of a run.
+expand, frontier
+    To *expand* a state is to store its actions and their outcomes. The *frontier* is the safe
+    states that have been met but not expanded.
 
 The files, from the caller down:
 
-- model_shield.py, run.py and verdict.py are the public classes.
+- model_shield.py, run.py and verdict.py are the public classes. decision.py holds a decision.
 - finite_horizon.py and depth_first.py compute risks within a horizon.
 - promise.py starts a run under a budget. budget_rule.py is the rule that keeps the budget, and
   risk_bounds.py has the bounds that the rule works with.
@@ -27,6 +30,7 @@ The files, from the caller down:
 - explored_mdp.py stores what has been explored.
 - source.py is the interface of a model. function.py implements it for a Python function, and the
   package prism for a PRISM program, whose states the model checker Storm builds.
+- user_code.py calls the user's functions and checks their results.
 - algorithms.py and policy_iteration.py are the textbook algorithms. They work on the matrix that
   sparse_mdp.py defines.
 

@@ -52,5 +52,5 @@ def next_budget(budget: float, action_risk: float, successor_bound: float) -> fl
     """
     if budget >= 1:
         return 1.0  # Claim 4.
-    unspent = (budget - action_risk) / (1 - action_risk) if action_risk < budget else 0.0
-    return successor_bound + (1 - successor_bound) * unspent
+    unspent_share = (budget - action_risk) / (1 - action_risk) if action_risk < budget else 0.0
+    return successor_bound + (1 - successor_bound) * unspent_share

@@ -4,7 +4,7 @@ There are three reasons to explore:
 
 1. A verdict needs every state within its horizon: `explore_within`.
 2. Training asks for many verdicts, which are much cheaper if a large part of the model is solved
-   at once: `grow_for_lookups`.
+   at once. A verdict is then a *lookup* in the resulting table: `grow_for_lookups`.
 3. A budget needs bounds that are tight enough to decide which actions to allow: `bounds_at_start`
    and `bounds_during_run`.
 
@@ -105,6 +105,7 @@ class Explorer:
 
     def forget_if_over_limit(self) -> None:
         """Forget the explored MDP if it holds more than a shield may keep between questions."""
+        # Too many transitions rule out lookups, but the MDP is kept while they fit into memory.
         if self.mdp.is_over_limit or self.mdp.transitions > self.limits.transitions:
             self._lookups_are_possible = False
         if self.mdp.is_over_limit:
@@ -175,10 +176,10 @@ class Explorer:
         return mdp.numbers[state]
 
     def _too_large(self, state: Hashable, horizon: int, limit: str) -> ModelTooLarge:
-        fits = 0
+        horizon_that_fits = 0
         with suppress(MemoryError):
-            fits = min(self.mdp.neighbourhood(state, horizon).steps, horizon - 1)
-        return future_too_large(self.source.message_prefix, horizon, limit, fits)
+            horizon_that_fits = min(self.mdp.neighbourhood(state, horizon).steps, horizon - 1)
+        return future_too_large(self.source.message_prefix, horizon, limit, horizon_that_fits)
 
     # Exploring for a budget.
 
@@ -226,7 +227,8 @@ class Explorer:
     ) -> FoundBounds:
         """Explore around a run's current state, for as long as that could allow more actions."""
         if not _has_room_for(bounds, state):
-            # The run has counted this frontier state as unsafe, so it needs none of its old bounds.
+            # This is a frontier state, so the run's budget has become 1 or its steps are over.
+            # No promise rests on the old bounds any more.
             bounds = RiskBounds(self._replacement_for(bounds.mdp), bounds.steps)
         return self._tighten(bounds, state, steps_left, needs_tighter, at_start=False)
 
@@ -235,6 +237,7 @@ class Explorer:
     ) -> FoundBounds | None:
         """Tighten the bounds that earlier starts have used, or return None if they have no room."""
         bounds = self._timed_bounds if steps else self._infinite_horizon_bounds
+        # Timed bounds also serve for a shorter promise, but not for a longer one.
         if bounds is None or (bounds.steps or 0) < (steps or 0):
             bounds = self._new_bounds(steps)
         if not _has_room_for(bounds, state):
@@ -260,6 +263,7 @@ class Explorer:
     ) -> FoundBounds:
         """Solve and grow in turns, until the state's bounds will do or nothing more can be done."""
         with exploring_progress(bounds.mdp):
+            # Growing expands a batch at once. `expand` covers a full MDP, and raises model errors.
             if not bounds.mdp.is_expanded(state):
                 self._grow(bounds.mdp, state, _SMALL_GROWTH)
             number = self.expand(bounds.mdp, state)
@@ -299,6 +303,7 @@ class Explorer:
 
     @staticmethod
     def _growing_could_help_a_run(mdp: ExploredMDP, number: int) -> bool:
+        """Say whether the MDP is small, or a state that can still be expanded is near."""
         if len(mdp) <= _SMALL_MDP_STATES:
             return True
         near = mdp.neighbourhood(mdp.states[number], _NEAR_STEPS)
@@ -312,6 +317,7 @@ class Explorer:
         on_frontier = [n for n in mdp.faulty if n not in mdp.actions and not mdp.is_unsafe(n)]
         if bounds.model_error or not on_frontier:
             return
+        # The MDP stores only where the model has failed. Expanding there raises the error again.
         try:
             self.expand(mdp, mdp.states[min(on_frontier)])
         except UnusableModel:
@@ -320,7 +326,7 @@ class Explorer:
             bounds.model_error = error
             warn_user(f"{error}; a run counts that state as unsafe")
 
-    # Shared by both.
+    # Growing, for lookups and for a budget.
 
     def _grow(self, mdp: ExploredMDP, state: Hashable, factor: float) -> bool:
         """Make the MDP about `factor` times as large, and say whether any state was expanded."""
@@ -342,4 +348,5 @@ def exploring_progress(states: Sized) -> AbstractContextManager[None]:
 
 
 def _has_room_for(bounds: RiskBounds, state: Hashable) -> bool:
+    """Say whether the state is expanded already, or the MDP may still grow to expand it."""
     return not bounds.is_full or bounds.mdp.is_expanded(state)

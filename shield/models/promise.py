@@ -143,4 +143,4 @@ def _why_bounds_are_loose(bounds: RiskBounds, start_number: int) -> str:
 def _surely_becomes_unsafe(bounds: RiskBounds, start_number: int) -> bool:
     """Decide from the graph alone, without rounding, whether every run ends up unsafe."""
     part = bounds.mdp.submodel(bounds.mdp.reachable_from(start_number)).mdp
-    return bool(prob1a(part, havens=prob0e(part) | part.frontier)[0])
+    return bool(prob1a(part, havens=prob0e(part) | part.frontier)[0])  # The start comes first.

@@ -3,7 +3,8 @@
 The upper bounds count the frontier as unsafe, so they hold however the unexplored part turns out.
 They are the `bound(t)` of docs/promises.md, and the proof there needs one property of them: a safe
 state's least Q-value is never above its upper bound. That is true at first, when all upper bounds
-are 1. It stays true because a bound only falls, and only as far as that property allows.
+are 1. It stays true because bounds only fall, so Q-values only fall too. And a bound falls only to
+the state's least Q-value, or to a value that `prob0e` or `policy_iteration` has checked for this.
 
 The lower bounds count the frontier as safe. No promise depends on them. The gap between the two
 bounds only tells the explorer whether exploring more could change anything.
@@ -33,8 +34,8 @@ from shield.models.policy_iteration import CheckedBounds, policy_iteration
 from shield.models.sparse_mdp import Bools, Floats, SparseMDP
 
 _QUICK_BACKUPS = 100
-"""While the MDP can still grow, its infinite-horizon bounds get only this many backups. They are
-valid after any number, and growing tightens them more than further backups would."""
+"""While the MDP can still grow, its infinite-horizon bounds get only this many Bellman backups of
+all states. They are valid after any number, and growing tightens them more than backups would."""
 
 _MAX_FALLBACK_WORK = 10**9
 """If policy iteration fails, value iteration may follow this many transitions: a few seconds."""
@@ -89,6 +90,7 @@ class QBounds:
         self.least_upper, self.least_lower = min(q_upper), min(q_lower)
         self.loose = [pair for pair in zip(q_lower, q_upper, strict=True) if is_loose(*pair)]
         self._mdp, self._horizon, self._ascending = mdp, steps or 0, sorted(q_upper)
+        # Limits that allow equally many actions share a decision, so that number is the key.
         self._decisions: dict[int, Decision] = {}
         self._successors: dict[tuple[Hashable, Hashable], Successor] = {}
 
@@ -136,8 +138,8 @@ class RiskBounds:
         # last row also serves for more steps. For an infinite horizon there is only one row.
         self._lower = np.zeros((1, 0))
         self._upper = np.ones((1, 0))
-        # For each state: how many states had been expanded when its bounds were computed, and
-        # whether those bounds are the tightest that an MDP of that size can give.
+        # For each state: the number of expanded states, `len(mdp.actions)`, when its bounds were
+        # computed, and whether those bounds are the tightest that an MDP of that size can give.
         self._solved_at_size = np.zeros(0, np.intp)
         self._solved_thoroughly = np.zeros(0, np.bool_)
 
@@ -152,7 +154,7 @@ class RiskBounds:
         return self.mdp.is_full or self.table_is_full
 
     def explored_only_from(self, state: Hashable) -> bool:
-        """Say whether the MDP was begun for these bounds, and from this state."""
+        """Say whether the MDP was begun for these bounds, and with this state as its first."""
         return self._began_empty and self.mdp.numbers.get(state) == 0
 
     def q_bounds(self, number: int, steps_left: int | None) -> QBounds:
@@ -182,6 +184,8 @@ class RiskBounds:
         """Tighten the bounds of every state that can be reached from the start.
 
         Other states are left alone. Where each episode has a new map, they are most of the MDP.
+        With `thoroughly`, infinite-horizon bounds get policy iteration if a few backups do not
+        suffice. Finite-horizon bounds are always as tight as the explored states allow.
         """
         self._add_new_states()
         part, numbers = self.mdp.submodel(self.mdp.reachable_from(start))

@@ -82,7 +82,7 @@ class RunState:
         return next_run, successor.is_unsafe
 
     def _decide(self) -> _Decided:
-        # After its last step a timed run still looks one step ahead, so no danger reads as safe.
+        # With 0 steps left even a fatal action would have the risk 0, so look one step ahead.
         steps_left = 1 if self.steps == 0 else self.steps
         bounds = self._bounds
         # In training, the bounds are usually cached and as tight as they can be.

@@ -27,6 +27,7 @@ StepResult = tuple[Any, Any, bool, bool, dict[str, Any]]
 """The observation, the reward, `terminated`, `truncated` and `info`."""
 
 _MAX_KNOWN_STEPS = 20_000
+"""How many real steps are cached together with their translation into the model."""
 
 
 class BudgetSettings(NamedTuple):
@@ -44,7 +45,8 @@ class EpisodeFollower:
     """Knows the model's state of the current episode, and the run if there is a budget.
 
     Attributes:
-        env_state: The checked state of the environment, without the memory of a rule.
+        env_state: The environment's state, without the memory of a rule. Like every state that is
+            passed in, it has been *checked*: validated, and put into the form the model stores.
         steps_taken: How many steps the episode has had.
         run: The run of the episode, or None without a budget.
         promised: Whether the episode began with the budget that was asked for.
@@ -57,7 +59,10 @@ class EpisodeFollower:
         settings: BudgetSettings | None,
         strict: bool,
     ) -> None:
-        """The product is None for a PRISM model. With `strict`, a wrong model is an error."""
+        """The product is None for a PRISM model. With `strict`, a wrong model is an error.
+
+        With a budget, `strict` must be true: a run cannot follow a step that its model lacks.
+        """
         self._shield, self._product, self._settings = shield, product, settings
         self._strict = strict
         dynamics = product.dynamics if product else None
@@ -74,7 +79,10 @@ class EpisodeFollower:
         self.run: RunState | None = None
 
     def refresh(self) -> None:
-        """Forget what has been explored, if the dynamics have changed or its copies are too big."""
+        """Drop the run, and forget what has been explored if it is outdated or too large.
+
+        It is outdated if the dynamics have changed. The size is that of a Simulator's states.
+        """
         self.run = None
         has_changed = self._product is not None and self._product.dynamics.refresh()
         if has_changed or (self._simulator and self._simulator.stored_bytes > MAX_KEPT_BYTES):
@@ -108,7 +116,10 @@ class EpisodeFollower:
         return (self._product or self._shield.source).describe(self._state)
 
     def jump_to(self, env_state: Hashable) -> None:
-        """Go on from a state or a table that has changed without a step. The model is wrong."""
+        """Report that the state or the transition table `P` was changed between steps, and go on.
+
+        With a budget the report raises an error, so no episode goes on without its run.
+        """
         if env_state == self.env_state:
             change = f"its table was edited in the middle of an episode, at {self.describe_state()}"
         else:

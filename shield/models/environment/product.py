@@ -120,6 +120,7 @@ class Product:
         if len(candidates) == 1:  # This is the usual case, and training is faster for a short cut.
             successor = self.successor(state, action, candidates[0])
             return FollowedStep(successor, _without_end(successor))
+        # Even if no transition matches, the rules must see the step to update their memory.
         successors = [self.successor(state, action, each) for each in candidates or [seen]]
         next_state = _without_end(successors[0])
         if not candidates or any(_without_end(each) != next_state for each in successors[1:]):

@@ -42,7 +42,8 @@ _GROWTH_FOR_THE_LAST_STEP = 1.6
 """If a ball ends only one step short, this smaller factor usually suffices."""
 
 _LEAST_GROWTH = 1.2
-"""Each new ball is at least this many times as large as the last, so that the search ends."""
+"""Each new ball is at least this many times as large as the last, so that the search ends. It is
+also the margin by which a ball aims to exceed the limit on transitions."""
 
 _FINISH_WITHIN_FACTOR = 8
 """If the whole model is at most this many times as large as a ball, it is built at once. The
@@ -76,6 +77,7 @@ class StormSource:
         self._path, self._program, self._variables = path, program, variables
         self._unsafe, self._worker, self._is_closed = unsafe, worker, False
         self._packing = f"{len(variables)}{number_type(variables)}"
+        # Only a boolean variable has no bounds.
         ranges = (variable.bounds or (0, 1) for variable in variables)
         self._most_possible_states = math.prod(high - low + 1 for low, high in ranges)
         # The horizon of the last search, and how many new states it found after 0, 1, 2, ... steps.
@@ -108,7 +110,7 @@ class StormSource:
         while near.unexpanded and not near.exceeded_limit:
             faulty = mdp.faulty.intersection(near.unexpanded)
             if faulty:
-                self._ask(raise_fault, mdp.states[min(faulty)])
+                self._ask(raise_fault, mdp.states[min(faulty)])  # This raises the model's error.
             if 2 * state_count > mdp.limits.states:
                 # One ball at the limit costs less than this ball and then another at the limit.
                 state_count = mdp.limits.states + 1
@@ -131,6 +133,7 @@ class StormSource:
             transitions = self._most_possible_states * mdp.transitions // len(mdp.actions)
             # Only the size matters here, so the horizon is the least possible.
             if not mdp.limits.exceeded_by(self._most_possible_states, transitions, horizon=1):
+                # Storm stops expanding once it has met `state_count` states, so ask for one more.
                 state_count = self._most_possible_states + 1
         self._add_ball(mdp, state, state_count)
 
