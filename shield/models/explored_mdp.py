@@ -127,6 +127,11 @@ class ExploredMDP:
         return len(self.numbers)
 
     @property
+    def expanded_count(self) -> int:
+        """The number of states that have been expanded."""
+        return len(self.actions)
+
+    @property
     def transitions(self) -> int:
         """The number of stored outcomes."""
         return int(self._row_starts[self._row_count])

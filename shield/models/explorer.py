@@ -332,14 +332,14 @@ class Explorer:
         """Make the MDP about `factor` times as large, and say whether any state was expanded."""
         if mdp.is_full:
             return False
-        expanded_before = len(mdp.actions)
+        expanded_before = mdp.expanded_count
         wanted = min(max(int(factor * len(mdp)), self.source.smallest_batch), self.limits.states)
         if expanded_before:
             # The new states will have about as many transitions each as the old ones.
             wanted = min(wanted, len(mdp) * self.limits.transitions // mdp.transitions)
         with suppress(MemoryError), mdp.memory.measuring():
             self.source.explore_ahead(mdp, state, max(wanted, len(mdp) + 1))
-        return len(mdp.actions) > expanded_before
+        return mdp.expanded_count > expanded_before
 
 
 def exploring_progress(states: Sized) -> AbstractContextManager[None]:

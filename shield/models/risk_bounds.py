@@ -138,7 +138,7 @@ class RiskBounds:
         # last row also serves for more steps. For an infinite horizon there is only one row.
         self._lower = np.zeros((1, 0))
         self._upper = np.ones((1, 0))
-        # For each state: the number of expanded states, `len(mdp.actions)`, when its bounds were
+        # For each state: the number of expanded states, `mdp.expanded_count`, when its bounds were
         # computed, and whether those bounds are the tightest that an MDP of that size can give.
         self._solved_at_size = np.zeros(0, np.intp)
         self._solved_thoroughly = np.zeros(0, np.bool_)
@@ -174,7 +174,7 @@ class RiskBounds:
     def is_up_to_date(self, number: int) -> bool:
         """Say whether a state's bounds take every expanded state into account."""
         self._add_new_states()
-        return bool(self._solved_at_size[number] == len(self.mdp.actions))
+        return bool(self._solved_at_size[number] == self.mdp.expanded_count)
 
     def is_solved_thoroughly(self, number: int) -> bool:
         """Say whether only a larger MDP could tighten a state's bounds."""
@@ -206,7 +206,7 @@ class RiskBounds:
         self._lower[:, numbers] = _with_rows(lower, row_count)
         self._upper[:, numbers] = _with_rows(upper, row_count)
         self._solved_thoroughly[numbers] = thoroughly or self.steps is not None
-        self._solved_at_size[numbers] = len(self.mdp.actions)
+        self._solved_at_size[numbers] = self.mdp.expanded_count
 
     def _add_new_states(self) -> None:
         """Give each state that the MDP has gained an entry in the arrays, with bounds 0 and 1."""

@@ -130,7 +130,7 @@ class StormSource:
     def explore_ahead(self, mdp: ExploredMDP, state: bytes, state_count: int) -> None:
         """Build one ball of `state_count` states, or the whole model if that is nearly as small."""
         if mdp.actions and self._most_possible_states <= _FINISH_WITHIN_FACTOR * state_count:
-            transitions = self._most_possible_states * mdp.transitions // len(mdp.actions)
+            transitions = self._most_possible_states * mdp.transitions // mdp.expanded_count
             # Only the size matters here, so the horizon is the least possible.
             if not mdp.limits.exceeded_by(self._most_possible_states, transitions, horizon=1):
                 # Storm stops expanding once it has met `state_count` states, so ask for one more.
