@@ -149,7 +149,7 @@ def test_the_risks_follow_both_choices_from_one_small_model(read):
     for _ in range(9):
         bodies = [[*body, t] for body in bodies for t in beside(body[-1]) & floor - set(body)]
     assert f"in {len(bodies):,} positions" in offline.caption
-    assert f"needs {len(bodies) ** 2:,} entries" in offline.caption
+    assert f"makes {len(bodies) ** 2:,} entries" in offline.caption
     assert f"make it {len(bodies) ** 3:,} entries" in offline.caption
     assert re.search(f"the {len(online.figure.tiles)} blue tiles .* out of 346", online.caption)
     rounds = online.board.verdict.rounds + 15
