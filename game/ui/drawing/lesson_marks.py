@@ -3,18 +3,18 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from typing import Protocol
 
 import pygame
 from pygame import Surface, Vector2
 
-from game.formats.lessons import Mark
 from game.ui.drawing import shapes
 from game.ui.drawing.board import Grid
 from game.ui.drawing.fonts import label
 from game.ui.drawing.labels import tag
 from game.ui.drawing.pen import scale_of
 from game.ui.drawing.theme import FLOOR, TEXT
-from shield.arena import OFFSET
+from shield.arena import OFFSET, Direction, Tile
 
 _TEXT_SIZE = 18
 _EDGE_FACING_THE_TILE = {
@@ -23,6 +23,22 @@ _EDGE_FACING_THE_TILE = {
     "left": "midright",
     "right": "midleft",
 }
+
+
+class Mark(Protocol):
+    """What the drawing needs to know about a mark from a lesson's file.
+
+    Attributes:
+        tile: The tile that the mark points at.
+        text: The words of its label, or "" if it has none.
+        side: The side of the tile on which the label stands, or None to write on the tile.
+        arrow: The direction of an arrow on the tile, if there is one.
+    """
+
+    tile: Tile
+    text: str
+    side: Direction | None
+    arrow: Direction | None
 
 
 def draw_marks(surface: Surface, grid: Grid, marks: Sequence[Mark]) -> None:

@@ -11,7 +11,6 @@ from typing import NamedTuple
 
 from pygame import Rect, Surface
 
-from game.formats.lessons import Mark, Showable
 from game.ui.drawing import panel, shapes
 from game.ui.drawing.board_view import Targets, draw_board, grid_of
 from game.ui.drawing.buttons import ROW_HEIGHT, draw_buttons
@@ -20,7 +19,7 @@ from game.ui.drawing.game_scene import Button, Scene
 from game.ui.drawing.game_view import board_and_panel
 from game.ui.drawing.lesson_bars import RiskChart, draw_chart
 from game.ui.drawing.lesson_figures import FIGURE_SIZE, Figure, ModelReach, draw_figure, tint_reach
-from game.ui.drawing.lesson_marks import draw_marks
+from game.ui.drawing.lesson_marks import Mark, draw_marks
 from game.ui.drawing.listing import Listing, draw_listing
 from game.ui.drawing.pen import Pen
 from game.ui.drawing.risk_colours import GREEN
@@ -69,7 +68,7 @@ class LessonScene(NamedTuple):
     Attributes:
         board: The game. Its `message` describes the reader's try, or the way pointed at.
         caption: The caption or the question, with its numbers filled in.
-        shown: The optional things that the step shows, such as the legend.
+        shown: The names of the optional things that the step shows, such as "legend".
         last_verdict: The shield's latest answer, whose model the panel describes.
         answer: The reader's answer to the step's question, if the lesson knows the correct one.
         marks: What the step points at on the board.
@@ -85,7 +84,7 @@ class LessonScene(NamedTuple):
 
     board: Scene
     caption: str
-    shown: Collection[Showable]
+    shown: Collection[str]
     last_verdict: Verdict | None
     answer: Answer | None
     marks: Sequence[Mark]
