@@ -42,6 +42,8 @@ def cli(capsys, monkeypatch, tmp_path):
     """Runs a command in this process, in an empty folder: (status, output, errors)."""
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr("signal.signal", lambda *_: None)
+    # Whether a progress line appears depends on the machine's speed, and no test may.
+    monkeypatch.setattr("shield.progress._Line.draw_if_due", lambda _: None)
 
     def call(*arguments):
         status = run([str(argument) for argument in arguments])

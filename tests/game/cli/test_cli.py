@@ -48,7 +48,9 @@ def test_risk_prints_one_line_of_json_a_file_and_nothing_else(tmp_path):
     ]
     assert first["risk"] == {"down": 0, "left": pytest.approx(1 / 6)}
     assert (second["risk"], second["rounds"]) == ({"right": 0.5, "down": 0.5}, 4)
-    assert (done.returncode, done.stderr) == (0, "")
+    # A slow machine also shows progress lines, such as "checking [00:02]".
+    notices = re.sub(r"(preparing|checking) \[.*\]", "", done.stderr).strip()
+    assert (done.returncode, notices) == (0, "")
     assert "\nmdp\n" in (tmp_path / "gridworld.prism").read_text()
 
 
@@ -126,7 +128,7 @@ def test_notices_go_to_standard_error(cli, tmp_path):
 
 
 @pytest.mark.parametrize("engine", ["storm", "numpy"])
-def test_a_model_too_large_is_refused_with_the_largest_horizon_that_fits(engine, tmp_path):
+def test_a_model_too_large_is_refused_with_the_largest_horizon_that_fits(engine, cli, tmp_path):
     (path := tmp_path / "room.json").write_text(json.dumps(OPEN_ROOM))
 
     def risk(*options):
@@ -134,7 +136,8 @@ def test_a_model_too_large_is_refused_with_the_largest_horizon_that_fits(engine,
 
     refused = risk()
     fits = int(re.search(r"room.json: .*the largest horizon that fits is (\d+)", refused.stderr)[1])
-    assert refused.returncode == risk("--horizon", fits + 1).returncode == 2
+    assert refused.returncode == 2
+    assert cli("risk", path, "--engine", engine, "--horizon", fits + 1)[0] == 2
     assert risk("--horizon", fits).returncode == 0
 
 
