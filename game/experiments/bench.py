@@ -107,9 +107,9 @@ def run_map_sizes(plan: BenchPlan, out: Path) -> Tables:
     }
 
 
-def run_crowd_outcomes(plan: BenchPlan, out: Path) -> Tables:
+def run_crowd_outcomes(plan: BenchPlan, out: Path, processes: int = 1) -> Tables:
     """Count crashes and horizons in crowds. This part does not depend on the machine's speed."""
-    outcomes = crowds.outcomes(plan.crowds)
+    outcomes = crowds.outcomes(plan.crowds, processes)
     _write_rows(out / "crowds.csv", outcomes)
     bench_plots.crowds(out / "crowds.png", outcomes)
     return {"Horizons and crashes in a crowd": bench_tables.crowd_outcomes(outcomes)}

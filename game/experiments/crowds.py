@@ -16,7 +16,7 @@ from statistics import median
 from typing import NamedTuple
 
 from game.experiments.repeats import Spread, repeat_in_turns
-from game.experiments.running import progress
+from game.experiments.running import in_parallel, progress
 from game.experiments.timing import moments_and_warm_up
 from game.rules import AVATAR
 from game.setup import Options, set_up
@@ -99,11 +99,17 @@ class _Games(NamedTuple):
     cpu_seconds: float
 
 
-def outcomes(sizes: CrowdSizes) -> list[CrowdOutcome]:
-    """Count the crashes and the horizons used, for each crowd and each method."""
+def outcomes(sizes: CrowdSizes, processes: int = 1) -> list[CrowdOutcome]:
+    """Count the crashes and the horizons used, for each crowd and each method.
+
+    Nothing is timed here, so the games may be played in several `processes` at once.
+    """
+    conditions = _conditions(sizes)
+    jobs = [partial(_play, condition, sizes.games) for condition in conditions]
+    # The largest crowds take longest. If they start first, no process is left working alone.
+    results = list(progress(in_parallel(jobs[::-1], processes), "crowds", len(jobs)))[::-1]
     rows = []
-    for condition in progress(_conditions(sizes), "crowds"):
-        crashes, horizons, _ = _play(condition, sizes.games)
+    for condition, (crashes, horizons, _) in zip(conditions, results, strict=True):
         row = CrowdOutcome(
             *condition,
             games=sizes.games,
@@ -165,6 +171,7 @@ class _RecordingShield(WaitingShield):
         self.cpu_seconds = 0.0
 
     def ask(self, situation: Situation, settings: Settings) -> Verdict:
+        """Return the verdict, and record its horizon and its CPU time."""
         started = time.process_time()
         if not self._with_bounds:
             settings = settings._replace(horizon=_fitting_horizon(situation, settings.horizon))
