@@ -162,8 +162,10 @@ def _indentation(
             f"every row starts with {page.left} spaces, which could be indentation or floor; "
             f"remove the indentation, and {_REMEDY}"
         )
-    # Where a row of spaces joins two equally wide aisles, one door is enough: all three are floor.
-    if doors and has_row_of_spaces and page.left == width - page.right:
+    # One door is enough where a row of spaces leads into the spaces on the left. Those must be as
+    # wide as the ones on the right, or else a scenario's list must begin or end with that row.
+    list_ends_in_spaces = rows[0].listed and (rows[0].is_blank or rows[-1].is_blank)
+    if doors and has_row_of_spaces and (page.left == width - page.right or list_ends_in_spaces):
         return 0
     if doors:
         notices.append(f"read the spaces before every row as indentation; {_REMEDY}")

@@ -131,6 +131,8 @@ def _rows_by_width(lines: list[Line], legend: Legend) -> set[int]:
         """Tell `Level 3` and `Maze` from `__key__` and `_2__3`, which are rows with marks."""
         if legend is BERKELEY and text.startswith("# "):  # In `# v1.2`, the digits are no agents.
             return True
+        if text.startswith("01234"):  # The line numbers the columns.
+            return True
         has_number = any(character.isdigit() for character in set(text) - set(legend.floor))
         return (has_word(text) or has_number) and (" " in text or tiles.isdisjoint(text))
 

@@ -38,7 +38,9 @@ ONCE_LOST = {
         43543,
     ],
     "a Berkeley map that is mostly agents": [46850],
-    "floor that is nearly all at the edge": [45556, 48179],
+    "floor that is nearly all at the edge": [45556, 48179, 67041],
+    "an indented list with a row of spaces inside": [64785],
+    "a title that numbers the columns": [57132],
 }
 """The seeds of maps that a release read rightly, and that the long check once found lost."""
 
