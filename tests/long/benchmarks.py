@@ -146,6 +146,11 @@ def idle_screens(_out):
         time.sleep(idle.SECONDS)  # The last screen finishes its work and its animations.
         pool = stack.enter_context(ThreadPoolExecutor(len(games)))
         measure = partial(idle.share_of_a_core, seconds=IDLE_SECONDS)
+        # A worker process may still be starting. This wait is limited, so that a screen which
+        # never comes to rest is reported as busy.
+        for _ in range(6):
+            if all(0 <= share < 0.02 for share in pool.map(partial(measure, seconds=2), games)):
+                break
         repeats = [list(pool.map(measure, games)) for _ in range(PLAN.repeats)]
     shares = map(Spread.of, zip(*repeats, strict=True))
     rows = zip(idle.SCREENS, map(percent_text, shares), strict=True)
