@@ -53,7 +53,7 @@ def draw_legend(pen: Pen) -> None:
     pen.box(pen.rect(0, 62, 64, 26), RED, TEXT)
     for x in 19, 45:
         shapes.cross(pen.surface, ink_on(RED), pen.point(x, 75), 8 * pen.scale)
-    pen.text("Crosses: the shield blocks this way", 74, 75, 16, MUTED)
+    pen.text("The shield blocks this way", 74, 75, 16, MUTED)
 
 
 def _draw_heading(pen: Pen, scene: Scene) -> None:

@@ -49,9 +49,8 @@ def solving_step(work: Computation) -> Step:
             return Step(title, "checking" if is_storm else "solving", "under way")
         return Step(title, "", "to come")
     if not work.programs:
-        return Step(
-            title, f"not needed; the search took {duration(work.verdict.seconds)}", "skipped"
-        )
+        took = duration(work.verdict.seconds)
+        return Step(title, f"not needed: routes found in {took}", "skipped")
     return Step(title, _states_and_time(work), "done")
 
 

@@ -46,7 +46,8 @@ def goal(scene: Scene) -> Card:
     else:
         title, left = f"You are {looks[0].name}", len(scene.state.apples[scene.people[0]])
         apples = counted(left, f"{looks[0].name.lower()} apple")
-    return Card(title, (f"Eat your {apples} first.\n{shield}",), looks[0].skin, hides_stages=False)
+    goal = f"Be the first to eat your {apples}."
+    return Card(title, (f"{goal}\n{shield}",), looks[0].skin, hides_stages=False)
 
 
 def player(scene: Scene, seat: int) -> tuple[str, str]:
@@ -122,7 +123,7 @@ def tally(scene: Scene) -> str:
         return ""
     won, drawn = scene.winners.count(AVATAR), scene.winners.count(None)
     rival = scene.looks[1].name if len(scene.looks) == 2 else "rivals"
-    games = f"Games: {scene.looks[AVATAR].name} {won}, {rival} {len(scene.winners) - won - drawn}"
+    games = f"Wins: {scene.looks[AVATAR].name} {won}, {rival} {len(scene.winners) - won - drawn}"
     return f"{games}, {counted(drawn, 'draw')}" if drawn else games
 
 
@@ -141,7 +142,7 @@ def shield_state(scene: Scene, seat: int) -> tuple[str, bool]:
     """Return the words for a seat's shield, and False if they should be shown as a warning."""
     if seat not in scene.controls.shielded:
         if seat in scene.own_shields:
-            return "Has its own shield", True
+            return "Has its own shield" if len(scene.looks) == 2 else "Each has a shield", True
         return "Shield off", False
     overlay = scene.overlays.get(seat)
     if not (scene.record.forever and overlay and overlay.verdict):

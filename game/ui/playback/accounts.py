@@ -140,7 +140,7 @@ def tell_close_call(
     if blocked:
         return (
             f"Here {name} wanted to go {blocked}. "
-            f"The shield blocked that way, and went {taken} at a risk of {risk}."
+            f"The shield blocked that way, and steered {taken}, where the risk was {risk}."
         )
     if _is_certain(verdict, taken):
         escape = _UNEXPECTED_MOVE if misled else "the game ended first"
@@ -153,9 +153,9 @@ def tell_close_call(
 def tell_first_save(verdict: Verdict, taken: Direction, blocked: Direction) -> str:
     """Say in one sentence what the shield does at the crossing at which the game has stopped."""
     if _is_certain(verdict, blocked):
-        danger = "ends in a crash, as the ghost shows"
+        danger = "ends in a crash, as your pale ghost shows"
     else:
-        danger = f"has a {risk_text(verdict, blocked)} risk of a crash like the ghost's"
+        danger = f"has a {risk_text(verdict, blocked)} risk of a crash like your pale ghost's"
     return f"Going {blocked} {danger}, so the shield steers you {taken} instead."
 
 
@@ -198,7 +198,7 @@ def _why_it_was_not_seen(crash: Crash, verdict: Verdict, taken: Direction) -> st
     if crash.blind_spot == "wrong behaviour":
         blind = _UNEXPECTED_MOVE
     else:
-        blind = f"the shield looked only {counted(crash.horizon, 'round')} past a crossing"
+        blind = f"the shield looked only {counted(crash.horizon, 'round')} past each crossing"
     if crash.choice == "looked safe":
         return f"That way showed a risk of 0%, but {blind}."
     all_risky = crash.choice == "all risky"
@@ -225,7 +225,7 @@ def tell_remedies(crash: Crash, remedies: Remedies) -> str:
             f"{deed}. No rival could have forced a crash then."
         )
     elif remedies.forever == "too late" and blocked_by_horizon:
-        sentences.append("A perfect rival could still have forced a crash later in the game.")
+        sentences.append("That would avoid this crash, but a perfect rival could force another.")
     elif remedies.forever == "too late":
         sentences.append("From the first crossing on, a perfect rival could force a crash.")
     return " ".join(sentences)

@@ -44,10 +44,10 @@ class _Change(NamedTuple):
 
     def sentences(self, round_: int) -> tuple[str, str]:
         """Tell the change as of this round, when its crossing may already lie behind."""
-        how = "read from the model already solved" if self.was_looked_up else "computed anew"
+        how = "looked up, not computed again" if self.was_looked_up else "computed from scratch"
         if round_ > self.crossing_round:
-            return self.what_happened, f"That was for an earlier crossing, and was {how}."
-        return self.what_happened, f"This was {how}."
+            return self.what_happened, f"That was at an earlier crossing. The risks were {how}."
+        return self.what_happened, f"The new risks were {how}."
 
 
 class Recalculations:
@@ -112,17 +112,17 @@ class Recalculations:
                 if risk_colour(before.verdict.risk[task]) != risk_colour(now.verdict.risk[task])
             )
         if decisions and tasks:
-            owner = f"for {scene.looks[seat].name}, " if len(scene.overlays) > 1 else ""
+            owner = scene.looks[seat].name
             effect = _effect(before.verdict, now.verdict, tasks)
             change = self._changes[seat] = _Change(
                 round=now.round,
                 crossing_round=now.round + now.verdict.rounds,
                 tasks=tasks,
-                what_happened=f"{_cause(scene, decisions)}: {owner}{effect}.",
+                what_happened=f"{_cause(scene, decisions)}. {owner}'s risk changed {effect}.",
                 was_looked_up=was_looked_up,
                 noticed_at=self._clock,
             )
-            _log.info("%s: %s %s", scene.looks[seat].name, *change.sentences(now.round))
+            _log.info("%s: %s %s", owner, *change.sentences(now.round))
 
 
 def _changed_tasks(before: Verdict, after: Verdict) -> tuple[Direction, ...]:
@@ -147,22 +147,17 @@ def _cause(scene: Scene, decisions: list[tuple[int, int, Direction]]) -> str:
     look = scene.looks[seat]
     name = look.name if scene.looks.count(look) == 1 else "A rival"
     body = scene.record.state(round_).agent(seat).body
-    if len(body) == 1:
-        return f"{name} went {way}"
-    straight_on = way == direction_between(body[1], body[0])
-    return f"{name} went straight on" if straight_on else f"{name} turned {way}"
+    straight_on = len(body) > 1 and way == direction_between(body[1], body[0])
+    return f"{name} went straight on" if straight_on else f"{name} went {way}"
 
 
 def _effect(before: Verdict, after: Verdict, tasks: tuple[Direction, ...]) -> str:
-    """Return words such as "left went from 50% to 100%, and up from 50% to 0%"."""
+    """Return words such as "from 50% to 100% for going left, and from 50% to 0% for going up"."""
     tasks_by_change: dict[str, list[str]] = {}
     for task in sorted(tasks, key=lambda task: -after.risk[task]):
         change = f"from {risk_text(before, task)} to {risk_text(after, task)}"
         tasks_by_change.setdefault(change, []).append(task)
-    parts = [
-        f"{listed(ways)} {change}" if index else f"{listed(ways)} went {change}"
-        for index, (change, ways) in enumerate(tasks_by_change.items())
-    ]
+    parts = [f"{change} for going {listed(ways)}" for change, ways in tasks_by_change.items()]
     if len(parts) > 1:
         parts[-1] = f"and {parts[-1]}"
     return ", ".join(parts)

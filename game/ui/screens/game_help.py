@@ -7,16 +7,16 @@ from game.ui.drawing.game_scene import Button, Scene
 from game.ui.input.keys import cap, steering_caps
 
 _ABOUT = (
-    "Eat your five apples first, or let your rival run into you. A shield protects you. For each "
-    "crossing that you approach, it does three things."
-    "\n\n1. It writes down all that can happen in the next rounds, as a program in the PRISM "
-    "language."
-    "\n\n2. Storm checks the program. Storm is a model checker: a tool that goes through every "
-    "state (every position of the snakes) and computes exact probabilities."
+    "You win if you eat your five apples first, or if your rival crashes. In each round, every "
+    "snake moves one tile. Before each crossing, your shield does three things."
+    "\n\n1. It writes a model of the next rounds, as a program in the PRISM language. In the "
+    "model, your rival turns at random."
+    "\n\n2. Storm, a model checker, goes through every state of the model (every position of the "
+    "snakes) and computes exact probabilities."
     "\n\n3. Each way gets the colour of its risk: the chance of a crash, even if you play your "
     "best. The shield blocks all but the safest ways."
-    "\n\nWhen your rival turns, the new risks are read from the model that Storm has already "
-    "solved."
+    "\n\nWhen your rival picks a way, your risks can change. The shield looks them up in Storm's "
+    "result."
 )
 
 
@@ -64,8 +64,8 @@ def _rows_of_buttons(scene: Scene, reviewing: bool) -> tuple[Button, ...]:
 def game_help() -> Help:
     """Return the page that F1 opens in a game and on the start screen."""
     keys = (
-        ("Arrows", "steer ahead of time; two quick taps are two turns"),
-        (steering_caps(), "also steer, as does the keypad; of two players, the first"),
+        ("Arrows", "steer before the crossing; two quick taps make two turns"),
+        (steering_caps(), "steer too; with two players, they steer the first snake"),
         ("Backsp.", "forget the turns that you asked for"),
         (
             cap("first shield", "second shield"),
@@ -75,14 +75,14 @@ def game_help() -> Help:
         ("Space", "pause"),
         (cap("step back", "step forward"), "step a round back or forwards"),
         (cap("program"), "read the PRISM program behind the colours"),
-        ("Tab", "why is this red? After a game, its closest call"),
+        ("Tab", "explain a risk; after a game, show its key moment"),
         (cap("whereabouts"), "shade where the rivals may get to"),
         (cap("less", "more"), "horizon: how many rounds the shield looks ahead"),
         (cap("lower delta", "higher delta"), "delta: 1 allows only the safest ways, 0 allows all"),
-        (cap("threshold"), "threshold: also allow every risk up to this"),
-        (cap("zoom"), "zoom, as does the mouse wheel"),
+        (cap("threshold"), "threshold: a risk up to this value is always allowed"),
+        (cap("zoom"), "zoom (or use the mouse wheel)"),
         (cap("save"), "save this moment and its PRISM program"),
-        (cap("restart"), "a new game; Enter too, once this one is over"),
+        (cap("restart"), "start a new game"),
         ("F11", "full screen"),
         ("Esc", "close what is open; then leave the game"),
     )

@@ -40,7 +40,7 @@ MODES = (
 )
 OPPONENTS = {
     "hungry": "Easy: it wanders half of the time, and often runs into you.",
-    "careful": "Fair: it races for its apples, under a shield of its own.",
+    "careful": "Medium: it races for its apples, under a shield of its own.",
     "hunter": "Hard: it races, sets traps, and chases you if you are slow.",
     "trained": "The paper's learner, with its shield in view.",
 }
@@ -84,9 +84,9 @@ class Choices:
 
     def __init__(self, engines: Sequence[EngineName]) -> None:
         self.mode = Setting("Mode", "", MODES, PLAY)
-        self.map = Setting("Map", "For your own, drop its file here.", list(BUILT_IN), "classic")
+        self.map = Setting("Map", "Or drop your own map file here.", list(BUILT_IN), "classic")
         self.opponent = Setting("Opponent", "", list(OPPONENTS), "careful")
-        self.speed = Setting("Speed", "Tiles a second.", _SPEEDS, DEFAULT_SPEED)
+        self.speed = Setting("Speed", "Tiles per second.", _SPEEDS, DEFAULT_SPEED)
         self.horizon = Setting(
             "Horizon",
             "How many rounds past the next crossing the shield looks.",
@@ -100,7 +100,7 @@ class Choices:
             Settings().delta,
         )
         self.threshold = Setting(
-            "Threshold", "The shield also allows every risk up to this.", THRESHOLDS, 0.0
+            "Threshold", "A risk up to this value is always allowed.", THRESHOLDS, 0.0
         )
         self.forever = Setting(
             "Forever",

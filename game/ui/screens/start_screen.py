@@ -191,9 +191,9 @@ def _rows_in_view(choices: Choices) -> list[Row]:
         for setting, about in zip(choices.in_view, abouts, strict=True)
     ]
     changed = [f"{each.name} {words_for(each.value)}" for each in choices.more if each.changed]
-    about = (
-        f"Changed: {', '.join(changed)}." if changed else "The shield's settings, and the looks."
-    )
+    about = "The shield's settings, and how the snakes look."
+    if changed:
+        about = f"Changed: {', '.join(changed)}."
     if choices.forever.changed and built_in.adversaries > 1:
         about += " This map plays without Forever."
     return [*rows, Row("More", about, changed=bool(changed))]

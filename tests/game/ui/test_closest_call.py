@@ -167,8 +167,8 @@ def test_a_crash_beyond_the_horizon_gets_one_account_and_is_drawn_as_it_happened
     assert " ".join(scene.card.paragraphs) == (
         "At this crossing Green went right. The board shows what followed: 10 rounds later, Green "
         "ran into Purple. That way showed a risk of 0%, but the shield looked only 4 rounds past "
-        "a crossing. With horizon 7, the shield would already have seen a risk, and blocked that "
-        "way. A perfect rival could still have forced a crash later in the game."
+        "each crossing. With horizon 7, the shield would already have seen a risk, and blocked "
+        "that way. That would avoid this crash, but a perfect rival could force another."
     )
     assert (scene.message, scene.explanation.horizon) == ("", 4)
     assert ways_to_crash(scene.explanation)[0][-1] == (13, 5)

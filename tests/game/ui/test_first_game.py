@@ -128,7 +128,8 @@ def test_the_first_save_stops_the_game_once_and_changes_nothing_in_it(drive):
     stop = game.until(lambda scene: scene.ghost)
     assert (stop.round, stop.paused, stop.state.agent(0).head) == (6, True, (9, 9))
     assert stop.card.paragraphs[0] == (
-        "Going left ends in a crash, as the ghost shows, so the shield steers you down instead."
+        "Going left ends in a crash, as your pale ghost shows, "
+        "so the shield steers you down instead."
     )
     game.press(pygame.K_UP)  # The player is still steering, and has not seen the stop yet.
     crashed = game.until(lambda scene: scene.ghost.rounds == len(scene.ghost.path.rounds))

@@ -205,7 +205,7 @@ def test_a_countdown_comes_first_and_a_tally_runs_across_games(start):
         scene = game.until(lambda scene: scene.state.ending and scene.progress >= 1)
         winners.append(scene.state.ending.winner)
         game.press(pygame.K_RETURN)
-    assert wording.tally(scene) == f"Games: Green {winners.count(0)}, Purple {winners.count(1)}"
+    assert wording.tally(scene) == f"Wins: Green {winners.count(0)}, Purple {winners.count(1)}"
 
 
 @pytest.mark.parametrize("adversary", ["careful", "trained"])

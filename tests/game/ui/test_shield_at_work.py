@@ -20,7 +20,10 @@ from shield.toolkit import start_worker
 from tests.screen import workers_of
 from tests.support import wait_for
 
-TURN = "Purple turned left: down went from 50% to 100%, and right from 50% to 0%."
+TURN = (
+    "Purple went left. Green's risk changed from 50% to 100% for going down, "
+    "and from 50% to 0% for going right."
+)
 RECALCULATION = {"scenario": "recalculation", "adversary": "careful", "seed": 1}
 
 
@@ -46,7 +49,7 @@ def test_the_panel_the_viewer_and_the_log_tell_of_the_program_that_storm_checked
         assert details(game.until(bool)) == ("waiting for Storm", "")
         assert game.step_to(1).news == ()
         scene = game.step_to(2)
-    assert scene.news == (TURN, "This was read from the model already solved.")
+    assert scene.news == (TURN, "The new risks were looked up, not computed again.")
 
     game.click("read it")
     viewer = drive(viewer_of(game))
@@ -76,7 +79,7 @@ def test_a_changed_risk_pulses_once_and_its_news_follows_the_round(start):
     assert game.until(lambda scene: not scene.pulses).news[0] == TURN
     game.type(",")
     assert game.settled().news == ()
-    assert game.step_to(5).news[1].startswith("That was for an earlier crossing")
+    assert game.step_to(5).news[1].startswith("That was at an earlier crossing")
 
 
 def test_a_changed_horizon_is_no_news(start):
@@ -148,7 +151,7 @@ def test_the_second_player_is_told_of_the_avatars_turn(start):
     game = start(scenario="recalculation", avatar="person", adversary="person")
     game.settled()
     game.press(pygame.K_LEFT)
-    assert game.step_to(2).news[0].startswith("Purple turned left: for Green, down went")
+    assert game.step_to(2).news[0] == TURN
     assert game.step_to(5).news[0] == (
-        "Green went straight on: for Purple, up, down and left went from 50% to 0%."
+        "Green went straight on. Purple's risk changed from 50% to 0% for going up, down and left."
     )
