@@ -1,8 +1,9 @@
 """Asking the shield for a verdict.
 
-A question is first looked up in the last few models, which foresee every round up to their
-crossing. Only if that fails is a new model solved. `WaitingShield` waits for the engine, and
-`BackgroundShield` lets a thread wait, so that a window can keep drawing.
+A solved exact model holds the risks for every round until the avatar reaches its next crossing. So
+the last few models are cached, and a new one is solved only if none of them covers the question.
+`WaitingShield` waits for the engine, and `BackgroundShield` lets a thread wait, so that a window
+can keep drawing.
 """
 
 from __future__ import annotations
@@ -40,9 +41,12 @@ from shield.worker.supervisor import InProcess, Worker
 ProgressListener = Callable[[Computation], None]
 
 _ANSWERS_KEPT = 3
-"""A window asks about the moment that it draws and the one that it plays, so one is too few."""
+"""The number of solved models that are cached.
+
+One would be too few: a window asks both about the round on screen and about the round being played.
+"""
 _CROWD_SIZE = 8
-"""Among more adversaries than this, those that have left are dropped from the situation.
+"""With more adversaries than this, those that have left the board are dropped from the situation.
 
 Each adversary is an axis of an array, even after it has left. Dropping one keeps the number of
 axes small, but the models solved so far then no longer match.
@@ -53,7 +57,7 @@ class AnyShield(Protocol):
     """What a game needs of a shield, whether it waits for its engine or not."""
 
     def ask(self, situation: Situation, settings: Settings) -> Verdict | None:
-        """Return the verdict. A shield that does not wait returns None while the answer is late."""
+        """Return the verdict. A shield that does not wait returns None until it is ready."""
         ...
 
     def computation(self, situation: Situation, settings: Settings) -> Computation | None:
@@ -72,7 +76,7 @@ class _Answer(NamedTuple):
     computation: Computation
 
 
-class _Model(NamedTuple):
+class _ModelNote(NamedTuple):
     """The note that the engine sends just before it solves a model."""
 
     number: int
@@ -86,9 +90,10 @@ class WaitingShield:
     Args:
         engine: What solves the models.
         forever: Also block the tasks that leave the safe region.
-        lower_horizon: If the model is too large, answer with bounds or a shorter horizon in place
-            of raising ModelTooLarge.
-        computer: Where the engine runs. By default Storm runs in a worker process, and numpy here.
+        lower_horizon: Whether the shield may answer with bounds or a shorter horizon if the exact
+            model is too large. Otherwise it raises ModelTooLarge.
+        computer: Where the engine runs. By default Storm runs in a worker process, and numpy in
+            the caller's process.
         on_progress: Is called each time a computation reaches a new stage, maybe on another thread.
     """
 
@@ -106,7 +111,8 @@ class WaitingShield:
             Worker(partial(warm_engine_up, engine)) if engine == "storm" else InProcess()
         )
         self._on_progress = on_progress or _ignore
-        # Threads may share this tuple. It is replaced whole, and a lost answer is computed again.
+        # This cache needs no lock, because the tuple is only ever replaced whole. If two threads
+        # replace it at once, one answer is not cached, and is computed again when it is needed.
         self._answers: tuple[_Answer, ...] = ()
 
     def ask(self, situation: Situation, settings: Settings) -> Verdict:
@@ -117,13 +123,13 @@ class WaitingShield:
             EngineFailure: The engine gave no usable answer.
         """
         recalled = self.recall(situation, settings)
-        return recalled[0] if recalled else self._compute(_without_leavers(situation), settings)
+        return recalled[0] if recalled else self._compute(_without_departed(situation), settings)
 
     def recall(
         self, situation: Situation, settings: Settings
     ) -> tuple[Verdict, Computation] | None:
         """Return the verdict and the work behind it, if an earlier model foresaw this moment."""
-        situation = _without_leavers(situation)
+        situation = _without_departed(situation)
         for forecast, computation in self._answers:
             risks = _look_up(forecast, computation.settings, situation, settings)
             if risks:
@@ -140,7 +146,7 @@ class WaitingShield:
 
     def program(self, situation: Situation, settings: Settings) -> ProgramText:
         """Write a model that starts at this moment as a PRISM program, without solving it."""
-        question = self._question(_without_leavers(situation), settings)
+        question = self._question(_without_departed(situation), settings)
         return self._computer.call(partial(program_of, self._engine, question))
 
     def close(self) -> None:
@@ -154,12 +160,13 @@ class WaitingShield:
         """Solve a new model, keep it for later lookups, and return its verdict."""
         question = self._question(situation, settings)
         if self._engine == "storm" and not self._lower_horizon:
-            plan(self._engine, question)  # A refusal should not wait for the worker to start.
+            # If the model is too large, this raises at once, without waiting for a worker to start.
+            plan(self._engine, question)
         self._computer.start()
         work = Computation(self._engine, situation, settings, "writing")
         self._on_progress(work)
 
-        def note_model(model: _Model) -> None:
+        def note_model(model: _ModelNote) -> None:
             nonlocal work
             # A replaced worker starts again from model number 0.
             programs = *work.programs[: model.number], model.program
@@ -197,8 +204,9 @@ class WaitingShield:
     def _judge(
         self, question: Question, forecast: Forecast, risk: Bounds, seconds: float
     ) -> Verdict:
-        """Apply the delta rule to the risks."""
-        situation, settings, staying = question.situation, question.settings, question.candidates
+        """Return the verdict for these risks. The settings decide which tasks are allowed."""
+        situation, settings = question.situation, question.settings
+        staying = question.candidates  # The result of `_staying_tasks`.
         tile, rounds, tasks = next_decision(situation.arena, situation.avatar)
         allowed = settings.allowed_by_bounds(*risk, staying or tasks)
         if not allowed:
@@ -221,13 +229,13 @@ def _ignore(_computation: Computation) -> None:
 
 
 def _solve_and_report(
-    engine: EngineName, question: Question, send: Callable[[_Model], None]
+    engine: EngineName, question: Question, send: Callable[[_ModelNote], None]
 ) -> Forecast:
     """Solve the question, and send a note before each model. This runs where the engine runs."""
     started, numbers = time.perf_counter(), itertools.count()
 
     def announce(program: str | None) -> None:
-        send(_Model(next(numbers), program, time.perf_counter() - started))
+        send(_ModelNote(next(numbers), program, time.perf_counter() - started))
 
     return solve_with(engine, question, announce)
 
@@ -236,17 +244,22 @@ def _look_up(
     forecast: Forecast, solved_with: Settings, situation: Situation, settings: Settings
 ) -> Bounds | None:
     """Return the risks, if the forecast covers exactly this moment and these settings."""
-    if forecast.tables and forecast.horizon == solved_with.horizon:
-        serves = settings.horizon == solved_with.horizon
+    is_exact_at_full_horizon = forecast.tables and forecast.horizon == solved_with.horizon
+    if is_exact_at_full_horizon:
+        # Exact risks do not depend on delta or the threshold.
+        is_reusable = settings.horizon == solved_with.horizon
     else:
-        # Bounds were only made as tight as those settings need, and a horizon that had to be
-        # lowered may fit a round later.
-        serves = settings == solved_with and forecast.is_of(situation)
-    return forecast.lookup(situation) if serves else None
+        # Any other forecast answers only its own question. Its bounds may be too loose for another
+        # delta or threshold. And if its horizon was lowered, the full one may fit a round later.
+        is_reusable = settings == solved_with and forecast.is_of(situation)
+    return forecast.lookup(situation) if is_reusable else None
 
 
-def _without_leavers(situation: Situation) -> Situation:
-    """Drop the adversaries that have left a crowd. If all have left, one stays as None."""
+def _without_departed(situation: Situation) -> Situation:
+    """Drop the adversaries that have left the board, if there were more than `_CROWD_SIZE`.
+
+    If all have left, the first one's None is kept. It shows that the avatar has won.
+    """
     if len(situation.adversaries) <= _CROWD_SIZE or all(situation.adversaries):
         return situation
     return situation.among([i for i, agent in enumerate(situation.adversaries) if agent] or [0])
@@ -301,6 +314,7 @@ class BackgroundShield:
         self._asked = asked
         self._verdict, self._computation = self._shield.recall(*asked) or (None, None)
         if self._verdict is None:
+            # The thread puts its answer in the cache, where a later call's `recall` finds it.
             # If the model is too large now, it may still fit nearer to the crossing.
             with contextlib.suppress(ModelTooLarge):
                 self._background.poll(asked, partial(self._answer, *asked))
@@ -328,7 +342,8 @@ class BackgroundShield:
             self._shield.ask(situation, settings)
         finally:
             self._under_way = None
-        self._worker.start()  # If the worker is due to be replaced, nobody waits for it now.
+        # If the worker is due to be replaced, do that now, so that the next question need not wait.
+        self._worker.start()
 
     def _note_progress(self, computation: Computation) -> None:
         self._under_way = computation

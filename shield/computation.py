@@ -12,7 +12,9 @@ Stage = Literal["starting", "writing", "solving", "done"]
 
 
 class Computation(NamedTuple):
-    """One run of an engine. Its model may also answer for the later rounds up to the crossing.
+    """One run of an engine, which builds a model of the next rounds and solves it for the risks.
+
+    The same model may also give the verdicts of later rounds, until the avatar's next decision.
 
     Attributes:
         engine: "storm" or "numpy".
@@ -21,8 +23,9 @@ class Computation(NamedTuple):
         stage: How far the work is. It is "starting" while the worker process starts or finishes
             earlier work, "writing" while the model is described, and "solving" while it is solved.
         programs: For each model so far, the PRISM program that Storm got, or None for numpy.
-            Usually there is one model. There is none if numpy found an escape route from every
-            task, and one for each adversary in a crowd that is too dense for a joint model.
+            Usually there is one model. The tuple is empty if numpy needed no model, because every
+            task has a path that no adversary can reach in time. If too many adversaries are near
+            to fit in one model, each gets a model of its own.
         writing_seconds: The time until the first model was ready to be solved.
         verdict: The answer for `situation`, once the stage is "done".
     """

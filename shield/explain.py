@@ -60,8 +60,8 @@ def likeliest_crash(situation: Situation, horizon: int, task: Direction) -> Cras
     Returns:
         The path, or None if the adversaries that were considered cannot cause a crash.
     """
-    everybody = range(len(situation.adversaries))
-    if len(everybody) <= _MOST_ADVERSARIES_IN_A_PATH:
+    adversaries = range(len(situation.adversaries))
+    if len(adversaries) <= _MOST_ADVERSARIES_IN_A_PATH:
         with contextlib.suppress(ModelTooLarge):
             return _best_first_search(unfold(situation, horizon, _LIMIT_FOR_ALL_ADVERSARIES), task)
     threats = Refinement(situation, horizon, BoundsLimit()).by_threat(task)
@@ -72,15 +72,15 @@ def likeliest_crash(situation: Situation, horizon: int, task: Direction) -> Cras
             mdp = unfold(situation.among(few), horizon, _LIMIT_IN_A_CROWD, lower_horizon=True)
             path = _best_first_search(mdp, task)
             if path and (best is None or path.probability > best.probability):
-                rounds = tuple(_moves_of_everybody(moves, few, everybody) for moves in path.rounds)
+                rounds = tuple(_moves_of_all(moves, few, adversaries) for moves in path.rounds)
                 best = CrashPath(rounds, path.chances)
     return best
 
 
-def _moves_of_everybody(moves: Moves, few: list[int], everybody: range) -> Moves:
+def _moves_of_all(moves: Moves, few: list[int], adversaries: range) -> Moves:
     """Spread the moves of a few adversaries over all. The others get None."""
     by_index = dict(zip(few, moves[1:], strict=False))
-    return moves[0], *map(by_index.get, everybody)
+    return moves[0], *map(by_index.get, adversaries)
 
 
 def _best_first_search(mdp: SubMdp, task: Direction) -> CrashPath | None:
@@ -118,7 +118,7 @@ class _Risks:
     """The values of the solved model in every round, looked up by situation."""
 
     def __init__(self, mdp: SubMdp) -> None:
-        self._decision = mdp.decision.rounds
+        self._decision_round = mdp.decision.rounds
         self._values = {
             round_: values.copy() for round_, values in induction.backward_induction(mdp)
         }
@@ -140,8 +140,9 @@ class _Risks:
 
     def at_most(self, played: Round, round_: int) -> float:
         """Return an upper bound on the risk after a round that was played."""
-        # Before the decision a value depends on the task, so nothing is ruled out there.
-        if round_ < self._decision:
+        # Before the decision, the risk depends on which task will be taken. So use the trivial
+        # bound there: 0 if the avatar has won, and otherwise 1.
+        if round_ < self._decision_round:
             return float(played.after is None or not played.after.won)
         return self._risk_after(played, round_)
 
@@ -151,6 +152,7 @@ class _Risks:
         if round_ + 1 not in self._values:
             return 0.0
         agents = played.after.avatar, *played.after.adversaries
+        # Each agent has one axis in the values, and one dict that gives its body's index on it.
         index = tuple(map(dict.__getitem__, self._indices[round_ + 1], agents))
         return float(self._values[round_ + 1][index])
 
@@ -158,8 +160,8 @@ class _Risks:
 def whereabouts(situation: Situation, horizon: int) -> dict[Tile, float]:
     """Return, for each tile, the probability that an adversary's head is on it.
 
-    The probability is that of the round and the adversary for which it is greatest. Each adversary
-    is followed alone, as if neither the avatar nor its own body were in its way.
+    Each adversary has such a probability in each round, and the result is the greatest of them all.
+    Each adversary is followed alone, as if neither the avatar nor its own body were in its way.
     """
     rounds = next_decision(situation.arena, situation.avatar).rounds + horizon
     chances: dict[Tile, float] = {}
@@ -168,11 +170,13 @@ def whereabouts(situation: Situation, horizon: int) -> dict[Tile, float]:
             continue
         bodies = body_cache(situation.arena, situation.behaviour(index))
         graph = bodies.graph_of([adversary.head_and_neck], rounds, math.inf)
-        tiles, heads = np.unique(graph.tiles[0], return_inverse=True)
-        mass, greatest = graph.reachable[0] * 1.0, np.zeros(len(tiles))
+        # Several bodies can have their head on the same tile, and their probabilities add up.
+        tiles, tile_index_of_body = np.unique(graph.tiles[0], return_inverse=True)
+        mass = graph.reachable[0] * 1.0  # The probability of each body, at first 1 or 0.
+        greatest = np.zeros(len(tiles))
         for _ in range(rounds):
             mass = graph.next_distribution(mass)
-            np.maximum(greatest, np.bincount(heads, mass), out=greatest)
+            np.maximum(greatest, np.bincount(tile_index_of_body, mass), out=greatest)
         for number, chance in zip(tiles.tolist(), greatest.tolist(), strict=True):
             tile = tile_of_number(number)
             if chance > chances.get(tile, 0.0):

@@ -17,7 +17,7 @@ class Background(Generic[Result]):
     def __init__(self) -> None:
         self._changed = threading.Condition()
         self._wanted: tuple[object, Callable[[], Result]] | None = None
-        self._running: object = None
+        self._running_key: object = None
         self._done: tuple[object, Result | None, Exception | None] | None = None
         self._closed = False
         threading.Thread(target=self._work, daemon=True).start()
@@ -38,7 +38,7 @@ class Background(Generic[Result]):
                 if error:
                     raise error.with_traceback(None)
                 return result
-            if self._running != key:
+            if self._running_key != key:
                 self._wanted = key, compute
                 self._changed.notify()
             return None
@@ -60,10 +60,12 @@ class Background(Generic[Result]):
                 self._changed.wait_for(lambda: self._wanted or self._closed)
                 if self._closed or not self._wanted:
                     return
-                (self._running, compute), self._wanted = self._wanted, None
+                self._running_key, compute = self._wanted
+                self._wanted = None
             outcome = _attempt(compute)
             with self._changed:
-                self._done, self._running = (self._running, *outcome), None
+                self._done = (self._running_key, *outcome)
+                self._running_key = None
 
 
 def _attempt(compute: Callable[[], Result]) -> tuple[Result | None, Exception | None]:

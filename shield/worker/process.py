@@ -26,7 +26,8 @@ def die_with_parent() -> None:
     """Leave Ctrl-C to the parent process, and die when it does."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     if sys.platform == "linux":
-        # A busy or frozen worker cannot notice that its parent was killed, so Linux must act.
+        # A busy or frozen worker cannot notice that its parent was killed. So ask Linux to send
+        # this process SIGKILL when that happens.
         ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
 
 
@@ -40,9 +41,11 @@ def serve() -> None:
     """Answer the calls on standard input, one after another."""
     die_with_parent()
     reply = partial(_reply, _take_standard_output())
+    send_note = partial(reply, "note")
     with open(0, "rb") as calls:
         while calls.peek(1):
-            reply(*_run_next(calls, partial(reply, "note")))
+            kind, value = _run_next(calls, send_note)
+            reply(kind, value)
 
 
 def _take_standard_output() -> IO[bytes]:

@@ -23,15 +23,15 @@ Result = TypeVar("Result")
 NoteListener = Callable[[Any], None]
 
 ATTEMPTS = 3
-"""How often a call is tried. Each attempt after a failure gets a new process."""
+"""The most times that a call is tried. Each attempt after a failure gets a new process."""
 STALL_SECONDS = 3
-"""How often a busy worker's CPU time is checked."""
+"""The time between two checks of a busy worker's CPU time."""
 LEAST_CPU_SECONDS = 0.05
 """A worker that gets less than this in STALL_SECONDS is frozen or starved."""
 DEADLINE_SECONDS = 180
 """A worker that takes longer than this over one call is replaced, even if it is still computing."""
 QUESTIONS_PER_PROCESS = 1000
-"""Storm's parser keeps about 18 kB of every program, so a process is retired after this many."""
+"""A process is replaced after this many calls, as Storm's parser leaks about 18 kB per program."""
 
 
 class InProcess:
@@ -69,7 +69,7 @@ class Worker:
         self._warm_up = warm_up
         self._process: _Process | None = None
         self._closed = False
-        self._turns = Turns()
+        self._lock = Turns()  # A lock that survives a fork.
 
     @property
     def pid(self) -> int | None:
@@ -79,12 +79,12 @@ class Worker:
 
     def start(self) -> None:
         """Wait until a process is running and warmed up. Replace one that is due to retire."""
-        with self._turns.mine():
+        with self._lock.mine():
             process = self._process
             if process and process.questions >= QUESTIONS_PER_PROCESS:
                 self._stop()
             if not (process and process.is_usable()):
-                self.call(os.getpid)
+                self.call(os.getpid)  # Any call starts a process. This one does nothing else.
 
     def call(self, function: Callable[[], Result]) -> Result:
         """Run a function in the process, wait for it, and return its result.
@@ -93,7 +93,7 @@ class Worker:
             EngineFailure: The process died, stalled or failed in each of `ATTEMPTS` attempts.
             ShieldError: The function raised this error.
         """
-        with self._turns.mine():
+        with self._lock.mine():
             result: Result = self._call_with_retries(function, None)
             return result
 
@@ -107,7 +107,7 @@ class Worker:
             on_note: It is called with each note as that arrives, on another thread. If the process
                 has to be replaced, the function starts again and its notes come again.
         """
-        with self._turns.mine():
+        with self._lock.mine():
             result: Result = self._call_with_retries(function, on_note)
             return result
 
@@ -154,6 +154,7 @@ class Worker:
             process.stop()
 
     def __reduce__(self) -> tuple[Any, ...]:
+        """A process cannot be pickled, so a copy of this worker starts one of its own."""
         return Worker, (self._warm_up,)
 
 
@@ -213,7 +214,7 @@ class _Process:
     def _watch(self, thread: threading.Thread) -> None:
         """Wait for the thread, as long as the process keeps using CPU time.
 
-        Storm holds Python's lock while it computes, so the process cannot say that it is alive.
+        Storm holds the GIL while it computes, so the process cannot say that it is alive.
         """
         used = self._cpu_seconds()
         for _ in range(int(DEADLINE_SECONDS / STALL_SECONDS)):

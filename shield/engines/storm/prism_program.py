@@ -3,6 +3,10 @@
 The rules of the game are in prism_templates/. This file computes what the templates fill in: each
 agent's variables, lookup tables for the map, and the extra tables of a bounded model.
 
+An *exact* model holds every adversary. A *bounded* model holds only the near ones, and gives a
+lower and an upper bound on each risk. It needs no adversary for a task with an *escape route*,
+which is a path that no adversary can reach in time. docs/bounds.md explains both.
+
 The tables are indexed by an agent's *place*. That is one number for the tile of the agent's head
 and its *heading*, which is the direction of its last step. `Numbering` defines these numbers.
 """
@@ -52,9 +56,8 @@ def _render_exact(mdp: SubMdp) -> str:
     avatar = _avatar_module(situation, _bodies_in_rounds(avatar_layers))
     trapped = _bodies_in_rounds(avatar_layers, among=_trapped_bodies(avatar_layers))
     traps = {numbering.place(agent, round_) for round_, agent in trapped}
-    avatar.tables["may_trap_itself"] = {
-        place: _boolean(place in traps) for place in avatar.tables["may_go_up"]
-    }
+    all_places = avatar.tables["may_go_up"].keys()  # Each of the avatar's tables has these keys.
+    avatar.tables["may_trap_itself"] = {place: _boolean(place in traps) for place in all_places}
     adversaries = [
         _adversary_module(situation, index, agent_name(index + 1), _bodies_in_rounds(layers))
         for index, layers in enumerate(layers_of_adversaries)
@@ -78,6 +81,8 @@ def _trapped_bodies(layers: Sequence[Layer]) -> set[Node]:
     The program stops early once all adversaries are far away. It must not do so from these bodies.
     """
     trapped: set[Node] = set()
+    # Go backwards in time. A body is doomed if all its moves lead to doomed bodies of the next
+    # round. In the last round only OUT is doomed, which stands for an avatar that bit itself.
     doomed = {OUT}
     for layer in reversed(layers[:-1]):
         doomed = {node for node in layer.nodes if doomed.issuperset(node.successors)}
@@ -120,15 +125,16 @@ def _render_bounded(mdp: BoundedMdp) -> str:
     for route in mdp.routes.values():
         walk = list(accumulate(route, partial(moved, situation.arena), initial=situation.avatar))
         bodies_in_rounds += enumerate(walk[:-1])
-        for round_, agent in enumerate(walk):
+        for round_, agent in enumerate(walk):  # No adversary can be on an escape route.
             bound_tables.exposure[round_][numbering.tile(agent.head)] = "0"
 
     adversaries = []
-    if product:
+    if product:  # The joint model of avatar and near adversaries, for the tasks without a route.
         bound_tables.depth = product.depth
         bound_tables.can_win = product.can_win
         bound_tables.forgets = product.forgets
         places_that_matter = partial(_places_that_matter, depth=product.depth, numbering=numbering)
+        # "a" is the avatar's name in the program.
         bound_tables.matters["a"], reached = places_that_matter(product.avatar)
         for round_, body, agent in reached:
             bodies_in_rounds.append((round_, agent))
@@ -148,9 +154,10 @@ def _places_that_matter(
 ) -> tuple[TablesByRound, list[tuple[int, int, Agent]]]:
     """Find, round by round, the places at which an agent can still be part of a crash.
 
-    The model knows this for each body, but a table of the program knows only the place of the head.
-    So a place matters if any body with that place does. Storm follows every body with such a place,
-    and may therefore reach more bodies than the model has.
+    The track says this for each whole body, but the program's tables are indexed by place, and
+    several bodies can share a place. So a place is marked true if at least one of its bodies can be
+    part of a crash. Storm follows every body at such a place, and may therefore reach more bodies
+    than the model has.
 
     Returns:
         The tables, and the bodies that Storm will reach. Each of those is given as its round, its
@@ -159,6 +166,7 @@ def _places_that_matter(
     graph = track.graph
     tables = {}
     reached = []
+    # A body is a number in the graph here. Body 0 is OUT, and the start bodies come next.
     bodies = set(range(1, 1 + graph.starts))
     for round_ in range(depth + 1):
         places = {}
@@ -327,7 +335,7 @@ class Numbering:
 
     Attributes:
         column: The difference between the numbers of two tiles that are side by side.
-        places: The factor of the heading in a place.
+        places: The multiplier in `place = heading * places + tile`. It is 100 in the example.
         off_board: The number that stands for the tiles of an agent that is gone.
     """
 
@@ -348,7 +356,10 @@ class Numbering:
         return [self.tile(tile) for tile in agent.body] if agent else [self.off_board] * length
 
     def heading(self, agent: Agent | None, round_: int) -> int:
-        """Return an agent's heading: 0 to 5 for NONE, UP, RIGHT, DOWN, LEFT and START."""
+        """Return an agent's heading: 0 to 5 for NONE, UP, RIGHT, DOWN, LEFT and START.
+
+        Every agent has the heading START in round 0, because it has made no step in the model yet.
+        """
         if round_ == 0:
             return len(DIRECTIONS) + 1
         if agent is None:
