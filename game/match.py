@@ -19,11 +19,13 @@ from shield.settings import Settings
 from shield.toolkit import AnyShield, WaitingShield, report
 
 DRAW_AFTER = 2_000
+"""The number of rounds after which a game without a window ends in a draw."""
 DRAW_AFTER_IN_WINDOW = 20_000
+"""The number of rounds after which a game in the window ends in a draw."""
 
 
 ChoiceRunner = Callable[[Hashable, Callable[[], Choice | None]], Choice | None]
-"""Gets a key for a choice and the function that makes it. Returns None while the choice is late."""
+"""Gets a key for a choice and the function that makes it. Returns None until the choice is made."""
 
 
 def _at_once(_key: Hashable, choose: Callable[[], Choice | None]) -> Choice | None:
@@ -69,7 +71,7 @@ class Match:
                 the avatar's player is not asked.
 
         Returns:
-            False if a shield's verdict is late. Nothing has changed then.
+            False if a shield's verdict is not ready yet. Nothing has changed then.
         """
         state = self.state
         report("round", state.round)
@@ -110,8 +112,8 @@ class Match:
         arrived = way_to_decision(state.arena, avatar)[-1]
         tasks = allowed = ways(state.arena, arrived)
         if AVATAR in self.controls.shielded:
-            with contextlib.suppress(ModelTooLarge):  # No task is known to be allowed then.
-                allowed = ()
+            allowed = ()  # Without a verdict, no task is known to be allowed.
+            with contextlib.suppress(ModelTooLarge):
                 verdict = self.shields[AVATAR].ask(
                     rules.situation_of(state), self.controls.settings
                 )
@@ -143,7 +145,9 @@ class Match:
                 to_the_end = self.controls.settings._replace(horizon=rounds_left)
                 believed = rules.situation_of(self.state._replace(behaviours=models))
                 verdict = shield.ask(believed, to_the_end)
-                task = pick(decision, Settings().allowed(verdict.risk, verdict.allowed))
+                # The default settings allow exactly the tasks with the least risk.
+                safest_tasks = Settings().allowed(verdict.risk, verdict.allowed)
+                task = pick(decision, safest_tasks)
 
     def play_to_end(self) -> Record:
         """Play all remaining rounds, and return the record."""
@@ -152,10 +156,10 @@ class Match:
         return self.record
 
     def _decision(self, state: State, seat: int) -> Decision | None:
-        """Return what a seat may choose from, or None if its shield's verdict is late."""
+        """Return what a seat may choose from, or None if its shield's verdict is not ready yet."""
         tasks = ways(state.arena, state.agent(seat))
         shielded = seat in self.controls.shielded
-        own_settings = self._own_shield(seat)
+        own_settings = self._own_shield_settings(seat)
         if own_settings:
             own_verdict = WaitingShield().ask(rules.situation_of(state, seat), own_settings)
             return Decision(state, seat, tasks, own_verdict.allowed, own_verdict)
@@ -166,7 +170,7 @@ class Match:
             return None
         return Decision(state, seat, tasks, verdict.allowed if shielded else tasks, verdict)
 
-    def _own_shield(self, seat: int) -> Settings | None:
+    def _own_shield_settings(self, seat: int) -> Settings | None:
         """Return the settings of a player's own shield, unless the game's shield is on."""
         return None if seat in self.controls.shielded else self.players[seat].own_shield
 
@@ -174,13 +178,16 @@ class Match:
         self, state: State, seat: int, chosen: tuple[Decision, Direction] | None
     ) -> Choice | None:
         if chosen:
-            assert chosen[0].state is state, "the decision is of another moment"
-            return self._apply_shield(chosen[0], [chosen[1]])
-        # Only the shields of the first two seats work in the background. Any other makes us wait.
-        may_be_slow = self._own_shield(seat) or (seat > 1 and seat in self.controls.shielded)
-        if may_be_slow:
+            decision, task = chosen
+            assert decision.state is state, "the decision is of another moment"
+            return self._apply_shield(decision, [task])
+        # In the window, the shields of seats 0 and 1 compute in the background. A later seat's
+        # shield and a player's own shield make their caller wait, so they go through `run_choice`.
+        has_waiting_shield = seat > 1 and seat in self.controls.shielded
+        if has_waiting_shield or self._own_shield_settings(seat):
             # The choice runs on a copy, because the controls may change in the meantime.
-            choose = partial(Match._players_choice, replace(self), state, seat)
+            match_copy = replace(self)
+            choose = partial(Match._players_choice, match_copy, state, seat)
             return self.run_choice((state, seat, self.controls), choose)
         return self._players_choice(state, seat)
 
@@ -188,15 +195,19 @@ class Match:
         decision = self._decision(state, seat)
         if decision is None:
             return None
-        # Chance depends on the moment alone, so waiting or stepping back changes no draw.
+        # Each round and seat has its own generator. So the player gets the same random numbers if
+        # the round is tried again, after a wait for a verdict or after the user has stepped back.
         rng = random.Random(f"{self.record.seed}/{state.round}/{seat}")
         return self._apply_shield(decision, self.players[seat].rank(decision, rng))
 
     def _apply_shield(self, decision: Decision, ranking: Sequence[Direction]) -> Choice:
-        """Take the player's best allowed task. If it ranked none, take the safest."""
+        """Take the first allowed task in the player's ranking.
+
+        If there is none, a seat with a shield takes the safest task, and any other the first open.
+        """
         _, seat, tasks, allowed, verdict = decision
-        guarded = seat in self.controls.shielded or self._own_shield(seat)
+        has_shield = seat in self.controls.shielded or self._own_shield_settings(seat)
         taken = next((task for task in ranking if task in allowed), None)
-        taken = taken or (verdict.safest if verdict and guarded else tasks[0])
-        stepped_in = ranking and ranking[0] in tasks and ranking[0] not in allowed
-        return Choice(seat, taken, ranking[0] if stepped_in else None, verdict)
+        taken = taken or (verdict.safest if verdict and has_shield else tasks[0])
+        favourite_is_blocked = ranking and ranking[0] in tasks and ranking[0] not in allowed
+        return Choice(seat, taken, ranking[0] if favourite_is_blocked else None, verdict)

@@ -28,8 +28,8 @@ _ATTEMPTS_FOR_FOREVER = 5 * _ATTEMPTS
 """A start for `--forever` must also lie in the safe region, which fewer starts do."""
 _CANDIDATES = 12
 """The most bodies that are drawn for one agent. The one farthest from the others is kept."""
-_MOST_BEFORE_CROWD = 8
-"""With more adversaries than this, the search gives up sooner on a start without any risk."""
+_CROWD_SIZE = 8
+"""With more adversaries than this, the search makes fewer attempts to find a start with risk 0."""
 _LOOK_AHEAD = 10
 """The horizon at which the risk of a start is computed."""
 _LOOK_AHEAD_LIMIT = SizeLimit(20_000)
@@ -89,7 +89,7 @@ def draw_apples(
 
 @lru_cache(maxsize=8)
 def require_start(board: Board, forever: bool) -> tuple[Agent, ...]:
-    """Return the agents of one start on this board. They do not depend on any game's seed.
+    """Check that the board has a start, and return its agents, which depend on no game's seed.
 
     Raises:
         InvalidInput: No start was found. The message says which smaller game would fit.
@@ -109,7 +109,7 @@ def require_start(board: Board, forever: bool) -> tuple[Agent, ...]:
 
 def has_start(board: Board) -> bool:
     """Return whether `require_start` would find a start, without looking for the best one."""
-    return _search_start(board, random.Random(0), False, accept_any_risk=True) is not None
+    return _search_start(board, random.Random(0), False, take_first_usable=True) is not None
 
 
 def _advice_on_what_fits(board: Board) -> str:
@@ -119,7 +119,7 @@ def _advice_on_what_fits(board: Board) -> str:
     while length > 1:
         if has_start(replace(board, length=length)):
             return f"--length {length} would fit"
-        length -= 1 + length // 8  # Each try is a whole search, so long snakes shrink faster.
+        length -= 1 + length // 8  # Each try is a slow search, so take larger steps while long.
     for_robots = Arena(arena.drawn_rows, robots=True)
     most = min(board.adversaries, len(for_robots.exits) // (1 + APPLES) - 1)
     for adversaries in range(most, 0, -1):
@@ -130,12 +130,12 @@ def _advice_on_what_fits(board: Board) -> str:
 
 
 def _search_start(
-    board: Board, rng: random.Random, forever: bool, accept_any_risk: bool = False
+    board: Board, rng: random.Random, forever: bool, take_first_usable: bool = False
 ) -> tuple[Agent, ...] | None:
     """Draw starts until one has risk 0, and return its agents.
 
     If none has, return the least risky start in which no crash is certain, or else None.
-    With `accept_any_risk`, return the first start in which no crash is certain.
+    With `take_first_usable`, return the first start in which no crash is certain.
     """
     if len(board.arena.exits) < (board.adversaries + 1) * (board.length + APPLES):
         return None
@@ -151,19 +151,20 @@ def _search_start(
         risk = _risk_of_start(board.arena, agents, stop_at=best_risk)
         if risk < best_risk:
             best, best_risk = agents, risk
-            if risk == 0 or accept_any_risk:
+            if risk == 0 or take_first_usable:
                 break
-        # In a crowd, some agent nearly always has a risk, and each attempt takes long. So a crowd
-        # gets only as much work as `_MOST_BEFORE_CROWD` adversaries get in all their attempts.
-        is_crowd = board.adversaries > _MOST_BEFORE_CROWD
-        if best and is_crowd and attempt * board.adversaries >= _ATTEMPTS * _MOST_BEFORE_CROWD:
+        # In a crowd, some agent nearly always has a risk, and each attempt takes long. So once
+        # there is a usable start, the attempts are limited: twice the adversaries get half as many.
+        is_crowd = board.adversaries > _CROWD_SIZE
+        if best and is_crowd and attempt * board.adversaries >= _ATTEMPTS * _CROWD_SIZE:
             break
     return best
 
 
 def _risk_of_start(arena: Arena, agents: Sequence[Agent], stop_at: float) -> float:
-    """Return the highest risk of the avatar against one adversary, or of an adversary against it.
+    """Return the highest risk that any agent has at this start.
 
+    The avatar is paired with each adversary in turn, and the risk is computed for both of the pair.
     The search stops early at a risk of `stop_at` or more, because that start will not be used.
     """
     avatar, *adversaries = agents

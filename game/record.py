@@ -36,7 +36,7 @@ class Controls(NamedTuple):
         return self._replace(settings=self.settings._replace(horizon=horizon))
 
     def with_delta_changed(self, share: float) -> Controls:
-        """Return a copy with `share` added to delta, which stays between 0 and 1."""
+        """Return a copy with the amount `share` added to delta, which stays between 0 and 1."""
         delta = min(max(round(self.settings.delta + share, 9), 0.0), 1.0)
         return self._replace(settings=self.settings._replace(delta=delta))
 
@@ -87,7 +87,7 @@ class Record:
         start: The state before the first round.
         players: The name of each seat's player.
         forever: Whether the shields also block the tasks that leave the safe region.
-        seed: The text from which the players' random choices are drawn.
+        seed: The string that seeds the players' random choices.
         rounds: The rounds that have been played.
     """
 

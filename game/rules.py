@@ -30,7 +30,7 @@ class Ending(NamedTuple):
 
     Attributes:
         cause: The kind of collision, or "apples" if the winner ate its last apple, or "draw".
-        culprit: The seat whose move ended the game, or None for a draw.
+        culprit: The seat whose move ended the game, even by winning it, or None for a draw.
         winner: The seat that won, or None for a draw.
         round: The round in which the game ended, counted from 0.
     """
@@ -89,6 +89,7 @@ def move(state: State, seat: int, direction: Direction) -> State:
     agents[seat] = mover
     ending = None
 
+    # `collision` also reports a mover that has run into its own body.
     if seat == AVATAR:
         for other_seat, other in enumerate(agents_before):
             hit = collision(mover, other) if other and other_seat != AVATAR else None
@@ -98,7 +99,7 @@ def move(state: State, seat: int, direction: Direction) -> State:
     else:
         # Adversaries pass through each other, so only the avatar is in an adversary's way.
         hit = collision(mover, agents_before[AVATAR])
-        if hit == "head-on":
+        if hit == "head-on":  # When two heads meet, the avatar loses, no matter who moved.
             ending = Ending(hit, culprit=seat, winner=seat, round=round_)
         elif hit:
             agents[seat] = None

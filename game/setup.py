@@ -58,7 +58,8 @@ class Options:
         horizon: The rounds that the shield looks past the next decision.
         delta: How strict the shield is, from 0 (allow all) to 1 (allow only the safest).
         threshold: A risk up to this value is always allowed.
-        shield: Whether the avatar's shield starts on. It also applies to a second person.
+        shield: Whether the avatar's shield starts on. If a person steers an adversary, this also
+            applies to that adversary's shield.
         forever: Whether the shield also blocks the tasks that leave the safe region.
         engine: What computes the risks.
         avatar: The name of the avatar's player, or the path of a trained agent.
@@ -211,7 +212,7 @@ def set_up(options: Options, *, people: bool = False, rival: Player | None = Non
             if isinstance(source, Board):
                 require_start(source, options.forever)
             else:
-                setup.start(0)
+                setup.start(0)  # This raises now if the scenario has no room for its apples.
         except InvalidInput as error:
             # The cause may be that the map was misread, so show what its reader assumed.
             raise InvalidInput("\n  ".join([str(error), *assumptions_of(setup.arena)])) from None
@@ -248,8 +249,8 @@ def scenario_with_options(source: str, options: Options) -> Scenario:
     return Scenario(situation, scenario.apples, _settings(options, scenario.settings))
 
 
-def _settings(options: Options, usual: Settings) -> Settings:
-    return usual.changed(options.horizon, options.delta, options.threshold)
+def _settings(options: Options, defaults: Settings) -> Settings:
+    return defaults.changed(options.horizon, options.delta, options.threshold)
 
 
 def _board(options: Options) -> Board:

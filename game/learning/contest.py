@@ -81,7 +81,8 @@ def train_on(learner: Learner, games: int) -> Batch:
 def play_alone(learner: Learner, trials: range) -> Batch:
     """Let the learner's agent play without a shield. It neither explores nor learns.
 
-    The games are numbered after those of the training, so their starts are new to the agent.
+    `trials` holds the numbers of the games to play, counted from the end of the training. So their
+    starts are new to the agent.
     """
     agent = learner.agent
     setup = learner.setup.with_shield(False).with_avatar(agent)

@@ -50,7 +50,7 @@ class ShieldedSnake(gymnasium.Env[Observation, np.int64]):
             grid.
         walls: The characters that are wall in the map, or "0" for a grid in which 0 is wall.
         length: The number of tiles of each snake. Length 1 makes them robots, which may turn back.
-            The default is 10, or the built-in map's own.
+            The default is 10, unless a built-in map sets another.
         horizon: The rounds that the shield looks past the decision. The default is 15.
         delta: An action is allowed if `delta` times its risk is at most the lowest risk. So 0
             allows every action, and the default 1 allows only the safest.
@@ -61,7 +61,7 @@ class ShieldedSnake(gymnasium.Env[Observation, np.int64]):
         engine: "numpy" or "storm". Both give the same risks, and numpy is much faster.
         adversary: The opponent: "random", "greedy", "hungry", "careful", "hunter", "trained", or
             the path of a trained agent.
-        adversaries: The number of opponents. The default is 1, or the built-in map's own.
+        adversaries: The number of opponents. The default is 1, unless a built-in map sets another.
         behaviour: How a random opponent chooses, which is also the shield's model of any opponent.
             It is a `Behaviour`, a dict of weights by tile and direction, or a file's path. The
             default is uniform.
@@ -101,7 +101,7 @@ class ShieldedSnake(gymnasium.Env[Observation, np.int64]):
             shield=flag("shield", shield),
             forever=flag("forever", forever),
             engine=usable_engine(engine),
-            avatar="random",
+            avatar="random",  # This player never chooses, because `step` supplies every task.
             adversary=_adversary_option(adversary),
             adversaries=adversaries,
             behaviour=_behaviour_option(behaviour),
@@ -159,7 +159,7 @@ class ShieldedSnake(gymnasium.Env[Observation, np.int64]):
             each apple, +50 for a win and -50 for a crash. A win or a loss terminates the episode,
             and a draw truncates it. `info` has these keys:
 
-            - `action_mask`: 1 for each action that would be taken as it is, otherwise 0.
+            - `action_mask`: 1 for each action that would not be replaced, otherwise 0.
             - `risks`: the crash risk of each action. An impossible action has risk 1.
             - `executed_action`: the action that was really taken.
             - `corrected`: whether that differs from `action`.
@@ -174,8 +174,8 @@ class ShieldedSnake(gymnasium.Env[Observation, np.int64]):
             raise gymnasium.error.ResetNeeded("there is no game in progress: call reset()")
         task = DIRECTIONS[action_number(action, 0, len(DIRECTIONS) - 1)]
         if self.np_random is not self._seeded_from:
-            # A tree search copies the environment and gives each copy a new generator. From here
-            # on, such a copy must make other random choices than the original.
+            # The caller has replaced the generator, as a tree search does in each copy of the
+            # environment. From here on, the copy must make other random choices than the original.
             self._match.record.seed = str(self._draw_game_number())
         corrected = task not in self._decision.allowed
         self._match.play_round((self._decision, task))
@@ -191,7 +191,7 @@ class ShieldedSnake(gymnasium.Env[Observation, np.int64]):
         return seen, float(reward), terminated, truncated, info
 
     def action_masks(self) -> NDArray[np.bool_]:
-        """Return four booleans that say which actions would be taken as they are.
+        """Return four booleans that say which actions `step` would not replace.
 
         At least one is true. Once the game is won or lost, all are true. On an environment from
         `gymnasium.make`, call it as `env.unwrapped.action_masks()`.
@@ -263,7 +263,8 @@ def _decision_ahead_with_verdict(match: Match) -> Decision:
 def _advice_at(decision: Decision | None) -> Advice:
     """Return the mask and the risks at a decision.
 
-    Without a verdict, every risk is 1. No action is then riskier than another, so none is blocked.
+    Without a verdict no risk is known, and `Advice` reports an unknown risk as 1. No action is then
+    riskier than another, so none is blocked.
     """
     if decision and decision.verdict:
         verdict = decision.verdict

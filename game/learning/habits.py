@@ -23,7 +23,8 @@ from shield.toolkit import WaitingShield
 _PSEUDOCOUNT = 0.5
 """Each direction at each tile counts as chosen this often before any game is seen.
 
-No direction then gets weight 0, so a corridor with risk 0 stays safe against any opponent.
+No direction then gets weight 0, so the shield never rules out a move of the opponent. A corridor
+with risk 0 is therefore safe, even if the estimate is wrong.
 One half is the Jeffreys prior.
 """
 _MAX_ITERATIONS = 5000
@@ -32,7 +33,7 @@ _TOLERANCE = 1e-9
 
 
 class Observation(NamedTuple):
-    """On `tile`, a player could choose `among` some tasks, and has `taken` one of them."""
+    """One recorded choice: the decision tile, the tasks on offer, and the task that was taken."""
 
     tile: Tile
     among: tuple[Direction, ...]
@@ -87,8 +88,10 @@ def _fit_weights(
     """Return the maximum-likelihood weights for the choices on one tile.
 
     Counting the choices is not enough. If snakes mostly arrive from the left, they can rarely go
-    left, however much they would like to. So each direction's count is divided by its *exposure*:
-    a sum over the choices in which it was open, each divided by the total weight that was open.
+    left, however much they would like to. So each direction's count is divided by its *exposure*.
+    Every choice in which the direction was open adds 1/w to its exposure, where w is the total
+    weight of the directions that were open in that choice.
+
     The exposure depends on the weights, so the step is repeated until they stop changing. This is
     the minorise-maximise (MM) algorithm for Luce's choice model.
     """

@@ -39,7 +39,7 @@ def observe(state: State, decision: Decision | None) -> NDArray[np.float32]:
                 danger.body,
                 danger.rival,
             )
-    fewest_left_of_an_adversary = min(map(len, state.apples[1:]))
+    fewest_apples_remaining = min(map(len, state.apples[1:]))
     values[-2] = state.eaten(AVATAR) / APPLES
-    values[-1] = (APPLES - fewest_left_of_an_adversary) / APPLES
+    values[-1] = (APPLES - fewest_apples_remaining) / APPLES
     return np.array(values, np.float32)

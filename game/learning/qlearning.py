@@ -1,4 +1,4 @@
-"""Approximate Q-learning, as in the paper.
+"""Approximate Q-learning, as in the paper *Online Shielding for Stochastic Systems*.
 
 The Q-value of a task is a weighted sum of its features. One step of the learner is one decision.
 After each step, the weights move so that the chosen task's Q-value comes closer to the target
@@ -95,7 +95,8 @@ class Learner:
         with self.setup.shields() as shields:
             for _ in range(episodes):
                 match = self.setup.match(self.agent.episodes, shields)
-                history = {0: self.agent, **dict(learn_from(match, self.agent, self.rng))}
+                history = {0: self.agent}
+                history.update(learn_from(match, self.agent, self.rng))  # This plays the game.
                 latest = history[max(history)]
                 self.agent = replace(latest, episodes=self.agent.episodes + 1)
                 yield Episode(self.agent, match.record, history)

@@ -46,7 +46,8 @@ class Player(Protocol):
     def own_shield(self) -> Settings | None:
         """The settings of a shield that is part of this player, or None if it has none.
 
-        The user cannot change this shield. While the seat's shield is on, that one applies instead.
+        The user cannot change this shield. Each seat also has a shield that the user can switch on
+        and off. While the seat's shield is on, it replaces the player's own.
         """
         ...
 

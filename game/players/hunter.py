@@ -17,10 +17,11 @@ from shield.toolkit import WaitingShield
 
 _ROUNDS_FOR_AN_APPLE = 25
 """An avatar that needs more rounds than this for each apple is unlikely to win the race."""
-_LOOK_AHEAD = Settings()
+_RISK_SETTINGS = Settings()
 """The hunter computes the avatar's risk with the shield's default settings."""
 
-# These two values rank a move that ends the hunt above and below every probability.
+# Moves are ranked by the avatar's risk, from 0 to 1. A winning move ranks above all of those, and
+# a move that crashes the hunter ranks below them.
 _HUNTER_WINS = 2.0
 _HUNTER_CRASHES = -1.0
 
@@ -58,7 +59,8 @@ def _should_chase(state: State, seat: int) -> bool:
     """Return whether the hunter has time to head for the avatar instead of its own apples."""
     avatar_is_slow = state.round > _ROUNDS_FOR_AN_APPLE * (1 + state.eaten(AVATAR))
     avatar_is_far_from_winning = len(state.apples[AVATAR]) > 1
-    return not state.apples[seat] or (avatar_is_slow and avatar_is_far_from_winning)
+    has_no_apples = not state.apples[seat]  # Some lessons are played without apples.
+    return has_no_apples or (avatar_is_slow and avatar_is_far_from_winning)
 
 
 def _avatar_risk_after(state: State, seat: int, task: Direction) -> float:
@@ -72,7 +74,7 @@ def _avatar_risk_after(state: State, seat: int, task: Direction) -> float:
     if after.agents[seat] is None:
         return _HUNTER_CRASHES
     try:
-        verdict = WaitingShield().ask(rules.situation_of(after).among([seat - 1]), _LOOK_AHEAD)
+        verdict = WaitingShield().ask(rules.situation_of(after).among([seat - 1]), _RISK_SETTINGS)
     except ModelTooLarge:  # The avatar's next crossing is too far away for any model.
         return 0.0
     return round(min(verdict.risk_at_least.values()), 9)  # Rounding errors must not break a tie.

@@ -53,14 +53,17 @@ class Person:
         self._held.append(way)
         tile, rounds, tasks = next_decision(arena, agent)
         at_crossing = way_to_decision(arena, agent)[-1]
-        first = self._turns[0].way if self._turns else None
+        stored_way = self._turns[0].way if self._turns else None
         is_open_at_first_crossing = way in tasks
 
-        if first and way not in (first, OPPOSITE[first]):
-            # Going straight on is no turn, so a key after it is meant for the same crossing.
-            follows_a_turn = quickly and first != self._straight(at_crossing)
+        # A key at a right angle to the stored turn may be meant for the second crossing. It is
+        # taken that way if it quickly follows a real turn, or if the first has no such exit.
+        # A stored "straight on" is no real turn, so a quick key after it just corrects it.
+        if stored_way and way not in (stored_way, OPPOSITE[stored_way]):
+            follows_a_turn = quickly and stored_way != self._straight(at_crossing)
             if follows_a_turn or not is_open_at_first_crossing:
-                second = next_decision(arena, at_crossing._replace(move=first))
+                after_stored_turn = at_crossing._replace(move=stored_way)
+                second = next_decision(arena, after_stored_turn)
                 if way in second.tasks:
                     if rounds + second.rounds <= REACH:
                         self._turns[1:] = [Turn(second.tile, way)]

@@ -2,7 +2,8 @@
 
 A snake cannot turn back, so its distance to an apple depends on the direction in which it starts.
 The search therefore runs over *steps*, not tiles. A step is a tile together with the direction in
-which the agent leaves it. Walls are in the way, but bodies are not.
+which the agent leaves it. A step's distance to a goal counts the steps to get there, itself
+included. Walls are in the way, but bodies are not.
 """
 
 from __future__ import annotations
@@ -33,6 +34,7 @@ class _Routes:
             may_turn_back = arena.robots and tile in arena.decision_tiles
             arriving = self._steps_onto(tile)
             for way in exits:
+                # To leave by the side from which the agent came is to turn back.
                 self._predecessors[self.step(tile, way)] = [
                     step for side, step in arriving.items() if side != way or may_turn_back
                 ]

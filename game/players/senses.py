@@ -10,6 +10,7 @@ from game.rules import AVATAR, State
 from shield.arena import Arena, Direction
 
 _corridor = lru_cache(maxsize=4096)(Arena.task)
+"""Returns the tiles of the corridor that leaves a tile in a direction."""
 
 
 class Dangers(NamedTuple):
@@ -34,6 +35,7 @@ def dangers(state: State, seat: int, tasks: Iterable[Direction]) -> list[Dangers
     own_body = state.agent(seat).body
     rivals = state.agents[1:] if seat == AVATAR else state.agents[:1]
     rival_bodies = [rival.body for rival in rivals if rival]
+    rival_heads = [tiles[0] for tiles in rival_bodies]
     occupied = set(own_body).union(*rival_bodies)
     result = []
     for task in tasks:
@@ -42,6 +44,6 @@ def dangers(state: State, seat: int, tasks: Iterable[Direction]) -> list[Dangers
         if not occupied.isdisjoint(corridor):
             body = next(1 / steps for steps, tile in enumerate(corridor, 1) if tile in occupied)
         x, y = corridor[-1]
-        gap = min([abs(x - rival[0][0]) + abs(y - rival[0][1]) for rival in rival_bodies])
+        gap = min([abs(x - head_x) + abs(y - head_y) for head_x, head_y in rival_heads])
         result.append(Dangers(body, 1 / (1 + gap)))
     return result

@@ -43,7 +43,7 @@ FEATURES = {
     ),
 }
 FEATURE_SETS = {"apple": ("apple_closeness",), "danger": tuple(FEATURES)}
-"""The choices of `--features`. The set `apple` is the paper's."""
+"""The choices of `--features`. The paper on online shielding uses the set `apple`."""
 
 
 @dataclass(frozen=True)
