@@ -46,7 +46,8 @@ class Weight(NamedTuple):
     Attributes:
         about: The feature in words, such as "apples". It is empty for the constant feature.
         value: The learned weight. A positive weight means that the learner seeks the feature.
-        wise_sign: 1 if the feature is worth seeking, -1 if it is a danger, and 0 if it is neither.
+        wise_sign: The sign that a good player's weight would have. It is 1 if the feature is worth
+            seeking, -1 if it is a danger, and 0 if it is neither.
     """
 
     about: str
@@ -72,7 +73,8 @@ class SideScene(NamedTuple):
         rewards: The reward of each game: first the training games, and then the test games.
         trained: The number of training games.
         crashes: The number of crashes in training.
-        crashes_alone: The number of crashes in the test, or None before the test has begun.
+        crashes_alone: The number of crashes in the test, which follows the training and has no
+            shield. It is None before the test has begun.
     """
 
     name: str
@@ -135,11 +137,11 @@ def _draw_side(pen: Pen, side: SideScene, scene: LearningScene) -> None:
     grid = grid_of(side.board, pen.rect(14, 46, 345, 345), pen.scale)
     draw_board(pen.surface, grid, side.board)
     _draw_blocked(pen.surface, grid, side)
-    pen.text(_news(side), 14, 402, 15, TEXT, width=400)
+    pen.text(_game_summary(side), 14, 402, 15, TEXT, width=400)
     _draw_count(pen.moved(376, 56), side.crashes, f"in {side.trained:,} games, exploring")
     if side.crashes_alone is not None:
-        alone = len(side.rewards) - side.trained
-        _draw_count(pen.moved(376, 122), side.crashes_alone, f"in {alone:,} games, not exploring")
+        tested = len(side.rewards) - side.trained
+        _draw_count(pen.moved(376, 122), side.crashes_alone, f"in {tested:,} games, not exploring")
     pen.text("What it has learned", 376, 206, 16, MUTED)
     largest = max([20.0, *(abs(weight.value) for weight in side.weights)])
     for row, weight in enumerate(side.weights):
@@ -160,12 +162,13 @@ def _draw_blocked(surface: Surface, grid: Grid, side: SideScene) -> None:
     taken = {tile for state in states for agent in state.agents if agent for tile in agent.body}
     taken.update(*side.board.shown.apples)
     for corridor in side.blocked or ():
+        # The last tile is the next crossing. It is marked only if the corridor has no other tile.
         for tile in set(corridor[:-1] or corridor) - taken:
             surface.fill(RED, grid.tile_rect(tile))
             shapes.cross(surface, INK, grid.centre(tile), grid.size * 0.38)
 
 
-def _news(side: SideScene) -> str:
+def _game_summary(side: SideScene) -> str:
     """Say who crashed in the game on the board, and how many ways the shield blocked."""
     ending = side.board.shown.ending
     news = []
@@ -205,10 +208,10 @@ def _draw_curve(pen: Pen, side: SideScene, games: int) -> None:
         pen.surface.fill(CARD_LIT, pen.rect(0, y_of(level), width, 2))
     for first, end, colour in (0, side.trained, ACCENT), (side.trained, None, ALERT):
         means = _running_mean(side.rewards[first:end])
-        every = max(1, games // 200)
+        stride = max(1, games // 200)  # A few hundred points are enough for the curve.
         points = [
             pen.point(width * (first + game) / games, y_of(means[game]))
-            for game in range(0, len(means), every)
+            for game in range(0, len(means), stride)
         ]
         if len(points) > 1:
             pygame.draw.lines(pen.surface, colour, False, points, max(1, round(3 * pen.scale)))

@@ -1,4 +1,8 @@
-"""Draws the figure below a lesson's caption: a tree of chances, a count of runs, or two sizes."""
+"""Draws the figure below a lesson's caption.
+
+A figure is a tree of chances, a count of crashes in many runs, or a comparison of the size of an
+online shield's model with the size of an offline shield's table.
+"""
 
 from __future__ import annotations
 
@@ -33,8 +37,8 @@ RUNS = 100
 MOST_LEAVES, MOST_FORKS = 8, 4
 """The labels of a larger tree would be too small to read."""
 
-_IN_REACH = 34, 108, 214
-_LEAF_LEFT = 296
+_REACH_COLOUR = 34, 108, 214
+_LEAF_LABELS_X = 296
 _PURPLE = mix(LOOKS[1].skin, TEXT, 0.3)
 
 
@@ -119,12 +123,15 @@ def draw_figure(pen: Pen, figure: Figure) -> None:
 
 
 def tint_reach(surface: Surface, grid: Grid, reach: ModelReach) -> None:
-    """Tint the tiles that a model covers. Only bare floor changes, so the board is drawn first."""
+    """Tint the tiles that a model covers. Call this after the board has been drawn.
+
+    Only pixels in the colour of the floor change, so whatever stands on a tile stays visible.
+    """
     for tile in reach.tiles:
         area = grid.tile_rect(tile).clip(grid.area).clip(surface.get_rect())
         if area:
             with pygame.PixelArray(surface.subsurface(area)) as pixels:
-                pixels.replace(FLOOR, _IN_REACH)
+                pixels.replace(FLOOR, _REACH_COLOUR)
 
 
 def _draw_chances(pen: Pen, chances: ChanceTree) -> None:
@@ -132,14 +139,14 @@ def _draw_chances(pen: Pen, chances: ChanceTree) -> None:
     task, tree = chances
     pen.text(f"You go {task}, and Purple goes\u2026", 14, 19, 17, TEXT, bold=True, width=372)
     row = min(44, 176 / tree.leaves)  # the height for each leaf
-    column = (_LEAF_LEFT - 24) / max(1, tree.forks)  # the width for each choice
+    column = (_LEAF_LABELS_X - 24) / max(1, tree.forks)  # the width for each choice
 
     def draw(node: Tree, x: float, top: float, chance: float) -> None:
         y = top + row * node.leaves / 2
         if not node.branches:
-            _line(pen, (x, y), (_LEAF_LEFT, y))
+            _line(pen, (x, y), (_LEAF_LABELS_X, y))
             words = f"crash {fraction(chance)}" if node.risk else "safe"
-            pen.text(words, _LEAF_LEFT + 6, y, 16, ALERT if node.risk else GREEN, width=90)
+            pen.text(words, _LEAF_LABELS_X + 6, y, 16, ALERT if node.risk else GREEN, width=90)
             return
         for branch in node.branches:
             end = top + row * branch.rest.leaves / 2
@@ -181,14 +188,17 @@ def _draw_run_count(pen: Pen, run_count: RunCount) -> None:
     )
     pen.text(f"in {counted(len(run_count.crashed), 'run')}", 0, 88, 18, TEXT)
     pen.text(f"of {counted(run_count.rounds, 'round')} each", 0, 110, 18, TEXT, width=174)
-    mean = (
+    sentence = (
         f"On average, risk {run_count.risk} gives {run_count.expected:.3g} crashes in {RUNS} runs."
     )
-    pen.paragraph(mean, pen.rect(0, 132, 174, 76), 16, MUTED)
+    pen.paragraph(sentence, pen.rect(0, 132, 174, 76), 16, MUTED)
 
 
 def _draw_sizes(pen: Pen, reach: ModelReach) -> None:
-    """Draw two squares whose areas are in proportion to the two sizes, but at least a dot."""
+    """Draw the model and the table as squares whose areas are in proportion to their sizes.
+
+    A square that would be too small to see is drawn as a dot.
+    """
     states = reach.states or 0
     rows = (
         (

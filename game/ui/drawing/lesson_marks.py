@@ -48,9 +48,10 @@ def draw_marks(surface: Surface, grid: Grid, marks: Sequence[Mark]) -> None:
         if not grid.shows(mark.tile, margin=0):
             continue
         centre = grid.centre(mark.tile)
+        is_written_on_the_tile = mark.text and not mark.side
         if mark.arrow:
             shapes.arrow(surface, TEXT, centre, Vector2(OFFSET[mark.arrow]), 0.3 * grid.size)
-        elif mark.side or not mark.text:
+        elif not is_written_on_the_tile:
             ring = grid.tile_rect(mark.tile).inflate(4 * scale, 4 * scale)
             pygame.draw.rect(surface, TEXT, ring, max(1, round(3 * scale)), round(8 * scale))
         if mark.text and mark.side:

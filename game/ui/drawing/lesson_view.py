@@ -38,8 +38,9 @@ from game.ui.drawing.wording import counted
 from shield import Verdict
 from shield.arena import Direction
 
-# All sizes are in design units.
-_CAPTION_TOP, _BUTTONS_TOP = 82, 716 - 3 * ROW_HEIGHT
+# All sizes are in design units, which a `Pen` scales to the pixels of the window.
+_CAPTION_TOP = 82
+_BUTTONS_TOP = 716 - 3 * ROW_HEIGHT  # This leaves room for three rows of buttons.
 _CAPTION_SIZE, _MESSAGE_SIZE = 21, 17
 _MESSAGE_HEIGHT, _LEGEND_HEIGHT, _FACT_HEIGHT, _ANSWER_HEIGHT = 128, 92, 25, 44
 _GAP = 8
@@ -125,7 +126,8 @@ def draw_lesson(surface: Surface, scene: LessonScene) -> LessonAreas:
     draw_marks(surface, grid, scene.marks)
 
     _draw_heading(pen, scene)
-    _draw_caption(pen, scene, bottom=_draw_below_the_caption(pen, scene))
+    caption_bottom = _draw_below_the_caption(pen, scene)
+    _draw_caption(pen, scene, caption_bottom)
     buttons += draw_buttons(pen.moved(0, _BUTTONS_TOP), scene.buttons, panel.WIDTH, 2, scene.lit)
     return LessonAreas(corridors, tracks, buttons)
 
@@ -190,7 +192,7 @@ def _draw_heading(pen: Pen, scene: LessonScene) -> None:
 
 
 def _draw_below_the_caption(pen: Pen, scene: LessonScene) -> float:
-    """Stack things upwards from the buttons, and return the height at which the caption must end.
+    """Stack things upwards from the buttons, and return the y at which the caption must end.
 
     A figure takes the place of the facts and the legend. A message takes the place of the legend.
     """
@@ -239,7 +241,7 @@ def facts_of(scene: LessonScene) -> list[tuple[str, str, Colour]]:
 
 
 def _draw_caption(pen: Pen, scene: LessonScene, bottom: float) -> None:
-    """Draw the verdict on the reader's answer, and below it the caption in a box of its size."""
+    """Say whether the reader's answer was correct, and draw the caption in a box that fits it."""
     top = _CAPTION_TOP
     if scene.answer:
         task, is_correct = scene.answer

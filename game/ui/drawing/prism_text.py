@@ -104,11 +104,11 @@ def words_of(row: Row) -> Iterator[Word]:
         yield Word(match.start(), match[0], cast("WordKind", match.lastgroup))
         column = match.end()
     yield Word(column, code[column:], "plain")
-    question = PROPERTY.search(row.text, len(code))
-    comment_end = question.start() if question else len(row.text)
+    checked_property = PROPERTY.search(row.text, len(code))
+    comment_end = checked_property.start() if checked_property else len(row.text)
     yield Word(len(code), row.text[len(code) : comment_end], "comment")
-    if question:
-        yield Word(comment_end, question[0], "label")
+    if checked_property:
+        yield Word(comment_end, checked_property[0], "label")
 
 
 def _wrap(index: int, line: str, columns: int) -> Iterator[Row]:
@@ -118,6 +118,7 @@ def _wrap(index: int, line: str, columns: int) -> Iterator[Row]:
     while True:
         end = start + columns - len(indent)
         if end < len(line):
+            # A break in the first few columns would leave a row that is almost empty.
             last_space = line.rfind(" ", start + len(_CONTINUATION_INDENT), end + 1)
             end = end if last_space == -1 else last_space
         in_comment = 0 <= comment_start < start

@@ -41,7 +41,7 @@ class BoardStep:
     def __init__(self, engine: EngineName) -> None:
         self.pointer = Pointer()
         self._engine = engine
-        self._shields: dict[bool, BackgroundShield] = {}  # without Forever, and with it
+        self._shields: dict[bool, BackgroundShield] = {}  # The key says whether Forever is on.
         self._explainer = Explainer()
         self._worker = PolledWorker()
 
@@ -56,17 +56,19 @@ class BoardStep:
         self.asking = forwards and prepared.step.ask is not None
         self.sliders = Sliders(prepared.step.adjust, prepared.controls.settings)
         self.pointer.select(None)
-        self._as_written = prepared
-        self._prepared = prepared  # with the settings that the reader has chosen
+        self._as_written = prepared  # This keeps the settings from the lesson's file.
+        self._prepared = prepared  # This gets the settings from the reader's sliders.
         self._listing = prepared.listing
         self._figure = prepared.figure
         self._chart = RiskChart((), None, "", ())
         self._answer: Answer | None = None
         self._caption_values = prepared.values()
-        self._verdict: Verdict | None = None  # for the end of the step
-        self._last_verdict: Verdict | None = None  # for any moment of the step
-        self._series_of_runs = 0
-        self._try = self._runs_of_the_step()
+        # The caption and the chart describe the position after the step's moves. The facts in the
+        # panel follow the newest verdict, also while those moves are being played.
+        self._final_verdict: Verdict | None = None
+        self._newest_verdict: Verdict | None = None
+        self._series_started = 0
+        self._try_or_runs = self._automatic_runs()
         self._zoom = Zoom(prepared.record.start.arena, may_follow=True).size
         first_round = prepared.first_round if forwards else len(prepared.record.rounds)
         self._timeline = playback_of(prepared.record, first_round)
@@ -75,18 +77,20 @@ class BoardStep:
         forever = prepared.record.forever
         if forever not in self._shields:
             self._shields[forever] = BackgroundShield(self._engine, forever=forever)
-        self._shields[forever].retry()
+        self._shields[forever].retry()  # A computation that failed earlier gets another chance.
 
     @property
     def is_moving(self) -> bool:
         """True while the step's moves, a try or a series of runs is being played."""
-        trying = self._try is not None and self._try.is_moving and not self.asking
+        trying = self._try_or_runs is not None and self._try_or_runs.is_moving and not self.asking
         return trying or not has_ended(self._timeline)
 
     @property
     def shows_a_try(self) -> bool:
         """True while a try or a series of runs that the reader started is on the screen."""
-        return isinstance(self._try, Try) or (self._try is not None and self._try.series > 0)
+        if isinstance(self._try_or_runs, Runs):
+            return self._try_or_runs.series > 0  # Series 0 is started by the step itself.
+        return self._try_or_runs is not None
 
     @property
     def has_been_changed(self) -> bool:
@@ -100,11 +104,11 @@ class BoardStep:
         This is the first that exists of: the way tried last, the selected way, the way that the
         step explains, and the riskiest way.
         """
-        if self.asking or self._listing or not self._verdict:
+        if self.asking or self._listing or not self._final_verdict:
             return None
-        step, risk = self._prepared.step, self._verdict.risk
-        tried = self._try.task if self._try else None
-        selected = self.pointer.selected[1] if self.pointer.selected else None
+        step, risk = self._prepared.step, self._final_verdict.risk
+        tried = self._try_or_runs.task if self._try_or_runs else None
+        _seat, selected = self.pointer.selected or (None, None)
         return tried or selected or step.why or step.tree or max(risk, key=risk.__getitem__)
 
     def choose(self, task: Direction) -> None:
@@ -113,7 +117,7 @@ class BoardStep:
             return
         self._timeline.jump_to(len(self._prepared.record.rounds))
         if not self.asking:
-            self._try = Try(self._prepared, task)
+            self._try_or_runs = Try(self._prepared, task)
             return
         self.asking = False
         self.pointer.select((AVATAR, task))
@@ -124,12 +128,12 @@ class BoardStep:
         """Start a series of runs of `task_to_run`. Each series has new seeds."""
         task = self.task_to_run
         if task:
-            self._series_of_runs += 1
-            self._try = Runs(self._prepared, task, self._series_of_runs)
+            self._series_started += 1
+            self._try_or_runs = Runs(self._prepared, task, self._series_started)
 
     def end_try(self) -> None:
         """Take the reader's try off the screen. The sliders stay where they are."""
-        self._try = self._runs_of_the_step()
+        self._try_or_runs = self._automatic_runs()
 
     def scroll(self, rows: int) -> None:
         """Scroll the program down by some rows, or up if `rows` is negative."""
@@ -144,15 +148,19 @@ class BoardStep:
         figure: Figure | None = None
         try:
             self._ask_the_shield(board)
-            self._advance_the_helper(seconds)
+            self._advance_the_worker(seconds)
             if self.asking:
                 _hide_the_risks(board)
-            elif self._verdict:
-                self._explain(board, self._verdict)
-                figure = self._try.run_count if self._try else self._figure_for_the_horizon()
-            if self._try and self._try.timeline:
-                board = self._board_of(self._try.timeline)
-                board.message = self._try.words
+            elif self._final_verdict:
+                self._explain(board, self._final_verdict)
+                figure = (
+                    self._try_or_runs.run_count
+                    if self._try_or_runs
+                    else self._figure_for_the_horizon()
+                )
+            if self._try_or_runs and self._try_or_runs.timeline:
+                board = self._board_of(self._try_or_runs.timeline)
+                board.message = self._try_or_runs.words
         except ShieldError as error:
             board.message = f"No answer: {error}."
         return self._scene(board, figure)
@@ -164,7 +172,8 @@ class BoardStep:
         self._explainer.close()
         self._worker.close()
 
-    def _runs_of_the_step(self) -> Try | Runs | None:
+    def _automatic_runs(self) -> Try | Runs | None:
+        """Return the runs that the step starts by itself with its key `run`, if it has that key."""
         task = self._prepared.step.run
         return Runs(self._prepared, task, series=0) if task else None
 
@@ -174,16 +183,18 @@ class BoardStep:
         The caption always describes the settings that the lesson gave. So the switch waits until
         the verdict for those settings has filled in the caption.
         """
+        # Every verdict supplies the value "allowed", and nothing else does.
         caption_is_filled_in = "allowed" in self._caption_values
         if caption_is_filled_in and self.sliders.settings != self._prepared.controls.settings:
             controls = self._prepared.controls._replace(settings=self.sliders.settings)
             self._prepared = self._prepared._replace(controls=controls)
-            self._verdict = None
+            self._final_verdict = None
             self.end_try()
 
     def _board_of(self, timeline: Timeline) -> Scene:
         controls = self._prepared.controls
         if "shield" not in self._prepared.shown:
+            # With no seat shielded, the board shows neither the shield's outline nor its crosses.
             controls = controls._replace(shielded=frozenset())
         return Scene(
             timeline.record,
@@ -203,50 +214,58 @@ class BoardStep:
             board.record, board.round, board.controls, shields, watched=[AVATAR]
         )
         verdict, settings = board.verdict, board.controls.settings
-        self._last_verdict = verdict or self._last_verdict
-        if verdict and self._timeline.at_end and not self._verdict:
-            self._verdict = verdict
+        self._newest_verdict = verdict or self._newest_verdict
+        if verdict and self._timeline.at_end and not self._final_verdict:
+            self._final_verdict = verdict
             self._chart = chart_of(verdict, settings)
             values = captions.values_of_verdict(verdict)
             values["limit"] = short_number(limit_of(verdict, settings))
-            self._caption_values = values | self._caption_values  # the first values stay
+            # Values that the caption already has are kept, so a slider does not change it.
+            self._caption_values = values | self._caption_values
 
-    def _advance_the_helper(self, seconds: float) -> None:
-        """Give the helper process its one job: to count a model's states, or else to play a try."""
+    def _advance_the_worker(self, seconds: float) -> None:
+        """Poll the worker process, which does one job at a time.
+
+        Counting the states for the step's figure comes first. A try or a series of runs waits.
+        """
         if isinstance(self._figure, ModelReach) and self._figure.states is None:
-            # The shield on the board may answer from an earlier model, which covered other tiles.
+            # The count needs a new model. The shield on the board may answer from an earlier one,
+            # which covered other tiles than the figure shows.
             states = self._worker.poll(_states_of_a_new_model, self._engine, self._as_written)
             self._caption_values["states"] = (
                 captions.NOT_YET_KNOWN if states is None else f"{states:,}"
             )
             self._figure = self._figure._replace(states=states)
-        elif self._try and self._verdict and not self.asking:
-            self._try.update(seconds, self._verdict, self._worker)
+        elif self._try_or_runs and self._final_verdict and not self.asking:
+            self._try_or_runs.update(seconds, self._final_verdict, self._worker)
 
-    def _has_written_horizon(self) -> bool:
+    def _horizon_is_unchanged(self) -> bool:
         return (
             self._prepared.controls.settings.horizon == self._as_written.controls.settings.horizon
         )
 
     def _figure_for_the_horizon(self) -> Figure | None:
         """Return the step's figure, unless the reader has left the horizon that it is for."""
-        return self._figure if self._has_written_horizon() else None
+        return self._figure if self._horizon_is_unchanged() else None
 
     def _explain(self, board: Scene, verdict: Verdict) -> None:
         """Draw the likeliest crash of the way that the reader or the step points at.
 
         This runs even while a try hides the board, because the caption may wait for `{chances}`.
         """
-        if not self._try and "risks" in self._prepared.shown:
+        if not self._try_or_runs and "risks" in self._prepared.shown:
             self.pointer.mark(board)
         pointed, why = board.selected, self._prepared.step.why
         board.selected = pointed or ((AVATAR, why) if why else None)
         self._explainer.annotate(board)
+        # The explainer may have written a message. The panel shows one only for a way that the
+        # reader points at, and only in a step without a figure.
         if not pointed or self._figure:
             board.message = ""
         elif board.explanation:
-            board.message = crash_words(board.explanation.chances, verdict, pointed[1])
-        if board.explanation and board.selected == (AVATAR, why) and self._has_written_horizon():
+            _seat, task = pointed
+            board.message = crash_words(board.explanation.chances, verdict, task)
+        if board.explanation and board.selected == (AVATAR, why) and self._horizon_is_unchanged():
             self._caption_values["chances"] = captions.product_of(board.explanation.chances)
 
     def _scene(self, board: Scene, figure: Figure | None) -> LessonScene:
@@ -259,7 +278,7 @@ class BoardStep:
             board=board,
             caption=captions.filled(words, self._caption_values),
             shown=self._prepared.shown,
-            last_verdict=self._last_verdict,
+            last_verdict=self._newest_verdict,
             answer=self._answer,
             marks=step.marks if shows_the_end and not board.message else (),
             listing=self._listing,
@@ -272,7 +291,7 @@ class BoardStep:
         sliders = self.sliders.shown()
         if self.asking:
             return RiskChart((), None, "", sliders)
-        if not self._verdict:
+        if not self._final_verdict:
             return RiskChart(self._chart.bars, None, "Computing the risks\u2026", sliders)
         return self._chart._replace(sliders=sliders)
 
@@ -283,6 +302,6 @@ def _hide_the_risks(board: Scene) -> None:
 
 
 def _states_of_a_new_model(engine: EngineName, prepared: PreparedStep) -> int:
-    """Count the states of a model of the step's moment, at the horizon of the tinted tiles."""
+    """Count the states of a model of the step's moment, without ever lowering the horizon."""
     shield = WaitingShield(engine, lower_horizon=False, computer=InProcess())
     return shield.ask(situation_of(prepared.state), prepared.controls.settings).states

@@ -15,11 +15,13 @@ from game.ui.playback.race import Race, crashes
 from shield import InvalidInput, Verdict
 
 _PLACEHOLDER = re.compile(r"\{\{|}}|\{([^{}]*)}")
+"""This matches a double brace, or a placeholder. Group 1 is the placeholder's name."""
 _SENTENCE = re.compile(r".+?(?:[.?!]\s+|\n\s*|\Z)", re.DOTALL)
 NOT_YET_KNOWN = "\u2026"
 """This stands in for a value that is still being computed."""
 VERDICT_NAMES = "allowed", "blocked", "horizon", "rounds", "states", "limit"
 _TRAINING_CRASH_NAMES = "shielded crashes", "unshielded crashes"
+# After their training, both learners are tested without a shield. A caption calls that "alone".
 TEST_CRASH_NAMES = tuple(f"{name} alone" for name in _TRAINING_CRASH_NAMES)
 LEARNING_NAMES = "games", "trials", "exploring", *_TRAINING_CRASH_NAMES, *TEST_CRASH_NAMES
 
@@ -43,7 +45,10 @@ def filled(caption: str, values: Mapping[str, object]) -> str:
     """Return a caption with its values. A double brace becomes a single one."""
 
     def text_for(found: re.Match[str]) -> str:
-        return found[0][0] if found[1] is None else str(values.get(found[1], NOT_YET_KNOWN))
+        name = found[1]
+        if name is None:
+            return "{" if found[0] == "{{" else "}"
+        return str(values.get(name, NOT_YET_KNOWN))
 
     return _PLACEHOLDER.sub(text_for, caption)
 
@@ -54,7 +59,7 @@ def filled_so_far(caption: str, values: Mapping[str, object]) -> str:
     This keeps a conclusion from appearing before the numbers that it rests on.
     """
     for sentence in _SENTENCE.finditer(caption):
-        if not values.keys() >= set(names_in(sentence[0])):
+        if any(name not in values for name in names_in(sentence[0])):
             return filled(caption[: sentence.start()], values) + NOT_YET_KNOWN
     return filled(caption, values)
 
@@ -82,11 +87,14 @@ def values_of_race(race: Race) -> dict[str, object]:
     contest = race.contest
     values: dict[str, object] = {"games": contest.episodes, "trials": contest.trials}
     values["exploring"] = f"{EPSILON:.0%}"
+    test_has_begun = race.shield_taken
+    training_is_over = test_has_begun or not race.games_to_go
+    test_is_over = test_has_begun and not race.games_to_go
     for side, training, alone in zip(
         race.sides, _TRAINING_CRASH_NAMES, TEST_CRASH_NAMES, strict=True
     ):
-        if race.shield_taken or not race.games_to_go:
+        if training_is_over:
             values[training] = counted(crashes(side.training), "crash")
-        if race.shield_taken and not race.games_to_go:
+        if test_is_over:
             values[alone] = counted(crashes(side.alone), "crash")
     return values

@@ -19,8 +19,8 @@ def find_line(program: str, wanted: str) -> int | None:
     """
     for index, line in enumerate(program.splitlines()):
         code, _, comment = line.partition("//")
-        question = PROPERTY.search(comment)
-        if wanted in code or (question and wanted in question[0]):
+        checked_property = PROPERTY.search(comment)
+        if wanted in code or (checked_property and wanted in checked_property[0]):
             return index
     return None
 
@@ -36,8 +36,9 @@ def whole_listing(program: str, marked_line: int | None) -> Listing:
         return Listing(program, rows)
     lines = [*program.splitlines(), ""]
     starts_a_module = lines[marked_line].startswith("module ")
-    last_line = lines.index("endmodule", marked_line) if starts_a_module else marked_line
-    marked = range(marked_line, lines.index("", last_line))
+    search_from = lines.index("endmodule", marked_line) if starts_a_module else marked_line
+    next_blank_line = lines.index("", search_from)
+    marked = range(marked_line, next_blank_line)
     row_above = first_row_of(marked_line, rows) - 1
     return Listing(program, rows, marked).scrolled(row_above)
 
@@ -46,7 +47,7 @@ def excerpt(program: str, wanted_texts: Sequence[str]) -> Listing:
     """Return only the statements that hold the given texts, in the order of the program.
 
     Raises:
-        InvalidInput: No line holds one of the texts.
+        InvalidInput: One of the texts is in no line of the program.
     """
     lines = program.splitlines()
     chosen: set[int] = set()

@@ -1,4 +1,8 @@
-"""Computes the figures of a lesson: a tree of chances, a model's reach, and a table's size."""
+"""Computes the figures of a lesson: a tree of chances, a model's reach, and a table's size.
+
+The game's shield is *online*: it builds a small model of the present moment, whose *reach* is the
+tiles that it covers. An *offline* shield would fill a table for all positions before the game.
+"""
 
 from __future__ import annotations
 
@@ -16,7 +20,7 @@ from shield.toolkit import all_agents
 
 # A tree is refused beyond these limits, which bound the depth of the recursion and its work.
 _MOST_ROUNDS_AHEAD = 60
-_MOST_ROUNDS_TO_TRY = 100_000
+_MOST_ROUNDS_TO_EXPLORE = 100_000
 _TOO_LARGE = "it is too large to draw; take a shorter horizon or a simpler moment"
 
 
@@ -29,13 +33,15 @@ def tree_of(start: Situation, horizon: int, task: Direction) -> Tree:
     Raises:
         InvalidInput: The tree is too large to compute or to draw.
     """
-    tried = count()
+    rounds_explored = count()
 
     @cache
     def grow(now: Situation | None, rounds: int, pending_task: Direction | None) -> Tree:
         """Return the tree from a situation, which is None after a crash."""
-        if now is None or now.won or rounds == 0:
-            return Tree(float(now is None))
+        if now is None:
+            return Tree(risk=1.0)
+        if now.won or rounds == 0:
+            return Tree(risk=0.0)
         choices = ways(now.arena, now.avatar)
         if pending_task and must_decide(now.arena, now.avatar):
             choices, pending_task = (pending_task,), None
@@ -43,7 +49,7 @@ def tree_of(start: Situation, horizon: int, task: Direction) -> Tree:
         for way in choices:
             outcomes = []
             for played in possible_rounds(now, way):
-                if next(tried) > _MOST_ROUNDS_TO_TRY:
+                if next(rounds_explored) > _MOST_ROUNDS_TO_EXPLORE:
                     raise InvalidInput(_TOO_LARGE)
                 outcomes.append((played, grow(played.after, rounds - 1, pending_task)))
             trees.append(_fork(outcomes))
@@ -64,7 +70,8 @@ def _fork(outcomes: Sequence[tuple[Round, Tree]]) -> Tree:
         return outcomes[0][1]
     branches = []
     for played, tree in outcomes:
-        # A branch is named by the moves in which it differs from another.
+        # A branch is named by the moves in which it differs from another. A crash cuts a round's
+        # moves short, so `other.moves[seat]` may not exist, and a slice is compared.
         differing = [
             way
             for seat, way in enumerate(played.moves)
@@ -90,15 +97,19 @@ def reach_of(situation: Situation, horizon: int) -> ModelReach:
 
     def open_ways(agent: Agent, by_chance: bool) -> Sequence[Direction]:
         possible = ways(arena, agent)
-        return (
-            [*situation.behaviour(0).distribution(agent.head, possible)] if by_chance else possible
-        )
+        if not by_chance:
+            return possible
+        # The adversary takes only the ways to which its behaviour gives a chance.
+        return list(situation.behaviour(0).distribution(agent.head, possible))
 
     for agent in avatar, adversary:
-        now = {agent.head_and_neck}
+        by_chance = agent is adversary
+        frontier = {agent.head_and_neck}
         for _ in range(next_decision(arena, avatar).rounds + horizon):
-            now = {moved(arena, a, way) for a in now for way in open_ways(a, agent is adversary)}
-            tiles.update(each.head for each in now)
+            frontier = {
+                moved(arena, each, way) for each in frontier for way in open_ways(each, by_chance)
+            }
+            tiles.update(each.head for each in frontier)
     return ModelReach(frozenset(tiles), len(arena.exits), offline_table_of(situation).pairs)
 
 

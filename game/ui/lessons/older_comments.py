@@ -20,7 +20,8 @@ OLDER_COMMENTS = Path(__file__).with_suffix(".txt")
 
 # Lessons used to show a program in rows of 88 characters, and a text could be copied from a row.
 # A long comment was joined with the next line first, and a long table was cut short.
-_COLUMNS, _LONGEST_CODE, _CUT_CODE = 88, 352, 312
+_COLUMNS = 88
+_LONGEST_CODE, _CUT_CODE = 352, 312  # A line of more than 352 characters was cut to 312.
 _LONG_COMMENT_AND_NEXT_LINE = re.compile(r"^(//.{87,})\n// ", re.MULTILINE)
 
 
@@ -37,12 +38,12 @@ def find_line_as_before(program: str, wanted: str, situation: Situation) -> int 
     """
     code = [(index, line) for index, line in enumerate(program.splitlines()) if "//" not in line]
     older_lines = [*code, *_older_comments(program, situation)]
-    found = (index for index, line in older_lines if _held_text(line, wanted))
+    found = (index for index, line in older_lines if _line_contained(line, wanted))
     return min(found, default=None)
 
 
 def _older_comments(program: str, situation: Situation) -> Iterator[tuple[int, str]]:
-    """Yield each line of the earlier comments, with the index of its line in today's."""
+    """Yield each line of the earlier comments, and the index of its place in today's program."""
     constants = dict(re.findall(r"^const int (\w+) = (\d+);", program, re.MULTILINE))
     if not constants:  # the model was too large, and the text is one comment that says so
         yield 0, program
@@ -58,11 +59,12 @@ def _older_comments(program: str, situation: Situation) -> Iterator[tuple[int, s
         "steps": rounds + 1,
         "horizon": rounds - decision.rounds,
         "column": constants["COLUMN"],
+        # These are the adversaries on the board that are too far away to get a module.
         "far": sum(map(bool, situation.adversaries)) - len(adversaries),
         "a_bound_on": "a bound on " if "DEPTH" in constants else "",
     }
     for entry in OLDER_COMMENTS.read_text(encoding="utf-8").split("\n@ ")[1:]:
-        for name in "a", *adversaries:
+        for name in "a", *adversaries:  # The program calls the avatar "a".
             anchor, _, comment = Template(entry).substitute(facts, name=name).partition("\n")
             if anchor in program:
                 index = program.count("\n", 0, program.index(anchor))
@@ -70,7 +72,7 @@ def _older_comments(program: str, situation: Situation) -> Iterator[tuple[int, s
                     yield index, line
 
 
-def _held_text(line: str, wanted: str) -> bool:
+def _line_contained(line: str, wanted: str) -> bool:
     """Return True if a line held a text, either whole or in the rows that lessons used to show."""
     if wanted in line:
         return True

@@ -138,13 +138,13 @@ def font_notice(lesson: Lesson, step: LessonStep) -> str:
     return f"No font on this computer has {codes}{more}. Install one that does."
 
 
-def _require_only(step: LessonStep, key: str, names: tuple[str, ...]) -> None:
-    """Check that a step has only `key` and a caption, whose placeholders are among `names`."""
+def _require_only(step: LessonStep, key: str, placeholders: tuple[str, ...]) -> None:
+    """Check that a step has only `key` and a caption, which uses only these placeholders."""
     others = step.model_fields_set - {key, "caption"}
     if others:
         raise InvalidInput(f"{min(others)}: a step with {key} has only a caption")
     with located("caption"):
-        captions.require_known(step.caption, names)
+        captions.require_known(step.caption, placeholders)
 
 
 def _mistakes_tolerated_in_version_1(
@@ -179,10 +179,15 @@ def _prepare_board_step(
         shown = frozenset(step.show)
     prepared = PreparedStep(step, record, len(record.rounds), controls, shown)
     if record.forever:
-        region_of(situation_of(record.start))  # this raises if the map is too large for Forever
+        # The result is not needed. The call raises if Forever cannot be used in this scenario.
+        region_of(situation_of(record.start))
+    # `prepared` shares this record, so `prepared.state` advances with each round that is added.
     for number, letters in enumerate(step.moves, start=1):
         with located(f"moves: round {number}"):
-            record.rounds.append(replay_round(prepared.state, letters, controls, {}, DRAW_AFTER))
+            played = replay_round(
+                prepared.state, letters, controls, blocked={}, draw_after=DRAW_AFTER
+            )
+            record.rounds.append(played)
     if step.play:
         with located("play"):
             _play(lesson, prepared, step.play)
@@ -217,7 +222,8 @@ def _start(lesson: Lesson, step: LessonStep) -> tuple[Record, Settings]:
     seats = 1 + len(scenario.situation.adversaries)
     if not lesson.apples:
         scenario = replace(scenario, apples=(frozenset(),) * seats)
-    return Record(scenario.state(random.Random(0)), ("",) * seats, False, "0"), scenario.settings
+    start = scenario.state(random.Random(0))
+    return Record(start, players=("",) * seats, forever=False, seed="0"), scenario.settings
 
 
 def _play(lesson: Lesson, prepared: PreparedStep, play: Play) -> None:
@@ -312,7 +318,7 @@ def _listing(prepared: PreparedStep, version: int) -> Listing | None:
             return excerpts.excerpt(program, wanted)
     if not wanted:
         marked_line = None
-    elif version < 3:
+    elif version < 3:  # Such a lesson may point at a comment that has been reworded since.
         marked_line = find_line_as_before(program, wanted, situation)
     else:
         marked_line = excerpts.find_line(program, wanted)

@@ -22,6 +22,7 @@ def chart_of(verdict: Verdict, settings: Settings) -> RiskChart:
     )
     limit = limit_of(verdict, settings)
     explanation = _explain_limit(_lowest_risk(verdict), settings)
+    # A blocked bar within the limit would look like a mistake. Only Forever blocks such a way.
     if verdict.guaranteed and any(not bar.allowed and bar.risk <= limit for bar in bars):
         explanation += " Forever blocks more."
     return RiskChart(bars, limit, explanation, sliders=())
@@ -52,7 +53,9 @@ def short_number(number: float) -> str:
 
 def _decimal(number: float) -> str:
     """Round to two digits, but never round a risk below 1 up to 1."""
-    return f"{min(number, 0.99) if number < 1 - 1e-9 else number:.2g}"
+    is_below_1 = number < 1 - 1e-9
+    capped = min(number, 0.99) if is_below_1 else number
+    return f"{capped:.2g}"
 
 
 def _equals_sign(number: float, written: str) -> str:

@@ -19,7 +19,7 @@ from shield.settings import Settings
 
 _LONGEST_HORIZON = 20
 """The horizon's slider ends here. A longer horizon makes Storm too slow to follow a drag."""
-_SHARES = [step / 20 for step in range(21)]
+_STOPS_FROM_0_TO_1 = [step / 20 for step in range(21)]
 """Delta and the threshold move from 0 to 1 in steps of 0.05."""
 
 
@@ -28,7 +28,8 @@ class _Commands(NamedTuple):
     higher: str
 
 
-# These are the commands of the keys that change the same settings in a game.
+# These are the commands of the keys that change the same settings in a game. The threshold has only
+# one key, which raises it. `handle` turns that key with Shift into "lower threshold".
 _COMMANDS: dict[SettingName, _Commands] = {
     "horizon": _Commands("less", "more"),
     "delta": _Commands("lower delta", "higher delta"),
@@ -51,7 +52,7 @@ class Sliders:
     def __init__(self, names: Sequence[SettingName], start: Settings) -> None:
         self.settings = start
         self.tracks: Sequence[Rect] = ()
-        self._names = tuple(dict.fromkeys(names))
+        self._names = tuple(dict.fromkeys(names))  # This drops repeats, and keeps the order.
         self._start = start
         self._dragged: SettingName | None = None
 
@@ -98,7 +99,7 @@ class Sliders:
 
     def _values(self, name: SettingName) -> list[float]:
         """Return the values at which a slider stops. The lesson's own value is always one."""
-        usual = range(1, _LONGEST_HORIZON + 1) if name == "horizon" else _SHARES
+        usual = range(1, _LONGEST_HORIZON + 1) if name == "horizon" else _STOPS_FROM_0_TO_1
         return sorted({*usual, getattr(self._start, name)})
 
     def _move_by(self, name: SettingName, steps: int) -> None:

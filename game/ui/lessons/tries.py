@@ -1,6 +1,7 @@
 """Lets the reader of a lesson take a way without the shield: once as a try, or many times as runs.
 
 After that way, the avatar makes its best choice at every crossing, because a risk assumes so.
+A risk covers `verdict.rounds` rounds up to the crossing, and `verdict.horizon` rounds after it.
 """
 
 from __future__ import annotations
@@ -29,7 +30,7 @@ from shield.arena import Direction
 from shield.toolkit import likeliest_crash
 
 _RUNS_IN_A_BATCH = 10
-"""The helper process plays this many runs at a time, so that the first can be shown soon."""
+"""The worker process plays this many runs at a time, so that the first can be shown soon."""
 _RUNS_ON_THE_BOARD = 3
 """This many runs are animated. The rest are only counted, at `_RUNS_PER_SECOND`."""
 _RUNS_PER_SECOND = 25
@@ -40,8 +41,10 @@ _MOST_FACTORS = 5
 
 def playback_of(record: Record, first_round: int, speed_factor: float = 1) -> Timeline:
     """Return a timeline that plays a record from a round on. A longer record plays faster."""
-    speed = min(max(3, (len(record.rounds) - first_round) / 4), 12)
-    timeline = Timeline(record, None, speed * speed_factor, False, countdown_seconds=0.3)
+    # The playback takes 4 seconds if a speed from 3 to 12 rounds a second allows that.
+    rounds = len(record.rounds) - first_round
+    speed = min(max(3, rounds / 4), 12) * speed_factor
+    timeline = Timeline(record, match=None, speed=speed, paused=False, countdown_seconds=0.3)
     timeline.jump_to(first_round)
     return timeline
 
@@ -74,12 +77,12 @@ class Try:
         """True until the game has been played to its end on the board."""
         return not (self.timeline and has_ended(self.timeline))
 
-    def update(self, seconds: float, verdict: Verdict, helper: PolledWorker) -> None:
-        """Let time pass, or if the game is not there yet, ask the helper process for it."""
+    def update(self, seconds: float, verdict: Verdict, worker: PolledWorker) -> None:
+        """Let time pass, or if the game is not there yet, ask the worker process for it."""
         if self.timeline:
             self.timeline.tick(seconds)
             return
-        played = helper.poll(play_try, self._prepared, self.task, verdict)
+        played = worker.poll(play_try, self._prepared, self.task, verdict)
         if played:
             record, self.words = played
             self.timeline = playback_of(record, len(self._prepared.record.rounds))
@@ -106,18 +109,19 @@ class Runs:
         self._prepared = prepared
         self._seeds = [f"{series}/{run}" for run in range(RUNS)]
         self._games: list[Record] = []
-        self._counted = 0.0  # the runs shown so far, and the share of the next
+        # The count grows smoothly with time. At 2.5, two runs are done and the third is half done.
+        self._counted = 0.0
 
     @property
     def is_moving(self) -> bool:
         """True until all runs have been counted."""
         return self._counted < RUNS
 
-    def update(self, seconds: float, verdict: Verdict, helper: PolledWorker) -> None:
-        """Fetch more games from the helper process, and let time pass."""
+    def update(self, seconds: float, verdict: Verdict, worker: PolledWorker) -> None:
+        """Fetch more games from the worker process, and let time pass."""
         seeds = self._seeds[len(self._games) :][:_RUNS_IN_A_BATCH]
         if seeds:
-            self._games += helper.poll(play_runs, self._prepared, self.task, verdict, seeds) or ()
+            self._games += worker.poll(play_runs, self._prepared, self.task, verdict, seeds) or ()
         if self._counted >= _RUNS_ON_THE_BOARD:
             self.timeline = None
             self._counted = min(len(self._games), self._counted + seconds * _RUNS_PER_SECOND)
@@ -147,7 +151,7 @@ def play_runs(
     The apples are removed, because eating the last one would end a game, and a risk ignores that.
     """
     start = prepared.state._replace(apples=(frozenset(),) * len(prepared.state.agents))
-    records = [Record(start, prepared.record.players, False, seed) for seed in seeds]
+    records = [Record(start, prepared.record.players, forever=False, seed=seed) for seed in seeds]
     for record in records:
         _play_best(record, prepared, task, verdict.rounds + verdict.horizon)
     return records
@@ -170,10 +174,10 @@ def play_try(prepared: PreparedStep, task: Direction, verdict: Verdict) -> tuple
         if not state.ending:
             letters = _letters(state, moves)
             record.rounds.append(replay_round(state, letters, prepared.controls, {}, DRAW_AFTER))
-    beyond = len(path.rounds) - verdict.rounds - verdict.horizon
-    if beyond > 0:
-        late = f"This crash comes {counted(beyond, 'round')} beyond the horizon"
-        return record, f"{words} {late}, and it {_chance(path.chances)}."
+    rounds_beyond = len(path.rounds) - verdict.rounds - verdict.horizon
+    if rounds_beyond > 0:
+        when = f"This crash comes {counted(rounds_beyond, 'round')} beyond the horizon"
+        return record, f"{words} {when}, and it {_chance(path.chances)}."
     return record, f"{words} {crash_words(path.chances, verdict, task)}"
 
 
@@ -222,6 +226,7 @@ def _play_best(record: Record, prepared: PreparedStep, task: Direction, rounds: 
         here, origin = decision.state.agent(AVATAR).head, start.agent(AVATAR).head
         return max(safest, key=lambda each: math.dist(start.arena.task(here, each)[-1], origin))
 
+    # Only the adversaries play at random. `play_best_after` makes the avatar's choices.
     players = [SCRIPTED["random"]] * len(record.players)
     unshielded = prepared.controls._replace(shielded=frozenset())
     match = Match(record, players, {}, unshielded, draw_after=start.round + rounds)
@@ -231,7 +236,8 @@ def _play_best(record: Record, prepared: PreparedStep, task: Direction, rounds: 
 def _letters(state: State, moves: tuple[Direction | None, ...]) -> str:
     """Write a round's moves as a replay does. An agent without a move takes its first way."""
     letters = ""
-    for seat, way in enumerate((*moves, *[None] * (len(state.agents) - len(moves)))):
+    for seat in range(len(state.agents)):
+        way = moves[seat] if seat < len(moves) else None  # A crash cuts the moves short.
         agent = state.agents[seat]
         if agent and not state.ending:
             way = way or ways(state.arena, agent)[0]
