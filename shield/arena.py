@@ -67,7 +67,7 @@ class Arena:
     Args:
         rows: The map, from top to bottom. Each row is a string with `#` for wall, and `.` or a
             space for floor. A row may also be a list or an array with 1 or True for wall, and 0 or
-            False for floor. A short row ends in wall, and everything outside the map is wall.
+            False for floor. A short row is padded with wall, and all around the map is wall.
         robots: True for an arena of robots, and False for one of snakes.
 
     Attributes:
@@ -238,7 +238,7 @@ def _largest_connected(floor: set[Tile]) -> list[Tile]:
 
 def _exits_of(tiles: Iterable[Tile]) -> dict[Tile, tuple[Direction, ...]]:
     """Return, for each of the tiles, the directions that lead to another of them."""
-    floor = dict.fromkeys(tiles)
+    floor = dict.fromkeys(tiles)  # Unlike a set, a dict keeps the order of the tiles.
     return {
         (x, y): tuple([way for way, (dx, dy) in OFFSET.items() if (x + dx, y + dy) in floor])
         for x, y in floor
@@ -248,14 +248,13 @@ def _exits_of(tiles: Iterable[Tile]) -> dict[Tile, tuple[Direction, ...]]:
 def _wall_up_dead_ends(exits: dict[Tile, tuple[Direction, ...]]) -> None:
     """Remove each tile with fewer than two exits, in place, until no such tile is left."""
     dead_ends = [tile for tile, ways in exits.items() if len(ways) < 2]
-    for (
-        tile
-    ) in dead_ends:  # Removing a tile may make its neighbour a dead end, which joins the list.
+    # Removing a tile may make its neighbour a dead end, which joins the list during the loop.
+    for tile in dead_ends:
         for way in exits.pop(tile):
-            before = neighbour(tile, way)
-            exits[before] = tuple(other for other in exits[before] if other != OPPOSITE[way])
-            if len(exits[before]) == 1:
-                dead_ends.append(before)
+            adjacent = neighbour(tile, way)
+            exits[adjacent] = tuple(other for other in exits[adjacent] if other != OPPOSITE[way])
+            if len(exits[adjacent]) == 1:
+                dead_ends.append(adjacent)
 
 
 def _is_decision_tile(ways: tuple[Direction, ...], robots: bool) -> bool:

@@ -25,7 +25,7 @@ _PLAIN_FORMS = dict.fromkeys(SPACES, " ") | dict.fromkeys(INVISIBLE, "")
 
 
 def read_text(path: str | os.PathLike[str], *, replace_undecodable: bool = False) -> str:
-    """Return the text of a file, with a line feed at the end of each line.
+    """Return the text of a file, with each kind of line end turned into a line feed.
 
     Args:
         path: The file to read. It may be in UTF-8, UTF-16 or UTF-32.
@@ -77,6 +77,7 @@ def _decode(data: bytes, replace_undecodable: bool) -> str:
     if encoding.startswith("utf-8"):
         # The handler "surrogateescape" turns a stray byte A0 into U+DCA0, so we can find it again.
         text = data.decode(encoding, "surrogateescape").replace("\udca0", "\u00a0")
+        # The other stray bytes are put back and decoded again, which turns them into U+FFFD.
         return text.encode("utf-8", "surrogateescape").decode("utf-8", "replace")
     return data.decode(encoding, "replace")
 

@@ -1,5 +1,8 @@
 """Reads and writes behaviours, which stand in a file of their own or inside a scenario.
 
+A *behaviour* says how an adversary chooses. It gives each direction on a tile a weight, and a
+direction with twice the weight is taken twice as often.
+
 JSON has only strings as keys, so the behaviour `{(1, 3): {"up": 2}}` is `{"1,3": {"up": 2}}` there.
 """
 
@@ -77,8 +80,8 @@ def _by_direction(key: str, ways: dict[str, float]) -> dict[Direction, float]:
     for name, weight in ways.items():
         way = next((way for way in DIRECTIONS if way == normalised_direction(name)), None)
         if way is None:
-            place = repr(f"{key}.{name}")[1:-1][:60]  # This escapes control characters.
-            raise InvalidInput(f"{place}: expected 'up', 'right', 'down' or 'left'")
+            escaped = repr(f"{key}.{name}")[1:-1]  # `repr` escapes control characters.
+            raise InvalidInput(f"{escaped[:60]}: expected 'up', 'right', 'down' or 'left'")
         if way in weights:
             raise InvalidInput(f"{key}: the direction {way} is listed twice")
         weights[way] = weight

@@ -31,10 +31,12 @@ _TYPICAL_KEYS = {
     "lesson": {"title", "steps"},
     "agent": {"weights", "episodes"},
 }
-"""A file without a `kind` is of the first kind that shares a key with it, or else a behaviour."""
+"""These keys identify a file that does not name its `kind`. The first kind with one of its keys in
+the file is taken. A file with none of these keys is taken to be a behaviour."""
 
 _START_OF_AN_OBJECT = re.compile(r"^\{|\{\s*\"")
-"""This also finds an object below a comment, so that the user is told about the comment."""
+"""This tells JSON from a map. It also matches an object that does not start the file. So JSON with
+a comment at the top gets the error "JSON has no comments", and is not read as a map."""
 
 _LISTS_ON_ONE_LINE = "moves", "players"
 """The items of these lists are so short that a line for each would only lengthen the file."""
@@ -148,6 +150,7 @@ def _laid_out(key: str, value: object) -> str:
 
 def _message_for(fault: ErrorDetails) -> str:
     """Turn one of pydantic's errors into a message such as "adversaries[0].body: missing"."""
+    # Pydantic adds the step "[key]" if the fault is in a key of a dict, and not in its value.
     steps = [step for step in fault["loc"] if step != "[key]"]
     place = "".join(f"[{step}]" if isinstance(step, int) else f".{step}" for step in steps)
     # A key is the user's text, so it may be very long or hold control characters.

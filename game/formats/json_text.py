@@ -15,6 +15,7 @@ from shield import InvalidInput
 from shield.text_files import plain_spaces
 
 _STRING_OR_REST = re.compile(r'(?P<string>"(?:[^"\\]|\\.)*+"?)|[^"]+', re.DOTALL)
+"""This matches a JSON string, even one without its closing quote, or the text between strings."""
 
 _MOST_VALUES = 1_000_000
 """A larger file is refused before it is parsed. The longest replay has fewer values, and so has a

@@ -39,6 +39,8 @@ _VALUE_OF_VERSION_1 = re.compile(
     r"|games|trials|(?:un)?shielded crashes(?: alone)?)\})"
 )
 
+# Each of these two keys takes two types of value. A `Discriminator` picks the type first, so that
+# pydantic reports the error for that type only, and not one error for each type.
 _Moment = Annotated[
     Annotated[str, Tag("file")] | Annotated[ScenarioDocument, Tag("moment")],
     Discriminator(lambda value: "moment" if isinstance(value, dict) else "file"),
@@ -78,14 +80,46 @@ class Play(Document):
 
 
 class Learn(Document):
-    """A step that shows two learners, and how far their training is to have come."""
+    """A step that shows two learners, of which one trains with a shield and one without.
+
+    Attributes:
+        stage: "watch" shows their first games slowly, "train" finishes the training at full speed,
+            and "alone" then tests them without a shield.
+        informed: True if the shield gives its learner a penalty for each way that it blocks.
+    """
 
     stage: Literal["watch", "train", "alone"]
     informed: bool = False
 
 
 class LessonStep(Document):
-    """One step of a lesson, as its file gives it."""
+    """One step of a lesson, as its file gives it. docs/teaching.md has the details of each key.
+
+    Attributes:
+        caption: The step's text.
+        ask: A question that comes before the caption.
+        answer: The direction that answers the question correctly.
+        title: A heading, which makes the step a page without a board.
+        scenario: A new position. Without one, the step continues from the last board.
+        horizon: A new horizon for the shield.
+        delta: A new delta for the shield.
+        threshold: A new threshold for the shield.
+        forever: Switches the shield's setting Forever on or off.
+        moves: Rounds to play, written as in a replay.
+        play: Rounds for computer players, after the `moves`.
+        why: The direction whose likeliest crash is drawn on the board.
+        tree: The direction whose risk is drawn as a tree of the adversaries' choices.
+        run: The direction that is played many times, to count its crashes.
+        reach: True to tint the tiles that the shield's model covers.
+        whereabouts: True to shade the tiles where the adversaries may go.
+        program: Texts that pick the lines of the PRISM program to show.
+        try_rounds: How many rounds beyond the crossing a reader's try looks for a crash.
+        learn: Shows two learners in place of the board.
+        show: The optional things to show, from this step until the next one with this key.
+        bars: True to draw the risks as bars.
+        adjust: The settings that get a slider.
+        marks: What the step points at on the board.
+    """
 
     caption: _Words
     ask: _Words | None = None
@@ -134,8 +168,8 @@ class Lesson(NamedTuple):
         apples: True if the boards keep the apples of their scenarios.
         steps: The steps, in order.
         version: The version of the file's format.
-        outdated: A notice for each place where version 1 means something else than it would today,
-            with the index of the step.
+        outdated: For a file of version 1, the places that a later version would read differently.
+            Each is the index of a step and a notice.
     """
 
     path: Path
@@ -161,7 +195,8 @@ class Lesson(NamedTuple):
     def following(self) -> Path | None:
         """Return the file of the next built-in lesson, or None if no lesson follows this one."""
         paths = [path.resolve() for path in built_in_lessons().values()]
-        return dict(pairwise(paths)).get(self.path.resolve())
+        next_after = dict(pairwise(paths))
+        return next_after.get(self.path.resolve())
 
     def player(self, name: str) -> str:
         """Return a player's name unchanged, or the absolute path of an agent's file."""
@@ -231,7 +266,8 @@ def _upgrade_caption(step: LessonStep) -> list[str]:
     parts = _VALUE_OF_VERSION_1.split(step.caption)
     between_values = parts[::2]
     has_double_brace = "{{" in step.caption or "}}" in step.caption
-    # Version 1 refused any other word in braces, so such a caption was written for today's rule.
+    # Version 1 refused a caption with an unknown word in braces. So the author of such a caption
+    # meant today's syntax and only left out the version, and the caption is not rewritten.
     was_refused = any(re.search(r"\{[^{}]*}", part) for part in between_values)
     if was_refused or not has_double_brace:
         return []
@@ -245,8 +281,10 @@ def _upgrade_agent_paths(step: LessonStep, lesson: Lesson) -> list[str]:
 
     Version 1 looked for an agent's file in the working folder, and not in the lesson's folder.
     """
+    if not step.play:
+        return []
     notices = []
-    for role in ("avatar", "adversary") if step.play else ():
+    for role in "avatar", "adversary":
         name = getattr(step.play, role)
         if name in _NAMED_PLAYERS or not os.path.isfile(name):
             continue

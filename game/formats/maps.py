@@ -63,14 +63,14 @@ def length_and_adversaries(
     Raises:
         InvalidInput: A choice is no whole number, or is out of range.
     """
-    usual = BUILT_IN.get(source, BuiltIn(source))
+    usual = BUILT_IN.get(source, BuiltIn(about=source))  # A map's file gets the class's defaults.
     length = usual.length if length is None else length
     adversaries = usual.adversaries if adversaries is None else adversaries
     length = whole("length", length, 1, MAX_LENGTH)
     return length, whole("adversaries", adversaries, 1, MAX_ADVERSARIES)
 
 
-class _ReadArena(Arena):
+class _ArenaWithNotices(Arena):
     """An arena that keeps the notices from reading its map, until they can be shown."""
 
     def __init__(self, drawn: DrawnMap, *, robots: bool) -> None:
@@ -99,7 +99,7 @@ class DrawnMap(NamedTuple):
                 wrong assumption is a likely cause.
         """
         try:
-            return _ReadArena(self, robots=robots)
+            return _ArenaWithNotices(self, robots=robots)
         except InvalidInput as error:
             advice = [self._advice_on_robots()] if isinstance(error, NoCrossing) else []
             cause = "; ".join([str(error), *advice])
@@ -118,7 +118,7 @@ class DrawnMap(NamedTuple):
     def _advice_on_robots(self) -> str:
         """Say whether robots could play on this map, on which snakes cannot."""
         try:
-            require_start(Board(Arena(self.rows, robots=True), length=1), False)
+            require_start(Board(Arena(self.rows, robots=True), length=1), forever=False)
         except InvalidInput:
             return "it has too little connected floor even for robots, so draw a larger one"
         return "robots (length 1) can play on it, with --length 1"
@@ -132,7 +132,7 @@ def load_arena(source: str, *, robots: bool, walls: str | None = None) -> Arena:
 
 
 def arena_of_rows(rows: tuple[str, ...], *, robots: bool, walls: str | None = None) -> Arena:
-    """Return the arena for rows that a program has passed, as in the environment's `map`.
+    """Return the arena for rows that a program passes, such as a Gymnasium environment's `map`.
 
     Rows of only `#`, `.` and spaces mean what they mean to `Arena`, so every space is floor. Any
     other rows are read like those of a scenario, and so are all rows if `walls` is given.
@@ -140,7 +140,7 @@ def arena_of_rows(rows: tuple[str, ...], *, robots: bool, walls: str | None = No
     if set("".join(rows)) <= set("#. "):
         if walls is None:
             return Arena(rows, robots=robots)
-        # An occupancy grid has already been turned into `#` and `.`, so its `walls` must follow.
+        # Rows of 1 and 0 arrive here as `#` and `.`, so `walls` is translated in the same way.
         walls = _checked_walls(walls).replace("1", "#").replace("0", ".")
     return map_of_rows(list(rows), walls).arena(robots=robots)
 
@@ -219,7 +219,7 @@ def _is_mostly_lost(rows: tuple[str, ...]) -> bool:
 
 def assumptions_of(arena: Arena) -> tuple[str, ...]:
     """Return the notices from reading an arena's map. An arena made in code has none."""
-    return arena.notices if isinstance(arena, _ReadArena) else ()
+    return arena.notices if isinstance(arena, _ArenaWithNotices) else ()
 
 
 def map_notices(arena: Arena, horizon: int | None) -> Iterator[str]:

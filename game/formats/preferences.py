@@ -37,4 +37,5 @@ def save_preferences(choices: Mapping[str, object]) -> None:
 
 
 def _path() -> Path:
+    """Return the path of the file. Raise RuntimeError if the home folder cannot be found."""
     return user_config_path("shielded-snake", appauthor=False) / "settings.json"

@@ -115,7 +115,7 @@ def load_replay(path: Path) -> Record:
             scenario = scenario_from_document(document.start, path.parent)
             if scenario.apples is None:
                 raise InvalidInput("avatar.apples: missing")
-        start = scenario.state(random.Random(0))  # The apples are given, so nothing is drawn.
+        start = scenario.state(random.Random(0))  # The apples are given, so none is random.
         if len(document.players) != len(start.agents):
             found = len(document.players)
             raise InvalidInput(f"players: expected {len(start.agents)} names, not {found}")
@@ -198,8 +198,9 @@ def replay_round(
         if agent:
             if must_decide(state.arena, agent):
                 key = state.round, seat
-                wanted = blocked.pop(key) if blocked.get(key) in possible else None
-                choices.append(Choice(seat, _DIRECTION_OF[letter], wanted))
+                # An entry for an impossible way stays in `blocked`, for the caller to report.
+                blocked_task = blocked.pop(key) if blocked.get(key) in possible else None
+                choices.append(Choice(seat, _DIRECTION_OF[letter], blocked_task))
             state = rules.move(state, seat, _DIRECTION_OF[letter])
     moves = tuple(map(_DIRECTION_OF.get, letters))
     return PlayedRound(moves, tuple(choices), controls, rules.end_round(state, draw_after))

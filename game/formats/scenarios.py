@@ -90,7 +90,7 @@ class Scenario:
     settings: Settings
 
     def state(self, rng: random.Random) -> State:
-        """Return the state from which a game starts. Missing apples are drawn with `rng`."""
+        """Return the state from which a game starts. If it has no apples, `rng` places them."""
         situation = self.situation
         agents = (situation.avatar, *filter(None, situation.adversaries))
         apples = self.apples or draw_apples(situation.arena, agents, rng)
@@ -143,7 +143,8 @@ def scenario_from_document(document: ScenarioDocument, folder: Path) -> Scenario
         drawn = _map_of(source, folder, document.walls)
     place = f"map: {map_name(source, folder)}" if isinstance(source, str) else "map"
     if _x_may_count_the_indentation(drawn):
-        with suppress(InvalidInput):  # If the bodies do not fit in that way, x does not count it.
+        # First take x to count the indentation. If the scenario does not fit, read it as usual.
+        with suppress(InvalidInput):
             return _scenario_on(drawn.with_margin(), place, document, settings)
     return _scenario_on(drawn, place, document, settings)
 
@@ -151,8 +152,9 @@ def scenario_from_document(document: ScenarioDocument, folder: Path) -> Scenario
 def _x_may_count_the_indentation(drawn: DrawnMap) -> bool:
     """Tell whether a scenario on this map may have been written for the first release.
 
-    That release read indentation as floor, and so counted it in x. It then kept only the largest
-    part of the floor. So an indented map worked if it had more floor than indentation.
+    That release read indentation as a strip of floor to the left of the map, and so counted it in
+    x. It then kept only the largest connected part of the floor. If the strip was the smaller part,
+    it was discarded, and the indented map worked.
     """
     indentation_tiles = drawn.margin * len(drawn.rows)
     floor_tiles = "".join(drawn.rows).count(".")
