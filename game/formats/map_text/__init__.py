@@ -104,6 +104,8 @@ def _is_drawn_with_digits(
     # Named digits side by side may have short rows, which only a drawing allows.
     if named_walls and separator == "" and not table.is_rectangle(lines, separator, named_walls):
         return True
+    if named_walls and separator == " " and table.spaces_are_floor(lines, named_walls):
+        return True
     if border_wall is None:
         return False
     is_spreadsheet = border_wall.isdigit() and separator in (",", ";", "\t")

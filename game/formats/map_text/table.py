@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import csv
 import re
+from collections import Counter
 from functools import lru_cache
 from typing import NamedTuple
 from unicodedata import normalize
@@ -91,6 +92,28 @@ def is_rectangle(lines: list[Line], separator: str, named_walls: str | None) -> 
     except InvalidInput:
         return False
     return True
+
+
+def spaces_are_floor(lines: list[Line], named_walls: str) -> bool:
+    """Tell whether the spaces between named digits are floor, as in `1  11`, and no separators.
+
+    A table that is separated by spaces cannot have empty cells. So its rows form a rectangle, and
+    it needs a number for its floor. A table that has such a number but lacks some cells is left to
+    `read`, which refuses it.
+    """
+    if len(named_walls) > 1:  # The wall may be a number such as -1, which no drawing can hold.
+        return False
+    rows_with: Counter[str] = Counter()
+    for line in lines:
+        if _are_numbers(_cells(line.text, " ")):
+            not_walls = " ".join(cell for cell in line.text.split() if cell.strip(named_walls))
+            rows_with.update(set(filter(_NUMBER.fullmatch, _cells(not_walls, " "))))
+    # Any other number than 0 may be a mark, if just one row has it.
+    if "0" in rows_with or any(count > 1 for count in rows_with.values()):
+        return False
+    # A drawing's top or bottom, `11111`, is one cell. `is_rectangle` would skip it as a heading.
+    has_solid_wall = any(re.fullmatch(f"{named_walls}{{3,}}", line.text.strip()) for line in lines)
+    return has_solid_wall or not is_rectangle(lines, " ", named_walls)
 
 
 def _rows_of_tiles(

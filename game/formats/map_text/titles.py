@@ -42,6 +42,9 @@ _LEAST_FLOOR_SHARE = 1 / 8
 """A character is floor in a sketch if it is in most lines and has more than this share of the text.
 The share keeps out the letters of a long comment: `e` makes up about an eighth of English."""
 
+_MOST_MARKS_IN_A_ROW = 2
+"""A Berkeley row of another width than the map may have this many marks. A ruled line has more."""
+
 _LEVEL_NUMBER_SHARE = 1 / 2
 """The number of a level, between two mazes, is shorter than this share of the map's width. A longer
 line may be a row that has a digit for a mark."""
@@ -106,9 +109,21 @@ def _sure_rows(lines: list[Line], legend: Legend) -> set[int]:
         tiles = {*legend.walls, *legend.floor, *GAPS}
         floor = {tile for tile in legend.floor if not tile.isdigit()}
         sure = {each.number for each in lines if set(each.text) <= tiles and set(each.text) & floor}
+    if legend is BERKELEY:
+        sure |= {line.number for line in lines if _is_berkeley_row_with_marks(line.text)}
     if legend is BERKELEY or legend.is_named:
         sure |= _rows_by_width(lines, legend)
     return sure
+
+
+def _is_berkeley_row_with_marks(text: str) -> bool:
+    """Tell a row like `.-.` from a label like `v1.2` or `.----.`, whatever the map's width is.
+
+    Berkeley's format reads any character as floor, so a mark alone does not make a line a label.
+    """
+    marks = [tile for tile in text if tile not in (*BERKELEY.walls, *BERKELEY.floor, *GAPS)]
+    is_writing = has_word(text) or re.search("[0-9#]", text) is not None
+    return "." in text and len(marks) <= _MOST_MARKS_IN_A_ROW and not is_writing
 
 
 def _rows_by_width(lines: list[Line], legend: Legend) -> set[int]:

@@ -41,6 +41,8 @@ ONCE_LOST = {
     "floor that is nearly all at the edge": [45556, 48179, 67041],
     "an indented list with a row of spaces inside": [64785],
     "a title that numbers the columns": [57132],
+    "a Berkeley row with a mark, of another width than the map": [62358],
+    "named digits with spaces for floor": [67549],
 }
 """The seeds of maps that a release read rightly, and that the long check once found lost."""
 
@@ -49,3 +51,24 @@ ONCE_LOST = {
 def test_maps_that_a_release_read_stay_readable(kind, tmp_path):
     for file in map(generated_map, ONCE_LOST[kind]):
         assert is_the_same_map(read(file, tmp_path).rows, file.grid), file.text
+
+
+@pytest.mark.parametrize(
+    ("text", "walls", "rows"),
+    [
+        ("P-./.%/.Q", None, ".../.#/.."),
+        (".Q-/.%%../.P...", None, ".../.##../....."),
+        ("v1.2/%%%%%/%.P.%/%%%%%/.----.", None, "#####/#...#/#####"),
+        ("11111/1 g 1/1 1 1/1ag 1/11111", "1", "#####/#...#/#.#.#/#...#/#####"),
+        ("1 1 1 1 1/1 g a g 1/1   1   1/1       1/1 1 1 1 1", "1", "#####/#...#/#.#.#/#...#/#####"),
+        ("1 1 1 1/1 11 11 1/1 1 1 1", "1", "####/#..#/####"),
+    ],
+)
+def test_close_relatives_of_the_lost_maps_are_told_apart(text, walls, rows, tmp_path):
+    (tmp_path / "map.txt").write_text(text.replace("/", "\n"), encoding="utf-8")
+    assert "/".join(load_map("map.txt", tmp_path, walls).rows) == rows
+
+
+def test_a_table_with_named_walls_that_lacks_a_cell_is_not_taken_for_a_drawing():
+    with pytest.raises(InvalidInput, match="row 1: expected 4 cells"):
+        map_of_rows(["1 1 1 1", "1 0 1", "1 1 1 1"], "1")
