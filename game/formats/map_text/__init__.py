@@ -1,11 +1,11 @@
 """Reads the text of a map file, and gives rows of `#` for wall and `.` for floor.
 
 A map is either a *drawing*, which has a character for each tile, or a *table*, which has a number
-for each tile. `read_map` applies the following rules in order. Each rule names its module.
+for each tile. `read_map` applies the following rules. Each rule names its module.
 
 1. A Moving AI header (`height 7`, `width 9`) is taken off the top. (`moving_ai`)
 2. The map is a table if most of its lines are numbers. A table is read by `table`, and then only
-   rule 8 applies to it.
+   rule 8 applies to it. A drawing may use digits too, so this rule first asks rule 3 about those.
 3. The *legend* of a drawing says which characters are wall. It is the first of these that exists:
    a. the characters that the user names with `--walls`;
    b. the character that forms a closed border around the map; (`border`)
@@ -13,8 +13,8 @@ for each tile. `read_map` applies the following rules in order. Each rule names 
 4. Titles and comments above and below the drawing are skipped. (`titles`)
 5. Each character becomes wall or floor. Rare marks, such as a start, are floor. A character that
    the legend cannot explain is refused, and the user is asked for `--walls`. (`legend`)
-6. Separators, uneven indentation, tabs and spacing are removed, so that each tile is one character
-   and the rows stand under each other. (`alignment`)
+6. Separators (`#,.,#`), spacing (`# . #`), uneven indentation and tabs are removed, so that each
+   tile is one character and the rows stand under each other. (`alignment`)
 7. A space inside a row is floor. A space at the edge of the map is floor if it joins the floor
    inside. Other spaces and blank lines are dropped. (`edges`)
 8. The rows must have the size that a header promised, and must not be two maps. (`moving_ai`,
@@ -23,10 +23,12 @@ for each tile. `read_map` applies the following rules in order. Each rule names 
 `drawing` runs rules 4 to 7. A rule that has to assume something appends a sentence to `notices`,
 which the user is shown.
 
-The rules are frozen in both directions. Users have stored maps that rely on each of them, and
-`tests.long.map_releases` checks that none of those maps is lost. A map that the rules cannot read
-gets `--walls`, not another rule. The thresholds in these modules are judgements and were not fitted
-to data. The comment on each says which two kinds of file it tells apart.
+Do not remove a rule: users have stored maps that rely on each, and `tests.long.map_releases` looks
+for maps that a release read and today's code does not. Do not add one either: a map that the rules
+cannot read needs `--walls`.
+
+The thresholds in these modules are judgements and were not fitted to data. The comment on each says
+which two kinds of file it tells apart.
 """
 
 from __future__ import annotations
@@ -59,7 +61,7 @@ def read_map(
         return Reading([line.with_text("." * len(line.text)) for line in lines])
 
     header, lines = moving_ai.split_off_header(lines)
-    body = filled(lines)[: header.height]
+    body = filled(lines)[: header.height]  # Without a height, these are all non-blank lines.
     format_legend = legend_of_format(body, may_be_moving_ai=bool(header.lines) or suffix == ".map")
     border_wall = border.wall_of_closed_border(lines, format_legend)
 
@@ -72,6 +74,8 @@ def read_map(
         blank_lines.require_one_map(reading.rows, notices)
         return reading
 
+    # This stays true if `--walls` replaces the legend, because the header's size still holds.
+    # In any other format, the lines that looked like a header are only a title.
     is_moving_ai = format_legend is MOVING_AI and border_wall is None
     note_skipped(header.comments if is_moving_ai else header.lines, notices)
     legend = format_legend
@@ -101,7 +105,7 @@ def _is_drawn_with_digits(
     """
     if named_walls and not re.search("[0-9]", named_walls):
         return True
-    # Named digits side by side may have short rows, which only a drawing allows.
+    # Digits side by side, as in `1001`, can be read either way. Only a drawing may have short rows.
     if named_walls and separator == "" and not table.is_rectangle(lines, separator, named_walls):
         return True
     if named_walls and separator == " " and table.spaces_are_floor(lines, named_walls):

@@ -58,8 +58,9 @@ def _evenly_indented(lines: list[Line], notices: list[str]) -> list[Line]:
     if len(indents) == 1 or len(rows) < 3 or differ_in_width:
         return lines
 
-    # The leading spaces may also be floor. The signs are that they complete a rectangle, or that a
-    # row which is open at one end has spaces for floor inside.
+    # The leading spaces may be floor instead, and then nothing must move. One sign of that is that
+    # they make all lines equally long. Another is a row like `# #.`, which has a space for floor
+    # and lacks a wall at one end.
     has_tabs = "\t" in "".join(indents)
     is_rectangle = len({len(row.text) for row in rows}) == 1 and not has_tabs
     has_open_row = any(" " in body and not body[0] == body[-1] == "#" for body in bodies)
@@ -95,6 +96,7 @@ def _without_tabs(lines: list[Line], notices: list[str]) -> list[Line]:
         expansions.add(tuple(line.text.expandtabs(size) for line in tabbed))
         expansions.add(tuple(line.text.replace("\t", " " * size) for line in tabbed))
     width = most_common_length(row.end for row in filled(lines) if "\t" not in row.text)
+    # If every row has a tab, `width` is 0. The rows then only have to match the first of them.
     fitting = [
         texts
         for texts in expansions
@@ -123,8 +125,8 @@ def _without_spacing(lines: list[Line]) -> list[Line] | None:
         if sum(map(_visible, unspaced)) < sum(map(_visible, lines)):
             continue  # Some tile stands between the columns of this spacing.
         top_wall_share = _visible(rows[0]) / len(range(left, right, spacing))
-        has_floor_left = any(" " in line.text.strip() for line in unspaced)
-        is_walled_map = top_wall_share >= _LEAST_TOP_WALL_SHARE and has_floor_left
+        still_has_floor = any(" " in line.text.strip() for line in unspaced)
+        is_walled_map = top_wall_share >= _LEAST_TOP_WALL_SHARE and still_has_floor
         return unspaced if has_dots or is_walled_map else None
 
     # The spacing may be uneven, if no two tiles touch and all rows have equally many.

@@ -1,4 +1,4 @@
-"""Rule 8: a blank line between two rows is skipped, unless it parts two closed mazes."""
+"""Rule 8: a blank line between two rows is skipped, unless it separates two closed mazes."""
 
 from __future__ import annotations
 
@@ -18,10 +18,10 @@ def require_one_map(rows: list[Line], notices: list[str]) -> None:
         notices: A list to which the notice is appended.
     """
     jumps = [below.number - above.number for above, below in pairwise(rows)]
-    # A double-spaced file has a blank line after every row, so only a larger jump parts it.
+    # A double-spaced file has a blank line after every row, so only a larger jump divides it.
     usual_jump = min(jumps, default=1)
     cuts = [y for y, jump in enumerate(jumps, start=1) if jump > usual_jump]
-    texts = [row.text or "#" for row in rows]
+    texts = [row.text or "#" for row in rows]  # An empty row is all wall.
     blocks = [texts[start:end] for start, end in pairwise([0, *cuts, len(rows)])]
     for cut, (upper, lower) in zip(cuts, pairwise(blocks), strict=True):
         if _are_two_mazes(upper, lower):

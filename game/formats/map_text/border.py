@@ -41,7 +41,7 @@ def wall_of_closed_border(lines: list[Line], format_legend: Legend) -> str | Non
     if _is_ruled_out(candidate, lines, format_legend):
         return None
 
-    # A border around the format's own walls may be a corridor that leads round them.
+    # If the border encloses the format's walls, as in `~~#~~`, it may be the floor of an open map.
     enclosed = "".join(text for text in texts if candidate in (text[0], text[-1]))
     may_be_floor = candidate in _OFTEN_FLOOR or any(
         wall in enclosed for wall in format_legend.walls
@@ -56,6 +56,7 @@ def wall_of_closed_border(lines: list[Line], format_legend: Legend) -> str | Non
         is_plainly_the_wall = framed_lines >= unframed_lines and not may_be_floor
         return candidate if is_plainly_the_wall else None
 
+    # An empty row is all wall, and `is_closed` needs a tile in every row.
     if not is_closed([row.text or "#" for row in rows], "#"):
         return None
     if may_be_floor and not _has_plain_floor(rows, lines, candidate):
@@ -64,7 +65,7 @@ def wall_of_closed_border(lines: list[Line], format_legend: Legend) -> str | Non
 
 
 def _is_ruled_out(candidate: str, lines: list[Line], format_legend: Legend) -> bool:
-    """Tell whether a character cannot be a new kind of wall, whatever the border looks like."""
+    """Tell whether to keep the format's legend even if this character forms a closed border."""
     if candidate in ("#", "%", *format_legend.walls):
         return True
     if candidate == ".":

@@ -25,7 +25,8 @@ def read(lines: list[Line], legend: Legend, notices: list[str]) -> Reading:
     translated = legend.translate([(line, line.text) for line in lines], notices, doubtful)
     aligned = alignment.aligned(translated, notices)
     rows, margin = edges.without_spaces(aligned, is_berkeley=legend is BERKELEY, notices=notices)
-    # The margin serves scenarios whose x counts the file's columns. Alignment moves those columns.
+    # Older scenarios count the indentation in x, and the margin lets them add it back. That makes
+    # no sense if alignment has moved the tiles to other columns, so the margin is then 0.
     return Reading(rows, margin if aligned == translated else 0)
 
 

@@ -3,7 +3,8 @@
 A space between two tiles of a row is always floor. A space before or after a row, or a line of
 spaces, may be indentation or padding. It is floor only if it passes two tests:
 
-1. It was evidently typed as a tile. `_rows_among`, `_without_padding` and `_indentation` test that.
+1. It was evidently typed as a tile. `_without_stray_blanks`, `_without_padding` and
+   `_indentation` test that.
 2. It is connected to the floor inside the map. `_flood_edges` tests that.
 """
 
@@ -16,7 +17,7 @@ from shield import InvalidInput
 
 _REMEDY = "write floor at the border as '.'"
 
-_WIDEST_AISLE = 2
+_WIDEST_CORRIDOR = 2
 """Up to this many spaces after every row can be a corridor. More are a terminal's padding."""
 
 _LEAST_OPEN_ROWS_SHARE = 1 / 3
@@ -64,15 +65,16 @@ def without_spaces(
         The rows, and the number of columns of indentation that were taken off.
     """
     page = _Page.of(filled(lines))
-    rows = _rows_among(lines, page)
+    rows = _without_stray_blanks(lines, page)
     has_row_of_spaces = any(row.text.isspace() for row in rows)
-    width = page.typed_width if _has_right_aisle(rows, page, has_row_of_spaces) else page.right
+    width = page.typed_width if _has_right_corridor(rows, page, has_row_of_spaces) else page.right
     rows = [_without_padding(row, page, width) for row in rows]
     margin = _indentation(rows, page, width, has_row_of_spaces, is_berkeley, notices)
     typed_rows = [row.with_text(row.text[margin:]) for row in rows]
     rows = _flood_edges(typed_rows)
 
     widened = [row for row, typed in zip(rows, typed_rows, strict=True) if row.end > typed.end]
+    # A corridor down the left side adds floor to every row. Otherwise only the widened rows gained.
     opened = rows if margin < page.left else widened
     if opened:
         notices.append(
@@ -84,10 +86,10 @@ def without_spaces(
     return rows, margin
 
 
-def _rows_among(lines: list[Line], page: _Page) -> list[Line]:
+def _without_stray_blanks(lines: list[Line], page: _Page) -> list[Line]:
     """Drop the blank lines, except for those that were typed as a row of spaces."""
     drawn = filled(lines)
-    is_padded = page.typed_width - page.right > _WIDEST_AISLE
+    is_padded = page.typed_width - page.right > _WIDEST_CORRIDOR
     may_have_rows_of_spaces = page.has_spaces_for_floor or any(
         row.indent > page.left for row in drawn
     )
@@ -106,12 +108,12 @@ def _rows_among(lines: list[Line], page: _Page) -> list[Line]:
     return rows
 
 
-def _has_right_aisle(rows: list[Line], page: _Page, has_row_of_spaces: bool) -> bool:
+def _has_right_corridor(rows: list[Line], page: _Page, has_row_of_spaces: bool) -> bool:
     """Tell whether the spaces after the last visible column are floor, rather than padding."""
     if any(len(row.text) != page.typed_width for row in rows if row.text):
         return False
     rows_open_to_the_right = sum(row.end < page.right for row in filled(rows))
-    is_narrow = page.typed_width - page.right <= _WIDEST_AISLE
+    is_narrow = page.typed_width - page.right <= _WIDEST_CORRIDOR
     return has_row_of_spaces or (rows_open_to_the_right > 1 and is_narrow)
 
 
@@ -152,8 +154,9 @@ def _indentation(
     if doors >= 2 and spaces_may_be_floor:  # A corridor needs a way in and a way out.
         # A corridor is one tile wide, or as wide as the corridor down the right side.
         is_corridor = page.left in (1, width - page.right)
-        # A wider space is a hall if no corner marks where the map starts. Its right side must be
-        # drawn in full, or else a row's closing quote must show where the map ends.
+        # Wider spaces are floor too, on two conditions. Neither the first nor the last row reaches
+        # the first visible column, as the corner of an indented map would. And the map's right edge
+        # is certain, because every row reaches it or because the rows are a scenario's strings.
         has_left_corner = page.left in (rows[0].indent, rows[-1].indent)
         has_right_side = rows[0].listed or all(row.end == width for row in rows)
         if is_corridor or (has_right_side and not has_left_corner):
@@ -162,8 +165,9 @@ def _indentation(
             f"every row starts with {page.left} spaces, which could be indentation or floor; "
             f"remove the indentation, and {_REMEDY}"
         )
-    # One door is enough where a row of spaces leads into the spaces on the left. Those must be as
-    # wide as the ones on the right, or else a scenario's list must begin or end with that row.
+    # One door is enough where a row of spaces leads into the spaces on the left. This needs one
+    # more sign: the spaces on the left and on the right are equally wide, or the row of spaces is
+    # the first or the last in a scenario's list.
     list_ends_in_spaces = rows[0].listed and (rows[0].is_blank or rows[-1].is_blank)
     if doors and has_row_of_spaces and (page.left == width - page.right or list_ends_in_spaces):
         return 0
@@ -190,7 +194,8 @@ def _flood_edges(rows: list[Line]) -> list[Line]:
         for row in rows
     ]
     drawn = [y for y, row in enumerate(rows) if not row.is_blank]
-    # Nobody can play on a single tile. So if that is all, the floor must be the spaces around it.
+    # Nobody can play on a single tile. If the inside has no more floor than that, then all the
+    # spaces at the edge are taken for floor.
     has_inner_floor = sum(text.count(".") for text in texts) > 1
     spans_by_row = [_edge_spans(y, row) for y, row in enumerate(rows)]
 

@@ -23,7 +23,7 @@ Tiles = Sequence[str]
 ANYTHING = "(?s:.+)"
 START_AND_GOAL = "[SGEsge]"
 
-# The next five constants tell a mark from a second kind of wall. Raising one of the first four lets
+# The `_RARE` and `_MOST_MARKS` constants tell a mark from a second kind of wall. Raising one lets
 # more maps open without `--walls`, and turns more unknown walls into floor.
 _RARE_COUNT = 3
 """A character is rare if it occurs at most this often, however small the map is."""
@@ -34,8 +34,8 @@ _MOST_MARKS = 4
 _MOST_MARKS_SHARE = 1 / 4
 """Inside a closed border the wall is certain, so rare marks may have this share of the tiles."""
 _LEAST_FLOOR_SHARE = 1 / 6
-"""An unknown character needs more than this share of the tiles to be the floor. Half of a maze is
-floor, and less in a small one, which is mostly border."""
+"""An unknown character needs more than this share of the tiles to be the floor. The limit is low
+because a small maze is mostly border. In a large one, about half of the tiles are floor."""
 
 _MOST_LISTED = 12
 """A message lists at most this many characters."""
@@ -100,8 +100,8 @@ class Legend:
         Args:
             rows: Each row's line, and its characters or cells.
             notices: A list to which the marks are reported.
-            doubtful: The characters of skipped lines that may be rows after all, if this legend is
-                the wrong one. The error counts them too.
+            doubtful: The characters of lines that were skipped as titles but may be rows. They
+                serve only the error message, which counts the map's characters.
 
         Raises:
             InvalidInput: A row has a character that is neither wall nor floor.
@@ -154,7 +154,7 @@ MOVING_AI = Legend("@OTW", floor=".GSE")
 def legend_of_format(lines: list[Line], may_be_moving_ai: bool) -> Legend:
     """Choose the format whose walls occur in the most lines.
 
-    One occurrence is not enough, because `#` and `%` also start comments above other formats.
+    Lines are counted because a single `#` or `%` may just start a comment above another format.
     Moving AI's walls are letters that could be marks, so that format needs a header or its
     extension. It is ruled out where a row is plainly drawn with `#` or `%`.
     """

@@ -16,10 +16,10 @@ GAPS = ",; \t"
 """The characters that may stand between two tiles."""
 
 USUAL_MARKS = "SGEPo"
-"""The letters for a start, a goal, an end, Pac-Man and his capsules, which make no word."""
+"""The letters for a start, a goal, an end, Pac-Man and his capsules. `has_word` discounts them."""
 
 # These limits stop a huge file early. They leave room, beyond the largest map, for comments, for a
-# line of spaces after each row, and for numbers written like 1.000000000000000000e+00.
+# blank line below each row, and for numbers written like 1.000000000000000000e+00.
 _MOST_LINES = 4 * MAX_SIDE
 _LONGEST_LINE = 32 * MAX_SIDE
 
@@ -82,7 +82,10 @@ class Reading(NamedTuple):
 
 
 def lines_of_file(text: str) -> list[Line]:
-    """Number the lines of a file. Empty lines are left out, except for the file's last line."""
+    """Number the lines of a file. Empty lines are left out, except for the file's last line.
+
+    That line shows whether the file ends with a line end, which `moving_ai.require_size` asks.
+    """
     texts = text.split("\n")
     _require_size(len(texts) - texts.count(""), max(map(len, texts)))
     numbered = enumerate(texts[:-1], start=1)
@@ -126,8 +129,8 @@ def most_common_length(lengths: Iterable[int]) -> int:
 def has_word(text: str) -> bool:
     """Tell whether a text has a word, which is the main sign of a title.
 
-    A word is a run of three or more letters, among which are two different ones that are not usual
-    marks. So `Map` is a word, but `XXX`, `SFFG` and `PGoo` are not.
+    A word is a run of three or more letters. Apart from `USUAL_MARKS`, it must have at least two
+    different letters. So `Map` is a word, but `XXX`, `SFFG` and `PGoo` are not.
     """
     runs = re.finditer(r"[^\W\d_]{3,}", text)
     return any(len(set(run[0]) - set(USUAL_MARKS)) > 1 for run in runs)
@@ -163,7 +166,11 @@ def places_of(lines: Sequence[Line]) -> str:
 
 
 def note_skipped(lines: Iterable[Line], notices: list[str]) -> None:
-    """Tell the user that these lines were skipped as text. A scenario's row is refused instead."""
+    """Tell the user that these lines were skipped as text.
+
+    Raises:
+        InvalidInput: The lines are rows of a scenario's list, which must not be skipped.
+    """
     skipped = filled(lines)
     if not skipped:
         return

@@ -59,7 +59,7 @@ def _is_field(line: Line) -> bool:
 
 
 def rows_below(header: Header, lines: list[Line], notices: list[str]) -> list[Line]:
-    """Give the lines without the comments that follow as many rows as the header promised.
+    """Give the rows of the map. Any lines beyond the header's height are skipped as comments.
 
     Blank lines and the spaces around each row go too, since a space is no tile in this format.
     """
@@ -67,7 +67,7 @@ def rows_below(header: Header, lines: list[Line], notices: list[str]) -> list[Li
     surplus = rows[header.height :] if header.height else []
     tiles = {*MOVING_AI.walls, *MOVING_AI.floor, *GAPS}
     if any(set(line.text) <= tiles for line in surplus):
-        return rows
+        return rows  # A surplus line looks like a row, so `require_size` should refuse the file.
     note_skipped(surplus, notices)
     return rows[: len(rows) - len(surplus)]
 

@@ -28,7 +28,8 @@ from game.formats.map_text.lines import (
 from shield import InvalidInput
 
 _SEPARATORS = ";", "\t", ",", " ", ""
-"""A tie goes to the first, so `1,0;0,0` has decimal commas. The last is for digits side by side."""
+"""If two separators fit equally well, the earlier is used. So `1,0;0,0` is split at the semicolon,
+and its commas are decimal commas. The empty separator is for digits side by side."""
 
 _NUMBER = re.compile(r"[-+]?[0-9]{1,9}([.,][0-9]*)?([eE][-+]?[0-9]+)?")
 _TRUTH_VALUES = {"true": "1", "false": "0"}
@@ -41,7 +42,7 @@ _ROW_OF_A_DRAWING = re.compile(r"[#%]|\.\.|^[^0-9,;]{5,}$")
 _SAMPLE_LINES = 100
 _SAMPLE_CHARACTERS = 200
 
-_MOST_NUMBERS_OF_A_SIZE = 4
+_MOST_HEADING_NUMBERS = 4
 """A line above the table may give its size, or the x and y of a start and of a goal."""
 _SHORT_SHARE = 1 / 2
 """Such a line has less than this share of a row's cells. A longer one is taken for a row that has
@@ -148,9 +149,8 @@ def _cells(text: str, separator: str) -> list[str]:
         cells = text.split()
     elif separator == "":
         has_gaps = re.search(f"[{GAPS}]", text.strip())
-        has_drawn_wall = (
-            "#" in text or "%" in text
-        )  # `3%1` is a row of Berkeley's, with two agents.
+        has_drawn_wall = "#" in text or "%" in text  # `3%1` is a Berkeley row with two agents.
+        # Such a line stays one cell, so that it does not count as a row of numbers.
         cells = [text] if has_gaps or has_drawn_wall else list(text.strip())
     else:
         try:
@@ -197,7 +197,8 @@ def _without_headings(rows: list[_Row], named_walls: str | None, notices: list[s
     ]
     has_title = len(tile_rows) < len(rows)
     if named_walls and has_title:
-        # A title's underline may be as wide as the map, but has no cell of the rows with walls.
+        # An underline such as `====` may be as wide as the map, and so pass for a row. Keep only
+        # the rows that have a 0, or share some cell with a row that has a wall.
         walls = {named_walls, *named_walls}
         walled = [rows[y].cells for y in tile_rows if not walls.isdisjoint(rows[y].cells)]
         tiles = {"0"}.union(*walled)
@@ -212,11 +213,13 @@ def _without_headings(rows: list[_Row], named_walls: str | None, notices: list[s
 def _is_heading(cells: list[str], width: int, has_named_walls: bool) -> bool:
     """Tell whether cells are a title, the names or numbers of the columns, or the map's size."""
     used = [cell for cell in cells if cell]
-    # With named walls any cell may be floor. A full row is then tiles, unless it is a row of names.
-    if has_named_walls and len(used) == width and len(set(used)) < width:
+    # With named walls any cell may be floor, so a full row need not hold numbers. It differs from
+    # the names of the columns in that some cell occurs twice.
+    repeats_a_cell = len(set(used)) < len(used)
+    if has_named_walls and len(used) == width and repeats_a_cell:
         return False
-    is_width_and_height = len(used) == 2 < width and {"0", "1"}.isdisjoint(used)
-    is_far_too_short = len(cells) <= _MOST_NUMBERS_OF_A_SIZE and len(cells) < _SHORT_SHARE * width
+    is_width_and_height = len(used) == 2 and width > 2 and {"0", "1"}.isdisjoint(used)
+    is_far_too_short = len(cells) <= _MOST_HEADING_NUMBERS and len(cells) < _SHORT_SHARE * width
     # Where empty cells are the floor, a row may hold just one wall.
     are_tiles = _are_numbers(used) or used == ["1"]
     return is_width_and_height or is_far_too_short or _counts_up(used) or not are_tiles
@@ -250,6 +253,6 @@ def _rectangle(rows: list[_Row], notices: list[str]) -> list[_Row]:
 
 def _are_row_names(column: list[str]) -> bool:
     """Tell whether a column numbers or names the rows."""
-    # Just three different letters could be the marks S, G and E.
+    # It takes four names to tell, because three different letters could be the marks S, G and E.
     are_distinct = len(set(column)) == len(column) > 3
     return _counts_up(column) or (are_distinct and all(cell[:1].isalpha() for cell in column))

@@ -4,12 +4,13 @@
 
 1. It finds the lines of *text*, which are mainly those that have a word.
 2. It takes the longest run of other lines as the drawing.
-3. It trims *headings* off both ends of that run. These have no word and still are no rows, such as
-   `=====`, `7 7` or the frame of a banner.
+3. It trims *headings* off both ends of that run. These have no word and still are no rows. A
+   heading is a *label*, such as `=====` or `7 7`, or a part of the box around a title (a *banner*).
 4. It refuses the file if a line that would be skipped looks like a row.
 
 All steps look at a *sketch* of each line, so that they need not know the legend. In a sketch every
-wall is `#`. A floor character other than the dot, such as `_`, is `o`.
+wall is `#`. A character that is common enough to be the floor, such as `_`, is `o`. Dots and rare
+characters stay as they are.
 """
 
 from __future__ import annotations
@@ -72,8 +73,8 @@ def without_titles(lines: list[Line], legend: Legend, notices: list[str]) -> lis
     candidates = [list(run) for is_text, run in runs if not is_text]
     rows = max(candidates, key=lambda run: len(filled(run)), default=[])
 
-    # The bottom is trimmed like the top, with the file turned upside down.
-    for _ in "top", "bottom":
+    # Each pass trims the top and then turns the file upside down, so the second trims the bottom.
+    for _ in range(2):
         rows = _without_headings(rows, _lines_before(rows, sketches), width, sure_rows)
         if not filled(rows):
             return lines  # Nothing looks like a row. The legend will name a wrong character.
@@ -102,7 +103,7 @@ def _sketches(lines: list[Line], legend: Legend) -> list[Line]:
 
 
 def _sure_rows(lines: list[Line], legend: Legend) -> set[int]:
-    """Find the numbers of the lines that are rows because of what the legend says."""
+    """Give the numbers of the lines that this legend shows to be rows, even if they have a word."""
     sure = set()
     if legend in (BERKELEY, MOVING_AI):
         # A line of nothing but the format's own tiles is a row, unless it has no floor in it.
@@ -129,9 +130,10 @@ def _is_berkeley_row_with_marks(text: str) -> bool:
 def _rows_by_width(lines: list[Line], legend: Legend) -> set[int]:
     """Find the rows of a drawing in which any character may be floor, as with `--walls`.
 
-    Such a row is as wide as the map, and is not writing. If the user named the walls and the whole
-    file is one rectangle, that is enough. Otherwise a row must also hold a wall or some of the
-    map's floor, or start with spaces for floor.
+    Such a row is as wide as the map, and is not writing like `Level 3`. If the user named the walls
+    and the whole file is one rectangle, that is enough. Otherwise the line must also show one of
+    two signs: it holds a wall or the map's usual floor, or it starts further right than the map
+    and still ends at the map's right edge.
 
     Returns:
         The numbers of the lines that are rows.
@@ -140,6 +142,7 @@ def _rows_by_width(lines: list[Line], legend: Legend) -> set[int]:
     walled = [line for line in counted if any(wall in line.text for wall in legend.walls)]
     width = most_common_length(line.end for line in walled)
     counts = Counter("".join(without_gaps(line for line in walled if line.end == width)))
+    # A character that occurs only once is a mark, and not the usual floor.
     tiles = {*legend.walls, ".", *(tile for tile in counts if counts[tile] > 1)}
 
     def is_writing(text: str) -> bool:
@@ -151,7 +154,8 @@ def _rows_by_width(lines: list[Line], legend: Legend) -> set[int]:
         has_number = any(character.isdigit() for character in set(text) - set(legend.floor))
         return (has_word(text) or has_number) and (" " in text or tiles.isdisjoint(text))
 
-    # The rows with walls may all end in spaces for floor, so that a row of marks looks longer.
+    # `width` leaves out trailing spaces, but these may be floor. If some line has a visible tile in
+    # the last of their columns, as `   S` below `XX  ` has, then the width with them counts too.
     typed_width = most_common_length(len(line.text) for line in walled)
     widths = {width, typed_width} if any(line.end == typed_width for line in lines) else {width}
     as_wide = [line for line in lines if widths & {line.end, len(line.text)}]
@@ -225,10 +229,12 @@ def _is_banner_frame(line: Line, following: Line | None, texts_above: set[str], 
     # If the next line is a solid wall, the map has a top without this line.
     map_has_its_top = following is not None and _is_solid_wall(following)
     is_underline = bool(texts_above) and set(body) == {"#"}
-    if len(body) == width:
-        leads_to_underline = following is not None and set(following.text.strip()) == {"#"}
-        is_side_of_a_box = is_box_line(line) and leads_to_underline
+    if len(body) == width:  # The line could be the map's own top, so every sign is needed.
+        next_is_all_wall = following is not None and set(following.text.strip()) == {"#"}
+        is_side_of_a_box = is_box_line(line) and next_is_all_wall
         return repeats_a_line_above and map_has_its_top and (is_underline or is_side_of_a_box)
+    # A line of another width is a frame if it mirrors one above the title, or if it underlines the
+    # title and the map does not need it. A lone `#` below a comment is an empty line of comment.
     return repeats_a_line_above or (is_underline and (map_has_its_top or body == "#"))
 
 
@@ -273,15 +279,17 @@ def _require_no_row_among(skipped: list[Line], first_row: Line, width: int) -> N
 def _looks_like_a_row(text: str, width: int, map_has_its_top: bool) -> bool:
     """Tell whether a skipped line starts with a row. A remark may follow that row."""
     tiles = re.split(f"[^{_ROW_CHARACTERS}]", text)[0][:width]
-    starts_with_four_tiles = re.match("[#.].{2,}[#.]", tiles)  # The outer two are no marks.
-    if not starts_with_four_tiles:
+    # A row starts with a wall or a dot, and has another in its fourth column or later.
+    if not re.match("[#.].{2,}[#.]", tiles):
         return False
     has_floor = re.search("[ .o]", tiles) is not None
     walls = tiles.count("#")
-    has_another_width = len(tiles) < width or text.startswith(("#", "."), width)
-    if has_another_width:  # It may be a row of a second map. A boxed comment has only two walls.
+    is_wider = text[width : width + 1] in ("#", ".")
+    if len(tiles) < width or is_wider:
+        # It may be a row of a second map. A boxed comment has only two walls.
         return has_floor and walls > 2 and not has_word(text)
     # `#######` and `#     #` may be a banner, if the map is complete without them.
-    is_hollow = walls < 2 or (walls == 2 and text == tiles)
+    has_remark = text != tiles
+    is_hollow = walls < 2 or (walls == 2 and not has_remark)  # It has no wall between its ends.
     could_be_banner = "." not in tiles and (is_hollow or not has_floor)
     return not (could_be_banner and map_has_its_top)
