@@ -76,7 +76,7 @@ def test_no_figure_is_written_into_a_caption(name):
         ("risk", "This chance is called the risk"),
         ("crossing", "The dots mark crossings"),
         ("shield", "A shield is a safety guard"),
-        ("state", "A state is one snapshot"),
+        ("state", "We call one snapshot of the game a state"),
         ("model", "a model: a list of the states"),
         ("checker", "model checker. That is a tool"),
         ("storm", "the model checker Storm"),
