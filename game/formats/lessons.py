@@ -14,7 +14,7 @@ from typing import Annotated, Literal, NamedTuple
 
 from pydantic import Discriminator, Field, Tag, TypeAdapter
 
-from game.data import LESSONS
+from game.data import LESSONS, SCENARIOS
 from game.formats.documents import Document, read_with_version
 from game.formats.located import located
 from game.formats.scenarios import (
@@ -186,7 +186,8 @@ class Lesson(NamedTuple):
             return scenario_from_document(source, self.path.parent)
         built_in, beside = built_in_scenarios(), self.path.parent / source
         if source in built_in:
-            return load_scenario(source)
+            # A file of this name in the working folder has nothing to do with the lesson.
+            return load_scenario(SCENARIOS / f"{source}.json")
         if _LOOKS_LIKE_A_NAME.fullmatch(source) and not beside.is_file():
             names = ", ".join(built_in)
             raise InvalidInput(f"{source}: no such file, and the built-in scenarios are {names}")

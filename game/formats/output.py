@@ -43,9 +43,17 @@ def write_pieces(path: Path, pieces: Iterable[bytes]) -> None:
             with path.open("wb") as file:
                 file.writelines(pieces)
         else:
-            _write_and_rename(path.resolve(), pieces)
+            _write_and_rename(_link_target(path), pieces)
     except OSError as error:
         raise WriteFailure(f"{path}: cannot be written: {error.strerror}") from None
+
+
+def _link_target(path: Path) -> Path:
+    """Follow symbolic links, so that a link's target is replaced and not the link itself."""
+    try:
+        return Path(os.path.realpath(path, strict=True))  # This raises OSError for a loop of links.
+    except FileNotFoundError:
+        return path.resolve()
 
 
 def _write_and_rename(path: Path, pieces: Iterable[bytes]) -> None:

@@ -171,7 +171,7 @@ def _map_of(source: object, folder: Path, walls: str | None) -> DrawnMap:
         if "--walls" not in str(error):
             raise
         # The user of a lesson or of a dropped file has no command line on which to give the option.
-        raise InvalidInput(f'{error}; a scenario takes the same as its key "walls"') from None
+        raise InvalidInput(f'{error}; in a scenario, give that value as the key "walls"') from None
 
 
 def _scenario_on(

@@ -119,7 +119,9 @@ def prepare_steps(lesson: Lesson) -> list[PreparedStep | None]:
 
 def notices_of(lesson: Lesson, prepared_steps: list[PreparedStep | None]) -> list[str]:
     """Return warnings for the author of a lesson that opens: outdated keys and missing fonts."""
-    found = [(index, f'{words}; "version": 2 changes that') for index, words in lesson.outdated]
+    found = [
+        (index, f'{words}. To change that, write "version": 2') for index, words in lesson.outdated
+    ]
     for index, (step, prepared) in enumerate(zip(lesson.steps, prepared_steps, strict=True)):
         found += [(index, words) for words in _mistakes_tolerated_in_version_1(step, prepared)]
         about_fonts = font_notice(lesson, step)
@@ -156,7 +158,7 @@ def _mistakes_tolerated_in_version_1(
         yield f"program: {excerpts.not_found(step.program)}"
     if step.learn and step.learn.stage != "alone":
         for name in set(captions.names_in(step.caption)).intersection(captions.TEST_CRASH_NAMES):
-            yield f"caption: {{{name}}} has a value only in the stage alone"
+            yield f"caption: {{{name}}} has a value only in a step whose stage is 'alone'"
 
 
 def _prepare_board_step(

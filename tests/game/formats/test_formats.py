@@ -229,3 +229,9 @@ def test_a_saved_behaviour_has_a_version_and_comes_back(tmp_path):
     save_behaviour(path := tmp_path / "seen.json", behaviour, load_arena("fork", robots=False))
     assert json.loads(path.read_text())["version"] == 1
     assert READERS["behaviour.json"](path) == behaviour
+
+
+def test_a_loop_of_links_cannot_be_written(tmp_path):
+    (tmp_path / "loop").symlink_to("loop")
+    with pytest.raises(WriteFailure, match="cannot be written"):
+        write_file(tmp_path / "loop", "text")

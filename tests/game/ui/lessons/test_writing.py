@@ -20,6 +20,12 @@ HELLO = {"scenario": "gridworld", "caption": "Hello"}
 MANUAL = (ROOT / "docs/teaching.md").read_text(encoding="utf-8")
 
 
+def test_a_file_in_the_working_folder_does_not_hide_a_built_in_scenario(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    Path("gridworld").write_text("my notes")
+    assert prepare_steps(load_lesson("1"))
+
+
 def test_a_lecturer_writes_a_lesson_around_a_saved_moment(start, read, tmp_path):
     game = start(scenario="recalculation")
     game.step_to(1)
@@ -86,7 +92,7 @@ def test_a_wrong_lesson_is_refused_with_file_step_and_cause(change, message, wri
 
 def test_a_count_that_would_never_come_is_refused(write):
     step = {"learn": {"stage": "train"}, "caption": "{shielded crashes alone}"}
-    with pytest.raises(InvalidInput, match="has a value only in the stage alone"):
+    with pytest.raises(InvalidInput, match="has a value only in a step whose stage is 'alone'"):
         lesson(write(step), "numpy")
     assert lesson(write(step, version=1), "numpy")
 
