@@ -6,11 +6,12 @@ from typing import Any
 
 from shield.models.simulator.copying.copies import TrackedEnvironment, blank_copy, fill
 from shield.models.simulator.copying.freezing import Surroundings
-from shield.models.simulator.copying.placeholders import IgnoredValue
+from shield.models.simulator.copying.placeholders import ignored_value
 from shield.models.simulator.copying.states import State, Store
 from shield.models.simulator.description import Simulator
 from shield.models.simulator.guards.constants import Constants
 from shield.models.simulator.guards.global_state import GlobalState
+from shield.models.simulator.guards.twins import refuse_twins
 from shield.models.simulator.stepping import Stepper
 
 
@@ -65,16 +66,23 @@ class Context:
         self.real.read()
         return len(self._known_code) == self._searched_code_count
 
+    def require_independent_generators(self) -> None:
+        """Raise UnusableModel if steps have drawn from two generators that have the same seed."""
+        places = self.stepper.places_drawn_from
+        if len(places) > 1:
+            real = self.real.generators()
+            refuse_twins((place[0], real[place]) for place in sorted(places) if place in real)
+
     def copy_in(self, state: State) -> Any:
         """Return a new copy of the environment in a state, without its ignored attributes."""
         copy = blank_copy(self._env, self.constants.values)
         fill(copy, state.snapshot, self.constants.objects)
-        vars(copy).update({name: IgnoredValue(name) for name in state.ignored.names})
+        vars(copy).update({name: ignored_value(name) for name in state.ignored.names})
         return copy
 
     def _track_real(self) -> TrackedEnvironment:
         shared = self._global_recipes | self.constants.recipes_for_real()
-        surroundings = Surroundings(self._env, shared, self._known_code)
+        surroundings = Surroundings(self._env, shared, self._known_code, self.constants.real_memory)
         return TrackedEnvironment(surroundings, self._simulator, self._store)
 
     def _track_new_copy(self) -> TrackedEnvironment:

@@ -59,8 +59,11 @@ class SimulatedDynamics:
         """
         context = self._checked_context()
         self._has_stepped_copies = True
+        known_generators = len(context.stepper.places_drawn_from)
         try:
             transitions = context.stepper.transitions(state, self._action_numbers[action])
+            if len(context.stepper.places_drawn_from) > known_generators:
+                context.require_independent_generators()
         except BaseException:
             self._context = None  # the copy and its constants may be half changed
             raise
@@ -104,7 +107,7 @@ class SimulatedDynamics:
             self._check_constants(context)
             if context.survives_reset():
                 self._context = context
-        self._current_context()
+        self._current_context().require_independent_generators()  # The reset may have seeded them.
         must_forget, self._must_forget = self._must_forget, False
         if must_forget:
             self._store.forget_states()
@@ -154,10 +157,7 @@ class SimulatedDynamics:
         """Make the slow check of the constants, if a copy has made a step since the last one."""
         if self._has_stepped_copies:
             self._has_stepped_copies = False
-            if context.constants.read_only_has_changed():
-                raise UnusableModel(
-                    f"step changes {context.constants.describe()}. Take it out of constant"
-                )
+            context.constants.require_read_only_unchanged()
 
     def for_rules(self, state: State) -> Any:
         """Return a copy of the environment in a state. Its ignored attributes cannot be used."""

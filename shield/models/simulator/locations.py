@@ -24,7 +24,7 @@ def is_installed_package(filename: str) -> bool:
 
 def is_environment_code(filename: str) -> bool:
     """Say whether a file can be the environment's: not Python's, numpy's or this package's."""
-    if filename.startswith((_THIS_PACKAGE, _NUMPY, "<frozen", "numpy/")):
+    if filename.startswith((_THIS_PACKAGE, _NUMPY, "<frozen", "<string>", "numpy/")):
         return False
     return is_installed_package(filename) or not filename.startswith(_STANDARD_LIBRARY)
 

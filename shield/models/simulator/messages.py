@@ -47,11 +47,13 @@ def explain_mismatch(
     """
     nearest = min(listed, key=lambda state: len(differing_names(seen, state)))
     names = differing_names(seen, nearest)
-    if names:
+    real, simulated = (describe_attributes(copy_in(state), names) for state in (seen, nearest))
+    if real != simulated:
         difference = (
-            f"The real environment has {describe_attributes(copy_in(seen), names)}, but the "
-            f"nearest listed outcome has {describe_attributes(copy_in(nearest), names)}."
+            f"The real environment has {real}, but the nearest listed outcome has {simulated}."
         )
+    elif names:
+        difference = f"It differs from the nearest listed outcome somewhere inside {names}."
     else:
         difference = (
             "The attributes are as listed, but the step differs in whether it ends the episode, or "

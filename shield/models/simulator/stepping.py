@@ -47,6 +47,10 @@ class Stepper:
         make_copy: Returns a new, blank copy of the environment.
         constants: The constant attributes that the copy holds.
         global_state: The variables that the copy shares with the real environment.
+
+    Attributes:
+        places_drawn_from: The place of each generator that a step has drawn from so far. See
+            `TrackedEnvironment.generators`.
     """
 
     def __init__(
@@ -61,6 +65,7 @@ class Stepper:
         self._global_state = global_state
         self._generators = GlobalGenerators(global_state.generators)
         self._listings = 0
+        self.places_drawn_from: set[tuple[str, int]] = set()
 
     def transitions(self, state: State, action: int) -> list[Transition]:
         """Return one transition for each way in which the step's random draws can fall.
@@ -77,6 +82,7 @@ class Stepper:
             self._listings += 1
             if self._listings <= _REPEAT_FIRST or self._listings % _REPEAT_EVERY == 0:
                 _require_same_ways(ways, self._every_way(state, action))
+                self._constants.require_read_only_unchanged()
             if generators.has_changed():
                 raise _GlobalsChanged
         except BaseException as error:
@@ -122,6 +128,7 @@ class Stepper:
                 f"the reward of {type(env).__name__}.step is a continuous random number, so its "
                 "outcomes cannot be listed. Draw it from a list of values with choice()"
             )
+        self.places_drawn_from.update(self._copy.places_drawn_from())
         after = self._copy.read()
         return after, _detached(reward), bool(terminated), _detached(observation), _detached(info)
 
@@ -181,5 +188,9 @@ def _refusal_of_globals(drawn_from: str | None, changed: str | None, line: str) 
 def _refusal_of_exception(error: Exception, action: int) -> UnusableModel:
     message = f"step({action}) raised {type(error).__name__} on a copy of the environment: {error}"
     if "read-only" in str(error):
-        message += ". If step changes an array that is declared constant, take it out of constant"
+        message += (
+            ". An array is read-only in a copy if it shares memory with a global variable, or with "
+            "an attribute that is declared constant. Give it memory of its own with copy(), or "
+            "take that attribute out of constant"
+        )
     return UnusableModel(f"{message} (at {raising_line(error)})")

@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+import numpy as np
+
 from shield.errors import UnusableModel
 from shield.models.simulator.copying import kinds
 from shield.models.simulator.copying.freezing import Surroundings
@@ -38,13 +40,13 @@ def blank_copy(env: Any, constants: Mapping[str, Any]) -> Any:
     vars(copy).update(constants)
     vars(copy).update(_IN_EVERY_COPY)
     generator = vars(env).get("_np_random")
-    if generator is not None:
-        if type(generator) not in kinds.STAND_INS:
-            raise UnusableModel(
-                f"np_random is a {type(generator).__name__}, whose draws the shield cannot list. "
-                "Use numpy's Generator or RandomState, or Python's Random"
-            )
-        vars(copy)["_np_random"] = kinds.STAND_INS[type(generator)]
+    kind = np.random.Generator if generator is None else type(generator)
+    if kind not in kinds.STAND_INS:
+        raise UnusableModel(
+            f"np_random is a {kind.__name__}, whose draws the shield cannot list. "
+            "Use numpy's Generator or RandomState, or Python's Random"
+        )
+    vars(copy)["_np_random"] = type(kinds.STAND_INS[kind])()
     return copy
 
 
@@ -90,6 +92,22 @@ class TrackedEnvironment:
             ignored = self._ignored_tracker.read() if self._has_ignored else _NO_ATTRIBUTES
             state = self._store.add_state(snapshot, ignored)
         return state
+
+    def generators(self) -> dict[tuple[str, int], Any]:
+        """Return each random generator by its place: an attribute, and a number within that."""
+        by_name = self.tracker.generators | self._ignored_tracker.generators
+        by_name["np_random"] = [vars(self.env).get("_np_random")]
+        return {
+            (name, number): generator
+            for name, generators in by_name.items()
+            for number, generator in enumerate(generators)
+        }
+
+    def places_drawn_from(self) -> list[tuple[str, int]]:
+        """Return the places of the stand-ins in a copy that a step has drawn from."""
+        if not (self.tracker.generators or self._ignored_tracker.generators):
+            return []  # With np_random alone, there is nothing to tell apart.
+        return [place for place, stand_in in self.generators().items() if stand_in.was_used]
 
     def write(self, state: State, constants: Sequence[Any]) -> None:
         """Put a copy into a state. If the copy has made a step, `read` must be called first."""

@@ -15,8 +15,9 @@ from __future__ import annotations
 import copyreg
 import enum
 import types
+import weakref
 from collections import deque
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Container, Iterable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any
@@ -25,7 +26,7 @@ import numpy as np
 
 from shield.models.simulator.copying import kinds
 from shield.models.simulator.copying.kinds import OWN_RECIPE_TYPES, REPLACED_ATTRIBUTES
-from shield.models.simulator.copying.placeholders import Sink
+from shield.models.simulator.copying.placeholders import Sink, Unusable
 from shield.models.simulator.draws.uniform import Uniform
 
 Recipe = Any
@@ -36,7 +37,15 @@ _BYTES_PER_ITEM = 40
 
 
 class CannotCopy(Exception):
-    """A value cannot be copied. The message says what the value is, as in "a TextIOWrapper"."""
+    """A value cannot be copied. The message says what the value is, as in "a TextIOWrapper".
+
+    Attributes:
+        remedy: What the user should do, if to ignore the value would not help.
+    """
+
+    def __init__(self, what: str, remedy: str | None = None) -> None:
+        super().__init__(what)
+        self.remedy = remedy
 
 
 class Identity:
@@ -62,12 +71,14 @@ class Surroundings:
         env: The environment. An attribute that refers to it will refer to the copy.
         shared: The recipe, by `id`, of each object that copies share: a constant or a global.
         code: Collects the classes and functions that are met, for `guards/global_state.py`.
+        constant_memory: The `id` of each array whose memory a constant attribute uses.
         is_copy: Whether the environment is a copy. A real generator in a copy was made by `step`.
     """
 
     env: Any
     shared: Mapping[int, Recipe] = field(default_factory=dict)
     code: dict[Any, Any] = field(default_factory=dict)
+    constant_memory: Container[int] = ()
     is_copy: bool = False
 
 
@@ -80,7 +91,9 @@ class Freezer:
 
     Attributes:
         objects: The mutable objects that were met, in the order of their numbers.
-        memory_owners: By `id`, the objects that own the memory of the arrays that were met.
+        backing: By `id`, the objects in which other objects keep their data: the owner of each
+            array's memory, and each instance's `__dict__`.
+        generators: The random generators that were met, in order.
         can_be_watched: False if an object hides data in C, where a Watch would miss a change.
         refers_to_env: Whether the environment itself was met.
         size: An estimate of the recipe's size in bytes.
@@ -94,7 +107,8 @@ class Freezer:
 
     def _start(self) -> None:
         self.objects: list[Any] = []
-        self.memory_owners: dict[int, Any] = {}
+        self.backing: dict[int, Any] = {}
+        self.generators: list[Any] = []
         self.can_be_watched = True
         self.refers_to_env = False
         self.size = 0
@@ -115,6 +129,9 @@ class Freezer:
                 recipes = self._all(values)
         except RecursionError:
             raise CannotCopy("objects that are nested too deeply") from None
+        for key in self.backing.keys() & self._numbers.keys():
+            if not isinstance(self.backing[key], np.ndarray):  # `_view` handles an array's owner.
+                self._cannot_copy("both an object and its __dict__ or its buffer")
         self.size += _BYTES_PER_OBJECT * len(self.objects)
         return recipes
 
@@ -167,6 +184,8 @@ class Freezer:
     def _unsupported(self, value: Any) -> Recipe:
         if type(value) is Uniform:
             return self._cannot_copy("a continuous random number, which may only be compared")
+        if isinstance(value, np.void):
+            return self._cannot_copy("a row of a structured array")
         return self._cannot_copy(f"a {type(value).__name__}")
 
     def _immutable(self, value: Any) -> Recipe:
@@ -185,9 +204,20 @@ class Freezer:
 
     def _generator(self, value: Any) -> Recipe:
         stand_in = kinds.STAND_INS[type(value)]
-        if self._surroundings.is_copy and value is not stand_in:
-            return self._cannot_copy("a random generator that step has made or fetched")
+        if self._surroundings.is_copy and type(value) is not type(stand_in):
+            return self._unlisted_generator(value)
+        self.generators.append(value)
         return ("generator", type(stand_in))
+
+    def _unlisted_generator(self, value: Any) -> Recipe:
+        if self._lenient:
+            return ("sink",)
+        if type(value) in kinds.STAND_INS:
+            raise CannotCopy("a random generator that step has made", "Make it in reset instead")
+        raise CannotCopy(
+            f"a {type(value).__name__}, which is a source of randomness that cannot be listed",
+            "Use numpy's Generator or RandomState, or Python's Random, and no subclass of them",
+        )
 
     def _tuple(self, value: tuple[Any, ...]) -> Recipe:
         if type(value) is not tuple:
@@ -199,6 +229,8 @@ class Freezer:
         return ("list", self._all(value))
 
     def _dict(self, value: dict[Any, Any]) -> Recipe:
+        if value is getattr(self._surroundings.env, "__dict__", None):
+            return self._cannot_copy("the __dict__ of the environment")
         self._number(value)
         return ("dict", self._all(value), self._all(value.values()))
 
@@ -216,13 +248,15 @@ class Freezer:
 
     def _array(self, array: np.ndarray[Any, Any]) -> Recipe:
         owner = kinds.memory_owner(array)
-        if id(owner) in self.memory_owners:
+        if id(owner) in self.backing:
             self._owners_with_views.add(id(owner))
-        is_view_of_shared = id(owner) in self._surroundings.shared
-        if is_view_of_shared:
-            # The copy of the view is read-only, because a write would change a constant or global.
+        if (
+            id(owner) in self._surroundings.shared
+            or id(owner) in self._surroundings.constant_memory
+        ):
+            # The copy of the array is read-only, because a write would change a constant or global.
             return self._array_by_value(array, writeable=False)
-        self.memory_owners[id(owner)] = owner
+        self.backing[id(owner)] = owner
         if array is not owner and id(owner) in self._owners_with_views:
             return self._view(array, owner)
         return self._array_by_value(array, array.flags.writeable)
@@ -230,10 +264,14 @@ class Freezer:
     def _array_by_value(self, array: np.ndarray[Any, Any], writeable: bool) -> Recipe:
         if array.dtype.hasobject and array.dtype != object:
             return self._cannot_copy(f"an array of type {array.dtype}")
+        # The layout in memory decides whether `ravel` and `reshape` return a view or a copy.
+        strides = None if array.flags.c_contiguous else array.strides
+        if array.dtype.hasobject and not array.flags.forc:
+            return self._cannot_copy("a slice of an array of objects")
         self._number(array)
         self.size += array.nbytes
         content = self._all(array.flat) if array.dtype.hasobject else array.tobytes()
-        return ("array", array.dtype, array.shape, writeable, content)
+        return ("array", array.dtype, array.shape, strides, writeable, content)
 
     def _array_subclass(self, array: np.ndarray[Any, Any]) -> Recipe:
         """Freeze a masked array or the like, as an ordinary array and some attributes."""
@@ -252,7 +290,9 @@ class Freezer:
         kind = type(value)
         self._surroundings.code[kind] = kind
         self._number(value)
-        attributes = vars(value) if kind.__dictoffset__ else {}
+        attributes = {}
+        if kind.__dictoffset__:
+            attributes = self.backing[id(vars(value))] = vars(value)
         if not REPLACED_ATTRIBUTES.keys().isdisjoint(attributes):
             attributes = kinds.with_replacements(attributes)
         slots = _filled_slots(value) if kinds.slots_of(kind) else {}
@@ -327,13 +367,17 @@ class Freezer:
             types.BuiltinMethodType: Freezer._method,
             types.MethodWrapperType: Freezer._method,
             Uniform: Freezer._unsupported,
+            Unusable: Freezer._uncopied,
+            types.SimpleNamespace: Freezer._plain_object,
+            # A proxy would pass for the object behind it, and be copied as a second one.
+            **dict.fromkeys(weakref.ProxyTypes, Freezer._unsupported),
         }
         if kind in exact_types:
             return exact_types[kind]
         if kind in kinds.STAND_INS:
             return Freezer._generator
         if issubclass(kind, kinds.SOURCES_OF_RANDOMNESS):
-            return Freezer._unsupported
+            return Freezer._unlisted_generator
         if issubclass(kind, kinds.IMMUTABLE_TYPES):
             return Freezer._immutable
         if issubclass(kind, kinds.UNCOPIED_TYPES):

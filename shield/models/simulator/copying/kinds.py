@@ -9,6 +9,7 @@ import logging
 import pathlib
 import random
 import re
+import struct
 import sys
 import types
 from collections.abc import Callable
@@ -18,6 +19,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
+from shield.models.simulator.copying.placeholders import UNKNOWN_SEED
 from shield.models.simulator.draws.numpy_generators import GeneratorStandIn, RandomStateStandIn
 from shield.models.simulator.draws.python_generator import RandomStandIn
 from shield.models.simulator.draws.stand_in import StandIn
@@ -54,11 +56,12 @@ SOURCES_OF_RANDOMNESS = (
 REPLACED_ATTRIBUTES: dict[str, Any] = {
     # Gymnasium makes this generator when it is first used, for example by `action_space.sample()`.
     "_np_random": _GENERATOR,
-    "_np_random_seed": -1,  # Gymnasium's value for an unknown seed
+    "_np_random_seed": UNKNOWN_SEED,
     "render_mode": None,
 }
 """Gymnasium's attributes that are no part of the state, and their values in every copy."""
 
+_POINTER_BYTES = struct.calcsize("P")
 
 Answer = TypeVar("Answer")
 
@@ -104,7 +107,10 @@ def _is_written_in_python(kind: type) -> bool:
     has_constructor_in_c = isinstance(members.get("__new__"), types.BuiltinFunctionType)
     # A `class` statement without a base always makes one of these two members.
     has_attributes = "__dict__" in members or "__slots__" in members or kind.__base__ is not object
-    return is_made_at_run_time and has_attributes and not has_constructor_in_c
+    # It adds at most a pointer for each slot, one for `__dict__` and one for weak references.
+    added_bytes = kind.__basicsize__ - (kind.__base__ or object).__basicsize__
+    has_data_in_c = added_bytes > _POINTER_BYTES * (len(members.get("__slots__", ())) + 2)
+    return is_made_at_run_time and has_attributes and not (has_constructor_in_c or has_data_in_c)
 
 
 @cached_by_type
@@ -121,9 +127,12 @@ def slots_of(kind: type) -> tuple[Any, ...]:
 
 def is_importable(value: Any) -> bool:
     """Say whether a function or the like can be found under its own name in its module."""
-    found: Any = sys.modules.get(getattr(value, "__module__", None) or "")
-    for name in getattr(value, "__qualname__", "?").split("."):
-        found = getattr(found, name, None)
+    try:
+        found: Any = sys.modules[value.__module__]
+        for name in value.__qualname__.split("."):
+            found = getattr(found, name)
+    except Exception:  # An object's own `__getattr__` may raise anything.
+        return False
     return found is value
 
 

@@ -18,8 +18,10 @@ class LivePart:
 
     positions: frozenset[int]
     """The positions of the part's attributes in the snapshot."""
-    objects: dict[int, Any]
-    """The mutable objects, by `id`."""
+    objects: list[Any]
+    """The mutable objects."""
+    owned: dict[int, Any]
+    """By `id`, those objects and the ones that back them. No other part may have any of these."""
     watch: Watch | None
     """A part without a watch always counts as changed."""
     first_check: int
@@ -41,10 +43,12 @@ class LiveParts:
         self._stable_ids: frozenset[int] = frozenset()
         self._stable_watch = Watch(())
 
-    def add(self, positions: frozenset[int], objects: dict[int, Any], with_watch: bool) -> None:
+    def add(
+        self, positions: list[int], objects: list[Any], owned: dict[int, Any], with_watch: bool
+    ) -> None:
         """Add a part whose objects have just been frozen or thawed."""
-        watch = Watch(objects.values()) if with_watch else None
-        self._recent.append(LivePart(positions, objects, watch, self._checks))
+        watch = Watch(objects) if with_watch else None
+        self._recent.append(LivePart(frozenset(positions), objects, owned, watch, self._checks))
 
     def remove_at(self, positions: set[int]) -> list[int]:
         """Remove each part that has one of the positions. Return all positions of those parts."""
@@ -89,7 +93,7 @@ class LiveParts:
         if not self._stable_ids.isdisjoint(objects):
             self._separate_stable_parts()
         for part in self._recent:
-            if not objects.keys().isdisjoint(part.objects.keys()):
+            if not objects.keys().isdisjoint(part.owned.keys()):
                 sharing |= part.positions
         return self.remove_at(sharing) if sharing else []
 
@@ -105,10 +109,8 @@ class LiveParts:
             self._recent = [part for part in self._recent if part.first_check > last_stable_check]
             self._stable += newly_stable
             self._stable_positions = frozenset().union(*(part.positions for part in self._stable))
-            self._stable_ids = frozenset().union(*(part.objects for part in self._stable))
-            self._stable_watch = Watch(
-                value for part in self._stable for value in part.objects.values()
-            )
+            self._stable_ids = frozenset().union(*(part.owned for part in self._stable))
+            self._stable_watch = Watch(value for part in self._stable for value in part.objects)
 
     def _separate_stable_parts(self) -> None:
         self._recent += self._stable

@@ -50,26 +50,36 @@ class Sink:
         )
 
 
-class IgnoredValue:
-    """Takes the place of an ignored attribute in the copy that a rule is given.
+class Unusable:
+    """Takes the place of a value that is no part of the state, so that no risk can depend on it.
 
-    States that differ only in that attribute count as one, so a rule that read it would be asked
-    about only one of its values.
+    Args:
+        refusal: The message with which any use of the value is refused.
     """
 
-    def __init__(self, name: str) -> None:
-        self._name = name
+    def __init__(self, refusal: str) -> None:
+        self._refusal = refusal
 
     def refuse_use(self, *_arguments: Any, **_options: Any) -> NoReturn:
-        """Refuse the rule that uses the attribute."""
-        refuse(
-            f"a rule reads the attribute {self._name!r}, so that attribute has an effect on what "
-            "is unsafe. Take it out of ignore"
-        )
+        """Refuse the step or the rule that uses the value."""
+        refuse(self._refusal)
 
     __getattr__ = __bool__ = __call__ = refuse_use
 
 
+def ignored_value(name: str) -> Unusable:
+    """Return what an ignored attribute holds in the copy that a rule is given."""
+    return Unusable(
+        f"a rule reads the attribute {name!r}, so that attribute has an effect on what is unsafe. "
+        "Take it out of ignore"
+    )
+
+
+UNKNOWN_SEED = Unusable(
+    "step or a rule reads np_random_seed, which is no part of the state. In reset, store what "
+    "depends on the seed in an attribute"
+)
+
 for _name in _USES_OF_A_VALUE:
     setattr(Sink, f"__{_name}__", Sink.refuse_use)
-    setattr(IgnoredValue, f"__{_name}__", IgnoredValue.refuse_use)
+    setattr(Unusable, f"__{_name}__", Unusable.refuse_use)

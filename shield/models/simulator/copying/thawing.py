@@ -13,7 +13,6 @@ from typing import Any, ClassVar
 import numpy as np
 
 from shield.models.simulator.copying.freezing import Identity, Recipe
-from shield.models.simulator.copying.kinds import STAND_INS
 from shield.models.simulator.copying.placeholders import Sink
 
 
@@ -26,6 +25,8 @@ class Thawer:
 
     Attributes:
         objects: The mutable objects that were built, in the order of their numbers.
+        backing: By `id`, the objects in which those keep their data, as for a Freezer.
+        generators: The stand-ins for random generators that were built, in order.
     """
 
     list_type: ClassVar[type] = list
@@ -35,6 +36,8 @@ class Thawer:
         self._copy = env
         self._constants = constants
         self.objects: list[Any] = []
+        self.backing: dict[int, Any] = {}
+        self.generators: list[Any] = []
 
     def thaw(self, recipes: Iterable[Recipe]) -> list[Any]:
         """Return a new value for each recipe."""
@@ -68,7 +71,8 @@ class Thawer:
         return identity.target
 
     def _generator(self, stand_in_type: type) -> Any:
-        return STAND_INS[stand_in_type]
+        self.generators.append(stand_in_type())
+        return self.generators[-1]
 
     def _sink(self) -> Sink:
         return Sink()
@@ -104,12 +108,21 @@ class Thawer:
         return frozenset(self.thaw(members))
 
     def _array(
-        self, dtype: np.dtype[Any], shape: tuple[int, ...], writeable: bool, content: Recipe
+        self,
+        dtype: np.dtype[Any],
+        shape: tuple[int, ...],
+        strides: tuple[int, ...] | None,
+        writeable: bool,
+        content: Recipe,
     ) -> Any:
         if dtype.hasobject:
-            array = self._numbered(np.empty(shape, dtype))
+            array = self._numbered(np.empty(shape, dtype, order="F" if strides else "C"))
             for index, item in zip(np.ndindex(shape), self.thaw(content), strict=True):
                 array[index] = item
+        elif strides:
+            array = self._numbered(_empty_with_strides(dtype, shape, strides))
+            array[...] = np.ndarray(shape, dtype, content)
+            self.backing[id(array.base)] = array.base
         else:
             array = self._numbered(np.ndarray(shape, dtype, content).copy())
         if not writeable:
@@ -133,7 +146,10 @@ class Thawer:
     def _object(
         self, kind: type, names: tuple[str, ...], slots: tuple[Any, ...], contents: Recipe
     ) -> Any:
-        value = self._numbered(object.__new__(kind))
+        is_namespace = kind is types.SimpleNamespace
+        value = self._numbered(kind() if is_namespace else object.__new__(kind))
+        if kind.__dictoffset__:
+            self.backing[id(vars(value))] = vars(value)
         held = self.thaw(contents)
         if names:
             vars(value).update(zip(names, held))  # noqa: B905 (the slots' values follow)
@@ -176,7 +192,7 @@ class Thawer:
             value[key] = item
         if state is None:
             return value
-        if hasattr(value, "__setstate__"):
+        if hasattr(type(value), "__setstate__"):
             value.__setstate__(state)
             return value
         attributes, slots = state if isinstance(state, tuple) else (state, {})
@@ -185,6 +201,16 @@ class Thawer:
         for name, item in slots.items():
             setattr(value, name, item)
         return value
+
+
+def _empty_with_strides(
+    dtype: np.dtype[Any], shape: tuple[int, ...], strides: tuple[int, ...]
+) -> Any:
+    """Return an array that has new memory, and a given number of bytes between its elements."""
+    extents = [(length - 1) * stride for length, stride in zip(shape, strides, strict=True)]
+    memory = np.empty(sum(map(abs, extents)) + dtype.itemsize, np.uint8)
+    first_element = sum(-extent for extent in extents if extent < 0)
+    return np.ndarray(shape, dtype, memory, first_element, strides)
 
 
 _TAGS = (

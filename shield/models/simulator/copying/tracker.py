@@ -43,6 +43,9 @@ class Tracker:
         is_tracked: Says whether an attribute's name belongs in the snapshot.
         store: The store for the snapshot's parts.
         lenient: Whether something that cannot be copied becomes a Sink, in place of an error.
+
+    Attributes:
+        generators: The random generators inside each attribute that has some, by its name.
     """
 
     def __init__(
@@ -56,6 +59,7 @@ class Tracker:
         self._is_tracked = is_tracked
         self._store = store
         self._lenient = lenient
+        self.generators: dict[str, list[Any]] = {}
         self._all_names: list[str] = []
         self._added_for_display: set[str] = set()
         self._start_over(())
@@ -110,12 +114,14 @@ class Tracker:
             recipes = freezer.freeze([None if is_for_display(value) else value for value in values])
         except CannotCopy as error:
             raise _refusal_to_copy(self._names[first], error) from None
+        if freezer.generators:
+            self.generators[self._names[first]] = freezer.generators
         if not freezer.objects and freezer.size <= _LARGEST_INLINE_BYTES:
             (self._entries[first],) = recipes
             return positions
 
-        objects = _by_id(freezer.objects) | freezer.memory_owners
-        sharing = self._live_parts.remove_sharing(objects)
+        owned = _owned_by(freezer)
+        sharing = self._live_parts.remove_sharing(owned)
         if sharing:
             return self._freeze(sorted({*positions, *sharing}))
 
@@ -125,13 +131,15 @@ class Tracker:
             self._changes_in_a_row[first] = 0
         else:
             self._changes_in_a_row[first] += 1
-        self._remember(part, positions, objects)
+        self._remember(part, positions, freezer.objects, owned)
         return positions
 
-    def _remember(self, part: Part, positions: list[int], objects: dict[int, Any]) -> None:
+    def _remember(
+        self, part: Part, positions: list[int], objects: list[Any], owned: dict[int, Any]
+    ) -> None:
         changes_often = self._changes_in_a_row[positions[0]] >= _CHANGES_UNTIL_UNWATCHED
         with_watch = part.can_be_watched and not changes_often
-        self._live_parts.add(frozenset(positions), objects, with_watch)
+        self._live_parts.add(positions, objects, owned, with_watch)
         for position in positions:
             self._entries[position] = part
 
@@ -158,30 +166,36 @@ class Tracker:
         while stale:
             position = stale.pop()
             entry = snapshot.entries[position]
+            thawer = Thawer(env, constants)
             if type(entry) is Part:
-                thawer = Thawer(env, constants)
                 positions = list(map(self._names.index, entry.names))
                 for position, value in zip(positions, thawer.thaw(entry.recipes), strict=True):
                     attributes[self._names[position]] = self._values[position] = value
-                self._remember(entry, positions, _by_id(thawer.objects))
+                self._remember(entry, positions, thawer.objects, _owned_by(thawer))
                 stale.difference_update(positions)
             else:
-                (value,) = Thawer(env, constants).thaw([entry]) if type(entry) is tuple else [entry]
+                (value,) = thawer.thaw([entry])
                 attributes[self._names[position]] = self._values[position] = value
                 self._entries[position] = entry
+            if thawer.generators:
+                name = entry.names[0] if type(entry) is Part else self._names[position]
+                self.generators[name] = thawer.generators
 
     def costs(self) -> dict[str, int]:
         """Return, by attribute, what it costs to check for a change. See `Watch.cost`."""
         return {self._names[position]: cost for position, cost in self._live_parts.costs().items()}
 
 
-def _by_id(objects: list[Any]) -> dict[int, Any]:
-    return {id(value): value for value in objects}
+def _owned_by(finished: Freezer | Thawer) -> dict[int, Any]:
+    """Return, by `id`, the objects that were frozen or thawed, and the ones that back them."""
+    return {id(value): value for value in finished.objects} | finished.backing
 
 
 def _refusal_to_copy(name: str, error: CannotCopy) -> UnusableModel:
+    remedy = error.remedy or (
+        f"If it has no effect on what is unsafe or on other attributes, use "
+        f"Simulator(ignore=[{name!r}]). Otherwise give the shield a model as a function"
+    )
     return UnusableModel(
-        f"the attribute {name!r} cannot be copied, because it holds {error}. If it has no "
-        f"effect on what is unsafe or on other attributes, use Simulator(ignore=[{name!r}]). "
-        "Otherwise give the shield a model as a function"
+        f"the attribute {name!r} cannot be copied, because it holds {error}. {remedy}"
     )

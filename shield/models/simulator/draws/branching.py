@@ -29,8 +29,9 @@ SMALLEST_PROBABILITY = math.ulp(0.0)
 
 NOT_REPEATABLE = (
     "step did something else when it was run again from the same state. It depends on something "
-    "that is not among the environment's attributes, such as the time or another library's random "
-    "generator. Keep all that step depends on in attributes, and draw from self.np_random"
+    "that is not among the environment's attributes, such as the time, a cached object or another "
+    "library's generator. Keep all that step depends on in attributes, and draw from "
+    "self.np_random"
 )
 
 

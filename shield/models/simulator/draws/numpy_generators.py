@@ -85,7 +85,7 @@ class _NumpyStandIn(StandIn):
 class GeneratorStandIn(_NumpyStandIn):
     """The stand-in for a `numpy.random.Generator`."""
 
-    spare = np.random.default_rng(0)
+    shared_spare = np.random.default_rng(0)
 
     @listed_draw
     def integers(
@@ -114,7 +114,7 @@ class GeneratorStandIn(_NumpyStandIn):
 class RandomStateStandIn(_NumpyStandIn):
     """The stand-in for a `numpy.random.RandomState`."""
 
-    spare = np.random.RandomState(0)
+    shared_spare = np.random.RandomState(0)
 
     @listed_draw
     def randint(

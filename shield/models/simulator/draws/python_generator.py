@@ -22,7 +22,7 @@ from shield.models.simulator.draws.uniform import Interval, Uniform
 class RandomStandIn(StandIn):
     """The stand-in for a `random.Random`."""
 
-    spare = Random(0)
+    shared_spare = Random(0)
 
     @listed_draw
     def random(self, example: float) -> Uniform:
@@ -61,7 +61,7 @@ class RandomStandIn(StandIn):
     ) -> list[Any]:
         if isinstance(weights, Iterator):
             weights = list(weights)  # they are read twice
-        example = self.spare.choices(population, weights, cum_weights=cum_weights, k=k)
+        example: list[Any] = self.spare.choices(population, weights, cum_weights=cum_weights, k=k)
         if was_refused():
             return example
         if cum_weights is not None:
@@ -76,7 +76,7 @@ class RandomStandIn(StandIn):
     def sample(self, population: Any, k: int, *, counts: Any = None) -> list[Any]:
         if isinstance(counts, Iterator):
             counts = list(counts)  # they are read twice
-        example = self.spare.sample(population, k, counts=counts)
+        example: list[Any] = self.spare.sample(population, k, counts=counts)
         if was_refused():
             return example
         if counts is None:

@@ -21,16 +21,25 @@ from shield.models.simulator.draws.branching import (
 class StandIn:
     """Takes the place of a random generator in a copy. It refuses each method that it lacks."""
 
-    spare: ClassVar[Any]
+    shared_spare: ClassVar[Any]
     """A real generator of the same kind, which no environment owns."""
+
+    was_used = False
+    """Whether a step has drawn from this stand-in."""
+
+    @property
+    def spare(self) -> Any:
+        """The generator that checks a draw's arguments. Every draw gets it through here."""
+        self.was_used = True
+        return self.shared_spare
 
     @property  # type: ignore[misc]
     def __class__(self) -> type:
         """Make `isinstance` answer as it does for the real generator."""
-        return type(self.spare)
+        return type(self.shared_spare)
 
     def __getattr__(self, name: str) -> Any:
-        real = getattr(self.spare, name)  # raises AttributeError where the real generator would
+        real = getattr(self.shared_spare, name)  # raises AttributeError as a real generator would
 
         def refuse_call(*arguments: Any, **options: Any) -> Any:
             if was_refused():

@@ -6,5 +6,6 @@ state. The guards undo the change, and the environment is refused.
 - `constants.py` guards the attributes that the user has declared constant.
 - `global_state.py` guards class attributes and global variables, which `reachable.py` finds.
 - `randomness.py` guards the random generators that are not among the environment's attributes.
+- `twins.py` refuses two generators with the same seed, whose draws are not independent.
 - `culprit.py` finds the line that made the change, for the message.
 """

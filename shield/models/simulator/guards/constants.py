@@ -5,7 +5,8 @@ cannot harm the real environment.
 
 A small constant is checked for changes after every step. That would take too long for a large one,
 so its lists, dicts and arrays are made read-only. A few functions written in C, such as those of
-`heapq`, can still write to them. So they are also checked, but only once for each real step.
+`heapq`, can still write to them. So they are also checked, but less often: after a sample of the
+simulated steps, and after each real step that needed simulated ones.
 """
 
 from __future__ import annotations
@@ -65,6 +66,7 @@ class Constants:
     Attributes:
         values: The private duplicate of each attribute, by name.
         objects: The mutable objects inside the duplicates. A state refers to them by number.
+        real_memory: By `id`, the objects in which the real attributes keep their data.
 
     Raises:
         UnusableModel: An attribute cannot be copied, or it refers to the environment.
@@ -107,6 +109,7 @@ class Constants:
                 "Take it out of constant"
             )
         self._real_objects = freezer.objects
+        self.real_memory = freezer.backing
         self._real_watch = Watch(freezer.objects) if freezer.can_be_watched else None
         return freezer, recipes
 
@@ -149,9 +152,10 @@ class Constants:
             has_changed = Freezer(self._surroundings).freeze(self.values.values()) != self._recipes
         return self.describe() if has_changed else None
 
-    def read_only_has_changed(self) -> bool:
-        """Say whether a read-only list, dict or array was written to. This check can be slow."""
-        return self._read_only_watch.has_changed()
+    def require_read_only_unchanged(self) -> None:
+        """Raise UnusableModel if a read-only container was written to. This check can be slow."""
+        if self._read_only_watch.has_changed():
+            raise UnusableModel(f"step changes {self.describe()}. Take it out of constant")
 
 
 def _references_to(objects: Iterable[Any]) -> dict[int, Recipe]:

@@ -11,10 +11,14 @@ from __future__ import annotations
 
 import dis
 import functools
+import io
 import sys
+import threading
 import types
+import weakref
 from collections import deque
 from collections.abc import Iterable, Iterator, Mapping
+from contextvars import ContextVar
 from gc import get_referents
 from typing import Any, NamedTuple
 
@@ -57,7 +61,7 @@ class Reachable:
         functions: The functions that were found.
 
     Raises:
-        UnusableModel: A variable holds the real environment.
+        UnusableModel: A variable holds the real environment, or an iterator that may be advanced.
     """
 
     def __init__(self, env: Any, code: Iterable[Any]) -> None:
@@ -69,6 +73,7 @@ class Reachable:
         self._env = env
         self._modules: list[types.ModuleType] = []
         self._names = {"step"}
+        self._iterator: str | None = None
         self._seen: set[Any] = set()
         self._to_visit: deque[tuple[Any, str]] = deque()
 
@@ -84,6 +89,11 @@ class Reachable:
             while self._to_visit:
                 self._visit(*self._to_visit.popleft())
             self._look_up_names()
+        if self._iterator and not self._names.isdisjoint(("next", "__next__", "send")):
+            raise UnusableModel(
+                f"{self._iterator} holds an iterator, which copies would share with the real "
+                "environment. Keep its position in an attribute of the instance"
+            )
 
     def _is_library(self, module_name: str) -> bool:
         if module_name == "builtins" or _package_of(module_name) in sys.builtin_module_names:
@@ -130,8 +140,12 @@ class Reachable:
     def _read_code(self, code: types.CodeType, module_globals: dict[str, Any]) -> None:
         if self._is_library(str(module_globals.get("__name__"))):
             return
-        names, global_names = _names_in(code)
+        names, global_names, imports = _names_in(code)
         self._names |= names
+        for name in imports:
+            # The import may be absolute, or relative to the function's package.
+            for full_name in name, f"{module_globals.get('__package__')}.{name}".rstrip("."):
+                self._to_visit.append((sys.modules.get(full_name), f"the module {full_name}"))
         for name, is_assigned in global_names:
             if is_assigned or name in module_globals:
                 self._add_global(module_globals, name)
@@ -168,7 +182,17 @@ class Reachable:
         if issubclass(kind, _WRAPPER_TYPES):
             return [item for item in get_referents(value) if type(item) is not types.ModuleType]
         if issubclass(kind, _CACHED_FUNCTION_TYPES):
-            return [getattr(value, "__wrapped__", None), getattr(value, "func", None)]
+            # A cache may grow, so it is not guarded. But it may hold a generator.
+            near = get_referents(value)
+            near += [item for held in near if type(held) is dict for item in held.values()]
+            cached = [item for item in near if issubclass(type(item), kinds.SOURCES_OF_RANDOMNESS)]
+            return [getattr(value, "__wrapped__", None), getattr(value, "func", None), *cached]
+        if issubclass(kind, weakref.ref):
+            return [value()]
+        if issubclass(kind, threading.local):
+            return [vars(value)]
+        if kind is ContextVar:
+            return [value.get(None)]
         if issubclass(kind, np.ndarray):
             self.objects.append((value, description))
             return list(value.flat) if value.dtype == object else ()
@@ -182,11 +206,14 @@ class Reachable:
             attributes = list(vars(value).values()) if kind.__dictoffset__ else []
             own_dict = vars(value) if kind.__dictoffset__ else None
             return [*attributes, *(item for item in get_referents(value) if item is not own_dict)]
+        if issubclass(kind, Iterator) and not issubclass(kind, io.IOBase):
+            self._iterator = description
         return ()
 
     def _function_contents(self, function: Any) -> Iterator[Any]:
         self.functions.append(function)
         yield getattr(function, "__wrapped__", None)
+        yield getattr(function, "registry", None)  # the variants of a `functools.singledispatch`
         if self._is_library(str(function.__globals__.get("__name__"))):
             return
         self._read_code(function.__code__, function.__globals__)
@@ -221,18 +248,28 @@ def _is_gymnasium_core(module_name: str) -> bool:
     return _package_of(module_name) == "gymnasium" and not holds_environments
 
 
+class _Names(NamedTuple):
+    """The names that the code of a function mentions."""
+
+    mentioned: set[str]
+    global_names: set[tuple[str, bool]]
+    """Each global name, with whether the code assigns to it."""
+    imports: set[str]
+    """The modules that the function itself imports."""
+
+
 @functools.lru_cache(maxsize=4096)
-def _names_in(code: types.CodeType) -> tuple[frozenset[str], frozenset[tuple[str, bool]]]:
-    """Return all names that code mentions, and its global names with whether it assigns them."""
-    names = set(code.co_names)
-    global_names = {
-        (instruction.argval, instruction.opname != "LOAD_GLOBAL")
-        for instruction in dis.get_instructions(code)
-        if instruction.opname.endswith("_GLOBAL")
-    }
+def _names_in(code: types.CodeType) -> _Names:
+    found = _Names(set(code.co_names), set(), set())
+    for instruction in dis.get_instructions(code):
+        if instruction.opname.endswith("_GLOBAL"):
+            found.global_names.add((instruction.argval, instruction.opname != "LOAD_GLOBAL"))
+        elif instruction.opname == "IMPORT_NAME":
+            found.imports.add(instruction.argval)
     for constant in code.co_consts:
         if isinstance(constant, types.CodeType):  # an inner function or a comprehension
-            inner_names, inner_global_names = _names_in(constant)
-            names |= inner_names
-            global_names |= inner_global_names
-    return frozenset(names), frozenset(global_names)
+            inner = _names_in(constant)
+            found.mentioned.update(inner.mentioned)
+            found.global_names.update(inner.global_names)
+            found.imports.update(inner.imports)
+    return found

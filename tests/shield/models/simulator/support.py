@@ -3,7 +3,9 @@
 from collections import defaultdict
 
 import gymnasium
+import pytest
 
+from shield.errors import UnusableModel
 from shield.models.simulator import SimulatedDynamics, Simulator
 
 
@@ -86,6 +88,13 @@ def distribution(dynamics, read=lambda env: env.x, action=0, steps=1):
     for probability, state in reached:
         probabilities[read(dynamics.for_rules(state))] += probability
     return dict(probabilities)
+
+
+def refusal(env, **description):
+    """Return the message with which an environment's first step is refused."""
+    with pytest.raises(UnusableModel) as refused:
+        distribution(started(env, **description))
+    return str(refused.value)
 
 
 def play(env, dynamics, actions):

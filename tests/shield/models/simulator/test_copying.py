@@ -83,7 +83,7 @@ def test_equal_values_give_one_state_however_they_were_made():
     grown = set(range(100))
     grown -= set(range(100)) - {1, 9, 64}
     first, second = states_with(
-        ["safe", "safe", {64, 9, 1}, np.arange(4)[::2], float("nan")],
+        ["safe", "safe", {64, 9, 1}, np.arange(0, 4, 2)[:], float("nan")],
         ["safe", word, grown, np.array([0, 2]), float("nan")],
     )
     assert first == second

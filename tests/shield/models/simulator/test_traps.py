@@ -1,11 +1,11 @@
 """Environments that a careless copy would get wrong. Each gives right probabilities or an error."""
 
 import heapq
-import itertools
 import os
 import random
 import signal
 import sys
+import time
 from types import SimpleNamespace
 
 import gymnasium
@@ -15,20 +15,12 @@ from gymnasium.utils import EzPickle
 
 from shield.errors import InvalidInput, UnusableModel
 from shield.models.simulator import Simulator
-from tests.shield.models.simulator.support import World, distribution, play, started, world
+from tests.shield.models.simulator.support import World, distribution, play, refusal, started, world
 
 MODULE_GENERATOR = np.random.default_rng(0)
 VISITS = []
 WIND = 1
-TICKS = itertools.count()
 total_steps = 0
-
-
-def refusal(env, **description):
-    """Return the message with which an environment's first step is refused."""
-    with pytest.raises(UnusableModel) as refused:
-        distribution(started(env, **description))
-    return str(refused.value)
 
 
 class Walker(World, EzPickle):
@@ -117,7 +109,7 @@ def test_a_global_draw_in_a_rare_branch_is_refused():
 
 
 def test_an_input_that_no_guard_can_see_is_refused_when_a_step_is_repeated():
-    env = world(lambda env: setattr(env, "x", next(TICKS)))
+    env = world(lambda env: setattr(env, "x", time.perf_counter_ns()))
     assert "run again from the same state" in refusal(env)
 
 
