@@ -15,8 +15,9 @@ from game.ui.screens.screen import Screen
 from game.ui.screens.start_screen import StartScreen
 from shield.toolkit import EngineName
 
-_SECONDS_UNTIL_REST, _FRAMES_PER_SECOND_AT_REST = 0.5, 20
-_OUT_OF_SIGHT = {
+_SECONDS_UNTIL_REST = 0.5
+_FRAMES_PER_SECOND_AT_REST = 20
+_IS_HIDDEN_AFTER = {
     pygame.WINDOWHIDDEN: True,
     pygame.WINDOWMINIMIZED: True,
     pygame.WINDOWSHOWN: False,
@@ -41,11 +42,12 @@ class Window:
     ) -> None:
         self.window = open_window()
         self._start = StartScreen(engines)
-        self._screens: list[Screen] = [self._start, *filter(None, [first])]
+        self._screens: list[Screen] = [self._start, first] if first else [self._start]
         self._held_keys: set[int] = set()
         self._title = ""
         self._full_screen = FullScreen(self.window)
         self._drawn: tuple[Screen, object] | None = None
+        """The screen and the scene of the last picture. None makes the next frame draw again."""
         self._hidden, self._seconds_at_rest = False, 0.0
         pygame.key.set_repeat(350, 70)
         if fullscreen:
@@ -71,7 +73,8 @@ class Window:
         for event in pygame.event.get():
             if event.type in (pygame.QUIT, pygame.WINDOWCLOSE):
                 return False
-            self._drawn, self._hidden = None, _OUT_OF_SIGHT.get(event.type, self._hidden)
+            self._drawn = None  # Any event may change the picture.
+            self._hidden = _IS_HIDDEN_AFTER.get(event.type, self._hidden)
             self._handle(event)
             if not self._open_and_close_screens():
                 return False
@@ -102,7 +105,7 @@ class Window:
         help_page = screen.help() if command == "help" else None
         if event.type == pygame.KEYMAPCHANGED:
             layout.changed()
-        elif event.type == pygame.WINDOWFOCUSLOST or _OUT_OF_SIGHT.get(event.type):
+        elif event.type == pygame.WINDOWFOCUSLOST or _IS_HIDDEN_AFTER.get(event.type):
             self._held_keys.clear()
             screen.lose_focus()
         elif event.type == pygame.DROPFILE:
@@ -119,21 +122,21 @@ class Window:
     def _open_and_close_screens(self) -> bool:
         """Remove the screens that are done, and add new ones. Return False if none is left."""
         while self._screens:
-            top = self._screens[-1]
-            if not (top.left or top.opens):
+            screen = self._screens[-1]
+            if not (screen.left or screen.opens):
                 break
-            opened, top.opens = top.opens, None
-            if top.left:
+            opened, screen.opens = screen.opens, None
+            if screen.left:
                 self._screens.pop().close()
             else:
-                top.lose_focus()
+                screen.lose_focus()
             if opened:
                 self._screens.append(opened)
                 opened.update(0)
         return bool(self._screens)
 
     def _is_unwanted_repeat(self, event: Event, screen: Screen) -> bool:
-        """Tell whether a held key is repeating, and the screen does not want its repeats."""
+        """Track the held keys, and tell whether this is a key repeat that the screen refuses."""
         if event.type == pygame.KEYUP:
             self._held_keys.discard(layout.position_of(event))
         if event.type != pygame.KEYDOWN:

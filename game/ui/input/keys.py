@@ -41,8 +41,19 @@ Command = Literal[
     "help",
     "full screen",
 ]
+"""What a key asks for. Most commands are named after what they do in a game.
+
+There, "less" and "more" change the horizon, and "why" (Tab) explains a risk. "informed" and
+"take away" belong to the learning screen. Other screens reuse the names for the same keys, so
+"pause" is Space everywhere. `_TYPED` and `_NAMED` give each command's key.
+"""
 REPEATING: set[Command] = {
-    *("step back", "step forward", "less", "more", "lower delta", "higher delta"),
+    "step back",
+    "step forward",
+    "less",
+    "more",
+    "lower delta",
+    "higher delta",
 }
 """The commands that repeat while their key is held."""
 Hand = Literal["left", "right"]
@@ -89,7 +100,7 @@ _TYPED: dict[Command, _Typed] = {
     "zoom": _Typed("z", pygame.KSCAN_Z),
     "informed": _Typed("i", pygame.KSCAN_I),
     "take away": _Typed("x", pygame.KSCAN_X),
-    "help": _Typed("?", 0),
+    "help": _Typed("?", 0),  # It needs Shift, so it has no position of its own.
 }
 _BY_CHARACTER = {each: command for command, typed in _TYPED.items() for each in typed.characters}
 _NAMED: dict[int, Command] = {
@@ -134,7 +145,7 @@ def _command_at(position: int) -> Command | None:
 
 
 def cap(*commands: Command) -> str:
-    """Return what is printed on the keys for these commands, on the user's own keyboard."""
+    """Return what is printed on the keycaps for these commands, on the user's own keyboard."""
     return "  ".join(map(_cap, commands))
 
 
@@ -155,9 +166,13 @@ def _position_for(command: Command) -> int:
     characters, usual = _TYPED[command]
     free = {at: each for at, each in layout.printed().items() if at not in STEERING}
     found = next((at for at, each in free.items() if each in characters), 0)
-    if found or free.get(usual, "") not in _BY_CHARACTER:
-        return found or usual
-    # Dvorak has O and the comma under the steering keys, and other commands at their positions.
+    if found:
+        return found
+    usual_key_is_taken = free.get(usual, "") in _BY_CHARACTER
+    if not usual_key_is_taken:
+        return usual
+    # On Dvorak, the keys that type O and the comma are steering keys. The keys at their US
+    # positions type the characters of other commands. So these two commands need spare keys.
     return _SPARE.get(command, 0)
 
 

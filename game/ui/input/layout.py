@@ -25,6 +25,7 @@ def _positions() -> pygame.key.ScancodeWrapper:
 def printed() -> dict[int, str]:
     """Return the character of each key that types one, by the key's position."""
     positions = _positions()
+    # If several characters share a position, the lowest code comes last, and so it is kept.
     by_position = {int(positions[code]): chr(code) for code in reversed(_CHARACTERS)}
     return {position: character for position, character in by_position.items() if position}
 

@@ -30,7 +30,8 @@ class Steering:
     def __init__(self, players: Sequence[Player]) -> None:
         self._people = {seat: one for seat, one in enumerate(players) if isinstance(one, Person)}
         self.seats = tuple(self._people)
-        self._seat_of = dict(zip(("left", "right"), self.seats[:1] + self.seats[-1:], strict=False))
+        self._seat_of_hand = {"left": self.seats[0], "right": self.seats[-1]} if self.seats else {}
+        """The seat that each hand's keys steer. WASD is the left hand."""
         self._pressed_at = dict.fromkeys(self.seats, -math.inf)
 
     def press(self, event: Event, state: State) -> bool:
@@ -39,7 +40,8 @@ class Steering:
         if not steered:
             return False
         seat, way = steered
-        before, self._pressed_at[seat] = self._pressed_at[seat], time.monotonic()
+        before = self._pressed_at[seat]
+        self._pressed_at[seat] = time.monotonic()
         agent = state.agents[seat]
         if agent and not state.ending:
             quickly = self._pressed_at[seat] - before < _QUICK_SECONDS
@@ -89,4 +91,4 @@ class Steering:
 
     def _steered(self, event: Event) -> tuple[int, Direction] | None:
         steering = keys.STEERING.get(layout.position_of(event))
-        return (self._seat_of[steering[0]], steering[1]) if steering and self.seats else None
+        return (self._seat_of_hand[steering[0]], steering[1]) if steering and self.seats else None

@@ -1,6 +1,8 @@
 """The sentences that explain a risk, a close call and a crash.
 
-Each function turns plain facts into one whole account, so that its sentences cannot disagree.
+An *account* is such an explanation, of one or more sentences. Each function turns plain facts into
+one whole account, so that its sentences cannot disagree.
+
 tests/game/ui/accounts.txt lists every account that they can give. Read it after a change here.
 """
 
@@ -25,7 +27,10 @@ Choice = Literal[
     "all risky",
     "none known safe",
 ]
-"""How the way that led to a crash compared with the others at its crossing."""
+"""How the way that led to a crash compared with the others at its crossing.
+
+It is not `game.record.Choice`, which records a decision.
+"""
 
 BlindSpot = Literal["first crossing", "beyond the horizon", "wrong behaviour"]
 """Why the shield did not see a danger in time."""
@@ -43,7 +48,8 @@ class Crash(NamedTuple):
         taken: The way taken.
         verdict: What the shield said at the crossing. It is None if there was no crossing.
         shielded: Whether the shield was on at the crossing.
-        blind_spot: It is None if the shield saw the danger, and a safer way too.
+        blind_spot: Why the shield did not see the danger in time. It is None if the shield did see
+            the danger, and a safer way too.
         horizon: The horizon with which the shield missed the danger.
     """
 
@@ -62,7 +68,7 @@ class Block(NamedTuple):
 
     way: Direction
     earlier_round: int | None
-    """It is None if this is the crossing on the board."""
+    """The round in which the way was taken, or None if that was at the crossing on the board."""
     shielded: bool
 
 
@@ -134,7 +140,7 @@ def tell_close_call(
 ) -> str:
     """Tell what a player did at a dangerous crossing. `explain_risk` then explains the danger.
 
-    `misled` says whether a rival broke its behaviour within the horizon.
+    `misled` says whether, within the horizon, a rival made a move that its behaviour rules out.
     """
     risk = risk_text(verdict, taken)
     if blocked:

@@ -56,14 +56,15 @@ class CloseCall(NamedTuple):
     path: CrashPath | None
     """The likeliest crash on that way."""
     misled: bool
-    """Whether a rival broke its behaviour within the horizon."""
+    """Whether, within the horizon, a rival made a move that its behaviour rules out."""
 
 
 class Trap(NamedTuple):
     """What is needed to find a remedy for a danger that the shield saw too late.
 
     Attributes:
-        safe_crossings: The crossings before the danger was seen, the latest first.
+        safe_crossings: The crossings up to the last one at which the way taken showed no risk,
+            the latest first.
         all_crossings: All crossings before the crash, the latest first.
         until: A shield must look as far as this round to see the danger.
         shown_round: The round of the crossing that the board shows.
@@ -129,7 +130,7 @@ def _closest_call(record: Record, crossings: list[Crossing]) -> CloseCall | None
 
     call = max(reversed(crossings), key=closeness, default=None)
     if call is None or not any(closeness(call)):
-        return None
+        return None  # No way had a risk, and none was blocked.
     risk = call.verdict.risk
     way = call.blocked or (call.taken if risk[call.taken] else call.riskiest)
     path = likeliest_crash(call.situation, call.verdict.horizon, way) if risk[way] else None
@@ -158,26 +159,28 @@ def _report(record: Record, seat: int, crossings: list[Crossing], crash_round: i
 
     if not crossings:
         return report(None, Crash(hit, crash_round + 1, "no crossing"))
-    safe, first_risky = list(crossings), None
-    while safe and safe[-1].verdict.risk[safe[-1].taken]:
-        first_risky = safe.pop()
+    earlier, first_risky = list(crossings), None
+    while earlier and earlier[-1].verdict.risk[earlier[-1].taken]:
+        first_risky = earlier.pop()
         if _had_a_safer_way(first_risky):
             return report(first_risky, facts_at(first_risky, _why_allowed(first_risky)))
 
+    # The shield knew of no safer way. `at` is the crossing to show, `danger_seen` is the round in
+    # which the danger came to light, and `until` is the round that a shield would have had to see.
     if first_risky:
         at, danger_seen = first_risky, first_risky.round
         all_risky = all(at.verdict.risk_at_least.values())
         facts = facts_at(at, "all risky" if all_risky else "none known safe")
         until = at.round + at.verdict.horizon
     else:
-        at, danger_seen = safe[-1], crash_round + 1
+        at, danger_seen = earlier[-1], crash_round + 1
         facts, until = facts_at(at, "looked safe"), crash_round + 1
-    if not safe:
+    if not earlier:
         return report(at, facts._replace(blind_spot="first crossing"))
-    misled = _rival_broke_its_behaviour(record, safe[-1], danger_seen)
+    misled = _rival_broke_its_behaviour(record, earlier[-1], danger_seen)
     blind_spot: BlindSpot = "wrong behaviour" if misled else "beyond the horizon"
-    facts = facts._replace(blind_spot=blind_spot, horizon=safe[-1].verdict.horizon)
-    return report(at, facts, Trap(tuple(safe[::-1]), tuple(crossings[::-1]), until, at.round))
+    facts = facts._replace(blind_spot=blind_spot, horizon=earlier[-1].verdict.horizon)
+    return report(at, facts, Trap(tuple(earlier[::-1]), tuple(crossings[::-1]), until, at.round))
 
 
 def _collision_of(record: Record, seat: int, crash_round: int) -> tuple[Collision, int]:
@@ -207,8 +210,8 @@ def _moves_until_crash(record: Record, seat: int, rival: int, rounds: range) -> 
         ]
     else:
         # For a rival, a round runs from its own move to the avatar's move of the next round.
-        avatars = [*(round_[AVATAR] for round_ in played[1:]), None]
-        moves = [(round_[seat], way) for round_, way in zip(played, avatars, strict=True)]
+        avatar_moves = [*(round_[AVATAR] for round_ in played[1:]), None]
+        moves = [(round_[seat], way) for round_, way in zip(played, avatar_moves, strict=True)]
     return Explanation(seat, record.situation(rounds[0], seat), tuple(moves), ())
 
 
@@ -223,6 +226,7 @@ def _had_a_safer_way(crossing: Crossing) -> bool:
 def _why_allowed(crossing: Crossing) -> Choice:
     if not crossing.shielded:
         return "riskier, with the shield off"
+    # With delta 1 and a least risk of 0, only the threshold can let a risky way pass.
     threshold_alone = crossing.controls.settings._replace(delta=1.0)
     if threshold_alone.passes(crossing.verdict.risk[crossing.taken], 0.0):
         return "riskier, within the threshold"
@@ -230,8 +234,10 @@ def _why_allowed(crossing: Crossing) -> Choice:
 
 
 def _rival_broke_its_behaviour(record: Record, since: Crossing, until: int) -> bool:
-    """Tell whether a rival took a way of weight 0. Only the avatar's shield goes by behaviours."""
-    for round_ in range(since.round, until) if since.seat == AVATAR else ():
+    """Tell whether a rival took a way to which its behaviour gives probability 0."""
+    if since.seat != AVATAR:
+        return False  # Only the avatar's shield is told about behaviours.
+    for round_ in range(since.round, until):
         state = record.state(round_)
         for seat, taken, _, _ in record.rounds[round_].choices:
             if seat != AVATAR:

@@ -52,8 +52,8 @@ class Explainer:
 
     def __init__(self) -> None:
         self.shows_whereabouts = False
-        self._paths, self._places = PolledWorker(), PolledWorker()
-        self._last_places: dict[tuple[int, int], float] = {}
+        self._path_worker, self._whereabouts_worker = PolledWorker(), PolledWorker()
+        self._last_whereabouts: dict[tuple[int, int], float] = {}
 
     def annotate(self, scene: Scene) -> None:
         """Add what is asked for, as soon as it is there."""
@@ -68,9 +68,9 @@ class Explainer:
     def path_to_crash(
         self, seat: int, situation: Situation, horizon: int, task: Direction
     ) -> Explanation | None:
-        """Return the likeliest crash on a way. It is None until it is found, or if none can be."""
+        """Return the likeliest crash on a way, or None if none has been found so far."""
         try:
-            found = self._paths.poll(_path_in_a_list, situation, horizon, task)
+            found = self._path_worker.poll(_path_in_a_list, situation, horizon, task)
         except ShieldError:
             return None
         path = found[0] if found else None
@@ -78,7 +78,7 @@ class Explainer:
 
     def warm_up(self) -> None:
         """Start the worker for paths now, because one will soon be wanted without delay."""
-        self._paths.poll(_do_nothing)
+        self._path_worker.poll(_do_nothing)
 
     def toggle_whereabouts(self) -> None:
         """Show or hide the shading of where the rivals may get to."""
@@ -86,21 +86,23 @@ class Explainer:
 
     def forget(self) -> None:
         """Drop the last shading, because it belongs to another game."""
-        self._last_places = {}
+        self._last_whereabouts = {}
 
     def close(self) -> None:
         """Stop the workers."""
-        self._paths.close()
-        self._places.close()
+        self._path_worker.close()
+        self._whereabouts_worker.close()
 
     def _add_whereabouts(self, scene: Scene) -> None:
         if not self.shows_whereabouts or scene.state.ending:
             self.forget()
             return
         situation = situation_of(scene.state)
-        places = self._places.poll(whereabouts, situation, scene.controls.settings.horizon)
+        places = self._whereabouts_worker.poll(
+            whereabouts, situation, scene.controls.settings.horizon
+        )
         # The last shading stays for the few frames until the next is there, or it would flicker.
-        scene.whereabouts = self._last_places = places or self._last_places
+        scene.whereabouts = self._last_whereabouts = places or self._last_whereabouts
         scene.message = (
             scene.message or "The fuller a tile, the likelier a rival's head gets there."
         )
@@ -114,7 +116,7 @@ class Explainer:
             return
         path = None
         if verdict.risk[task]:
-            found = self._paths.poll(_path_in_a_list, situation, verdict.horizon, task)
+            found = self._path_worker.poll(_path_in_a_list, situation, verdict.horizon, task)
             if found is None:
                 return
             path = found[0]

@@ -1,4 +1,7 @@
-"""The first time that the shield saves a new player, the game stops to show what was prevented."""
+"""The first time that the shield saves a new player, the game stops to show what was prevented.
+
+A *save* here is a rescue, as by a goalkeeper. Saving files is the job of saving.py.
+"""
 
 from __future__ import annotations
 

@@ -42,7 +42,7 @@ class Presentation:
 
 
 class NewGames:
-    """Starts one new game after another. Drawing a start can be slow, so a thread does it.
+    """Starts one new game after another. A thread picks each random start, which can be slow.
 
     Args:
         setup: The map, the players and the settings of every game.
@@ -58,10 +58,10 @@ class NewGames:
         self.players: tuple[Player, ...] = setup.players
         self._setup, self._presentation, self._first = setup, presentation, first
         self._starts, self._choice_thread = Background[State](), _ChoiceThread()
-        self._saved: PlayedRound | None = None
+        self._last_saved_round: PlayedRound | None = None
 
     def timeline_of(self, number: int, shields: Mapping[int, AnyShield]) -> Timeline | None:
-        """Return the timeline of the game with this number, or None until its start is drawn.
+        """Return the timeline of the game with this number, or None until its start is ready.
 
         A shielded seat that has none of the `shields` gets a shield that uses numpy.
         """
@@ -72,12 +72,17 @@ class NewGames:
             return None
         numpy_shields = dict.fromkeys(self._setup.controls.shielded, WaitingShield())
         match = self._setup.match(number, {**numpy_shields, **shields}, start)
-        match.draw_after, match.run_choice = DRAW_AFTER_IN_WINDOW, self._choice_thread
+        match.draw_after = DRAW_AFTER_IN_WINDOW  # After this many rounds, nobody has won.
+        match.run_choice = self._choice_thread
         self._choice_thread.forget()
         has_people = any(isinstance(player, Person) for player in self.players)
         countdown_seconds = COUNTDOWN_SECONDS if has_people else 1.0
         return Timeline(
-            match.record, match, self._presentation.speed, from_scenario, countdown_seconds
+            match.record,
+            match,
+            self._presentation.speed,
+            paused=from_scenario,
+            countdown_seconds=countdown_seconds,
         )
 
     def is_first_ever(self, number: int) -> bool:
@@ -91,9 +96,9 @@ class NewGames:
             A notice that names the file, or None if nothing was saved.
         """
         folder = self._presentation.record_to
-        if folder is None or not record.rounds or record.rounds[-1] is self._saved:
+        if folder is None or not record.rounds or record.rounds[-1] is self._last_saved_round:
             return None
-        self._saved = record.rounds[-1]
+        self._last_saved_round = record.rounds[-1]
         path = next(unused_paths(folder, "game"))
         save_replay(path, record)
         return f"Recorded {path}."

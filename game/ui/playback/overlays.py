@@ -1,4 +1,4 @@
-"""The verdicts that the board shows: at the start of a round, and on a replay's blocked ways."""
+"""Asking the shields for the verdicts that the board shows, in a game or in a replay."""
 
 from __future__ import annotations
 
@@ -68,7 +68,7 @@ def add_verdicts_of_blocks(record: Record) -> None:
         choices = list(played.choices)
         for index, (seat, taken, blocked, _) in enumerate(choices):
             if blocked and seat in SEATS_WITH_OVERLAY and seat in played.controls.shielded:
-                report("round", round_)
+                report("round", round_)  # The loading screen shows this progress.
                 with contextlib.suppress(ModelTooLarge):
                     verdict = shield.ask(record.situation(round_, seat), played.controls.settings)
                     choices[index] = Choice(seat, taken, blocked, verdict)
@@ -117,6 +117,8 @@ def shield_view(record: Record, round_: int, seat: int) -> Situation | None:
     if round_ == 0:
         return None
     # The avatar's choice is not known yet, so this is the seat's turn in the round before.
+    # A rival's situation swaps the roles: `earlier.avatar` is the rival in this seat. If that rival
+    # was at a crossing, the move that it chose there is filled in.
     earlier, moves = record.situation(round_ - 1, seat), record.rounds[round_ - 1].moves
     if must_decide(state.arena, earlier.avatar):
         return Situation(

@@ -52,13 +52,15 @@ class Pointer:
 
     def has_selection_on(self, scene: Scene | None) -> bool:
         """Tell whether a corridor was selected, and the scene still shows that corridor."""
-        lit = corridors_of(scene) if scene else []
-        return self.selected in [(corridor.seat, corridor.task) for corridor in lit]
+        corridors = corridors_of(scene) if scene else []
+        return self.selected in [(corridor.seat, corridor.task) for corridor in corridors]
 
     def select_next(self, scene: Scene | None) -> None:
         """Select the next corridor in order of falling risk, or none after the last."""
-        lit = corridors_of(scene) if scene else []
-        order = [(c.seat, c.task) for c in sorted(lit, key=lambda c: (c.seat, -(c.risk or 0)))]
+        corridors = corridors_of(scene) if scene else []
+        order = [
+            (c.seat, c.task) for c in sorted(corridors, key=lambda c: (c.seat, -(c.risk or 0)))
+        ]
         following = order[order.index(self.selected) + 1 :] if self.selected in order else order
         self.select(next(iter(following), None))
 

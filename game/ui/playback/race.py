@@ -26,6 +26,7 @@ FULL_SPEED = math.inf
 """At this speed the games are not played back, but only counted as soon as they arrive."""
 SPEEDS = 2, 4, 8, 15, 30, 60, 250, FULL_SPEED
 """The speeds of the playback that the user can choose, in tiles a second."""
+NORMAL_SPEED = SPEEDS[2]
 
 _GAMES_IN_A_FAST_BATCH = 5
 """At full speed a worker plays this many games at a time. More would update the counts less often,
@@ -33,6 +34,7 @@ and fewer would leave the workers waiting for the next frame."""
 _ROUNDS_BETWEEN_GAMES = 6
 """A finished game stays on the board for the time of this many rounds, to show how it ended."""
 _WISE_SIGN = {"apple_closeness": 1, "body_in_corridor": -1, "rival_closeness": -1}
+"""The sign that a good weight has: 1 for a feature worth seeking, and -1 for a danger."""
 
 
 def crashes(outcomes: Sequence[Outcome]) -> int:
@@ -58,6 +60,7 @@ class Side:
         self.alone: list[Outcome] = []
         self.timeline = Timeline(learner.setup.match(0, {}).record, None, 0, paused=True)
         self._showing: tuple[Batch, list[Outcome]] | None = None
+        """The batch being played back, and the list for its outcomes: `training` or `alone`."""
 
     @property
     def is_showing(self) -> bool:
@@ -72,6 +75,7 @@ class Side:
     def play(self, seconds: float, speed: float, paused: bool) -> None:
         """Let time pass on the board, and count the batch once its last game has ended."""
         timeline = self.timeline
+        # A timeline needs a finite speed, because 0 seconds times infinity is not a number.
         timeline.speed, timeline.paused = min(speed, 1e6), paused
         if speed == FULL_SPEED and not paused:
             timeline.jump_to(len(timeline.record.rounds))
@@ -79,7 +83,7 @@ class Side:
         if self._showing and timeline.at_end:
             (batch, outcomes), self._showing = self._showing, None
             self.learner = batch.learner
-            outcomes += batch.outcomes
+            outcomes.extend(batch.outcomes)
 
     def scene(self, name: str, shield_taken: bool) -> SideScene:
         """Return what this side shows now, under the heading `name`."""
@@ -100,7 +104,8 @@ class Side:
         """Return the agent with the weights that it had in the round that is being shown."""
         if not self._showing:
             return self.learner.agent
-        history = self._showing[0].last.history
+        batch, _ = self._showing
+        history = batch.last.history  # The agent after each update, by round.
         return history[max(round_ for round_ in history if round_ <= self.timeline.round)]
 
     def _blocked_corridors(self) -> list[Sequence[Tile]]:
@@ -136,7 +141,7 @@ class Race:
     """
 
     def __init__(self, contest: Contest) -> None:
-        self.speed: float = SPEEDS[2]
+        self.speed: float = NORMAL_SPEED
         self.paused = False
         self._workers = [Worker(lower_priority) for _ in range(2)]
         self._threads = ThreadPoolExecutor(2)
@@ -160,7 +165,7 @@ class Race:
         """End the training after the games that are on the boards, and begin the test."""
         if not self.shield_taken:
             for side in self.sides:
-                side.play(0, FULL_SPEED, paused=False)
+                side.play(0, FULL_SPEED, paused=False)  # Skip to the game's end, and count it.
             self.shield_taken, self._pending, self.paused = True, [], False
 
     def change_speed(self, steps: int) -> None:

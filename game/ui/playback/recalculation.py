@@ -31,7 +31,7 @@ class _ShownRisks(NamedTuple):
 
 
 class _Change(NamedTuple):
-    """A change of one seat's risks, between two sightings of the same crossing."""
+    """A change of one seat's risks while that seat heads for the same crossing."""
 
     round: int
     crossing_round: int
@@ -73,7 +73,7 @@ class Recalculations:
         for seat, overlay in scene.overlays.items():
             if overlay.verdict:
                 now = _ShownRisks(scene.round, scene.controls.settings, overlay, overlay.verdict)
-                self._note(scene, seat, now)
+                self._look_for_change(scene, seat, now)
 
         shown = {seat: change for seat, change in self._changes.items() if seat in scene.overlays}
         latest = max(shown.values(), key=lambda change: change.round, default=None)
@@ -85,7 +85,7 @@ class Recalculations:
             and scene.round <= change.crossing_round
         )
 
-    def _note(self, scene: Scene, seat: int, now: _ShownRisks) -> None:
+    def _look_for_change(self, scene: Scene, seat: int, now: _ShownRisks) -> None:
         before = self._last_shown.get(seat)
         if before and before.verdict is now.verdict:
             return  # The board still shows the old risks while it waits for new ones.
@@ -99,8 +99,8 @@ class Recalculations:
         ]
         if any(decider == seat for _, decider, _ in decisions):
             return  # The seat has passed its crossing, so these risks are of another one.
-        # A rival's shield reckons only with the avatar.
-        decisions = [each for each in decisions if AVATAR in (seat, each[1])]
+        if seat != AVATAR:  # Rivals cannot collide, so only the avatar's choices affect this seat.
+            decisions = [(at, decider, way) for at, decider, way in decisions if decider == AVATAR]
         tasks = _changed_tasks(before.verdict, now.verdict)
         work = now.overlay.computation
         was_looked_up = work is not None and work is before.overlay.computation

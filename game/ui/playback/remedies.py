@@ -20,7 +20,7 @@ _CROSSINGS_TO_TRY = 6
 def what_would_have_helped(trap: Trap) -> Remedies:
     """Try longer horizons, and Forever, at the crossings before the crash."""
     longest_tried, helpful = _longer_horizon(trap)
-    return Remedies(longest_tried, helpful, _forever(trap))
+    return Remedies(longest_tried, helpful, _what_forever_blocks(trap))
 
 
 def _longer_horizon(trap: Trap) -> tuple[int, tuple[int, Block] | None]:
@@ -31,19 +31,19 @@ def _longer_horizon(trap: Trap) -> tuple[int, tuple[int, Block] | None]:
     """
     shield, longest_tried = WaitingShield(), 0
     for crossing in trap.safe_crossings[:_CROSSINGS_TO_TRY]:
-        reach = max(trap.until - crossing.round, crossing.verdict.horizon)
-        far = _verdict_at(shield, crossing, reach)
-        if far is None:
+        full_horizon = max(trap.until - crossing.round, crossing.verdict.horizon)
+        full_verdict = _verdict_at(shield, crossing, full_horizon)
+        if full_verdict is None:
             break
-        safe_ways = {way for way, risk in far.risk.items() if risk == 0}
-        if not safe_ways and not all(far.risk_at_least.values()):
+        safe_ways = {way for way, risk in full_verdict.risk.items() if risk == 0}
+        if not safe_ways and not all(full_verdict.risk_at_least.values()):
             break  # The bounds do not tell whether a way is safe.
-        longest_tried = max(longest_tried, reach)
+        longest_tried = max(longest_tried, full_horizon)
         if not safe_ways or crossing.taken in safe_ways:
             continue
-        for horizon in range(crossing.verdict.horizon, reach + 1):
-            near = _verdict_at(shield, crossing, horizon)
-            if near and safe_ways.issuperset(near.allowed):
+        for horizon in range(crossing.verdict.horizon, full_horizon + 1):
+            verdict = _verdict_at(shield, crossing, horizon)
+            if verdict and safe_ways.issuperset(verdict.allowed):
                 return longest_tried, (horizon, _block_at(crossing, trap))
     return longest_tried, None
 
@@ -58,7 +58,7 @@ def _verdict_at(shield: WaitingShield, crossing: Crossing, horizon: int) -> Verd
     return verdict if verdict.horizon == horizon else None
 
 
-def _forever(trap: Trap) -> Block | Literal["too late"] | None:
+def _what_forever_blocks(trap: Trap) -> Block | Literal["too late"] | None:
     """Find the way that left the safe region. It was taken at the last crossing inside it."""
     try:
         region = region_of(trap.all_crossings[0].situation)

@@ -18,7 +18,7 @@ from shield import ShieldError
 from shield.arena import Direction
 
 Finding = CrashReport | CloseCall | Card
-"""A card stands for a finding that has no crossing to show."""
+"""What looking back has found. It is a card of words if there was no close call, or an error."""
 
 
 def _find(record: Record, seats: tuple[int, ...]) -> Finding:
@@ -41,40 +41,41 @@ class Review:
         """A copy of the finished game, as playing on from an earlier round rewrites the record."""
         self._result: Card | None = None
         self._finding: Finding | None = None
-        self._place: tuple[int, Controls] | None = None
-        """Where the review holds the timeline, while it is open."""
+        self._held_at: tuple[int, Controls] | None = None
+        """The round and the controls at which the open review holds the timeline."""
 
     @property
     def is_open(self) -> bool:
         """Whether the user has asked to look back, and has not moved on since."""
-        return self._place is not None
+        return self._held_at is not None
 
     def open(self, timeline: Timeline) -> None:
         """Start looking back. The timeline must be at the end of a game."""
         timeline.halt()
-        self._place = timeline.round, timeline.controls
+        self._held_at = timeline.round, timeline.controls
 
     def back_to_result(self, timeline: Timeline) -> None:
         """Close the review, and return to the end of the game."""
         timeline.jump_to(len(timeline.record.rounds))
-        self._place = None
+        self._held_at = None
 
     def follow(self, timeline: Timeline) -> None:
         """Go to the crossing once it is found. Whatever the user changes there ends the review."""
         rounds = timeline.record.rounds
+        # If the last round differs, another game has begun, or the user has played this one anew.
         if self._game and not (rounds and rounds[-1] is self._game.rounds[-1]):
-            self._game = self._result = self._finding = self._place = None
+            self._game = self._result = self._finding = self._held_at = None
         if not self._game and timeline.state.ending:
             self._game = replace(timeline.record, rounds=[*rounds])
-        if not timeline.paused or self._place != (timeline.round, timeline.controls):
-            self._place = None
-        # For people, the search starts before they ask.
+        if not timeline.paused or self._held_at != (timeline.round, timeline.controls):
+            self._held_at = None  # The user has gone on, stepped, or changed a setting.
+        # If a person played, the search starts at once, so that the answer is ready for Tab.
         if self._game and not self._finding and (self.is_open or self._people):
             self._finding = self._look_back(self._game)
         finding = self._finding
         if self.is_open and timeline.at_end and isinstance(finding, CrashReport | CloseCall):
             timeline.jump_to(finding.crossing.round if finding.crossing else 0)
-            self._place = timeline.round, timeline.controls
+            self._held_at = timeline.round, timeline.controls
 
     def restore_colours(self, scene: Scene) -> None:
         """Show the risks that the crossing had in the game, whatever the settings are now."""

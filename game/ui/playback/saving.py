@@ -13,6 +13,7 @@ from shield.settings import Settings
 from shield.toolkit import WaitingShield, Worker, lower_priority
 
 SAVED = Path("saved")
+"""The folder for everything that the user saves from the window."""
 
 
 class Saver:
@@ -23,7 +24,8 @@ class Saver:
 
     def __init__(self, forever: bool) -> None:
         self._shield = WaitingShield("storm", forever=forever, computer=Worker(lower_priority))
-        self._thread, self._pending = ThreadPoolExecutor(1), list[Future[str]]()
+        self._thread = ThreadPoolExecutor(1)
+        self._pending: list[Future[str]] = []
 
     def save(self, state: State, settings: Settings) -> None:
         """Start saving this moment, and return at once."""

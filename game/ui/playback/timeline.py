@@ -63,11 +63,12 @@ class Timeline:
     def tick(self, seconds: float) -> range:
         """Let time pass, and return the numbers of the rounds that began in it."""
         seconds, first = min(seconds, _LONGEST_FRAME), self.round
-        self.countdown_seconds -= 0 if self.paused else seconds
+        if not self.paused:
+            self.countdown_seconds -= seconds
         self.progress += seconds * self.speed
         self.waiting = False
         while self.progress >= 1 and self._wants_to_go_on():
-            self.waiting = not self._have_next_round()
+            self.waiting = not self._ensure_next_round()
             if self.waiting or self._stops_here():
                 break
             self.round += 1
@@ -88,7 +89,7 @@ class Timeline:
         self.paused = False
 
     def go(self) -> None:
-        """Cut the wait before the first round short."""
+        """Skip the countdown before the first round. This does not end a pause."""
         self.countdown_seconds = 0.0
 
     def halt(self) -> None:
@@ -119,7 +120,7 @@ class Timeline:
         running = not self.paused and self.countdown_seconds <= 0
         return (running or self._step_wanted) and not self.at_end
 
-    def _have_next_round(self) -> bool:
+    def _ensure_next_round(self) -> bool:
         """Play the next round, unless it is on record already. Return False if a shield is late."""
         if self.match is None:
             return True

@@ -44,6 +44,7 @@ def log_progress(owner: str, work: Computation) -> None:
         return
     tile, rounds, _ = next_decision(work.situation.arena, work.situation.avatar)
     crossing = f"the crossing {list(tile)}"
+    # The stage "solving" begins when a program has been written, so the last one is new.
     program = work.programs[-1] if work.stage == "solving" else None
     if program:
         _log.info(

@@ -6,6 +6,7 @@ from game.ui.drawing.game_view import BOARD_SIZE
 from shield import Arena
 
 _SIZES = 12, 20, 32, 48, 72
+"""The sizes of a tile, in design units. These are the pixels of a window of 1280 by 720."""
 _FOLLOWING_SIZE = 20
 
 
@@ -19,9 +20,10 @@ class Zoom:
     """
 
     def __init__(self, arena: Arena, may_follow: bool) -> None:
-        whole = min(BOARD_SIZE[0] / arena.width, BOARD_SIZE[1] / arena.height)
-        self._sizes = [0, *(size for size in _SIZES if size > 1.2 * whole)]
-        self.size = _FOLLOWING_SIZE if may_follow and whole < _SIZES[0] else 0
+        fitting_size = min(BOARD_SIZE[0] / arena.width, BOARD_SIZE[1] / arena.height)
+        # A step that enlarges the tiles by a fifth or less is not offered.
+        self._sizes = [0, *(size for size in _SIZES if size > 1.2 * fitting_size)]
+        self.size = _FOLLOWING_SIZE if may_follow and fitting_size < _SIZES[0] else 0
         """The side of a tile in design units, or 0 to show the whole map."""
 
     def step(self, closer: int) -> None:

@@ -31,7 +31,10 @@ class ButtonScreen(Screen):
     """
 
     meanings: ClassVar[Mapping[keys.Command, str]] = {}
-    """This screen's own command for each key that means something else in a game."""
+    """Gives keys another command on this screen than they have in a game.
+
+    For example, Space is "pause" in a game. With `{"pause": "next"}`, `act` gets "next" for it.
+    """
     button_areas: Sequence[tuple[Rect, Button]] = ()
     mouse: tuple[int, int] | None = None
 
@@ -42,8 +45,8 @@ class ButtonScreen(Screen):
 
     def handle(self, event: Event) -> None:
         """Follow the mouse, and carry out the event's command."""
-        left_window = event.type == pygame.WINDOWLEAVE
-        self.mouse = None if left_window else getattr(event, "pos", self.mouse)
+        mouse_is_outside = event.type == pygame.WINDOWLEAVE
+        self.mouse = None if mouse_is_outside else getattr(event, "pos", self.mouse)
         command = self._command_of(event)
         if command == "back":
             self.left = not self.close_innermost()

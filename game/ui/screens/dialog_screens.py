@@ -17,6 +17,7 @@ from shield import ShieldError
 from shield.toolkit import Background, latest_activity
 
 Opener = Callable[[], Screen]
+"""A function that makes a screen. A thread does the slow work first, and returns this function."""
 
 _MODIFIERS = range(pygame.KSCAN_LCTRL, pygame.KSCAN_RGUI + 1)
 
@@ -47,6 +48,7 @@ class QuitScreen(Screen):
 
     def handle(self, event: Event) -> None:
         if event.type == pygame.KEYDOWN:
+            # Leaving the start screen, which is the last on the stack, ends the program.
             self._below.left = keys.command_of(event) == "confirm" or event.key == pygame.K_y
         self.left |= event.type == pygame.KEYDOWN or is_click(event)
 
@@ -58,6 +60,7 @@ class QuitScreen(Screen):
 
 def preparing(seconds: float) -> Dialog | None:
     """Return the dialog for a wait of this length, or None if it is too short to mention."""
+    # A dialog without words is smaller. The space keeps its size the same throughout the wait.
     dialog = Dialog("Preparing...", latest_activity() or " ", "Esc or a click goes back")
     return dialog if seconds > 0.3 else None
 
@@ -81,6 +84,7 @@ class LoadingScreen(Screen):
     def handle(self, event: Event) -> None:
         if event.type == pygame.KEYDOWN:
             self.left |= bool(self._problem) or keys.command_of(event) == "back"
+        # A click counts only once the dialog is visible.
         self.left |= bool(self.scene) and is_click(event)
 
     def update(self, seconds: float) -> None:

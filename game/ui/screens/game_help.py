@@ -24,7 +24,7 @@ HELP, BACK = Button("F1", "help", "help"), Button("Esc", "back", "back")
 
 
 def add_buttons(scene: Scene, reviewing: bool) -> None:
-    """Give the scene its buttons: the rows below, the shields' switches and the program's."""
+    """Add the buttons at the panel's foot, the shields' switches, and the program's button."""
     scene.buttons = _rows_of_buttons(scene, reviewing)
     scene.program_button = Button(cap("program"), "read it", "program")
     switches = (
@@ -35,11 +35,16 @@ def add_buttons(scene: Scene, reviewing: bool) -> None:
 
 
 def _has_switch(scene: Scene, seat: int) -> bool:
-    """Leave the switch out for a crowd of computer rivals, and for one that shields itself."""
+    """Tell whether the panel shows a switch for this seat's shield.
+
+    The avatar and each person have a switch. A computer rival has one only if it is the only
+    rival, and does not rely on a shield of its own.
+    """
     if seat in scene.main_seats:
         return True
     shields_itself = seat in scene.own_shields and seat not in scene.controls.shielded
-    return len(scene.looks) == 2 and not shields_itself
+    is_the_only_rival = len(scene.looks) == 2
+    return is_the_only_rival and not shields_itself
 
 
 def _rows_of_buttons(scene: Scene, reviewing: bool) -> tuple[Button, ...]:

@@ -46,7 +46,8 @@ from shield.toolkit import BackgroundShield, Worker
 
 _NOTICE_SECONDS = 8.0
 _RESULT_SECONDS, _RESULT_ROUNDS = 4.0, 48
-"""Between two games of computers, the result stays for whichever of these times is shorter."""
+"""When only computers play, a result stays for this many seconds before the next game starts.
+At a high speed it stays only for the time that this many rounds would take."""
 
 
 class GameScreen(Screen):
@@ -77,7 +78,7 @@ class GameScreen(Screen):
             )
             for seat in SEATS_WITH_OVERLAY
         }
-        self._games, self._looks, self._number = games, looks, 0
+        self._games, self._looks, self._game_number = games, looks, 0
         self._steering, self._pointer = Steering(games.players), Pointer()
         self._explainer, self._saver = Explainer(), Saver(games.forever)
         self._review = Review(self._steering.seats)
@@ -88,26 +89,27 @@ class GameScreen(Screen):
         self._last_controls: Controls | None = None
         self._recalculations = Recalculations()
         self._wants_program = False
-        self._round_before: Scene | None = None
+        self._scene_of_last_round: Scene | None = None
         self._notice, self._notice_left = notice, _NOTICE_SECONDS
-        self._fault = ""
-        self._idle_for = 0.0
+        self._engine_error = ""
+        self._idle_seconds = 0.0
+        """The seconds spent waiting for a game to be prepared, or since the game ended."""
 
     @property
     def title(self) -> str:
-        scene = self._board
+        scene = self._game_scene
         if not scene:
             return "preparing"
         doing = "game over" if scene.state.ending else scene.status or "playing"
         return f"replay, {doing}" if scene.is_replay else doing
 
     @property
-    def _board(self) -> Scene | None:
+    def _game_scene(self) -> Scene | None:
         """The current scene, or None while a game is being prepared."""
         return self.scene if isinstance(self.scene, Scene) else None
 
     def handle(self, event: Event) -> None:
-        timeline, selected = self.timeline, self._pointer.selected
+        timeline, selected_before = self.timeline, self._pointer.selected
         command = self._pointer.handle(event)
         if event.type == pygame.MOUSEWHEEL:
             self._zoom.step(event.y)
@@ -118,6 +120,7 @@ class GameScreen(Screen):
             if timeline and self._first_save.is_open:
                 command = command or self._key_at_first_save()
             elif timeline and self._steering.press(event, timeline.state) and not timeline.at_end:
+                # After stepping back, a new turn replaces the rounds that had followed.
                 timeline.forget_future()
         if timeline is None:
             clicked = bool(self.scene) and is_click(event)
@@ -126,34 +129,34 @@ class GameScreen(Screen):
             action = self._commands(timeline).get(command)
             if action:
                 action()
-        if timeline and self._pointer.selected not in (None, selected):
-            timeline.halt()
+        if timeline and self._pointer.selected not in (None, selected_before):
+            timeline.halt()  # The user has just selected a corridor, and needs time to read.
 
     def update(self, seconds: float) -> None:
         self._notice_left -= seconds
-        self._idle_for += seconds
+        self._idle_seconds += seconds
         for report in self._saver.reports():
-            self._notify(report)
+            self._show_and_print(report)
         timeline = self.timeline = self.timeline or self._start_game()
         if timeline is None:
-            self.scene = preparing(self._idle_for)
+            self.scene = preparing(self._idle_seconds)
             return
         if not self._awaits_first_colours():
             self._let_time_pass(timeline, seconds)
-        if timeline.match and timeline.state.ending:
-            self._winners[self._number] = timeline.state.ending.winner
+        if timeline.match and timeline.state.ending:  # A replay has no match.
+            self._winners[self._game_number] = timeline.state.ending.winner
         self._review.follow(timeline)
         self._first_save.follow(timeline)
         scene = self.scene = self._scene(timeline, seconds)
         if self._wants_program:
             self._open_program_when_ready(scene)
         if not timeline.at_end:
-            self._idle_for = 0.0
+            self._idle_seconds = 0.0
             return
         self._save_replay(timeline)
         # Computers start their next game by themselves.
         watching = timeline.match and not (timeline.paused or self._steering.seats)
-        if watching and self._idle_for > min(_RESULT_SECONDS, _RESULT_ROUNDS / timeline.speed):
+        if watching and self._idle_seconds > min(_RESULT_SECONDS, _RESULT_ROUNDS / timeline.speed):
             self._restart(timeline)
 
     def draw(self, surface: Surface) -> None:
@@ -184,21 +187,21 @@ class GameScreen(Screen):
         ):
             part.close()
         for report in self._saver.reports():
-            self._notify(report)
+            self._show_and_print(report)
 
     def _let_time_pass(self, timeline: Timeline, seconds: float) -> None:
         try:
             for round_ in timeline.tick(seconds):
                 self._steering.note(timeline.record.rounds[round_])
         except EngineFailure as error:
-            self._halt(timeline, error)
+            self._halt_on_error(timeline, error)
 
     def _awaits_first_colours(self) -> bool:
         """Tell whether the countdown must wait, because the first risks are on their way."""
-        board = self._board
-        if board is None:
+        scene = self._game_scene
+        if scene is None:
             return True
-        return board.round == 0 and any(overlay.is_pending for overlay in board.overlays.values())
+        return scene.round == 0 and any(overlay.is_pending for overlay in scene.overlays.values())
 
     def _ask_for_program(self, timeline: Timeline) -> None:
         if not timeline.state.ending:
@@ -215,7 +218,7 @@ class GameScreen(Screen):
         if overlay and overlay.verdict:
             self.opens = viewer_for(scene, seat, self._games.engine)
         else:
-            self._show("No corridor has a colour now, so there is no program to read.")
+            self._show_notice("No corridor has a colour now, so there is no program to read.")
 
     def _commands(self, timeline: Timeline) -> dict[str, Callable[[], None]]:
         """Return what each command does at this moment."""
@@ -239,7 +242,7 @@ class GameScreen(Screen):
             "undo": self._steering.forget_turns,
             "step back": partial(self._step_back, timeline),
             "step forward": timeline.step_forward,
-            "why": partial(self._pointer.select_next, self._board),
+            "why": partial(self._pointer.select_next, self._game_scene),
             "whereabouts": self._explainer.toggle_whereabouts,
             "help": lambda: setattr(self, "opens", HelpScreen(self.help())),
             "back": partial(self._close_innermost, timeline),
@@ -256,7 +259,10 @@ class GameScreen(Screen):
         return commands
 
     def _key_at_first_save(self) -> keys.Command | None:
-        """Let any key go on once the ghost has crashed. Until then, the player may be steering."""
+        """Return the command for a key that has none, while `FirstSave` holds the game.
+
+        Once the ghost has crashed, any key goes on. Before that, the player may still be steering.
+        """
         return "confirm" if self._first_save.ghost_has_crashed else None
 
     def _end_first_save(self, timeline: Timeline) -> None:
@@ -269,7 +275,7 @@ class GameScreen(Screen):
 
     def _close_innermost(self, timeline: Timeline) -> None:
         """Close one thing for Esc. The game itself is left only when nothing lies on top of it."""
-        if self._pointer.has_selection_on(self._board):
+        if self._pointer.has_selection_on(self._game_scene):
             self._pointer.select(None)
         elif self._review.is_open:
             self._review.back_to_result(timeline)
@@ -281,27 +287,28 @@ class GameScreen(Screen):
             self.left = True
 
     def _start_game(self) -> Timeline | None:
-        timeline = self._games.timeline_of(self._number, self.shields)
+        timeline = self._games.timeline_of(self._game_number, self.shields)
         if timeline and timeline.match and self._last_controls:
             timeline.controls = self._last_controls
-        if timeline and self._games.is_first_ever(self._number):
+        if timeline and self._games.is_first_ever(self._game_number):
             self._first_save.watch(timeline)
         return timeline
 
     def _restart(self, timeline: Timeline) -> None:
         self._save_replay(timeline)
-        self._last_controls, self.timeline, self._number = timeline.controls, None, self._number + 1
-        self.scene = None
+        self._last_controls = timeline.controls
+        self._game_number += 1
+        self.timeline = self.scene = None
         self._wants_program = False
-        self._idle_for = 0.0
+        self._idle_seconds = 0.0
         self._pointer.select(None)
         self._steering.forget_turns()
         self._explainer.forget()
-        self._clear_fault()
+        self._clear_engine_error()
 
     def _change_controls(self, timeline: Timeline, controls: Controls) -> None:
         timeline.controls = controls
-        self._clear_fault()
+        self._clear_engine_error()
 
     def _toggle_risks(self) -> None:
         self._shows_risks = not self._shows_risks
@@ -311,7 +318,7 @@ class GameScreen(Screen):
         if not timeline.paused:
             self._wants_program = False
             self._pointer.select(None)
-            self._clear_fault()
+            self._clear_engine_error()
 
     def _step_back(self, timeline: Timeline) -> None:
         timeline.step_back()
@@ -320,13 +327,15 @@ class GameScreen(Screen):
     def _scene(self, timeline: Timeline, seconds: float) -> Scene:
         """Collect everything that the next picture shows."""
         record, round_, people = timeline.record, timeline.round, self._steering.seats
-        looks = looks_by_seat(len(timeline.state.agents), *self._looks, 1 in people)
+        rival_is_a_person = 1 in people
+        looks = looks_by_seat(len(timeline.state.agents), *self._looks, rival_is_a_person)
         scene = Scene(
             record, round_, timeline.progress, timeline.controls, looks, self._games.engine
         )
         self._add_overlays(scene, timeline)
         self._recalculations.annotate(scene, seconds)
-        scene.risks_in_panel, scene.steering_keys = True, self._steering.keys_of_two()
+        scene.risks_in_panel = True
+        scene.steering_keys = self._steering.keys_of_two()
         scene.notice = self._notice if self._notice_left > 0 else ""
         scene.wishes, scene.people = self._steering.wishes(timeline.state), people
         scene.own_shields = seats_with_own_shield(record)
@@ -346,43 +355,47 @@ class GameScreen(Screen):
         self._explainer.annotate(scene)
         self._review.annotate(scene)
         self._first_save.annotate(scene, seconds)
-        scene.message = self._fault or scene.message
+        scene.message = self._engine_error or scene.message
         return scene
 
     def _add_overlays(self, scene: Scene, timeline: Timeline) -> None:
-        """Add the risks. A shield that is on is asked even while they are hidden, to be on time."""
+        """Add the risks to the scene.
+
+        A shield that is on is asked even while the risks are hidden. Its verdict is then ready
+        when the agent reaches the crossing.
+        """
         watched = (AVATAR, *self._steering.seats) if self._shows_risks else ()
-        halt = partial(self._halt, timeline)
+        on_failure = partial(self._halt_on_error, timeline)
         scene.overlays = overlays_of(
-            scene.record, scene.round, scene.controls, self.shields, halt, watched
+            scene.record, scene.round, scene.controls, self.shields, on_failure, watched
         )
-        if self._board and self._board.round != scene.round:
-            self._round_before = self._board
-        keep_verdicts_while_gliding(scene, self._round_before)
+        if self._game_scene and self._game_scene.round != scene.round:
+            self._scene_of_last_round = self._game_scene
+        keep_verdicts_while_gliding(scene, self._scene_of_last_round)
         if not self._shows_risks:
             scene.overlays = {}
 
-    def _halt(self, timeline: Timeline, error: EngineFailure) -> None:
+    def _halt_on_error(self, timeline: Timeline, error: EngineFailure) -> None:
         timeline.halt()
-        self._fault = f"Paused: {error}. Space tries again."
+        self._engine_error = f"Paused: {error}. Space tries again."
 
-    def _clear_fault(self) -> None:
-        if self._fault:
-            self._fault = ""
+    def _clear_engine_error(self) -> None:
+        if self._engine_error:
+            self._engine_error = ""
             for shield in self.shields.values():
                 shield.retry()
 
     def _save_replay(self, timeline: Timeline) -> None:
         try:
-            self._notify(self._games.save_replay(timeline.record))
+            self._show_and_print(self._games.save_replay(timeline.record))
         except WriteFailure as error:
-            self._notify(str(error))
+            self._show_and_print(str(error))
 
-    def _notify(self, notice: str | None) -> None:
+    def _show_and_print(self, notice: str | None) -> None:
         """Show a notice, and print it too, because the window may be about to close."""
         if notice:
-            self._show(notice)
+            self._show_notice(notice)
             print(notice, file=sys.stderr)
 
-    def _show(self, notice: str) -> None:
+    def _show_notice(self, notice: str) -> None:
         self._notice, self._notice_left = notice, _NOTICE_SECONDS

@@ -24,7 +24,7 @@ from game.ui.drawing.learning_view import LearningScene, draw_learning
 from game.ui.input import keys
 from game.ui.playback.game_sources import NewGames, Presentation
 from game.ui.playback.pointer import is_click
-from game.ui.playback.race import FULL_SPEED, SPEEDS, Race
+from game.ui.playback.race import FULL_SPEED, NORMAL_SPEED, Race
 from game.ui.playback.saving import SAVED
 from game.ui.screens.button_screen import LEAVE, ButtonScreen
 from game.ui.screens.game_help import HELP
@@ -63,7 +63,9 @@ class LearningScreen(ButtonScreen):
         race = self.race
         if not race.games_to_go:
             return "finished" if race.shield_taken else "trained"
-        return "paused" if race.paused else "no shield" if race.shield_taken else "learning"
+        if race.paused:
+            return "paused"
+        return "no shield" if race.shield_taken else "learning"
 
     def act(self, command: str | None, event: Event) -> None:
         """Carry out a command, or select the learner that the user points at."""
@@ -77,7 +79,7 @@ class LearningScreen(ButtonScreen):
             "take away": race.take_the_shield_away,
             "informed": self._toggle_informed,
             "restart": partial(race.restart, race.contest),
-            "why": self._select_the_other_side,
+            "why": self._select_the_other_side,  # Tab
             "save": self._save,
             "confirm": self._play_against,
         }
@@ -167,7 +169,7 @@ class LearningScreen(ButtonScreen):
         self._selected = 1 - self._selected
 
     def _toggle_full_speed(self) -> None:
-        self.race.speed = SPEEDS[2] if self.race.speed == FULL_SPEED else FULL_SPEED
+        self.race.speed = NORMAL_SPEED if self.race.speed == FULL_SPEED else FULL_SPEED
         self.race.paused = False
 
     def _toggle_informed(self) -> None:

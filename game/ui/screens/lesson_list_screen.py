@@ -37,12 +37,13 @@ class LessonListScreen(ButtonScreen):
 
     def act(self, command: str | None, event: Event) -> None:
         """Move the focus, or open a lesson by Enter, its number or a click."""
-        chosen = command in ("confirm", "pause")
+        chosen = command in ("confirm", "pause")  # Enter or Space
         if event.type == pygame.KEYDOWN:
             direction = keys.direction_of(event)
             index_of_digit = getattr(event, "scancode", 0) - pygame.KSCAN_1
             if direction:
-                self._focus = (self._focus + OFFSET[direction][1]) % len(self._lessons)
+                _, rows_down = OFFSET[direction]
+                self._focus = (self._focus + rows_down) % len(self._lessons)
             elif 0 <= index_of_digit < len(self._lessons):
                 self._focus = index_of_digit
                 chosen = True

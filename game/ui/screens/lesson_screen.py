@@ -90,15 +90,15 @@ class LessonScreen(ButtonScreen):
     """
 
     meanings: ClassVar[Mapping[keys.Command, str]] = {
-        "pause": "next",
-        "confirm": "next",
+        "pause": "next",  # Space
+        "confirm": "next",  # Enter
         "page down": "next",
         "step forward": "next",
-        "undo": "previous",
+        "undo": "previous",  # Backspace
         "page up": "previous",
         "step back": "previous",
-        "restart": "run",
-        "save": "pause",
+        "restart": "run",  # R
+        "save": "pause",  # P saves in a game. Here it pauses, because Space is taken.
     }
 
     def __init__(
@@ -167,7 +167,10 @@ class LessonScreen(ButtonScreen):
         return scrolls or keys.command_of(event) in _SLIDER_KEYS
 
     def close_innermost(self) -> bool:
-        """Close the reader's try, or else the selected corridor. Return False if there is none."""
+        """Stop showing a way that the reader tried, or else unselect the corridor.
+
+        Return False if there was neither.
+        """
         if self._prepared and self._board.shows_a_try:
             self._board.end_try()
             self._paused = False
@@ -301,7 +304,12 @@ class LessonScreen(ButtonScreen):
             self._enter(self._index - 1, forwards=False)
 
     def _enter(self, index: int, forwards: bool) -> None:
-        """Show a step. The learners start again if they cannot reach its stage by going on."""
+        """Show a step.
+
+        With `forwards`, the step's moves are played and its question is asked. Without it, the step
+        is shown as it ends. Training cannot be undone, so the learners start again if the step
+        needs an earlier stage of it, or another kind of shield.
+        """
         self._index, self._paused = index, False
         self._notice = font_notice(self._lesson, self._step)
         if self._prepared:
@@ -327,7 +335,7 @@ class LessonScreen(ButtonScreen):
         race.update(seconds)
         if learn.stage == "alone" and not race.games_to_go:
             race.take_the_shield_away()
-        counts_are_coming = race.games_to_go and race.speed == FULL_SPEED
-        fill = captions.filled_so_far if counts_are_coming else captions.filled
+        is_still_counting = race.games_to_go and race.speed == FULL_SPEED
+        fill = captions.filled_so_far if is_still_counting else captions.filled
         caption = fill(self._step.caption, captions.values_of_race(race))
         return race.scene(f"{caption} {self._notice}".strip())

@@ -1,7 +1,8 @@
 """From the start screen's choices, or a dropped file, to a screen.
 
 Reading and checking may take a while, so these functions run on a thread. Most of them return an
-`Opener`, a function that the window's own thread then calls to make the screen.
+`Opener`, a function that the window's own thread then calls to make the screen. Each of those is
+named after what it opens.
 """
 
 from __future__ import annotations
@@ -61,7 +62,10 @@ def game(
 def first_game(
     options: Options, presentation: Presentation, worker: Worker | None = None
 ) -> Opener:
-    """Prepare a person's very first game. It starts with a red corridor ahead, as many do not."""
+    """Prepare a person's very first game.
+
+    Many games pass without a red corridor, so this one starts with a red corridor just ahead.
+    """
     start = load_scenario(SCENARIOS / "first-game.json").state(random.Random(0))
     return game(options, presentation, first=start, worker=worker)
 
@@ -70,8 +74,9 @@ def replay_to_show(path: Path) -> Record:
     """Read a replay, and compute now what would take too long during a frame."""
     record = load_replay(path)
     with located(path):
-        for seat in range(len(record.players)) if record.forever else ():
-            region_of(situation_of(record.start, seat))
+        if record.forever:
+            for seat in range(len(record.players)):
+                region_of(situation_of(record.start, seat))  # This fills the cache of regions.
         add_verdicts_of_blocks(record)
     return record
 
@@ -94,16 +99,17 @@ def any_file(path: Path, options: Options, presentation: Presentation) -> Opener
     if kind == "lesson":
         return lesson(str(path), options.engine)
     if kind == "scenario":
-        own = replace(options, map=None, horizon=None, delta=None, threshold=None)
-        return game(replace(own, scenario=str(path)), presentation)
+        # The scenario's own map and settings take the place of the start screen's.
+        cleared = replace(options, map=None, horizon=None, delta=None, threshold=None)
+        return game(replace(cleared, scenario=str(path)), presentation)
     if kind == "agent":
         return game(replace(options, adversary=str(path)), presentation)
     if kind == "behaviour":
         return game(replace(options, behaviour=path), presentation)
-    return _map(replace(options, map=str(path)), presentation)
+    return _game_on_map(replace(options, map=str(path)), presentation)
 
 
-def _map(options: Options, presentation: Presentation) -> Opener:
+def _game_on_map(options: Options, presentation: Presentation) -> Opener:
     """Prepare a game on a dropped map. If the usual snakes do not fit, try smaller agents."""
     try:
         return game(options, presentation)

@@ -21,13 +21,14 @@ def viewer_for(scene: Scene, seat: int, engine: EngineName) -> Screen:
     overlay = scene.overlays[seat]
     origin = origin_of_program(overlay, scene.looks[seat].name)
     work = overlay.computation
+    # There is no program if no model was needed, and it is None if numpy solved the model.
     if work and work.programs and work.programs[0]:
         return ProgramScreen(work.programs[0], origin)
     situation = work.situation if work else overlay.situation
     settings = work.settings if work else scene.controls.settings
 
     def write() -> Opener:
-        writer = WaitingShield(engine, forever=scene.record.forever, computer=InProcess())
-        return partial(ProgramScreen, writer.program(situation, settings).text, origin)
+        shield = WaitingShield(engine, forever=scene.record.forever, computer=InProcess())
+        return partial(ProgramScreen, shield.program(situation, settings).text, origin)
 
     return LoadingScreen(write)

@@ -66,7 +66,7 @@ class ProgramScreen(ButtonScreen):
             first_row_of(section.first_line, self._rows) for section in self._sections
         ]
         # The reader may scroll until the last row is in view and the last section is at the top.
-        self._last_top = max(0, len(self._rows) - VIEWER_ROWS, *self._section_starts)
+        self._max_top = max(0, len(self._rows) - VIEWER_ROWS, *self._section_starts)
         self._top = 0
         self._scroll_to(first_row_of(first_line, self._rows))
         self._areas = ProgramAreas([], Rect(), [])
@@ -137,7 +137,7 @@ class ProgramScreen(ButtonScreen):
             sections=self._sections,
             origin=self._origin,
             top=self._top,
-            last_top=self._last_top,
+            last_top=self._max_top,
             section=self._section,
             pointed_section=under(self.mouse, self._areas.sections),
             message=self._message,
@@ -158,12 +158,12 @@ class ProgramScreen(ButtonScreen):
             self._show_section(self._section + 1)
         elif command == "page up":
             self._scroll_to(self._top - _ROWS_PER_PAGE)
-        elif command in ("page down", "pause"):
+        elif command in ("page down", "pause"):  # "pause" is Space.
             self._scroll_to(self._top + _ROWS_PER_PAGE)
         elif event.key == pygame.K_HOME:
             self._scroll_to(0)
         elif event.key == pygame.K_END:
-            self._scroll_to(self._last_top)
+            self._scroll_to(self._max_top)
 
     def _scroll_by_mouse(self, event: Event) -> None:
         scroll_bar = self._areas.scroll_bar
@@ -178,14 +178,14 @@ class ProgramScreen(ButtonScreen):
                 self._show_section(clicked_section)
         if self._dragging and self.mouse:
             share = (self.mouse[1] - scroll_bar.top) / max(1, scroll_bar.height - 1)
-            self._scroll_to(round(share * self._last_top))
+            self._scroll_to(round(share * self._max_top))
 
     def _show_section(self, index: int) -> None:
         if index < len(self._sections):
             self._scroll_to(self._section_starts[index])
 
     def _scroll_to(self, row: int) -> None:
-        self._top = min(max(row, 0), self._last_top)
+        self._top = min(max(row, 0), self._max_top)
 
     def _save(self) -> None:
         """Write the program to a new file. Saving again writes the same file, not a copy."""

@@ -15,7 +15,8 @@ class Screen(ABC):
     """One page of the window. Screens lie on a stack, and only the top one gets events and time.
 
     Attributes:
-        left: The screen sets this when the user has left it. The screen below then comes back.
+        left: Whether the user has left this screen. (It is not a direction.) The screen sets it,
+            and the loop then closes the screen, so that the one below comes back.
         opens: The screen sets this to open another on top, or in its place if it has also left.
         scene: The data that the picture shows. The screen is drawn again only after an event, or if
             this differs from the last scene drawn. So `update` must replace it, not change it.

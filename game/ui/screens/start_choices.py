@@ -120,8 +120,13 @@ class Choices:
         )
         self.in_view = self.map, self.opponent, self.speed
         self.more = (
-            *(self.horizon, self.delta, self.threshold, self.forever),
-            *(self.engine, self.first, self.second),
+            self.horizon,
+            self.delta,
+            self.threshold,
+            self.forever,
+            self.engine,
+            self.first,
+            self.second,
         )
         self._remembered = load_preferences()
         for setting in *self.in_view, *self.more:
@@ -129,25 +134,26 @@ class Choices:
             setting.value = next(
                 (v for v in setting.values if words_for(v) == words), setting.value
             )
-        self._tell_looks_apart(self.second, 1)
+        self._keep_looks_different(self.second, 1)
 
     def turn(self, setting: Setting, steps: int) -> None:
         """Change a setting by this many steps, and store it."""
         setting.turn(steps)
-        self._tell_looks_apart(setting, steps)
+        self._keep_looks_different(setting, steps)
         self._remember(setting)
 
     def reset(self, *settings: Setting) -> None:
         """Give these settings their defaults, and store them."""
         for setting in settings:
             setting.value = setting.default
-        self._tell_looks_apart(self.second if self.first in settings else self.first, -1)
+        # If the two looks are now the same, the look that was just reset keeps its default.
+        self._keep_looks_different(self.second if self.first in settings else self.first, -1)
         self._remember(*settings, self.first, self.second)
 
-    def _tell_looks_apart(self, yielding: Setting, steps: int) -> None:
-        """If both players have the same look, move one of them on to the next."""
+    def _keep_looks_different(self, to_change: Setting, steps: int) -> None:
+        """If both players have the same look, turn the setting `to_change` by `steps`."""
         if self.first.value == self.second.value:
-            yielding.turn(steps)
+            to_change.turn(steps)
 
     def _remember(self, *settings: Setting) -> None:
         """Store these settings in the settings file.

@@ -50,7 +50,7 @@ class StartScreen(Screen):
             name: load_arena(name, robots=BUILT_IN[name].length == 1) for name in BUILT_IN
         }
         self._areas: list[tuple[Rect, Click | Button]] = []
-        self._lit: Click | Button | None = None
+        self._under_mouse: Click | Button | None = None
         self._storm: Worker | None = None
 
     @property
@@ -61,7 +61,7 @@ class StartScreen(Screen):
         if event.type == pygame.KEYDOWN:
             self._press(event)
         elif event.type == pygame.MOUSEMOTION:
-            self._lit = under(event.pos, self._areas)
+            self._under_mouse = under(event.pos, self._areas)
         elif is_click(event):
             clicked = under(event.pos, self._areas)
             if isinstance(clicked, Click):
@@ -92,9 +92,10 @@ class StartScreen(Screen):
             modes = [(mode.name, mode.about) for mode in MODES]
             front = Front(modes, MODES.index(choices.mode.value), self._arenas[choices.map.value])
             rows = _rows_in_view(choices)
-            buttons = _START if self._settings()[self._focus] else _MORE, HELP
+            enter = _START if self._settings()[self._focus] else _MORE
+            buttons = enter, HELP
         looks = choices.presentation().looks
-        scene = StartScene(looks, front, rows, buttons, self._focus, self._lit)
+        scene = StartScene(looks, front, rows, buttons, self._focus, self._under_mouse)
         self._areas = draw_start(surface, scene)
 
     def help(self) -> Help:
@@ -117,7 +118,9 @@ class StartScreen(Screen):
 
     def _press(self, event: Event) -> None:
         command, direction = keys.command_of(event), keys.direction_of(event)
-        sideways, down = OFFSET[direction] if direction else (0, command == "why")
+        sideways, down = OFFSET[direction] if direction else (0, 0)
+        if command == "why":  # Tab moves down a row.
+            down = 1
         self._focus = (self._focus + down) % len(self._settings())
         setting = self._settings()[self._focus]
         if setting is None and sideways > 0:
@@ -157,7 +160,7 @@ class StartScreen(Screen):
 
     def _turn_page(self) -> None:
         self._shows_more, self._focus = not self._shows_more, 0
-        self._areas, self._lit = [], None
+        self._areas, self._under_mouse = [], None
 
     def _start(self) -> None:
         if self._shows_more:
@@ -181,14 +184,14 @@ class StartScreen(Screen):
 
 def _rows_in_view(choices: Choices) -> list[Row]:
     mode, built_in = choices.mode.value, BUILT_IN[choices.map.value]
-    abouts = (
+    descriptions = (
         f"{built_in.about.capitalize()}.\n{choices.map.about}",
         f"Not used in {mode.name}." if mode.adversary else OPPONENTS[choices.opponent.value],
         choices.speed.about,
     )
     rows = [
         Row(setting.name, about, words_for(setting.value))
-        for setting, about in zip(choices.in_view, abouts, strict=True)
+        for setting, about in zip(choices.in_view, descriptions, strict=True)
     ]
     changed = [f"{each.name} {words_for(each.value)}" for each in choices.more if each.changed]
     about = "The shield's settings, and how the snakes look."
