@@ -77,14 +77,17 @@ def corridors_of(scene: Scene) -> list[Corridor]:
 
 
 def just_blocked(scene: Scene) -> list[tuple[int, Corridor]]:
-    """Return, for each main seat, the round and the corridor of its latest recent block."""
+    """Return, for each main seat, the round and the corridor of its latest recent block.
+
+    A seat whose shield is off now has none, as its block would suggest that the shield is still on.
+    """
     if scene.state.ending:
         return []  # A block would draw the eye away from how the game ended.
-    latest = {}
+    latest, seats = {}, scene.controls.shielded.intersection(scene.main_seats)
     for round_ in range(max(0, scene.round - _ROUNDS_TO_SHOW_A_BLOCK), scene.round):
         played = scene.record.rounds[round_]
         for seat, _, blocked, verdict in played.choices:
-            if blocked and seat in played.controls.shielded and seat in scene.main_seats:
+            if blocked and seat in played.controls.shielded and seat in seats:
                 tile = scene.record.state(round_).agent(seat).head
                 latest[seat] = round_, _corridor(scene, seat, tile, blocked, verdict, True)
     return list(latest.values())

@@ -78,11 +78,13 @@ def origin_of_program(overlay: Overlay, owner: str) -> str:
             f"This program was written just now, for {owner}'s next crossing. The colours on the "
             "board were computed earlier, and that model was not kept."
         )
+    # The viewer wraps this text. A no-break space keeps a time and its unit on one line.
+    result = outcome(work).replace(" ms", "\u00a0ms")
     if not work.programs:
-        return f"{outcome(work)} This is the program that Storm would have been given."
+        return f"{result} This is the program that Storm would have been given."
     if work.engine != "storm":
         return (
-            f"Storm did not run: {outcome(work).removesuffix('.')}, without a program. "
+            f"Storm did not run: {result.removesuffix('.')}, without a program. "
             "This is the same model, written in PRISM."
         )
     if len(work.programs) > 1:
@@ -93,7 +95,7 @@ def origin_of_program(overlay: Overlay, owner: str) -> str:
     age = work.verdict.rounds - verdict.rounds
     written = f"{counted(age, 'round')} ago" if age else "in this round"
     return (
-        f"This program was written {written}, for {owner}'s next crossing. {outcome(work)} "
+        f"This program was written {written}, for {owner}'s next crossing. {result} "
         "The colours on the board are read from that result."
     )
 

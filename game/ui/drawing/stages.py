@@ -64,7 +64,8 @@ def _draw_heading(pen: Pen, scene: Scene, seat: int, width: int) -> None:
     settings.append(f"delta {delta:g}")
     if threshold:
         settings.append(f"threshold {threshold:g}")
-    title = f"{scene.looks[seat].name}'s next crossing"
+    has_two_rows = len(scene.overlays) > 1
+    title = "Both next crossings" if has_two_rows else f"{scene.looks[seat].name}'s next crossing"
     pen.text(title, 14, 18, 16, TEXT, bold=True, width=185)
     colour = ALERT if lowered else MUTED
     pen.text(", ".join(settings), width - 12, 19, 14, colour, "midright", width=width - 218)

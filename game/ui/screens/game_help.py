@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+from game.ui.drawing.corridors import corridors_of
 from game.ui.drawing.dialogs import Help
 from game.ui.drawing.game_scene import Button, Scene
+from game.ui.drawing.risk_colours import RED
 from game.ui.input.keys import cap, steering_caps
 
 _ABOUT = (
@@ -56,9 +58,10 @@ def _rows_of_buttons(scene: Scene, reviewing: bool) -> tuple[Button, ...]:
         return again, Button("Space", "go on", "pause"), HELP, BACK
     # Two people find their keys on their cards.
     steering = [Button("Arrows", "steer")] if len(scene.people) == 1 else []
+    shows_red = any(corridor.colour == RED for corridor in corridors_of(scene))
     return (
         *steering,
-        Button("Tab", "why red?", "why"),
+        Button("Tab", "why red?" if shows_red else "explain", "why"),
         Button("Space", "go on" if scene.paused else "pause", "pause"),
         Button(cap("restart"), "from the start" if scene.is_replay else "new game", "restart"),
         HELP,

@@ -281,3 +281,23 @@ def test_esc_closes_the_explanation_then_the_shading_and_only_then_the_game(star
         scene = game.until(bool)
         seen.append((bool(scene.selected), bool(scene.whereabouts), game.screen.left))
     assert seen == [(False, True, False), (False, False, False), (False, False, True)]
+
+
+def test_the_label_of_a_block_goes_when_that_shield_is_turned_off(start):
+    game = start(scenario="first-game", avatar="person", adversary="person")
+    assert [corridor.seat for _, corridor in just_blocked(game.step_to(7))] == [0]
+    game.type("2")
+    assert just_blocked(game.settled())
+    game.type("1")
+    assert just_blocked(game.settled()) == []
+
+
+def test_the_hint_for_tab_speaks_of_red_only_while_a_corridor_is_red(start):
+    def hint(scene):
+        return next(button.does for button in scene.buttons if button.key == "Tab")
+
+    game = start(scenario="recalculation")
+    assert hint(game.step_to(1)) == "explain"  # Both ways are orange.
+    assert hint(game.step_to(2)) == "why red?"
+    game.type("c")
+    assert hint(game.settled()) == "explain"

@@ -3,13 +3,15 @@
 import os
 import signal
 from contextlib import closing
+from dataclasses import replace
 
 import psutil
 import pygame
 import pytest
 
 from game.setup import Options, set_up
-from game.ui.drawing.stage_wording import solving_step, writing_step
+from game.ui.drawing.pen import Pen
+from game.ui.drawing.stage_wording import origin_of_program, solving_step, writing_step
 from game.ui.playback.game_sources import NewGames, Presentation
 from game.ui.playback.work_log import logging_to_standard_error
 from game.ui.screens.game_screen import GameScreen
@@ -102,6 +104,34 @@ def test_what_storm_did_not_compute_is_not_credited_to_it(start, horizon, first_
     assert details(game.settled())[0].startswith(first_step)
     game.type("m")
     assert viewer_of(game).scene.origin.startswith(origin)
+
+
+@pytest.mark.parametrize(
+    ("adversary", "heading"),
+    [("careful", "Green's next crossing"), ("person", "Both next crossings")],
+)
+def test_the_heading_names_a_snake_only_if_all_risks_below_are_its_own(
+    start, monkeypatch, adversary, heading
+):
+    game = start(scenario="first-game", avatar="person", adversary=adversary)
+    game.step_to(7)
+    written, write = [], Pen.text
+
+    def note_and_write(pen, words, *arguments, **options):
+        written.append(words)
+        return write(pen, words, *arguments, **options)
+
+    monkeypatch.setattr(Pen, "text", note_and_write)
+    game.screen.draw(game.surface)
+    assert [words for words in written if "next crossing" in words] == [heading]
+
+
+@pytest.mark.parametrize("engine", ["storm", "numpy"])
+def test_the_viewers_heading_cannot_break_between_a_time_and_its_unit(start, engine):
+    overlay = start(**RECALCULATION).settled().overlays[0]
+    verdict = replace(overlay.verdict, seconds=1.637)
+    work = overlay.computation._replace(engine=engine, writing_seconds=0, verdict=verdict)
+    assert "1,637\u00a0ms" in origin_of_program(overlay._replace(computation=work), "Green")
 
 
 def test_m_pauses_and_without_colours_says_that_there_is_no_program(start):
