@@ -64,7 +64,8 @@ def run(arguments: Sequence[str] | None = None) -> int:
     except MemoryError:
         return _fail("out of memory", 1)
     except OSError as error:
-        # Standard output may be what failed, and Python would flush it again when it exits.
+        # Standard output may be what failed. Send it to the null device, so that Python's last
+        # flush does not fail again.
         os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
         return _fail(error.strerror or str(error), 1)
     return 0

@@ -71,12 +71,12 @@ def _engines_to_time(asked: EngineName | None) -> list[EngineName]:
     type=click.IntRange(1, 1000),
     default=3,
     show_default=True,
-    help="How often each time is taken. The tables give the median and the range.",
+    help="How often each measurement is repeated. The tables give the median and the range.",
 )
 @click.option(
     "--moments",
     type=COUNT,
-    help="How many game positions each time is the mean of.  [default: 200]",
+    help="The number of game positions over which a timing is averaged.  [default: 200]",
 )
 @click.option(
     "--horizons",
@@ -175,14 +175,14 @@ def bench(
     type=COUNT,
     default=1000,
     show_default=True,
-    help="How many games each win rate is taken from.",
+    help="The number of evaluation games for each win rate.",
 )
 @click.option(
     "--moments",
     type=COUNT,
     default=20,
     show_default=True,
-    help="How many game positions each time is the mean of.",
+    help="The number of game positions over which a timing is averaged.",
 )
 @shared(*BOARD, "horizon", "delta", "threshold", "engine", seed=0, jobs=-1)
 def reproduce(
@@ -208,17 +208,20 @@ def reproduce(
     results = study.run_study(setup.options, sizes, workers)
     report.write_study(out, results)
 
-    further = beyond.write_teaching(out, teaching.run_teaching(setup.options, sizes, workers))
+    beyond_paragraphs = beyond.write_teaching(
+        out, teaching.run_teaching(setup.options, sizes, workers)
+    )
+    # The calibration grows with --games. By default it observes 200 games and tests 2,000 tasks.
     observed_games, tries = math.ceil(games / 5), 2 * games
     predictions = calibration.run_calibration(setup.options, observed_games, tries, workers)
-    further += beyond.write_calibration(out, predictions, observed_games)
+    beyond_paragraphs += beyond.write_calibration(out, predictions, observed_games)
 
     # The timings come last, when no other process competes for the cores. They always use the
-    # classic map, so that they can be compared with the manual's.
+    # classic map, so that they can be compared with those in docs/benchmarks.md.
     plan = replace(benchmarks.SHORT, moments=moments)
     timings = benchmarks.run_timing(Options(seed=setup.options.seed), engines, plan, out)
     benchmarks.run_map_sizes(plan, out)
 
-    report.write_report(out, setup, results, timings, plan.repeats, further)
+    report.write_report(out, setup, results, timings, plan.repeats, beyond_paragraphs)
     notify(f"The report is also one page, {out / 'report.html'}.")
     click.echo(out / "report.md")

@@ -1,4 +1,4 @@
-"""The command `map`, which shows how a map was understood and which bodies fit on it."""
+"""The command `map`, which shows how a map was understood and which snake lengths fit on it."""
 
 from __future__ import annotations
 
@@ -67,7 +67,7 @@ class _Fit:
 
 @click.command("map")
 @click.argument("file")
-@click.option("--out", type=FILE, help="Write it in our format (.txt) or as a picture (.png).")
+@click.option("--out", type=FILE, help="Save the map as text (.txt) or as a picture (.png).")
 @shared("walls", "length", "adversaries", "json")
 def show_map(
     file: str,
@@ -113,7 +113,7 @@ def _for_snakes(drawn: DrawnMap) -> Arena | None:
 
 
 def _longest_snake(arena: Arena, adversaries: int) -> int | None:
-    """Find the greatest length at which the snakes have a start, or None if they never have one.
+    """Find the greatest length at which the snakes can be placed, or None if there is none.
 
     Searching for a start is slow, so this uses bisection. On a crowded map the search may succeed
     for a length after failing for a shorter one, and the result is then only approximate.

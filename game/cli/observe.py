@@ -29,7 +29,10 @@ from shield import Arena, InvalidInput
     help="Whose choices count. A person who played alone was the avatar.",
 )
 def observe(replays: tuple[Path, ...], out: Path, whose: str) -> None:
-    """Estimate a behaviour from recorded games, for --behaviour. A folder stands for its files."""
+    """Estimate a behaviour from recorded games, for --behaviour.
+
+    Each of REPLAYS is a replay's file, or a folder whose JSON files are all read.
+    """
     files = [file for path in replays for file in _files_of(path)]
     if out.resolve() in (file.resolve() for file in files):
         raise InvalidInput(f"{out}: --out would overwrite a file that is to be read")

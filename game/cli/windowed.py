@@ -61,7 +61,7 @@ def watch(**values: Any) -> None:
 @click.argument("source", metavar="[NAME or FILE]", required=False)
 @shared("engine", "fullscreen")
 def lesson(source: str | None, engine: EngineName | None, fullscreen: bool) -> None:
-    """Open a lesson. Without a name, the list of them, printed if there is no display."""
+    """Open a lesson. Without a name, list the lessons, in a window if there is a display."""
     from game.ui.screens import lesson_screen
     from game.ui.screens.lesson_list_screen import LessonListScreen
 
@@ -86,7 +86,8 @@ def learn(episodes: int, features: str, informed: bool, fullscreen: bool, **valu
     """Watch two agents train side by side, one of them under a shield."""
     from game.ui.screens.learning_screen import LearningScreen
 
-    # Both engines play the same games, so --engine is only for a game against an agent.
+    # Training always uses numpy, which gives the same risks faster. --engine applies only when the
+    # user plays against one of the agents.
     contest = Contest(setup_of(values | {"engine": None}, "numpy"), features, informed, episodes)
     _show(partial(LearningScreen, contest, engine_to_use(values["engine"], "storm")))
 

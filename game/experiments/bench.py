@@ -35,7 +35,7 @@ class BenchPlan:
     """How much the benchmarks measure.
 
     Attributes:
-        moments: The number of game positions behind each time.
+        moments: The number of game positions over which a timing is averaged.
         horizons: The horizons of the paper's timing experiment.
         lengths: The snake lengths of that experiment.
         offline_maps: The sizes of the maps, in crossings along a side, on which both offline and
@@ -43,7 +43,7 @@ class BenchPlan:
         online_maps: The sizes of larger maps, on which only online shielding is measured.
         model_sizes: The values of SIZE at which the PRISM model `patrol` is checked.
         crowds: The sizes of the benchmarks with many adversaries.
-        repeats: How often each time is taken. Three is the fewest whose median ignores an outlier.
+        repeats: How often each measurement is repeated. With three, the median ignores an outlier.
     """
 
     moments: int = 200
@@ -99,16 +99,16 @@ def run_map_sizes(plan: BenchPlan, out: Path) -> Tables:
     grown = growth.growth(plan.offline_maps, plan.online_maps, plan.moments, plan.repeats)
     _write_rows(out / "offline.csv", grown)
     bench_plots.offline(out / "offline.png", grown)
-    annexes = growth.out_of_reach(plan.moments, plan.repeats)
-    _write_rows(out / "reach.csv", annexes)
+    reach_rows = growth.out_of_reach(plan.moments, plan.repeats)
+    _write_rows(out / "reach.csv", reach_rows)
     return {
         "Online against offline": bench_tables.offline(grown),
-        "Tiles out of reach": bench_tables.out_of_reach(annexes),
+        "Tiles out of reach": bench_tables.out_of_reach(reach_rows),
     }
 
 
 def run_crowd_outcomes(plan: BenchPlan, out: Path, processes: int = 1) -> Tables:
-    """Count crashes and horizons in crowds. This part does not depend on the machine's speed."""
+    """Count the crashes and the horizons used among many adversaries. Nothing is timed."""
     outcomes = crowds.outcomes(plan.crowds, processes)
     _write_rows(out / "crowds.csv", outcomes)
     bench_plots.crowds(out / "crowds.png", outcomes)

@@ -119,7 +119,7 @@ def far_off(rows: Sequence[FarOff]) -> str:
 
 
 def whole_model(rows: Sequence[Comparison]) -> str:
-    """Tabulate the cost of the whole PRISM model and of one online verdict, by the floor's side."""
+    """Tabulate the cost of the whole PRISM model and of one online verdict, by model size."""
     lines = [
         (
             row.size,
@@ -147,7 +147,7 @@ def _milliseconds(seconds: Spread | None) -> str:
 
 
 def _rounded(value: float | None) -> str:
-    """Write a number with two significant digits, or as a whole number if it has more."""
+    """Write a number with two significant digits. From 10 upwards, write a whole number."""
     if value is None:
         return ""
     return f"{value:,.0f}" if value >= 9.95 else f"{value:#.2g}"

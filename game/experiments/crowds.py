@@ -2,8 +2,8 @@
 
 The paper's model, the *whole product*, holds every combination of the agents' bodies. In a crowd it
 only fits at a short horizon. Our shield then uses bounds on the risk (see docs/bounds.md).
-`outcomes` and `times` compare the two methods. `far_off` shows what adversaries cost that cannot
-reach the avatar within the horizon.
+`outcomes` and `times` compare the two methods. `far_off` measures the time that is spent on
+adversaries too far away to reach the avatar within the horizon.
 """
 
 from __future__ import annotations
@@ -35,10 +35,10 @@ class CrowdSizes(NamedTuple):
     """How much the crowd benchmarks measure.
 
     Attributes:
-        games: The games for each outcome.
+        games: How many games `outcomes` plays for each crowd and method.
         adversaries: Each map's name, with the numbers of adversaries to try on it.
         moments: The decisions that `far_off` times.
-        timed_games: The games for each time. They are few, because they are played repeatedly.
+        timed_games: How many games `times` plays for each. They are few, as they are repeated.
     """
 
     games: int = 40
@@ -92,7 +92,7 @@ class _Condition(NamedTuple):
 
 
 class _Games(NamedTuple):
-    """What some games in one condition gave. `horizons` has an entry for each decision."""
+    """The totals of the games in one condition. `horizons` has an entry for each decision."""
 
     crashes: int
     horizons: list[int]

@@ -2,6 +2,7 @@
 
 `growth` compares offline shielding, which computes a table of all positions in advance, with one
 online decision. `out_of_reach` shows that tiles beyond the horizon cost an online shield nothing.
+A *moment* is a position from a real game at which the shield is timed.
 """
 
 from __future__ import annotations
@@ -91,6 +92,7 @@ def offline_table(
         adversary's index selects its column.
     """
     bodies = BodyCache(arena, UNIFORM)
+    # One layer holds every possible body. Its first node, OUT, is an agent that has left the board.
     everything = Layer((OUT, *map(bodies.start, all_agents(arena, length))))
     bodies.successors_of(everything.nodes)  # This call gives each body its moves.
     everything.next_layer = everything  # Every move leads to a body of the same layer.
@@ -111,7 +113,7 @@ def growth(
         offline: The sizes, in crossings along a side, at which both are measured.
         online_only: Further sizes, at which only the online shield is measured.
         moments: The number of online decisions to time on each map.
-        repeats: How often each time is taken.
+        repeats: How often each measurement is repeated.
     """
     arenas = [Arena(lattice(crossings)) for crossings in (*offline, *online_only)]
     points = [_point_on(arena, moments) for arena in arenas]
@@ -140,8 +142,8 @@ def growth(
 
 
 def out_of_reach(moments: int, repeats: int) -> list[OutOfReach]:
-    """Time the same moments on the classic map with a small annex, and with a large one."""
-    timed, warm_up = moments_and_warm_up(setup_for_timing(Options(), 15), moments)
+    """Time the same moments on the classic map, with a small or a large lattice joined far away."""
+    timed, warm_up = moments_and_warm_up(setup_for_timing(Options(), length=15), moments)
     points = []
     for crossings in 2, 22:
         arena = _with_annex(timed[0].arena.rows, lattice(crossings))

@@ -39,7 +39,7 @@ def repeat_in_turns(
 
     The measurements take turns, in the order A, B, C, A, B, C. A slow minute on the machine then
     affects one repeat of several measurements, not all repeats of one. Each repeat starts with
-    empty caches and without garbage, so it gains and loses nothing from the one before.
+    empty caches and without garbage, so the one before does not affect its time.
     `what` labels the progress bar.
     """
     results: list[list[Result]] = [[] for _ in measurements]
@@ -59,7 +59,7 @@ def empty_caches() -> None:
     for name, module in list(sys.modules.items()):
         if name.startswith("shield."):
             for value in vars(module).values():
-                # Whether Storm is installed is no part of a question, and is slow to find out.
+                # Keep the check that Storm is installed: it is slow, and is not what we time.
                 if hasattr(value, "cache_clear") and value is not storm_problem:
                     value.cache_clear()
 

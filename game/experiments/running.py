@@ -38,7 +38,7 @@ def progress(items: Iterable[Item], what: str, total: int | None = None) -> Iter
             postfix=latest_activity(),
         )
 
-    report()
+    report()  # Without arguments, this clears the activity that is shown beside the bar.
     with progress_line(describe, delay=0.5, keep=True):
         for item in items:
             yield item

@@ -50,7 +50,7 @@ def run_teaching(options: Options, sizes: StudySizes, processes: int) -> list[Le
     Args:
         options: The map, the shield's settings and the first seed.
         sizes: The sizes of the paper's experiment. The agents train for half of its episodes, which
-            by default is what the command `learn` shows. They share out its test games.
+            by default is what the command `learn` shows. Its test games are divided among them.
         processes: The number of agents that train at the same time.
 
     Returns:

@@ -5,7 +5,7 @@ engine at one horizon, timed on a list of moments.
 
 The numpy engine caches how each agent can move, so it is timed in two ways on the same moments.
 *Cold* means that the caches are emptied before every moment. *Warm* means that the engine has
-just solved as many other moments, as it would have after a few games.
+just solved an equal number of other moments, so its caches are filled as after a few games.
 """
 
 from __future__ import annotations
@@ -173,7 +173,7 @@ def _summarise(point: Point, repeats: Sequence[_Repeat]) -> Timing:
 
 
 def _peak_megabytes(pid: int | None) -> float | None:
-    """Return the most resident memory that a process has had. Only Linux tells."""
+    """Return the most resident memory that a process has had, or None except on Linux."""
     status = Path(f"/proc/{pid}/status")
     found = re.search(r"VmHWM:\s*(\d+)", status.read_text()) if status.exists() else None
     return int(found[1]) / 1024 if found else None
