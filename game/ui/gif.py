@@ -20,6 +20,7 @@ from game.ui.spectator import PICTURE_SIZE, scene_of
 from shield.toolkit import EngineName, WaitingShield
 
 MAX_ROUNDS = 2_001
+"""The most rounds that one GIF may show: round 0, which is the start, and 2,000 more."""
 _FRAMES_PER_SECOND, _MOST_FRAMES = 25, 900
 
 
@@ -31,7 +32,10 @@ def write_gif(
     speed: float,
     progress: Callable[[range, str], Iterable[int]],
 ) -> None:
-    """Write these rounds of a game as a GIF, at `speed` tiles a second."""
+    """Write these rounds of a game as a GIF, at `speed` tiles a second.
+
+    `progress` takes the rounds and a caption, and yields the rounds while it shows a progress bar.
+    """
     per_round = frames_per_round(len(rounds), speed)
     drawn = pictures(record, progress(rounds, "drawing"), per_round, engine)
     write_gif_file(path, drawn, palette(), speed * per_round)
@@ -56,6 +60,7 @@ def pictures(
             scene = scene_of(record, round_, record.controls(round_), shields, engine)
             for frame in range(1, per_round + 1):
                 scene.progress = frame / per_round
+                # If a risk has just changed, its corridor pulses and the panel says why.
                 recalculations.annotate(scene, 1 / _FRAMES_PER_SECOND)
                 draw_game(surface, scene)
                 yield Image.frombytes("RGB", PICTURE_SIZE, pygame.image.tobytes(surface, "RGB"))
@@ -77,6 +82,7 @@ def palette() -> Image.Image:
     bright += [colour for look in theme.LOOKS for colour in (look.skin, look.marks)]
     blends = [theme.mix(colour, theme.INK, step / 8) for colour in bright for step in range(8)]
     blends += [theme.mix(colour, theme.TEXT, step / 3) for colour in bright for step in (1, 2)]
+    # board.py uses these two for the top edges of walls and for the dots at crossings.
     blends += [theme.mix(theme.WALL, theme.TEXT, 0.22), theme.mix(theme.FLOOR, theme.WALL, 0.6)]
     image = Image.new("P", (1, 1))
     image.putpalette([part for colour in (theme.INK, *dark, *blends) for part in colour])

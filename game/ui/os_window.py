@@ -21,23 +21,25 @@ _open_windows: list[pygame.Window] = []
 
 
 def _has_display() -> bool:
-    chosen = os.environ.get("SDL_VIDEODRIVER")
+    requested_driver = os.environ.get("SDL_VIDEODRIVER")
     screens = os.environ.get("DISPLAY"), os.environ.get("WAYLAND_DISPLAY")
-    if sys.platform == "linux" and not (chosen or any(screens)):
+    if sys.platform == "linux" and not (requested_driver or any(screens)):
         return False
     try:
         pygame.display.init()
     except pygame.error:
         return False
     # Without a screen SDL quietly draws into memory, and the game would seem to hang.
-    return bool(chosen) or pygame.display.get_driver() not in ("offscreen", "dummy")
+    return bool(requested_driver) or pygame.display.get_driver() not in ("offscreen", "dummy")
 
 
 def require_display() -> None:
     """Start SDL's video, or raise InvalidInput with advice if there is no display."""
-    os.environ["SDL_VIDEO_X11_WMCLASS"] = "shielded-snake"  # A task bar would say main.py.
+    # Without this name, a task bar would call the window "main.py".
+    os.environ["SDL_VIDEO_X11_WMCLASS"] = "shielded-snake"
     if sys.platform == "linux":
         # We draw in memory. SDL would copy that through OpenGL, which is slow without a GPU.
+        # So that is turned off under X11, which sets DISPLAY, and stays on elsewhere.
         os.environ.setdefault(
             "SDL_FRAMEBUFFER_ACCELERATION", "0" if os.environ.get("DISPLAY") else "1"
         )
@@ -62,9 +64,10 @@ def open_window() -> pygame.Window:
 
 
 def _usual_size() -> tuple[int, int]:
+    """Return a size that fills 85% of the desktop, but no less than `DESIGN_SIZE` if that fits."""
     desktop = pygame.display.get_desktop_sizes()[0]
-    largest = min(desktop[0] / DESIGN_SIZE[0], desktop[1] / DESIGN_SIZE[1])
-    size = Vector2(DESIGN_SIZE) * min(largest, max(1.0, 0.85 * largest))
+    scale_that_fits = min(desktop[0] / DESIGN_SIZE[0], desktop[1] / DESIGN_SIZE[1])
+    size = Vector2(DESIGN_SIZE) * min(scale_that_fits, max(1.0, 0.85 * scale_that_fits))
     return round(size.x), round(size.y)
 
 
@@ -109,10 +112,14 @@ def close_window(window: pygame.Window) -> None:
 
 
 def _drop_dead_windows() -> None:
-    """Forget the windows that ended with the display, before a new one can take their address."""
+    """Destroy and forget the windows that SDL closed when other code quit the display.
+
+    This must come before a new window is opened. SDL may put that at the same address in memory,
+    and an old `pygame.Window` would then refer to the new window.
+    """
     for window in list(_open_windows):
         try:
-            _ = window.id
+            _ = window.id  # This raises an error if SDL has closed the window.
         except pygame.error:
             _open_windows.remove(window)
             window.destroy()

@@ -26,9 +26,11 @@ def scene_of(
     record: Record, round_: int, controls: Controls, shields: Mapping[int, AnyShield], engine: str
 ) -> Scene:
     """Return the scene at the start of a round. This waits for the shields' verdicts."""
-    scene = Scene(record, round_, 1.0, controls, looks_by_seat(len(record.players)), engine)
+    looks = looks_by_seat(len(record.players))
+    scene = Scene(record, round_, progress=1.0, controls=controls, looks=looks, engine=engine)
     scene.overlays = overlays_of(record, round_, controls, shields)
-    scene.own_shields, scene.risks_in_panel = seats_with_own_shield(record), True
+    scene.own_shields = seats_with_own_shield(record)
+    scene.risks_in_panel = True
     scene.card = wording.result(scene) if scene.state.ending else None
     return scene
 
@@ -45,13 +47,14 @@ class Spectator:
         self._engine, self._speed = engine, speed
         self._window: pygame.Window | None = None
         self._clock = pygame.time.Clock()
-        self._shown: tuple[Record | None, int] = None, 0
+        self._shown_record: Record | None = None
+        self._last_shown_round = 0
 
     def pixels(self, match: Match) -> NDArray[np.uint8]:
         """Return the picture of the match's current round, as rows of RGB pixels."""
         surface = Surface(PICTURE_SIZE)
         scene = self._scene(match, len(match.record.rounds))
-        # A computation holds a measured time, but a seed should fix every pixel.
+        # The same seed must give the same pixels, so the panel must not show measured times.
         scene.overlays = {
             seat: each._replace(computation=None) for seat, each in scene.overlays.items()
         }
@@ -63,7 +66,7 @@ class Spectator:
         if self._window is None or not is_open(self._window):
             self._window = open_window()
         record, played = match.record, len(match.record.rounds)
-        first = self._shown[1] + 1 if self._shown[0] is record else 0
+        first = self._last_shown_round + 1 if self._shown_record is record else 0
         frames = max(1, round(FRAMES_PER_SECOND / self._speed))
         for round_ in range(first, played + 1):
             scene = self._scene(match, round_)
@@ -73,7 +76,7 @@ class Spectator:
                 draw_game(self._window.get_surface(), scene)
                 self._window.flip()
                 self._clock.tick(FRAMES_PER_SECOND)
-        self._shown = record, played
+        self._shown_record, self._last_shown_round = record, played
 
     def close(self) -> None:
         """Close the window, if one was opened."""

@@ -16,7 +16,7 @@ from shield.arena import Arena, Tile
 
 _CHUNK_PIXELS = 384
 """The map is drawn and cached in squares of about this side."""
-_LEAST_DETAILED_SIZE = 8
+_MIN_SIZE_FOR_DETAILS = 8
 """Tiles with fewer pixels a side get no lit edges and no dots at the crossings."""
 
 
@@ -26,13 +26,15 @@ class Grid:
     Args:
         arena: The map.
         area: The part of the screen that the board may use.
-        zoom: The least side of a tile, in pixels. With 0, the whole map fits the area.
+        zoom: A tile's minimum side in pixels, not a factor. With 0, the whole map fits the area.
         focus: The tile to keep in the middle, if the map is larger than the area.
 
     Attributes:
         size: The side of a tile, in pixels.
         rect: Where the whole map lies. It may reach beyond the area.
         visible: The part of `rect` that is inside the area.
+        figure_size: The size at which snakes and apples are drawn, in pixels. It equals `size`,
+            except on a huge map, where they would be too small to see.
     """
 
     def __init__(
@@ -40,7 +42,7 @@ class Grid:
     ) -> None:
         size = max(min(area.width / arena.width, area.height / arena.height), zoom, 0.01)
         self.arena, self.area = arena, area
-        self.size: float = math.floor(size) if size >= _LEAST_DETAILED_SIZE else size
+        self.size: float = math.floor(size) if size >= _MIN_SIZE_FOR_DETAILS else size
         self.rect = Rect(0, 0, max(1, arena.width * self.size), max(1, arena.height * self.size))
         self.rect.center = area.center
         if focus is not None:
@@ -51,7 +53,6 @@ class Grid:
                 self.rect.y = round(min(area.top, max(y, area.bottom - self.rect.height)))
         self.visible = self.rect.clip(area)
         self.figure_size = max(self.size, area.height / 70)
-        """On a huge map, snakes and apples are drawn larger than their tiles."""
 
     def centre(self, tile: Tile | Vector2) -> Vector2:
         """Return the pixel at the centre of a tile, or of a point between tiles."""
@@ -70,7 +71,7 @@ class Grid:
 
     def draw(self, surface: Surface) -> None:
         """Draw the floor and the walls."""
-        if self.size < _LEAST_DETAILED_SIZE:
+        if self.size < _MIN_SIZE_FOR_DETAILS:
             surface.blit(_small_walls(self.arena, self.rect.size), self.rect)
             return
         tiles = max(1, _CHUNK_PIXELS // int(self.size))
@@ -109,6 +110,7 @@ def _chunk(arena: Arena, left: int, top: int, tiles: int, size: int) -> Surface:
         if (x, y) in arena.decision_tiles:
             shapes.disc(image, mix(FLOOR, WALL, 0.6), corner + Vector2(size / 2), size * 0.1)
         elif (x, y - 1) in arena.exits and (x, y) not in arena.exits:
+            # `exits` has a key for each floor tile, so this is a wall with floor above it.
             image.fill(light, Rect(corner, (size, thickness)))
     return image
 
@@ -122,10 +124,10 @@ def draw_apple(surface: Surface, colour: Colour, centre: Vector2, size: float) -
 @lru_cache(maxsize=64)
 def _apple(colour: Colour, size: int) -> Surface:
     image = Surface((128, 128), pygame.SRCALPHA)
-    for fill, extra in (INK, 9), (colour, 0):
+    for fill, extra in (INK, 9), (colour, 0):  # the outline, and then the fruit
         for centre, radius in ((47, 68), 34), ((81, 68), 34), ((53, 89), 28), ((75, 89), 28):
             pygame.draw.circle(image, fill, centre, radius + extra)
-    pygame.draw.line(image, (168, 122, 76), (64, 42), (58, 10), 9)
-    pygame.draw.ellipse(image, mix(colour, TEXT, 0.5), (66, 6, 38, 20))
-    pygame.draw.ellipse(image, mix(colour, TEXT, 0.65), (28, 52, 16, 26))
+    pygame.draw.line(image, (168, 122, 76), (64, 42), (58, 10), 9)  # the stem
+    pygame.draw.ellipse(image, mix(colour, TEXT, 0.5), (66, 6, 38, 20))  # the leaf
+    pygame.draw.ellipse(image, mix(colour, TEXT, 0.65), (28, 52, 16, 26))  # the shine
     return pygame.transform.smoothscale(image, (size, size))

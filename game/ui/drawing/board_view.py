@@ -29,18 +29,24 @@ def grid_of(scene: Scene, area: Rect, scale: float) -> Grid:
 
 def draw_board(surface: Surface, grid: Grid, scene: Scene) -> Targets:
     """Draw the board layer by layer, and return where the mouse finds the corridors."""
-    lit = corridors.corridors_of(scene)
+    corridors_ahead = corridors.corridors_of(scene)
     surface.set_clip(grid.area)
     grid.draw(surface)
     explanations.draw_whereabouts(surface, grid, scene)
     _draw_rings(surface, grid, scene)
-    blocks = [each for each in corridors.just_blocked(scene) if grid.shows(each[1].start)]
+    blocks = [
+        (round_, corridor)
+        for round_, corridor in corridors.just_blocked(scene)
+        if grid.shows(corridor.start)
+    ]
     for _, corridor in blocks:
         corridors.draw_block(surface, grid, corridor)
-    corridors.draw_tints(surface, grid, scene, lit)
-    _draw_apples(surface, grid, scene, {tile for corridor in lit for tile in corridor.tiles})
-    if not (scene.ghost and scene.ghost.rounds):  # A ghost would be lost among the crosses.
-        corridors.draw_crosses(surface, grid, lit)
+    corridors.draw_tints(surface, grid, scene, corridors_ahead)
+    coloured_tiles = {tile for corridor in corridors_ahead for tile in corridor.tiles}
+    _draw_apples(surface, grid, scene, coloured_tiles)
+    ghosts_have_set_off = scene.ghost and scene.ghost.rounds != 0
+    if not ghosts_have_set_off:  # The ghosts would be hard to see among the crosses.
+        corridors.draw_crosses(surface, grid, corridors_ahead)
     if scene.ghost:
         explanations.draw_ghosts(surface, grid, scene, scene.ghost)
     _draw_agents(surface, grid, scene)
@@ -50,9 +56,13 @@ def draw_board(surface: Surface, grid: Grid, scene: Scene) -> Targets:
         explanations.draw_crash_path(surface, grid, scene, scene.explanation)
     _draw_wishes(surface, grid, scene)
     _draw_crash(surface, grid, scene)
-    badges = _draw_labels(surface, grid, scene, lit, blocks)
+    badges = _draw_labels(surface, grid, scene, corridors_ahead, blocks)
     surface.set_clip(None)
-    tiles = [(grid.tile_rect(tile).clip(grid.area), each) for each in lit for tile in each.tiles]
+    tiles = [
+        (grid.tile_rect(tile).clip(grid.area), each)
+        for each in corridors_ahead
+        for tile in each.tiles
+    ]
     return [*badges, *tiles]
 
 
@@ -64,15 +74,16 @@ def corridor_at(targets: Targets, point: tuple[int, int] | None) -> tuple[int, D
 
 def _head_position(scene: Scene, seat: int) -> Vector2:
     """Return where a seat's head is, in tiles, on its way from one tile to the next."""
-    heads = (Vector2(state.agent(seat).head) for state in (scene.before, scene.state))
-    return next(heads).lerp(next(heads), min(scene.progress, 1.0))
+    start, end = scene.before.agent(seat).head, scene.state.agent(seat).head
+    return Vector2(start).lerp(end, min(scene.progress, 1.0))
 
 
 def _is_crowd(scene: Scene) -> bool:
+    """Tell whether the game has more than three seats. Each seat has one look."""
     return len(scene.looks) > 3
 
 
-def _draw_apples(surface: Surface, grid: Grid, scene: Scene, lit: set[Tile]) -> None:
+def _draw_apples(surface: Surface, grid: Grid, scene: Scene, coloured_tiles: set[Tile]) -> None:
     """Draw the apples.
 
     An apple in a coloured corridor is small, so that the colour shows. In a crowd the computer
@@ -80,7 +91,7 @@ def _draw_apples(surface: Surface, grid: Grid, scene: Scene, lit: set[Tile]) -> 
     """
     for seat in scene.main_seats if _is_crowd(scene) else range(len(scene.looks)):
         for apple in filter(grid.shows, scene.shown.apples[seat]):
-            size = grid.size * 0.5 if apple in lit else grid.figure_size * 1.05
+            size = grid.size * 0.5 if apple in coloured_tiles else grid.figure_size * 1.05
             draw_apple(surface, scene.looks[seat].skin, grid.centre(apple), size)
 
 
@@ -102,7 +113,10 @@ def _draw_agents(surface: Surface, grid: Grid, scene: Scene) -> None:
     draw = draw_robot if grid.arena.robots else draw_snake
     ending = scene.state.ending
     for seat, agent in reversed(list(enumerate(scene.before.agents))):
-        if agent is None or (scene.progress >= 1 and not ending and not scene.state.agents[seat]):
+        has_just_left_the_board = (
+            scene.progress >= 1 and not ending and not scene.state.agents[seat]
+        )
+        if agent is None or has_just_left_the_board:
             continue
         if not grid.shows(agent.head, len(agent.body) + 1):
             continue
@@ -113,6 +127,7 @@ def _draw_agents(surface: Surface, grid: Grid, scene: Scene) -> None:
             tiles = neighbour(agent.head, way), *agent.body
             lag = 1 - min(scene.progress, 0.4 if crashes else 1.0)
         else:
+            # A path has one point more than the body, so an agent at rest repeats its tail.
             tiles, lag = (*agent.body, agent.body[-1]), 0.0
         size = grid.figure_size
         if grid.arena.robots and _is_crowd(scene) and seat in scene.main_seats:
@@ -156,51 +171,55 @@ def _draw_labels(
     surface: Surface,
     grid: Grid,
     scene: Scene,
-    lit: list[Corridor],
+    corridors_ahead: list[Corridor],
     blocks: list[tuple[int, Corridor]],
 ) -> Targets:
     """Draw all words on the board, on top of everything else. Return where the badges went."""
-    scale, room = scale_of(surface), _room_for_labels(surface, grid, scene, lit)
+    scale = scale_of(surface)
+    placer = _label_placer(surface, grid, scene, corridors_ahead)
     if grid.visible != grid.rect:
-        room.reserve(_draw_overview(surface, grid, scene))
+        placer.reserve(_draw_overview(surface, grid, scene))
     badges = []
     seats_with_a_badge = set()
-    for corridor in corridors.with_badges(scene, lit):
-        if scene.risks_in_panel and not (
-            corridor.risk or corridor.blocked or corridor.seat in seats_with_a_badge
-        ):
-            continue  # No risky way has found room, and a lone "0%" would mislead.
+    for corridor in corridors.with_badges(scene, corridors_ahead):
+        # The risky corridors come first. If none of their badges has found room, a "0%" alone
+        # would make the whole crossing look safe.
+        is_safe = not (corridor.risk or corridor.blocked)
+        if scene.risks_in_panel and is_safe and corridor.seat not in seats_with_a_badge:
+            continue
         frame = scene.looks[corridor.seat].skin if len(scene.overlays) > 1 else None
         image = corridors.badge(corridor, frame, scale)
-        spot = room.put_at_corridor(image, corridor.start, corridor.task, corridor.tiles)
+        spot = placer.put_at_corridor(image, corridor.start, corridor.task, corridor.tiles)
         if spot is None and not scene.risks_in_panel:
-            spot = room.put_with_line(image, corridor.start, corridor.task)
+            spot = placer.put_with_line(image, corridor.start, corridor.task)
         if spot:
             badges.append((spot, corridor))
             seats_with_a_badge.add(corridor.seat)
     for round_, corridor in blocks:
         image = tag(corridors.block_label(corridor), ACCENT, scale, 15)
         spot = _spot_for_block_label(surface, grid, scene.record.state(round_ + 1), corridor, image)
-        if room.is_free(spot):
-            room.draw_with_line(image, spot, corridor.start, corridor.task)
+        if placer.is_free(spot):
+            placer.draw_with_line(image, spot, corridor.start, corridor.task)
     if scene.explanation and scene.explanation.horizon:
-        _mark_horizon(surface, grid, room, scene.explanation, scene.explanation.horizon)
+        _mark_horizon(surface, grid, placer, scene.explanation, scene.explanation.horizon)
     for seat in scene.people if scene.countdown else ():
         head, look = scene.state.agent(seat).head, scene.looks[seat]
         words = "You start" if len(scene.people) == 1 else f"{look.name} starts"
-        room.put_with_line(tag(f"{words} in {scene.countdown}", look.skin, scale, 20), head, "up")
+        placer.put_with_line(tag(f"{words} in {scene.countdown}", look.skin, scale, 20), head, "up")
     return badges
 
 
 def _mark_horizon(
-    surface: Surface, grid: Grid, room: Labels, crash: Explanation, horizon: int
+    surface: Surface, grid: Grid, placer: Labels, crash: Explanation, horizon: int
 ) -> None:
     """Draw a barrier across the way to a crash, behind the last tile that the shield saw."""
-    tile, way = explanations.ways_to_crash(crash)[0][horizon], crash.rounds[horizon][0]
+    # In the paths and in each round's moves, the shielded agent comes first.
+    path, moves = explanations.ways_to_crash(crash)[0], crash.rounds[horizon]
+    tile, way = path[horizon], moves[0]
     assert way
     corridors.draw_barrier(surface, grid, tile, way, ALERT)
-    room.avoid(labels.CORRIDOR, [tile, neighbour(tile, way)])
-    room.put_with_line(
+    placer.avoid(labels.CORRIDOR, [tile, neighbour(tile, way)])
+    placer.put_with_line(
         tag("The shield saw\nonly this far", ALERT, scale_of(surface), 15), tile, way
     )
 
@@ -208,40 +227,47 @@ def _mark_horizon(
 def _spot_for_block_label(
     surface: Surface, grid: Grid, after_block: State, corridor: Corridor, image: Surface
 ) -> Rect:
-    """Place the label by what was known just after the block, so that it stays still to be read."""
-    room = Labels(surface, grid)
+    """Find a spot for the label "Shield blocked".
+
+    The spot depends on the state just after the block, and not on the current state. Otherwise the
+    label would jump about as the snakes move, and be hard to read.
+    """
+    placer = Labels(surface, grid)
     agents = [a for a in after_block.agents if a and grid.shows(a.head, len(a.body))]
     ahead = [later.head for agent in agents for later in way_to_decision(grid.arena, agent)]
-    room.avoid(labels.HEAD, [*corridor.tiles, *ahead])
-    room.avoid(labels.BODY, [tile for agent in agents for tile in agent.body])
+    placer.avoid(labels.HEAD, [*corridor.tiles, *ahead])
+    placer.avoid(labels.BODY, [tile for agent in agents for tile in agent.body])
     mover = after_block.agents[corridor.seat]
     if mover:
         crossing, _, tasks = next_decision(grid.arena, mover)
         next_corridors = [tile for task in tasks for tile in grid.arena.task(crossing, task)]
-        room.avoid(
+        placer.avoid(
             labels.CORRIDOR, [corridor.start, crossing, *next_corridors], grid.figure_size * 0.55
         )
-    return room.find_spot(image, corridor.start, corridor.task)
+    return placer.find_spot(image, corridor.start, corridor.task)
 
 
-def _room_for_labels(surface: Surface, grid: Grid, scene: Scene, lit: list[Corridor]) -> Labels:
-    """Note everything on the board that a label should not hide."""
-    room = Labels(surface, grid)
+def _label_placer(
+    surface: Surface, grid: Grid, scene: Scene, corridors_ahead: list[Corridor]
+) -> Labels:
+    """Return a placer of labels that knows everything on the board that they should not hide."""
+    placer = Labels(surface, grid)
     agents = [a for a in scene.state.agents if a and grid.shows(a.head, len(a.body))]
     states = (scene.state,) if scene.paused else (scene.before, scene.state)
     main_agents = filter(None, (each.agents[seat] for each in states for seat in scene.main_seats))
-    room.avoid(labels.ESSENTIAL, [agent.head for agent in main_agents], grid.figure_size * 0.55)
-    room.avoid(labels.CORRIDOR, [tile for corridor in lit for tile in corridor.tiles])
-    room.avoid(labels.HEAD, [agent.head for agent in agents])
-    room.avoid(labels.HEAD, [tile for turns in scene.wishes.values() for tile, _ in turns])
-    room.avoid(labels.BODY, [tile for agent in agents for tile in agent.body])
-    room.avoid(labels.APPLE, [apple for apples in scene.state.apples[:2] for apple in apples])
+    placer.avoid(labels.ESSENTIAL, [agent.head for agent in main_agents], grid.figure_size * 0.55)
+    placer.avoid(labels.CORRIDOR, [tile for corridor in corridors_ahead for tile in corridor.tiles])
+    placer.avoid(labels.HEAD, [agent.head for agent in agents])
+    placer.avoid(labels.HEAD, [tile for turns in scene.wishes.values() for tile, _ in turns])
+    placer.avoid(labels.BODY, [tile for agent in agents for tile in agent.body])
+    # Only the apples of the avatar and of its first rival are worth moving a label for.
+    placer.avoid(labels.APPLE, [apple for apples in scene.state.apples[:2] for apple in apples])
     crash_path = scene.ghost.path if scene.ghost else scene.explanation
     if crash_path:
         ways = explanations.ways_to_crash(crash_path)
-        room.avoid(labels.ESSENTIAL, ways[0][-1:], grid.figure_size * 0.6)
-        room.avoid(labels.HEAD, [tile for way in ways for tile in way])
-    return room
+        placer.avoid(labels.ESSENTIAL, ways[0][-1:], grid.figure_size * 0.6)
+        placer.avoid(labels.HEAD, [tile for way in ways for tile in way])
+    return placer
 
 
 def _draw_overview(surface: Surface, grid: Grid, scene: Scene) -> Rect:

@@ -20,13 +20,14 @@ def draw_buttons(
     pen: Pen, buttons: Sequence[Button], width: float, columns: int, lit: Button | None = None
 ) -> list[tuple[Rect, Button]]:
     """Draw buttons in rows from the pen's origin, and return the areas that can be clicked."""
-    areas, each = [], (width + 4) / columns
+    areas = []
+    cell_width = (width + 4) / columns
     for index, button in enumerate(buttons):
-        cell = pen.moved(each * (index % columns), ROW_HEIGHT * (index // columns))
+        cell = pen.moved(cell_width * (index % columns), ROW_HEIGHT * (index // columns))
         if button.command:
-            areas.append((cell.rect(0, 0, each - 4, ROW_HEIGHT - 4), button))
+            areas.append((cell.rect(0, 0, cell_width - 4, ROW_HEIGHT - 4), button))
             cell.box(areas[-1][0], CARD, ACCENT if button == lit else None)
-        cell.key(button.key, button.does, 4, ROW_HEIGHT / 2 - 2, each - 10)
+        cell.key(button.key, button.does, 4, ROW_HEIGHT / 2 - 2, cell_width - 10)
     return areas
 
 

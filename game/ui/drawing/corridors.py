@@ -77,7 +77,7 @@ def corridors_of(scene: Scene) -> list[Corridor]:
 
 
 def just_blocked(scene: Scene) -> list[tuple[int, Corridor]]:
-    """Return, for each main seat, the round and the corridor of its latest recent block.
+    """Return the round and the corridor of each main seat's last block, if that was a moment ago.
 
     A seat whose shield is off now has none, as its block would suggest that the shield is still on.
     """
@@ -86,10 +86,11 @@ def just_blocked(scene: Scene) -> list[tuple[int, Corridor]]:
     latest, seats = {}, scene.controls.shielded.intersection(scene.main_seats)
     for round_ in range(max(0, scene.round - _ROUNDS_TO_SHOW_A_BLOCK), scene.round):
         played = scene.record.rounds[round_]
-        for seat, _, blocked, verdict in played.choices:
-            if blocked and seat in played.controls.shielded and seat in seats:
+        for seat, _, blocked_task, verdict in played.choices:
+            if blocked_task and seat in played.controls.shielded and seat in seats:
                 tile = scene.record.state(round_).agent(seat).head
-                latest[seat] = round_, _corridor(scene, seat, tile, blocked, verdict, True)
+                corridor = _corridor(scene, seat, tile, blocked_task, verdict, blocked=True)
+                latest[seat] = round_, corridor
     return list(latest.values())
 
 
@@ -101,7 +102,8 @@ def _corridor(
     if verdict:
         risk = verdict.risk[task]
         words = risk_text(verdict, task, fraction if scene.fractions else percent)
-    return Corridor(seat, task, tile, tiles[:-1] or tiles, risk, words, blocked)
+    without_far_crossing = tiles[:-1] if len(tiles) > 1 else tiles
+    return Corridor(seat, task, tile, without_far_crossing, risk, words, blocked)
 
 
 def with_badges(scene: Scene, corridors: list[Corridor]) -> list[Corridor]:
@@ -119,9 +121,15 @@ def with_badges(scene: Scene, corridors: list[Corridor]) -> list[Corridor]:
 
 
 def block_label(corridor: Corridor) -> str:
-    """Return the words for a blocked way. A way of risk 0 can only have been blocked by Forever."""
-    why = f"risk {corridor.words}" if corridor.risk else "a trap further on"
-    return f"Shield blocked\n{ARROW[corridor.task]} {'' if corridor.risk is None else why}"
+    """Return the words for a blocked way, with the reason if it is known."""
+    if corridor.risk is None:
+        why = ""
+    elif corridor.risk == 0:
+        # Only the option Forever blocks a way that is safe within the horizon.
+        why = "a trap further on"
+    else:
+        why = f"risk {corridor.words}"
+    return f"Shield blocked\n{ARROW[corridor.task]} {why}"
 
 
 def draw_block(surface: Surface, grid: Grid, corridor: Corridor) -> None:
@@ -171,7 +179,7 @@ def _swelling(scene: Scene, corridor: Corridor) -> float:
 
 
 def _width_of(corridor: Corridor) -> float:
-    """Return a corridor's width in tiles. The riskier it is the wider, which needs no colour."""
+    """Return a corridor's width in tiles. Riskier ones are wider, so the risk shows in grey too."""
     width = {ORANGE: 0.8, RED: 1.06}.get(corridor.colour, 0.54)
     return width if corridor.seat == AVATAR else width * 0.52
 

@@ -28,24 +28,20 @@ def draw_whereabouts(surface: Surface, grid: Grid, scene: Scene) -> None:
 
 def ways_to_crash(explanation: Explanation) -> list[list[Tile]]:
     """Return the tiles that each agent's head passes. The shielded agent's come first."""
-    situation, rounds = explanation.situation, explanation.rounds
-    return [
-        list(
-            accumulate(
-                (way for moves in rounds for way in moves[index : index + 1] if way),
-                neighbour,
-                initial=agent.head,
-            )
-        )
-        if agent
-        else []
-        for index, agent in enumerate((situation.avatar, *situation.adversaries))
-    ]
+    situation = explanation.situation
+    paths = []
+    for index, agent in enumerate((situation.avatar, *situation.adversaries)):
+        # A round may hold no move for this agent: it is None, or the round has too few moves.
+        moves = [round_[index] for round_ in explanation.rounds if index < len(round_)]
+        directions = filter(None, moves)
+        paths.append(list(accumulate(directions, neighbour, initial=agent.head)) if agent else [])
+    return paths
 
 
 def draw_crash_path(surface: Surface, grid: Grid, scene: Scene, explanation: Explanation) -> None:
     """Draw a line with arrows for each agent's way, and a burst where the crash is."""
     ways, size = ways_to_crash(explanation), grid.figure_size
+    # A rival's shield sees only two agents: that rival first, and then the avatar.
     seats = range(len(ways)) if explanation.seat == AVATAR else (explanation.seat, AVATAR)
     for index, (seat, way) in enumerate(zip(seats, ways, strict=True)):
         if len(way) < 2:
@@ -81,8 +77,9 @@ def draw_ghosts(surface: Surface, grid: Grid, scene: Scene, ghost: Ghost) -> Non
         moves = len(ways[seat]) - 1
         # The heads stop short of the crash, or its burst would hide them.
         travelled = min(ghost.rounds, moves - 0.95)
-        whole_moves, length = math.ceil(travelled), len(trail) - moves
-        body = trail[whole_moves - 1 : whole_moves + length]
+        whole_moves = math.ceil(travelled)
+        body_length = len(trail) - moves
+        body = trail[whole_moves - 1 : whole_moves + body_length]
         look = scene.looks[seat]
         pale = look._replace(skin=mix(look.skin, TEXT, 0.7), marks=mix(look.skin, TEXT, 0.45))
         path = [point - area.topleft for point in reversed(body)]

@@ -23,6 +23,8 @@ Face = Literal["Sans", "Sans-Bold", "SansMono"]
 # Chinese and Japanese have no spaces, and a line may break after any of their characters.
 _WORD = re.compile(r"\n|[^ \n\u2e80-\u9fff]+ *|. *")
 _INVISIBLE = "\u00ad\u200b\u200c\u200d\u2060\ufeff"
+_MAX_CHARACTERS = 4000
+"""A longer text is cut off, which limits the size of its image."""
 
 _fallback_fonts: dict[str, Path | None] = {}
 """For each character that one of our faces lacked, another font that has it."""
@@ -31,12 +33,12 @@ _fallback_fonts: dict[str, Path | None] = {}
 @lru_cache(maxsize=1024)
 def label(words: str, pixels: int, colour: Colour, wrap: int = 0, face: Face = "Sans") -> Surface:
     """Return an image of the words. If `wrap` is not 0, lines break at that width in pixels."""
-    words = "".join(map(_printable, words[:4000]))
-    own, fallbacks = _font(_file_of(face), pixels), _fallbacks_for(words, face)
+    words = "".join(map(_printable, words[:_MAX_CHARACTERS]))
+    own_font, fallbacks = _font(_file_of(face), pixels), _fallbacks_for(words, face)
     if not any(fallbacks.values()):
-        return own.render(words, True, colour, wraplength=wrap)
+        return own_font.render(words, True, colour, wraplength=wrap)
     fonts = {char: _font(file, pixels) for char, file in fallbacks.items() if file}
-    return _in_several_fonts(words, own, fonts, colour, wrap)
+    return _in_several_fonts(words, own_font, fonts, colour, wrap)
 
 
 def unshowable(words: str) -> str:
@@ -49,47 +51,50 @@ def _printable(char: str) -> str:
     """Replace the odd spaces and invisible marks that word processors leave in a text."""
     if char.isprintable() or char in "\n\u00a0":
         return char
-    return " " if char.isspace() else "" if char in _INVISIBLE else "?"
+    if char.isspace():
+        return " "
+    return "" if char in _INVISIBLE else "?"
 
 
 def _in_several_fonts(
-    words: str, own: pygame.Font, fonts: dict[str, pygame.Font], colour: Colour, wrap: int
+    words: str, own_font: pygame.Font, fonts: dict[str, pygame.Font], colour: Colour, wrap: int
 ) -> Surface:
     """Lay a text out word by word, because SDL can use only one font for a whole text."""
     pieces, x, y = [], 0, 0
     for word in _WORD.findall(words):
         runs = [
-            (font.render("".join(run), True, colour), own.get_ascent() - font.get_ascent())
-            for font, run in groupby(word.strip("\n"), lambda char: fonts.get(char, own))
+            (font.render("".join(run), True, colour), own_font.get_ascent() - font.get_ascent())
+            for font, run in groupby(word.strip("\n"), lambda char: fonts.get(char, own_font))
         ]
         too_wide = wrap and x and x + sum(image.get_width() for image, _ in runs) > wrap
         if word == "\n" or too_wide:
-            x, y = 0, y + own.get_linesize()
+            x, y = 0, y + own_font.get_linesize()
         for image, drop in runs:
             pieces.append((image, (x, y + drop)))
             x += image.get_width()
     width = max(x + image.get_width() for image, (x, _) in pieces)
-    whole = Surface((width, y + own.get_linesize()), pygame.SRCALPHA)
+    whole = Surface((width, y + own_font.get_linesize()), pygame.SRCALPHA)
     whole.blits(pieces)
     return whole
 
 
 def _fallbacks_for(words: str, face: Face) -> dict[str, Path | None]:
     """Return each character that the face lacks, with another font that has it, or None."""
-    own = _file_of(face)
-    if words.isascii() or own is None:
+    own_file = _file_of(face)
+    if words.isascii() or own_file is None:
         return {}
-    lacking = _lacking(own, "".join(dict.fromkeys(words.replace("\n", ""))))
-    wanted = "".join(char for char in lacking if char not in _fallback_fonts)
-    if wanted:
+    lacking = _lacking(own_file, "".join(dict.fromkeys(words.replace("\n", ""))))
+    missing = "".join(char for char in lacking if char not in _fallback_fonts)
+    if missing:
         found: dict[str, Path] = {}
         for file in _other_fonts():
-            left = _lacking(file, wanted)
-            found |= {char: file for char in wanted if char not in left}
-            wanted = left
-            if not wanted:
+            still_lacking = _lacking(file, missing)
+            found |= {char: file for char in missing if char not in still_lacking}
+            missing = still_lacking
+            if not missing:
                 break
-        _fallback_fonts.update(dict.fromkeys(wanted) | found)
+        # A character that no font has is stored with None, so it is not searched for again.
+        _fallback_fonts.update(dict.fromkeys(missing) | found)
     return {char: _fallback_fonts[char] for char in lacking}
 
 

@@ -19,11 +19,11 @@ from shield.situation import Situation
 
 
 class Overlay(NamedTuple):
-    """What one seat's shield says about that seat's next crossing."""
+    """What one seat's shield says about its next crossing. The board shows this as colours."""
 
     situation: Situation
     verdict: Verdict | None
-    """It is None while the answer is late."""
+    """None if the shield has not answered yet, or if its engine has failed or refused the model."""
     enforced: bool = True
     """If this is false, the risks are shown, but nothing is blocked."""
     computation: Computation | None = None
@@ -67,7 +67,7 @@ class Ghost(NamedTuple):
 
     path: Explanation
     rounds: float
-    """How far along the path they are."""
+    """How many of the path's rounds they have moved. A fraction puts them between two tiles."""
 
 
 class Card(NamedTuple):
@@ -105,7 +105,7 @@ class Scene:
     engine: str
     overlays: dict[int, Overlay] = field(default_factory=dict)
     wishes: dict[int, list[tuple[Tile, Direction]]] = field(default_factory=dict)
-    """The turns that each person has asked for."""
+    """The turns that each person has asked for with the keys, and that still lie ahead."""
     selected: tuple[int, Direction] | None = None
     """The seat and the task of the corridor that is being explained."""
     explanation: Explanation | None = None
@@ -121,11 +121,13 @@ class Scene:
     risks_in_panel: bool = False
     """The panel lists the risks, so the board may leave out a badge that is not needed."""
     status: str = ""
+    """Words such as "waiting", which replace the round's number in the heading."""
     paused: bool = False
     is_replay: bool = False
     countdown: int = 0
+    """The seconds until the game starts, or 0 if there is no countdown."""
     own_shields: tuple[int, ...] = ()
-    """The seats whose players shield themselves."""
+    """The seats of computer players with a built-in shield, which `controls` does not switch."""
     people: tuple[int, ...] = ()
     """The seats that persons steer."""
     message: str = ""
@@ -133,10 +135,10 @@ class Scene:
     notice: str = ""
     """Words about the program, such as the name of a file that was saved."""
     news: tuple[str, ...] = ()
-    """The sentences about the latest change of a risk. Any other words take their place."""
+    """Sentences about the latest change of a risk. A card, a message or a notice hides them."""
     pulses: tuple[Pulse, ...] = ()
     card: Card | None = None
-    """What matters most now, such as the result."""
+    """The panel's main card, such as the goal before the game or the result after it."""
     buttons: tuple[Button, ...] = ()
     program_button: Button | None = None
     switches: dict[int, Button] = field(default_factory=dict)
@@ -150,12 +152,12 @@ class Scene:
 
     @property
     def main_seats(self) -> tuple[int, ...]:
-        """The seats that the picture is about: those of people, and the avatar's."""
+        """The seats that the picture highlights: always the avatar's, and those of people."""
         return tuple(dict.fromkeys((AVATAR, *self.people)))
 
     @property
     def reviewed_seats(self) -> tuple[int, ...]:
-        """The seats that the result is about: those of people, or else the avatar's."""
+        """The seats that the result is about: those of people, or the avatar's if nobody plays."""
         return self.people or (AVATAR,)
 
     @property

@@ -1,4 +1,4 @@
-"""One whole picture of a game: the board, and the panel beside it. No card covers the board."""
+"""One whole picture of a game: the board, and the panel beside it."""
 
 from __future__ import annotations
 

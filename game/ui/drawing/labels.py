@@ -18,7 +18,12 @@ from shield.arena import OFFSET, Direction, Tile
 # A label goes to the spot with the lowest cost. Hiding a thing has one of these costs, and a step
 # away from the best spot costs about 1. So a label moves a little to spare an apple, and goes
 # anywhere to spare a corridor.
-ESSENTIAL, LABEL, CORRIDOR, HEAD, BODY, APPLE = 100_000, 20_000, 5_000, 150, 20, 6
+ESSENTIAL = 100_000  # a main player's head, or the place of a crash
+LABEL = 20_000
+CORRIDOR = 5_000
+HEAD = 150  # any head, and things that matter as much, such as a path to a crash
+BODY = 20
+APPLE = 6
 
 
 class Labels:
@@ -27,6 +32,7 @@ class Labels:
     def __init__(self, surface: Surface, grid: Grid) -> None:
         self._surface, self._grid = surface, grid
         self._placed: list[Rect] = []
+        # The costs share the list `_placed`, so each label avoids the ones placed before it.
         self._costs = [(LABEL, self._placed)]
 
     def avoid(self, cost: int, tiles: Iterable[Tile], radius: float = 0) -> None:
@@ -35,8 +41,9 @@ class Labels:
         For a thing that is larger than its tile, give its `radius` in pixels.
         """
         grid = self._grid
-        more = 2 * radius - grid.size if radius else -grid.size / 8
-        self._costs.append((cost, [grid.tile_rect(t).inflate(more, more) for t in tiles]))
+        # Without a radius, the tile shrinks a little, so that a label may touch its edge.
+        growth = 2 * radius - grid.size if radius else -grid.size / 8
+        self._costs.append((cost, [grid.tile_rect(t).inflate(growth, growth) for t in tiles]))
 
     def reserve(self, area: Rect) -> None:
         """Keep labels out of an area, as if it were a label itself."""
@@ -113,7 +120,12 @@ class Labels:
 
 
 def _geometry(way: Direction, size: Vector2, tile_size: float) -> tuple[Vector2, Vector2, float]:
-    """Return the way as a vector, the first spot along it, and the distance to lie beside it."""
+    """Measure, in pixels, where a label of this size can lie along a way out of a crossing.
+
+    Returns:
+        The way's unit vector, the offset at which the label just clears the crossing, and the
+        sideways distance at which it just clears the corridor.
+    """
     forward = Vector2(OFFSET[way])
     along, across = abs(forward.dot(size)), abs(forward.rotate(90).dot(size))
     return forward, forward * (along / 2 + tile_size * 0.62 + 1), across / 2 + tile_size * 0.62 + 1
@@ -141,7 +153,8 @@ def _all_offsets(way: Direction, pixels: tuple[int, int], tile_size: float) -> l
         for step in range(-8, 7)
         for turn in (90, -90)
     ]
-    far.sort(key=(forward * tile_size).distance_to)
+    first_tile_of_the_way = forward * tile_size
+    far.sort(key=first_tile_of_the_way.distance_to)
     return _near_offsets(way, pixels, tile_size) + far
 
 

@@ -16,8 +16,8 @@ lines of the adversary's command."""
 _FEWEST_COLUMNS = 56
 """Shorter rows are drawn as if they had this many characters, which caps the size of the font."""
 _FEWEST_ROWS, _MOST_ROWS = 5, 14
-"""The strip has room for this many rows. The minimum keeps the board still from step to step."""
-_ROW_HEIGHT, _MOST_HEIGHT_OF_ROWS = 30, 320
+"""The limits on the rows in view. The minimum keeps the board from resizing at each step."""
+_ROW_HEIGHT, _MAX_TOTAL_HEIGHT = 30, 320
 """Many rows are set closer together, so that the board keeps half of the window."""
 _HEADING_HEIGHT, _PADDING = 34, 10
 
@@ -55,9 +55,7 @@ class Listing(NamedTuple):
     @property
     def height(self) -> int:
         """The height of the strip, in design units."""
-        return (
-            _HEADING_HEIGHT + min(_ROW_HEIGHT * self.room_for_rows, _MOST_HEIGHT_OF_ROWS) + _PADDING
-        )
+        return _HEADING_HEIGHT + min(_ROW_HEIGHT * self.room_for_rows, _MAX_TOTAL_HEIGHT) + _PADDING
 
     def scrolled(self, rows: int) -> Listing:
         """Return the listing moved down by some rows, or up if `rows` is negative."""

@@ -78,14 +78,19 @@ def _draw_player(pen: Pen, scene: Scene, seat: int) -> list[tuple[Rect, Button]]
     name, player = wording.player(scene, seat)
     pen.box(pen.rect(0, 0, WIDTH, 72), CARD)
     heading = pen.text(name, 14, 20, 20, look.skin, bold=True, width=130)
-    after = (heading.right - pen.origin.x) / max(pen.scale, 1e-9) + 10
-    pen.text(player, after, 21, 16, MUTED, width=280 - after)
+    end_of_name = (heading.right - pen.origin.x) / max(pen.scale, 1e-9)  # in design units
+    left = end_of_name + 10
+    pen.text(player, left, 21, 16, MUTED, width=280 - left)
     pen.text(f"score {score(state, seat)}", WIDTH - 14, 21, 18, TEXT, "midright")
     for apple in range(APPLES):
         colour = look.skin if apple < state.eaten(seat) else CARD_LIT
         draw_apple(pen.surface, colour, pen.point(26 + 28 * apple, 51), 26 * pen.scale)
+    return _draw_shield_switch(pen, scene, seat)
 
-    words, good = wording.shield_state(scene, seat)
+
+def _draw_shield_switch(pen: Pen, scene: Scene, seat: int) -> list[tuple[Rect, Button]]:
+    """Draw the state of a seat's shield, and its switch if it has one. Return the switch's area."""
+    words, is_good_news = wording.shield_state(scene, seat)
     switch = scene.switches.get(seat)
     if switch is None:
         pen.text(words, WIDTH - 14, 52, 16, MUTED, "midright", width=225)
@@ -93,7 +98,7 @@ def _draw_player(pen: Pen, scene: Scene, seat: int) -> list[tuple[Rect, Button]]
     area = pen.rect(158, 35, WIDTH - 162, 33)
     pen.box(area, CARD, ACCENT if scene.lit_button == switch else None)
     warning = ALERT if seat in scene.main_seats else MUTED
-    pen.text(words, WIDTH - 94, 52, 17, ACCENT if good else warning, "midright", width=142)
+    pen.text(words, WIDTH - 94, 52, 17, ACCENT if is_good_news else warning, "midright", width=142)
     is_on = seat in scene.controls.shielded
     track = pen.rect(WIDTH - 86, 41, 42, 22)
     pygame.draw.rect(pen.surface, ACCENT if is_on else CARD_LIT, track, border_radius=track.height)
@@ -108,6 +113,7 @@ def _draw_cards(pen: Pen, cards: list[Card], top: float, bottom: float) -> None:
     gap, padding, wrap = 8 * pen.scale, 10 * pen.scale, max(1, round((WIDTH - 32) * pen.scale))
     for size in range(18, 7, -1):
         texts = [_texts_of(card, size * pen.scale, wrap) for card in cards]
+        # A card has padding above and below, and one gap fewer than it has texts.
         heights = [2 * padding - gap + sum(t.get_height() + gap for t in each) for each in texts]
         if sum(heights) + gap * len(cards) <= (bottom - top) * pen.scale:
             break

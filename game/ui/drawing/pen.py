@@ -9,7 +9,7 @@ from game.ui.drawing.fonts import Face, label
 from game.ui.drawing.theme import CARD_LIT, MUTED, TEXT, Colour
 
 DESIGN_SIZE = 1280, 720
-"""Sizes in the window's code are for this window, and scale with the real one."""
+"""Layouts are written for a window of this size, and are scaled to fit the real window."""
 
 
 def scale_of(surface: Surface) -> float:
@@ -80,12 +80,12 @@ class Pen:
         self.surface.blit(image, image.get_rect(**{anchor: getattr(area, anchor)}))
 
     def cap(self, name: str, x: float, y: float, width: float) -> None:
-        """Draw a key's cap, with its left edge at `x` and its middle at `y`."""
+        """Draw a keyboard key, with its left edge at `x` and its middle at `y`."""
         self.box(self.rect(x, y - 13, width, 26), CARD_LIT)
         self.text(name, x + width / 2, y, 14, TEXT, "center", bold=True, width=width - 8)
 
     def key(self, name: str, does: str, x: float, y: float, width: float = 200) -> Rect:
-        """Draw a key's cap, and beside it what the key does. Return the area of both."""
+        """Draw a keyboard key, and beside it what it does. Return the area of both."""
         self.cap(name, x, y, 76)
         self.text(does, x + 84, y, 16, MUTED, width=width - 88)
         return self.rect(x, y - 15, width, 30)

@@ -147,10 +147,8 @@ def _row_image(row: Row, pixels: int) -> Surface:
     width = _character_width(pixels)
     number = "" if row.continues else str(row.line + 1)
     gutter = label(number.rjust(_GUTTER_COLUMNS - 1), pixels, WALL, 0, "SansMono")
-    size = (
-        round(width * (_GUTTER_COLUMNS + len(row.text))) + 1,
-        round(pixels * 1.35),
-    )  # underscores hang low
+    height = round(pixels * 1.35)  # This leaves room for underscores, which hang below the line.
+    size = round(width * (_GUTTER_COLUMNS + len(row.text))) + 1, height
     image = Surface(size, pygame.SRCALPHA)
     image.blit(gutter)
     for word in words_of(row):

@@ -14,7 +14,7 @@ from game.ui.drawing.theme import INK, Colour
 @lru_cache(maxsize=1024)
 def _disc(colour: Colour, diameter: int) -> Surface:
     large = Surface((4 * diameter, 4 * diameter), pygame.SRCALPHA)
-    large.fill((*colour, 0))
+    large.fill((*colour, 0))  # Transparent black would darken the edge when it is scaled down.
     pygame.draw.circle(large, colour, (2 * diameter, 2 * diameter), 2 * diameter)
     return pygame.transform.smoothscale(large, (diameter, diameter))
 
@@ -33,7 +33,8 @@ def disc(surface: Surface, colour: Colour, centre: Vector2, radius: float) -> No
 def lane(surface: Surface, colour: Colour, points: list[Vector2], width: float) -> None:
     """Draw a thick line with round joints. Each of its pieces must be horizontal or vertical."""
     half = max(width, 1) / 2
-    for start, end in zip(points, points[1:] or points, strict=False):
+    ends = points[1:] or points  # A single point is drawn as a piece from itself to itself.
+    for start, end in zip(points, ends, strict=False):
         left, right = sorted((start.x, end.x))
         top, bottom = sorted((start.y, end.y))
         corner = round(left - half), round(top - half)

@@ -41,15 +41,16 @@ def draw_snake(
     forward = head - _point_on(path, lag + 0.4)
     forward = forward.normalize() if forward else Vector2(1, 0)
     if shielded:
-        _draw_skull(surface, ACCENT, head, forward, size, _SHIELD_EDGE + 0.04)
-    behind, images, corners = _body_images(look, len(path) - 2, size, shielded)
-    # Three samples cut the corners a little, so that bends are curves.
+        _fill_head_shape(surface, ACCENT, head, forward, size, _SHIELD_EDGE + 0.04)
+    behind, images, half_sizes = _body_images(look, len(path) - 2, size, shielded)
+    # Each image goes to the mean of three nearby points on the path, which rounds off the bends.
+    # The points are `reach` tiles apart. That shrinks near the ends, so they stay on the path.
     along = lag + behind
     reach = np.minimum(0.3, np.minimum(along, len(path) - 1 - along))
     samples = np.stack([along - reach, along, along + reach])
     axes = [np.interp(samples, range(len(path)), axis).mean(0) for axis in zip(*path, strict=True)]
     centres = np.stack(axes, axis=1)
-    surface.fblits(zip(images, np.rint(centres - corners).tolist(), strict=True))
+    surface.fblits(zip(images, np.rint(centres - half_sizes).tolist(), strict=True))
     _draw_head(surface, look, head, forward, size)
 
 
@@ -66,6 +67,7 @@ def _body_images(
     shield, outline, skin, marks = [], [], [], []
     for index in range(length * per_tile, -1, -1):
         behind = index / per_tile
+        # Over its last four tiles at most, the body tapers to 40% of its width.
         radius = size * 0.41 * min(1.0, 0.4 + (length - behind) / min(length, 4) * 0.6)
         if shielded:
             shield.append((behind, disc_image(ACCENT, radius + size * _SHIELD_EDGE)))
@@ -114,12 +116,12 @@ def _draw_head(
         pygame.draw.lines(
             surface, (255, 84, 96), False, [centre, tongue, tip], max(1, round(size / 12))
         )
-    _draw_skull(surface, INK, centre, forward, size, _SHIELD_GAP)
-    _draw_skull(surface, look.skin, centre, forward, size, 0.0)
+    _fill_head_shape(surface, INK, centre, forward, size, _SHIELD_GAP)
+    _fill_head_shape(surface, look.skin, centre, forward, size, 0.0)
     _draw_eyes(surface, centre, forward, size)
 
 
-def _draw_skull(
+def _fill_head_shape(
     surface: Surface, colour: Colour, centre: Vector2, forward: Vector2, size: float, margin: float
 ) -> None:
     """Fill the shape of a head, enlarged by `margin` tiles."""

@@ -15,7 +15,7 @@ Status = Literal["to come", "under way", "done", "skipped"]
 
 
 class Step(NamedTuple):
-    """One row of the panel."""
+    """One stage of the shield's work, as a row of the panel shows it."""
 
     title: str
     detail: str
@@ -32,7 +32,7 @@ def writing_step(work: Computation) -> Step:
     if not work.programs:
         return Step(title, "not needed: every way has an escape route", "skipped")
     program = work.programs[0]
-    if program is None:
+    if program is None:  # There is a model, but numpy built it without a program.
         return Step(title, "numpy needs no PRISM program for it", "done")
     if len(work.programs) > 1:
         return Step(title, f"{len(work.programs)} programs, with one rival in each", "done")
@@ -72,6 +72,8 @@ def outcome(work: Computation) -> str:
 
 def origin_of_program(overlay: Overlay, owner: str) -> str:
     """Say how the program in the viewer is related to the colours of this overlay."""
+    # `verdict` is for the round on the board. `work.verdict` is for the round in which the model
+    # was built, which may be an earlier one.
     work, verdict = overlay.computation, overlay.verdict
     if not (work and work.verdict and verdict):
         return (
@@ -92,6 +94,7 @@ def origin_of_program(overlay: Overlay, owner: str) -> str:
             f"The crowd is too dense for one model. Storm checked {len(work.programs)} programs "
             f"with one rival in each, and their risks were combined. This is the first of them."
         )
+    # A verdict's `rounds` counts down to the crossing, so the older verdict has more of them.
     age = work.verdict.rounds - verdict.rounds
     written = f"{counted(age, 'round')} ago" if age else "in this round"
     return (

@@ -34,6 +34,7 @@ def draw_stages(pen: Pen, scene: Scene, width: int) -> tuple[int, list[tuple[Rec
     steps.append(
         Step("Colour each way by its risk of a crash", "", "done" if overlay.verdict else "to come")
     )
+    # The last step has no line of detail, so the risks start closer below it.
     risks_top = _HEADING_HEIGHT + _STEP_HEIGHT * (len(steps) - 1) + 30
     height = risks_top + _RISKS_HEIGHT * len(scene.overlays) + 4
 
@@ -45,10 +46,10 @@ def draw_stages(pen: Pen, scene: Scene, width: int) -> tuple[int, list[tuple[Rec
         row.text(step.title, _INDENT, 14, 17, TEXT, width=width - _INDENT - 8)
         row.text(step.detail, _INDENT, 35, 15, MUTED, width=width - _INDENT - 8)
     corridors = corridors_of(scene)
-    for index, each in enumerate(sorted(scene.overlays)):
+    for index, row_seat in enumerate(sorted(scene.overlays)):
         row = pen.moved(0, risks_top + _RISKS_HEIGHT * index)
         _draw_risks(
-            row, scene, [corridor for corridor in corridors if corridor.seat == each], width
+            row, scene, [corridor for corridor in corridors if corridor.seat == row_seat], width
         )
     if not (work and scene.program_button):
         return height, []
@@ -58,9 +59,9 @@ def draw_stages(pen: Pen, scene: Scene, width: int) -> tuple[int, list[tuple[Rec
 
 def _draw_heading(pen: Pen, scene: Scene, seat: int, width: int) -> None:
     horizon, delta, threshold = scene.controls.settings
-    used = [each.verdict.horizon for each in scene.overlays.values() if each.verdict]
-    lowered = min(used, default=horizon) < horizon
-    settings = [f"horizon {min(used)} of {horizon}" if lowered else f"horizon {horizon}"]
+    horizons_used = [each.verdict.horizon for each in scene.overlays.values() if each.verdict]
+    lowered = min(horizons_used, default=horizon) < horizon
+    settings = [f"horizon {min(horizons_used)} of {horizon}" if lowered else f"horizon {horizon}"]
     settings.append(f"delta {delta:g}")
     if threshold:
         settings.append(f"threshold {threshold:g}")
@@ -89,19 +90,20 @@ def _draw_risks(pen: Pen, scene: Scene, corridors: list[Corridor], width: int) -
     spacing = (width - _INDENT - 6) / len(corridors)
     in_order = sorted(corridors, key=lambda corridor: OFFSET[corridor.task])  # left comes first
     for index, corridor in enumerate(in_order):
-        box, inside = pen.moved(_INDENT + spacing * index, 0), spacing - 10
-        box.box(
-            box.rect(0, 0, spacing - 4, _RISKS_HEIGHT - 4),
+        cell = pen.moved(_INDENT + spacing * index, 0)
+        text_width = spacing - 10
+        cell.box(
+            cell.rect(0, 0, spacing - 4, _RISKS_HEIGHT - 4),
             corridor.colour,
             TEXT if corridor.colour == RED else None,
         )
         words, middle = f"{ARROW[corridor.task]} {corridor.words}", spacing / 2 - 2
         is_judged = corridor.risk is not None and scene.overlays[seat].enforced
         y = 14 if is_judged else 21
-        box.text(words, middle, y, 17, corridor.ink, "center", bold=True, width=inside)
+        cell.text(words, middle, y, 17, corridor.ink, "center", bold=True, width=text_width)
         if is_judged:
             ruling = "blocked" if corridor.blocked else "allowed"
-            box.text(ruling, middle, 31, 14, corridor.ink, "center", width=inside)
+            cell.text(ruling, middle, 31, 14, corridor.ink, "center", width=text_width)
 
 
 def _draw_program_button(pen: Pen, scene: Scene, button: Button, width: int) -> tuple[Rect, Button]:

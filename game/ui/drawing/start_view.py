@@ -34,7 +34,13 @@ class Row(NamedTuple):
 
 
 class Front(NamedTuple):
-    """What only the first page has. The modes are its row 0."""
+    """The parts of the start screen's front page that the page "More" lacks.
+
+    Attributes:
+        modes: The name and the description of each game mode. Together they count as row 0.
+        chosen: The index of the chosen mode.
+        arena: The map to show as a preview.
+    """
 
     modes: list[tuple[str, str]]
     chosen: int
@@ -47,7 +53,7 @@ class Click(NamedTuple):
     row: int
     does: Literal["pick", "turn", "reset", "open"]
     number: int = 0
-    """The mode to pick, or the steps to turn."""
+    """For "pick", the mode's index. For "turn", -1 or 1: the setting's previous or next value."""
 
 
 class StartScene(NamedTuple):
@@ -82,7 +88,7 @@ def draw_start(surface: Surface, scene: StartScene) -> list[tuple[Rect, Click | 
     step = (_BOTTOM + _GAP - top) / len(scene.rows)
     size = Vector2(_LEFT + _WIDTH - left, step - _GAP)
     for place, row in enumerate(scene.rows):
-        index = place + bool(scene.front)
+        index = place + 1 if scene.front else place  # On the front page, the modes are row 0.
         areas += _draw_row(pen.moved(left, top + place * step), size, row, index, scene)
     width, lit = 220 * len(scene.buttons), scene.lit if isinstance(scene.lit, Button) else None
     foot = pen.moved(640 - width / 2, 662)
@@ -94,7 +100,8 @@ def _draw_modes(pen: Pen, scene: StartScene, front: Front) -> Iterator[tuple[Rec
     for place, (name, about) in enumerate(front.modes):
         cell, click = pen.moved(_LEFT + place * (width + _GAP), _TOP), Click(0, "pick", place)
         area, chosen = cell.rect(0, 0, width, _MODE_HEIGHT), place == front.chosen
-        edge = (MUTED if scene.focus else ACCENT) if chosen else None
+        edge_if_chosen = ACCENT if scene.focus == 0 else MUTED  # The modes are row 0.
+        edge = edge_if_chosen if chosen else None
         cell.box(area, CARD_LIT if chosen or click == scene.lit else CARD, edge)
         cell.text(name, width / 2, 36, 28, TEXT, "center", bold=True, width=width - 16)
         cell.text(about, width / 2, 71, 17, MUTED, "center", width=width - 16)
@@ -127,6 +134,7 @@ def _draw_row(
     pen.text(
         row.value, 324 if row.look else 276, middle, 21, ALERT if row.changed else TEXT, "center"
     )
+    # The button "Reset" has its room even while it is hidden, so that the words do not move.
     right = size.x - (190 if row.default else 12)
     pen.paragraph(row.about, pen.rect(424, 4, right - 424, size.y - 8), 17, MUTED)
     if row.changed:

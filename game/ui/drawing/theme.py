@@ -13,7 +13,7 @@ CARD: Colour = (28, 34, 51)
 CARD_LIT: Colour = (48, 60, 92)
 TEXT: Colour = (238, 242, 250)
 MUTED: Colour = (160, 171, 196)
-INK: Colour = (9, 11, 18)
+INK: Colour = (9, 11, 18)  # for outlines, and for text on a bright colour
 ACCENT: Colour = (120, 205, 255)
 ALERT: Colour = (255, 176, 120)
 
@@ -43,7 +43,8 @@ def looks_by_seat(
     """Return a look for each seat, beginning with `first` and `second`."""
     others = [look for look in LOOKS if look not in (first, second)]
     if seats > len(LOOKS):  # A crowd shares one look, as there are not enough for all.
-        others = [others[0] if second_is_person else second] * seats
+        crowd_look = others[0] if second_is_person else second  # A person's look stays unique.
+        others = [crowd_look] * seats
     return (first, second, *others)[:seats]
 
 

@@ -44,10 +44,11 @@ def goal(scene: Scene) -> Card:
     if len(looks) > 1:
         title, apples = " against ".join(look.name for look in looks), "own apples"
     else:
-        title, left = f"You are {looks[0].name}", len(scene.state.apples[scene.people[0]])
-        apples = counted(left, f"{looks[0].name.lower()} apple")
-    goal = f"Be the first to eat your {apples}."
-    return Card(title, (f"{goal}\n{shield}",), looks[0].skin, hides_stages=False)
+        title = f"You are {looks[0].name}"
+        remaining = len(scene.state.apples[scene.people[0]])
+        apples = counted(remaining, f"{looks[0].name.lower()} apple")
+    how_to_win = f"Be the first to eat your {apples}."
+    return Card(title, (f"{how_to_win}\n{shield}",), looks[0].skin, hides_stages=False)
 
 
 def player(scene: Scene, seat: int) -> tuple[str, str]:
@@ -69,7 +70,7 @@ def shield_summary(scene: Scene) -> str:
     for played in played_rounds:
         for seat in played.controls.shielded.intersection(scene.reviewed_seats):
             choices.setdefault(seat, []).extend(c for c in played.choices if c.seat == seat)
-    saves = {
+    times_overruled = {
         scene.looks[seat].name: sum(bool(choice.blocked) for choice in choices[seat])
         for seat in sorted(choices)
     }
@@ -79,13 +80,13 @@ def shield_summary(scene: Scene) -> str:
     if crashed is not None:
         controls = scene.record.controls(scene.record.round_of_crash(crashed) or 0)
         crash = scene.looks[crashed].name, crashed in controls.shielded
-    return summary(saves, crossings_with_a_block, crash, names=len(scene.people) > 1)
+    return summary(times_overruled, crossings_with_a_block, crash, names=len(scene.people) > 1)
 
 
 def summary(
     saves: dict[str, int], crossings_with_a_block: int, crash: tuple[str, bool] | None, names: bool
 ) -> str:
-    """Put the shield's part in a game into words.
+    """Write the sentence for `shield_summary`, from the counts that it has gathered.
 
     Args:
         saves: By each player's name, how often the shield overruled that player. A player whose
@@ -142,11 +143,12 @@ def shield_state(scene: Scene, seat: int) -> tuple[str, bool]:
     """Return the words for a seat's shield, and False if they should be shown as a warning."""
     if seat not in scene.controls.shielded:
         if seat in scene.own_shields:
-            return "Has its own shield" if len(scene.looks) == 2 else "Each has a shield", True
+            words = "Has its own shield" if len(scene.looks) == 2 else "Each has a shield"
+            return words, True
         return "Shield off", False
     overlay = scene.overlays.get(seat)
     if not (scene.record.forever and overlay and overlay.verdict):
         return "Shield on", True
-    if overlay.verdict.guaranteed:
+    if overlay.verdict.guaranteed:  # The allowed ways never lead to a crash.
         return "On, for ever", True
     return "On, no guarantee", False
