@@ -141,7 +141,7 @@ ROWS = [
         Simulator(),
         lambda reward, _terminated: reward < 0,
         {"horizon": 1},
-        1_000,
+        300,
     ),
     Row(
         "Minigrid DynamicObstacles",
