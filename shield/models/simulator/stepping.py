@@ -29,8 +29,8 @@ from shield.models.simulator.locations import raising_line
 from shield.values import shown
 
 _REPEAT_FIRST, _REPEAT_EVERY = 20, 100
-"""The first listings, and later one in so many, are made twice. If the two differ, step has an
-input that no guard can see. This check costs about 1% of the time."""
+"""The first 20 actions that are listed, and later one in 100, are listed twice. If the results
+differ, step has an input that no guard can see. This check costs about 1% of the time."""
 
 _Way = tuple[float, tuple[State, Any, bool, Any, Any]]
 """A probability, and the other fields of a Transition."""

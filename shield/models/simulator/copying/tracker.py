@@ -36,6 +36,10 @@ _UNKNOWN = object()
 class Tracker:
     """Keeps the snapshot of some attributes of one environment up to date.
 
+    An attribute's *position* is its index among the snapshot's names. For each position, the
+    tracker keeps the object that the attribute last held, and the entry that describes that object.
+    A position is *stale* while its entry and its object may disagree.
+
     After an exception in one of its methods, a tracker must not be used again.
 
     Args:
@@ -81,6 +85,7 @@ class Tracker:
         if list(attributes) != self._all_names or self._added_for_display:
             self._update_names(attributes)
         values = list(map(attributes.__getitem__, self._names))
+        # These are the positions whose attribute was assigned another object.
         replaced = set(compress(count(), map(is_not, values, self._values)))
         self._values = values
         stale = self._live_parts.remove_changed(replaced)
@@ -116,6 +121,7 @@ class Tracker:
             raise _refusal_to_copy(self._names[first], error) from None
         if freezer.generators:
             self.generators[self._names[first]] = freezer.generators
+        # A small immutable value needs no Part. Its recipe is the entry.
         if not freezer.objects and freezer.size <= _LARGEST_INLINE_BYTES:
             (self._entries[first],) = recipes
             return positions
@@ -159,6 +165,7 @@ class Tracker:
                 del attributes[name]
             self._start_over(snapshot.names)
             self._all_names = []
+        # Only the positions whose entry differs from the copy's present one need a new value.
         stale = set(compress(count(), map(is_not, snapshot.entries, self._entries)))
         if not stale:
             return
