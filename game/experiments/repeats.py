@@ -60,7 +60,7 @@ def empty_caches() -> None:
         if name.startswith("shield."):
             for value in vars(module).values():
                 # Keep the check that Storm is installed: it is slow, and is not what we time.
-                if hasattr(value, "cache_clear") and value is not storm_problem:
+                if hasattr(type(value), "cache_clear") and value is not storm_problem:
                     value.cache_clear()
 
 
