@@ -198,10 +198,10 @@ def _without_headings(rows: list[_Row], named_walls: str | None, notices: list[s
     has_title = len(tile_rows) < len(rows)
     if named_walls and has_title:
         # An underline such as `====` may be as wide as the map, and so pass for a row. Keep only
-        # the rows that have a 0, or share some cell with a row that has a wall.
+        # the rows with a 0 or an empty cell, or that share some cell with a row that has a wall.
         walls = {named_walls, *named_walls}
         walled = [rows[y].cells for y in tile_rows if not walls.isdisjoint(rows[y].cells)]
-        tiles = {"0"}.union(*walled)
+        tiles = {"0", ""}.union(*walled)
         tile_rows = [y for y in tile_rows if not tiles.isdisjoint(rows[y].cells)]
     if not tile_rows:
         return rows

@@ -122,6 +122,8 @@ def _is_berkeley_row_with_marks(text: str) -> bool:
 
     Berkeley's format reads any character as floor, so a mark alone does not make a line a label.
     """
+    if re.fullmatch("[1-4]+%[%1-4]*", text):  # The digits are agents that stand beside a wall.
+        return True
     marks = [tile for tile in text if tile not in (*BERKELEY.walls, *BERKELEY.floor, *GAPS)]
     is_writing = has_word(text) or re.search("[0-9#]", text) is not None
     return "." in text and len(marks) <= _MOST_MARKS_IN_A_ROW and not is_writing
