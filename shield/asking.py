@@ -92,7 +92,7 @@ class WaitingShield:
         forever: Also block the tasks that leave the safe region.
         lower_horizon: Whether the shield may answer with bounds or a shorter horizon if the exact
             model is too large. Otherwise it raises ModelTooLarge.
-        computer: Where the engine runs. By default Storm runs in a worker process, and numpy in
+        runner: Where the engine runs. By default Storm runs in a worker process, and numpy in
             the caller's process.
         on_progress: Is called each time a computation reaches a new stage, maybe on another thread.
     """
@@ -103,11 +103,11 @@ class WaitingShield:
         *,
         forever: bool = False,
         lower_horizon: bool = True,
-        computer: Worker | InProcess | None = None,
+        runner: Worker | InProcess | None = None,
         on_progress: ProgressListener | None = None,
     ) -> None:
         self._engine, self._forever, self._lower_horizon = engine, forever, lower_horizon
-        self._computer = computer or (
+        self._runner = runner or (
             Worker(partial(warm_engine_up, engine)) if engine == "storm" else InProcess()
         )
         self._on_progress = on_progress or _ignore
@@ -147,11 +147,11 @@ class WaitingShield:
     def program(self, situation: Situation, settings: Settings) -> ProgramText:
         """Write a model that starts at this moment as a PRISM program, without solving it."""
         question = self._question(_without_departed(situation), settings)
-        return self._computer.call(partial(program_of, self._engine, question))
+        return self._runner.call(partial(program_of, self._engine, question))
 
     def close(self) -> None:
         """Stop the worker process, if there is one."""
-        self._computer.close()
+        self._runner.close()
 
     def __getstate__(self) -> dict[str, object]:
         return vars(self) | {"_answers": ()}
@@ -162,7 +162,7 @@ class WaitingShield:
         if self._engine == "storm" and not self._lower_horizon:
             # If the model is too large, this raises at once, without waiting for a worker to start.
             plan(self._engine, question)
-        self._computer.start()
+        self._runner.start()
         work = Computation(self._engine, situation, settings, "writing")
         self._on_progress(work)
 
@@ -176,7 +176,7 @@ class WaitingShield:
 
         started = time.perf_counter()
         solve = partial(_solve_and_report, self._engine, question)
-        forecast = self._computer.call_with_notes(solve, note_model)
+        forecast = self._runner.call_with_notes(solve, note_model)
         seconds = time.perf_counter() - started
 
         risks = _look_up(forecast, settings, situation, settings)
@@ -287,7 +287,7 @@ class BackgroundShield:
         self._engine = engine
         self._worker = worker or Worker(partial(_warm_up_at_low_priority, engine))
         self._shield = WaitingShield(
-            engine, forever=forever, computer=self._worker, on_progress=self._note_progress
+            engine, forever=forever, runner=self._worker, on_progress=self._note_progress
         )
         self._on_progress = on_progress or _ignore
         self._background = Background[None]()

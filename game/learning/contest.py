@@ -78,7 +78,7 @@ def train_on(learner: Learner, games: int) -> Batch:
     return Batch(learner, [Outcome.of(each.record) for each in episodes], episodes[-1])
 
 
-def play_alone(learner: Learner, trials: range) -> Batch:
+def play_unshielded(learner: Learner, trials: range) -> Batch:
     """Let the learner's agent play without a shield. It neither explores nor learns.
 
     `trials` holds the numbers of the games to play, counted from the end of the training. So their

@@ -79,7 +79,7 @@ class Person:
         """Drop the stored turns."""
         self._turns = []
 
-    def let_go(self) -> None:
+    def release_all(self) -> None:
         """Treat all keys as released."""
         self._held = []
 

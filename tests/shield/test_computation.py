@@ -28,7 +28,7 @@ def test_the_stages_come_in_order_from_a_worker_and_a_lookup_names_the_same_work
 def test_the_program_is_the_text_that_storm_parsed(monkeypatch):
     parsed, parse = [], solver.parse_text
     monkeypatch.setattr(solver, "parse_text", lambda text: parsed.append(text) or parse(text))
-    shield = WaitingShield("storm", computer=InProcess())
+    shield = WaitingShield("storm", runner=InProcess())
     shield.ask(MOMENT, Settings())
     assert shield.computation(MOMENT, Settings()).programs == tuple(parsed) != ()
 

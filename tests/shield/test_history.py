@@ -92,7 +92,7 @@ def test_a_used_shield_answers_as_a_new_one(engine, sequences, kind, monkeypatch
 
     def new():
         options = {"forever": kind == "forever", "lower_horizon": kind != "exact"}
-        return WaitingShield(engine, computer=InProcess(), **options)
+        return WaitingShield(engine, runner=InProcess(), **options)
 
     for rng in map(random.Random, range(sequences)):
         asked, used = questions(rng, 10, (2,) if kind == "forever" else (2, 2, 3)), new()

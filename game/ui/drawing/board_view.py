@@ -181,7 +181,7 @@ def _draw_labels(
         placer.reserve(_draw_overview(surface, grid, scene))
     badges = []
     seats_with_a_badge = set()
-    for corridor in corridors.with_badges(scene, corridors_ahead):
+    for corridor in corridors.corridors_with_badges(scene, corridors_ahead):
         # The risky corridors come first. If none of their badges has found room, a "0%" alone
         # would make the whole crossing look safe.
         is_safe = not (corridor.risk or corridor.blocked)
@@ -214,7 +214,7 @@ def _mark_horizon(
 ) -> None:
     """Draw a barrier across the way to a crash, behind the last tile that the shield saw."""
     # In the paths and in each round's moves, the shielded agent comes first.
-    path, moves = explanations.ways_to_crash(crash)[0], crash.rounds[horizon]
+    path, moves = explanations.paths_to_crash(crash)[0], crash.rounds[horizon]
     tile, way = path[horizon], moves[0]
     assert way
     corridors.draw_barrier(surface, grid, tile, way, ALERT)
@@ -264,7 +264,7 @@ def _label_placer(
     placer.avoid(labels.APPLE, [apple for apples in scene.state.apples[:2] for apple in apples])
     crash_path = scene.ghost.path if scene.ghost else scene.explanation
     if crash_path:
-        ways = explanations.ways_to_crash(crash_path)
+        ways = explanations.paths_to_crash(crash_path)
         placer.avoid(labels.ESSENTIAL, ways[0][-1:], grid.figure_size * 0.6)
         placer.avoid(labels.HEAD, [tile for way in ways for tile in way])
     return placer

@@ -106,7 +106,7 @@ def _corridor(
     return Corridor(seat, task, tile, without_far_crossing, risk, words, blocked)
 
 
-def with_badges(scene: Scene, corridors: list[Corridor]) -> list[Corridor]:
+def corridors_with_badges(scene: Scene, corridors: list[Corridor]) -> list[Corridor]:
     """Select the corridors that get a badge, the riskiest first, so that it gets the best spot.
 
     A corridor whose risk is not known yet gets none. If the panel lists the risks as well, then a

@@ -26,7 +26,7 @@ def draw_whereabouts(surface: Surface, grid: Grid, scene: Scene) -> None:
             surface.fill(colour, Rect(grid.centre(tile) - Vector2(side / 2), (side, side)))
 
 
-def ways_to_crash(explanation: Explanation) -> list[list[Tile]]:
+def paths_to_crash(explanation: Explanation) -> list[list[Tile]]:
     """Return the tiles that each agent's head passes. The shielded agent's come first."""
     situation = explanation.situation
     paths = []
@@ -40,7 +40,7 @@ def ways_to_crash(explanation: Explanation) -> list[list[Tile]]:
 
 def draw_crash_path(surface: Surface, grid: Grid, scene: Scene, explanation: Explanation) -> None:
     """Draw a line with arrows for each agent's way, and a burst where the crash is."""
-    ways, size = ways_to_crash(explanation), grid.figure_size
+    ways, size = paths_to_crash(explanation), grid.figure_size
     # A rival's shield sees only two agents: that rival first, and then the avatar.
     seats = range(len(ways)) if explanation.seat == AVATAR else (explanation.seat, AVATAR)
     for index, (seat, way) in enumerate(zip(seats, ways, strict=True)):
@@ -62,7 +62,7 @@ def draw_ghosts(surface: Surface, grid: Grid, scene: Scene, ghost: Ghost) -> Non
     """Draw pale copies of the avatar and its rivals on their way into a crash."""
     if ghost.rounds == 0:
         return
-    situation, ways = ghost.path.situation, ways_to_crash(ghost.path)
+    situation, ways = ghost.path.situation, paths_to_crash(ghost.path)
     agents = situation.avatar, *situation.adversaries
     # Each trail runs from the tip of the tail to the last tile that the head reaches.
     trails = {
@@ -92,5 +92,5 @@ def draw_ghosts_crash(surface: Surface, grid: Grid, ghost: Ghost) -> None:
     """Draw the burst, once the ghosts have arrived."""
     if ghost.rounds == len(ghost.path.rounds):
         shapes.burst(
-            surface, grid.centre(ways_to_crash(ghost.path)[0][-1]), grid.figure_size * 0.75
+            surface, grid.centre(paths_to_crash(ghost.path)[0][-1]), grid.figure_size * 0.75
         )

@@ -66,10 +66,10 @@ class Steering:
         for person in self._people.values():
             person.forget_turns()
 
-    def let_go(self) -> None:
+    def release_all(self) -> None:
         """Treat all keys as released. After a loss of focus, the real release never arrives."""
         for person in self._people.values():
-            person.let_go()
+            person.release_all()
 
     def wishes(self, state: State) -> dict[int, list[tuple[Tile, Direction]]]:
         """Return the turns that each person has asked for, by seat."""

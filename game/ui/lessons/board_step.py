@@ -303,5 +303,5 @@ def _hide_the_risks(board: Scene) -> None:
 
 def _states_of_a_new_model(engine: EngineName, prepared: PreparedStep) -> int:
     """Count the states of a model of the step's moment, without ever lowering the horizon."""
-    shield = WaitingShield(engine, lower_horizon=False, computer=InProcess())
+    shield = WaitingShield(engine, lower_horizon=False, runner=InProcess())
     return shield.ask(situation_of(prepared.state), prepared.controls.settings).states

@@ -310,7 +310,7 @@ def _listing(prepared: PreparedStep, version: int) -> Listing | None:
     if wanted is None:
         return None
     situation = situation_of(prepared.state)
-    shield = WaitingShield("storm", forever=prepared.record.forever, computer=InProcess())
+    shield = WaitingShield("storm", forever=prepared.record.forever, runner=InProcess())
     try:
         program = shield.program(situation, prepared.controls.settings).text
     except ShieldError as error:

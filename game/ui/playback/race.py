@@ -10,7 +10,7 @@ from collections.abc import Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from functools import partial
 
-from game.learning.contest import Batch, Contest, Outcome, play_alone, train_on
+from game.learning.contest import Batch, Contest, Outcome, play_unshielded, train_on
 from game.learning.qlearning import Learner
 from game.players.trained import FEATURES, TrainedAgent
 from game.rules import AVATAR
@@ -234,7 +234,7 @@ class Race:
         for side, worker in zip(self.sides, self._workers, strict=True):
             trials = range(len(side.alone), len(side.alone) + games)
             job = (
-                partial(play_alone, side.learner, trials)
+                partial(play_unshielded, side.learner, trials)
                 if self.shield_taken
                 else partial(train_on, side.learner, games)
             )

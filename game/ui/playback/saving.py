@@ -23,7 +23,7 @@ class Saver:
     """
 
     def __init__(self, forever: bool) -> None:
-        self._shield = WaitingShield("storm", forever=forever, computer=Worker(lower_priority))
+        self._shield = WaitingShield("storm", forever=forever, runner=Worker(lower_priority))
         self._thread = ThreadPoolExecutor(1)
         self._pending: list[Future[str]] = []
 

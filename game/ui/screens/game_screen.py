@@ -171,7 +171,7 @@ class GameScreen(Screen):
         return game_help()
 
     def lose_focus(self) -> None:
-        self._steering.let_go()
+        self._steering.release_all()
         if self.timeline and self._steering.seats and not self.timeline.at_end:
             self.timeline.halt()
 

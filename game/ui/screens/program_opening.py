@@ -28,7 +28,7 @@ def viewer_for(scene: Scene, seat: int, engine: EngineName) -> Screen:
     settings = work.settings if work else scene.controls.settings
 
     def write() -> Opener:
-        shield = WaitingShield(engine, forever=scene.record.forever, computer=InProcess())
+        shield = WaitingShield(engine, forever=scene.record.forever, runner=InProcess())
         return partial(ProgramScreen, shield.program(situation, settings).text, origin)
 
     return LoadingScreen(write)

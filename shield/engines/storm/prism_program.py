@@ -34,7 +34,7 @@ from shield.submdp.unfolding import SubMdp
 
 PROPERTY = 'Pmin=? [ F "crashed" ]'
 """The property for the risk in an exact model, and for its lower bound in a bounded model."""
-UPPER = 'R{"risk"}min=? [ F "over" ]'
+UPPER_BOUND_PROPERTY = 'R{"risk"}min=? [ F "over" ]'
 """The property for the upper bound on the risk in a bounded model."""
 
 BodiesInRounds = list[tuple[int, Agent]]
@@ -112,7 +112,7 @@ class _BoundTables:
     forgets: bool = False
     exposure: TablesByRound = field(default_factory=lambda: defaultdict(dict))
     matters: dict[str, TablesByRound] = field(default_factory=dict)
-    upper: str = UPPER
+    upper: str = UPPER_BOUND_PROPERTY
 
 
 def _render_bounded(mdp: BoundedMdp) -> str:

@@ -20,7 +20,13 @@ from stormpy import developer
 from shield.agent import Agent, moved, ways
 from shield.arena import DIRECTIONS, Direction
 from shield.bounds.bounded_mdp import BoundedMdp
-from shield.engines.storm.prism_program import PROPERTY, UPPER, Numbering, agent_name, render
+from shield.engines.storm.prism_program import (
+    PROPERTY,
+    UPPER_BOUND_PROPERTY,
+    Numbering,
+    agent_name,
+    render,
+)
 from shield.situation import Situation, possible_rounds
 from shield.submdp.forecast import Bounds, Forecast, forecast_of, mark_won
 from shield.submdp.layer import Values
@@ -41,7 +47,9 @@ def solve_bounded(mdp: BoundedMdp, text: str | None = None) -> Forecast:
     near = mdp.situation.among(mdp.near)  # The program has variables only for these adversaries.
     tasks = mdp.decision.tasks
     # PROPERTY is the probability of a crash, which in a bounded model is the lower bound.
-    model, states, (lower, upper) = _model_check(near, text or render(mdp), [PROPERTY, UPPER])
+    model, states, (lower, upper) = _model_check(
+        near, text or render(mdp), [PROPERTY, UPPER_BOUND_PROPERTY]
+    )
     starts = list(states.of_tasks(0, (near.avatar, *near.adversaries), tasks))
 
     def by_task(result: Any) -> dict[Direction, float]:

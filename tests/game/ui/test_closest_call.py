@@ -10,7 +10,7 @@ from game.formats.replays import load_replay, replay_round, save_replay
 from game.record import Controls, Record
 from game.rules import situation_of
 from game.setup import Options, set_up
-from game.ui.drawing.explanations import ways_to_crash
+from game.ui.drawing.explanations import paths_to_crash
 from game.ui.playback.accounts import Block
 from game.ui.playback.closest_call import CloseCall, look_back
 from game.ui.playback.game_sources import RecordedGame
@@ -75,7 +75,7 @@ def test_what_is_said_of_a_crash_under_the_shield_is_true(horizon):
         assert found.crossing.round == min((r for r in least if r > last_safe), default=last_safe)
         assert (found.facts.choice == "all risky") == (least[found.crossing.round] > 0)
         assert len(found.moves.rounds) == len(game.rounds) - found.crossing.round
-        assert ways_to_crash(found.moves)[0][-1] == game.rounds[-1].after.agent(0).head
+        assert paths_to_crash(found.moves)[0][-1] == game.rounds[-1].after.agent(0).head
         verdicts = {r: forever.verdict(situation_of(game.state(r))) for r in choices}
         guaranteed = [r for r in choices if verdicts[r].guaranteed]
         if found.trap is None:
@@ -171,7 +171,7 @@ def test_a_crash_beyond_the_horizon_gets_one_account_and_is_drawn_as_it_happened
         "that way. That would avoid this crash, but a perfect rival could force another."
     )
     assert (scene.message, scene.explanation.horizon) == ("", 4)
-    assert ways_to_crash(scene.explanation)[0][-1] == (13, 5)
+    assert paths_to_crash(scene.explanation)[0][-1] == (13, 5)
     game.type("\t")
     again = game.until(lambda scene: scene.selected)
     assert (again.selected, again.card, again.message) == ((0, "right"), scene.card, "")
@@ -181,7 +181,7 @@ def test_the_second_persons_crash_is_drawn_from_that_persons_turn():
     now = situation("aaaaaaaA.. .###.####. .......... ####B####. ####b####. ####......")
     found = look_back(recorded(now, "ru ru du", shielded=()), [0, 1])
     assert (found.moves.seat, found.rival, found.facts.collision) == (1, 0, "body")
-    assert ways_to_crash(found.moves) == [[(4, 2), (4, 1), (4, 0)], [(9, 0), (9, 1)]]
+    assert paths_to_crash(found.moves) == [[(4, 2), (4, 1), (4, 0)], [(9, 0), (9, 1)]]
 
 
 def test_after_a_game_one_can_go_on_from_where_it_went_wrong(start):

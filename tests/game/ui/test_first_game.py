@@ -15,7 +15,7 @@ from game.players.routes import apple_distance
 from game.players.scripted import SCRIPTED
 from game.setup import Options, set_up
 from game.ui.drawing.corridors import corridors_of
-from game.ui.drawing.explanations import ways_to_crash
+from game.ui.drawing.explanations import paths_to_crash
 from game.ui.drawing.risk_colours import RED
 from game.ui.playback.game_sources import COUNTDOWN_SECONDS, DEFAULT_SPEED, Presentation
 from game.ui.screens import opening
@@ -133,7 +133,7 @@ def test_the_first_save_stops_the_game_once_and_changes_nothing_in_it(drive):
     )
     game.press(pygame.K_UP)  # The player is still steering, and has not seen the stop yet.
     crashed = game.until(lambda scene: scene.ghost.rounds == len(scene.ghost.path.rounds))
-    assert (crashed.paused, ways_to_crash(crashed.ghost.path)[0][-1]) == (True, (5, 9))
+    assert (crashed.paused, paths_to_crash(crashed.ghost.path)[0][-1]) == (True, (5, 9))
     assert game.until(bool) == crashed  # The picture is still, so it is not drawn again.
 
     game.type("\t")

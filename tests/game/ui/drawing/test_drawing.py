@@ -12,8 +12,8 @@ from game.rules import situation_of
 from game.setup import Options, set_up
 from game.ui.drawing import risk_colours, theme
 from game.ui.drawing.board_view import grid_of
-from game.ui.drawing.corridors import corridors_of, with_badges
-from game.ui.drawing.explanations import ways_to_crash
+from game.ui.drawing.corridors import corridors_of, corridors_with_badges
+from game.ui.drawing.explanations import paths_to_crash
 from game.ui.drawing.game_scene import Explanation, Overlay, Scene
 from game.ui.drawing.game_view import board_and_panel, draw_game
 from game.ui.spectator import scene_of
@@ -80,7 +80,7 @@ def test_the_riskier_a_corridor_the_brighter_it_is_in_grey(blocked):
 
 def test_there_are_badges_only_where_a_risk_is_known_and_some_way_has_one():
     def badges(scene):
-        return [corridor.words for corridor in with_badges(scene, corridors_of(scene))]
+        return [corridor.words for corridor in corridors_with_badges(scene, corridors_of(scene))]
 
     assert badges(gridworld()) == badges(gridworld(left=0, down=0)) == []
     assert badges(gridworld(left=0.5, down=0)) == ["50%", "0%"]
@@ -143,7 +143,7 @@ def test_in_a_crowd_a_badge_lies_at_its_corridor_and_hides_no_avatar_or_crash(si
             tiles, task = [now.avatar.head], max(verdict.risk, key=verdict.risk.get)
             if verdict.risk[task] and (path := likeliest_crash(now, verdict.horizon, task)):
                 scene.explanation = Explanation(0, now, path.rounds, path.chances)
-                tiles.append(ways_to_crash(scene.explanation)[0][-1])
+                tiles.append(paths_to_crash(scene.explanation)[0][-1])
                 crashes += 1
             scene.risks_in_panel = True
             grid = grid_of(scene, board_and_panel(surface)[0], 1)

@@ -18,7 +18,7 @@ from tests.support import DATA
 @pytest.fixture(scope="module")
 def programs():
     """An exact program for robots, and a bounded one for snakes."""
-    shield, texts = WaitingShield("storm", computer=InProcess()), []
+    shield, texts = WaitingShield("storm", runner=InProcess()), []
     for options in Options(scenario="gridworld"), Options(adversaries=4, seed=0):
         match = set_up(options).match(0, {})
         texts.append(shield.program(situation_of(match.state), match.controls.settings).text)
