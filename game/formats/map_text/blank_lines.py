@@ -27,7 +27,7 @@ def require_one_map(rows: list[Line], notices: list[str]) -> None:
         if _are_two_mazes(upper, lower):
             raise InvalidInput(
                 f"{rows[cut].place} starts a second map; keep one map in a file, "
-                "or remove the blank line if it is one"
+                "or remove the blank line if the two parts are one map"
             )
 
     skipped = [Line(row.number + 1, "") for row, jump in zip(rows, jumps, strict=False) if jump > 1]
