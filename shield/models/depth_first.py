@@ -54,7 +54,7 @@ calls, which would overflow Python's stack at a long horizon."""
 
 
 class DepthFirstSolver:
-    """The HorizonSolver for a Simulator. A copy or a pickle starts empty.
+    """The HorizonSolver for a Simulator. A copied or unpickled solver remembers nothing.
 
     A *question* is one call of `answer`. The solver remembers the states and risks that it has
     found for later questions, until they exceed a limit. Then it forgets them all.
@@ -77,10 +77,11 @@ class DepthFirstSolver:
             self._begin_question()
             try:
                 with exploring_progress(self._nodes), self._memory.measuring():
-                    risk = self._risks(self._node_of(state), settings.horizon)
+                    risks = self._risks(self._node_of(state), settings.horizon)
             except MemoryError:
                 raise _too_large(MEMORY_LIMIT_TEXT) from None
-            decision = Decision(risk, settings.allowed(risk, risk), settings.horizon)
+            allowed = settings.allowed(risks, candidates=risks.keys())
+            decision = Decision(risks, allowed, settings.horizon)
             answer = self._answers[state, settings] = Answer(decision, len(self._nodes))
         return answer
 
@@ -130,7 +131,7 @@ class DepthFirstSolver:
             risk = _known_least_risk(successor, steps - 1)
             if risk is None:
                 risk = yield successor, steps - 1, action
-            if risk > 0:  # The product must not round to 0, which would read as safe.
+            if risk > 0:  # A tiny term must not round to 0, which would read as safe.
                 weighted_sum += max(probability * risk, SMALLEST_RISK)
             total_probability += probability
         # The probabilities may not sum to exactly 1, but a certain risk must be exactly 1.
@@ -201,11 +202,14 @@ class DepthFirstSolver:
 
     def _forget_if_over_limit(self) -> None:
         states = max(len(self._nodes), len(self._answers))
-        if self._limits.exceeded_by(states, self._entries, 1) or self._memory.is_over_limit(states):
+        # Unlike value iteration, this search keeps no table that grows with the horizon.
+        exceeded = self._limits.exceeded_by(states, transitions=self._entries, horizon=1)
+        if exceeded or self._memory.is_over_limit(states):
             self._start_afresh(self._memory.after_forgetting(states))
 
     def _start_afresh(self, memory: MemoryMeter) -> None:
-        self._memory, self._entries = memory, 0
+        self._memory = memory
+        self._entries = 0  # the number of remembered outcomes and risks
         self._answers: dict[tuple[Hashable, Settings], Answer] = {}
         self._numbers: dict[Hashable, int] = {}
         self._nodes: list[_Node] = []
@@ -219,7 +223,7 @@ def _known_least_risk(node: _Node, steps: int) -> float | None:
 
 
 def _too_large(limit: str) -> ModelTooLarge:
-    """A depth-first search does not learn which shorter horizon would fit, so `fits` is 0."""
+    """Make the error for an exceeded limit. The search does not learn which horizon would fit."""
     return ModelTooLarge(
         f"the future within the horizon exceeds the limit of {limit}; a shorter horizon may fit"
     )

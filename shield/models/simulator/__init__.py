@@ -4,7 +4,8 @@ To find where an action can lead, the shield calls the environment's `step` on a
 each way in which the step's random draws can fall. Whatever cannot be listed exactly is refused.
 
 Start with `dynamics.py`, which the rest of the shield calls, and `stepping.py`, which runs one step
-in all its ways. They use three groups of files:
+in all its ways. `context.py` sets up the copy and the guards for them. They use three groups of
+files:
 
 - `draws/` lists the ways in which a step's random draws can fall.
 - `copying/` turns an environment's attributes into a state, and a state into a copy.

@@ -26,7 +26,8 @@ class Context:
         simulator: The user's description of its attributes.
         store: The store for states.
         known_code: The classes and functions that have been met among the real attributes. Their
-            code is searched for global variables. Reading the real state adds to this dict.
+            code is searched for global variables. Reading the real state adds to this dict. See
+            `Surroundings.code`.
 
     Attributes:
         global_state: The guard of the global variables and class attributes.
@@ -63,7 +64,7 @@ class Context:
 
     def covers_all_code(self) -> bool:
         """Say whether each class and function among the real attributes has been searched."""
-        self.real.read()
+        self.real.read()  # This adds the code that it meets to `_known_code`.
         return len(self._known_code) == self._searched_code_count
 
     def require_independent_generators(self) -> None:

@@ -35,7 +35,7 @@ class SimulatedDynamics:
         self._hints = Hints()
         self._known_code: dict[Any, Any] = {}
         self._context: Context | None = None
-        self._must_forget = False
+        self._transitions_are_outdated = False
         self._has_stepped_copies = False
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -59,10 +59,10 @@ class SimulatedDynamics:
         """
         context = self._checked_context()
         self._has_stepped_copies = True
-        known_generators = len(context.stepper.places_drawn_from)
+        places_before = len(context.stepper.places_drawn_from)
         try:
             transitions = context.stepper.transitions(state, self._action_numbers[action])
-            if len(context.stepper.places_drawn_from) > known_generators:
+            if len(context.stepper.places_drawn_from) > places_before:
                 context.require_independent_generators()
         except BaseException:
             self._context = None  # the copy and its constants may be half changed
@@ -108,10 +108,10 @@ class SimulatedDynamics:
             if context.survives_reset():
                 self._context = context
         self._current_context().require_independent_generators()  # The reset may have seeded them.
-        must_forget, self._must_forget = self._must_forget, False
-        if must_forget:
+        are_outdated, self._transitions_are_outdated = self._transitions_are_outdated, False
+        if are_outdated:
             self._store.forget_states()
-        return must_forget
+        return are_outdated
 
     def _current_context(self) -> Context:
         return self._context or self._new_context()
@@ -122,6 +122,7 @@ class SimulatedDynamics:
         if not context.global_state.has_changed():
             return context
         new_context = self._new_context()
+        # A variable that was only given an equal value does no harm.
         if new_context.global_state.contents != context.global_state.contents:
             raise UnusableModel(
                 f"{context.global_state.describe_change()} has changed during an episode, and step "
@@ -130,8 +131,12 @@ class SimulatedDynamics:
         return new_context
 
     def _new_context(self) -> Context:
-        """Make a context. The first try may only discover which classes the attributes hold."""
-        self._context, self._must_forget = None, True
+        """Make a context whose guards cover all the code that the attributes hold.
+
+        A context finds that code only when it reads the attributes, after its guards were set up.
+        If it finds new code, another context is made.
+        """
+        self._context, self._transitions_are_outdated = None, True
         while True:
             context = Context(self._env, self._simulator, self._store, self._known_code)
             if context.covers_all_code():
@@ -164,7 +169,7 @@ class SimulatedDynamics:
         return self._current_context().copy_in(state)
 
     def identify(self, state: State, action: Hashable, seen: Transition) -> Sequence[Transition]:
-        """Return the transitions that a real step may have been. Here it is known in full."""
+        """Return the real step itself, since it shows everything that a simulated one does."""
         return (seen,)
 
     def describe(self, state: State) -> str:
@@ -174,7 +179,7 @@ class SimulatedDynamics:
         return f"{type(self._env).__name__}({attributes})"
 
     def advice(self) -> str:
-        """Return a suggestion for `ignore` or `constant`, or an empty text if there is none."""
+        """Return a suggestion for `ignore` or `constant`, or an empty string if there is none."""
         return self._hints.advice()
 
     def explain_change(self, before: State, after: State) -> str:

@@ -15,14 +15,15 @@ _STEPS_BEFORE_WARNING = 200
 """How many simulated steps are studied. With fewer, an attribute can look special by chance."""
 
 _SLOW_COST = 2_000
-"""An attribute of this `Watch.cost` adds about 50 microseconds to a step, more than many take."""
+"""An attribute of this `Watch.cost` adds about 50 microseconds to a step. Many environments need
+less than that for the step itself."""
 
 
 class Hints:
     """Studies the first steps, and then warns once about what slows the shield down.
 
     Attributes:
-        is_studying: False once enough steps have been seen. No more need to be reported then.
+        is_studying: Whether the caller should still report steps. False once enough were seen.
     """
 
     def __init__(self) -> None:
@@ -57,7 +58,8 @@ class Hints:
         """Count a real step, since a small model may need too few simulated ones for a warning."""
         self._real_steps += 1
         if self._real_steps == _STEPS_BEFORE_WARNING:
-            self._counters = {}  # The states evidently repeat.
+            # So few simulated steps were needed that states must repeat, so there is no counter.
+            self._counters = {}
             self._conclude(real_tracker)
 
     def _conclude(self, real_tracker: Tracker) -> None:
@@ -72,7 +74,7 @@ class Hints:
         return sorted(self._changed)
 
     def advice(self) -> str:
-        """Return what the steps so far suggest, or an empty text."""
+        """Return what the steps so far suggest, or an empty string."""
         sentences = []
         if self._counters:
             counters = sorted(self._counters)
@@ -103,7 +105,9 @@ def _direction(old_entry: Any, new_entry: Any) -> int:
 
 def _amount(entry: Any) -> float | None:
     """Return the number that a snapshot's entry describes, or the length of its list."""
-    match entry.recipes[0] if type(entry) is Part and len(entry.names) == 1 else entry:
+    is_part_of_one_attribute = type(entry) is Part and len(entry.names) == 1
+    recipe = entry.recipes[0] if is_part_of_one_attribute else entry
+    match recipe:
         case int(number) | ("float", number):
             return float(number)
         case ("immutable", kind, number) if issubclass(kind, np.integer):

@@ -29,7 +29,7 @@ from shield.models.simulator.locations import raising_line
 from shield.values import shown
 
 _REPEAT_FIRST, _REPEAT_EVERY = 20, 100
-"""The first 20 actions that are listed, and later one in 100, are listed twice. If the results
+"""The first 20 calls of `transitions`, and later one in 100, do their work twice. If the results
 differ, step has an input that no guard can see. This check costs about 1% of the time."""
 
 _Way = tuple[float, tuple[State, Any, bool, Any, Any]]
@@ -49,8 +49,8 @@ class Stepper:
         global_state: The variables that the copy shares with the real environment.
 
     Attributes:
-        places_drawn_from: The place of each generator that a step has drawn from so far. See
-            `TrackedEnvironment.generators`.
+        places_drawn_from: The generators that steps have drawn from so far. Each is given by its
+            *place*: the attribute that holds it, and its index among that attribute's generators.
     """
 
     def __init__(
@@ -168,7 +168,8 @@ def _detached(value: Any) -> Any:
     if kind is list or kind is tuple:
         return kind(map(_detached, value))
     try:
-        return Thawer(None).thaw(Freezer(Surroundings(None)).freeze([value]))[0]
+        recipes = Freezer(Surroundings(env=None)).freeze([value])
+        return Thawer(env=None).thaw(recipes)[0]
     except CannotCopy:
         return value  # An observation may be of any type.
 

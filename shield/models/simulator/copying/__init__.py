@@ -5,5 +5,8 @@
 attributes.
 
 A step usually changes few attributes. So `tracker.py` freezes and thaws only those that differ, and
-`watch.py` tells it quickly which they are.
+`watch.py` tells it quickly which they are. `live_parts.py` holds a tracker's watches.
+
+`copies.py` puts these together to read and write a whole environment. `kinds.py` says how each type
+is copied, and `placeholders.py` has the objects that replace what a copy must not hold.
 """

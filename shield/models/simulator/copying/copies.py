@@ -51,7 +51,7 @@ def blank_copy(env: Any, constants: Mapping[str, Any]) -> Any:
 
 
 def fill(copy: Any, snapshot: Snapshot, constants: Sequence[Any]) -> None:
-    """Give a blank copy the attributes of a snapshot. For one use, a Tracker is too slow."""
+    """Give a blank copy the attributes of a snapshot. This is faster than a new Tracker."""
     attributes = vars(copy)
     # Thawing leaves the entries that are parts as they are. They are replaced afterwards.
     attributes.update(
@@ -87,6 +87,7 @@ class TrackedEnvironment:
         """Return the state that the environment is in."""
         snapshot = self.tracker.read()
         state = self._store.find_state(snapshot)
+        # Only a new state needs the ignored attributes. Otherwise `write` reads them, if it must.
         self._ignored_are_read = state is None
         if state is None:
             ignored = self._ignored_tracker.read() if self._has_ignored else _NO_ATTRIBUTES
@@ -94,7 +95,7 @@ class TrackedEnvironment:
         return state
 
     def generators(self) -> dict[tuple[str, int], Any]:
-        """Return each random generator by its place: an attribute, and a number within that."""
+        """Return each generator by its place: its attribute, and its index among those in there."""
         by_name = self.tracker.generators | self._ignored_tracker.generators
         by_name["np_random"] = [vars(self.env).get("_np_random")]
         return {

@@ -40,7 +40,7 @@ class CannotCopy(Exception):
     """A value cannot be copied. The message says what the value is, as in "a TextIOWrapper".
 
     Attributes:
-        remedy: What the user should do, if to ignore the value would not help.
+        remedy: What the user should do. None means the usual advice: put the attribute in `ignore`.
     """
 
     def __init__(self, what: str, remedy: str | None = None) -> None:
@@ -70,7 +70,8 @@ class Surroundings:
     Attributes:
         env: The environment. An attribute that refers to it will refer to the copy.
         shared: The recipe, by `id`, of each object that copies share: a constant or a global.
-        code: Collects the classes and functions that are met, for `guards/global_state.py`.
+        code: Collects the classes and functions that are met, for `guards/global_state.py`. Each is
+            its own key. A lambda or an inner function is kept as `code: (code, its globals)`.
         constant_memory: The `id` of each array whose memory a constant attribute uses.
         is_copy: Whether the environment is a copy. A real generator in a copy was made by `step`.
     """
@@ -103,6 +104,7 @@ class Freezer:
         self._surroundings = surroundings
         self._lenient = lenient
         self._owners_with_views: set[int] = set()
+        """The `id` of each object whose memory is used by more than one of the arrays."""
         self._start()
 
     def _start(self) -> None:
@@ -124,7 +126,7 @@ class Freezer:
         try:
             recipes = self._all(values)
             if self._owners_with_views:
-                # Only now is it known which arrays share their memory.
+                # The first pass has found arrays that share memory. The second makes them views.
                 self._start()
                 recipes = self._all(values)
         except RecursionError:
@@ -160,6 +162,7 @@ class Freezer:
         return self._all([value])[0]
 
     def _again(self, value: Any) -> Recipe:
+        """Freeze a mutable object that has been met before."""
         if id(value) in self._under_construction:
             return self._cannot_copy(f"a {type(value).__name__} that refers to itself")
         return ("again", self._numbers[id(value)])
@@ -198,6 +201,7 @@ class Freezer:
         return ("immutable", type(value), value)
 
     def _uncopied(self, value: Any) -> Recipe:
+        """Freeze something, such as a class, that a copy shares with the original."""
         if isinstance(value, type | types.ModuleType | types.FunctionType):
             self._surroundings.code[value] = value
         return ("same", Identity(value))
@@ -369,7 +373,7 @@ class Freezer:
             Uniform: Freezer._unsupported,
             Unusable: Freezer._uncopied,
             types.SimpleNamespace: Freezer._plain_object,
-            # A proxy would pass for the object behind it, and be copied as a second one.
+            # A proxy looks like the object that it refers to, which would then be copied twice.
             **dict.fromkeys(weakref.ProxyTypes, Freezer._unsupported),
         }
         if kind in exact_types:
@@ -385,7 +389,7 @@ class Freezer:
         if issubclass(kind, np.ndarray) and not issubclass(kind, np.memmap):
             return Freezer._array_subclass
         if kinds.is_display_type(kind):
-            return lambda _freezer, _value: None
+            return lambda _freezer, _value: None  # A copy holds None in its place.
         if kind is Sink:
             return lambda _freezer, _value: ("sink",)
         if issubclass(kind, tuple) and hasattr(kind, "_fields") and not kind.__dictoffset__:
@@ -393,7 +397,7 @@ class Freezer:
         if kind is tuple:
             return Freezer._tuple
         if hasattr(kind, "__del__") or issubclass(kind, np.memmap):
-            # To delete the copy could close a file or a connection that the real one still uses.
+            # Deleting the copy could close a file or a connection that the real one still uses.
             return Freezer._unsupported
         return Freezer._plain_object if kinds.is_plain_class(kind) else Freezer._reduced
 

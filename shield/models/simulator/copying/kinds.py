@@ -25,16 +25,16 @@ from shield.models.simulator.draws.python_generator import RandomStandIn
 from shield.models.simulator.draws.stand_in import StandIn
 
 OWN_RECIPE_TYPES = frozenset({int, str, bytes, type(None)})
-"""A value of these types serves as its own recipe: it equals no value of another of them."""
+"""A value of these types is its own recipe. bool and float are left out, as `1 == True == 1.0`."""
 
 IMMUTABLE_TYPES = (
     *(bool, complex, range, Decimal, Fraction, enum.Enum, np.dtype, np.generic),
     *(datetime.date, datetime.timedelta, pathlib.PurePath, re.Pattern),
 )
-"""A copy can hold the very same value. Two of them are the same if their types and values are."""
+"""Values of these types need no copying. They are compared by type and value."""
 
 UNCOPIED_TYPES = (type, types.ModuleType, types.CodeType, np.ufunc, logging.Logger)
-"""These are parts of the program, not of the state. Two of them are the same only if identical."""
+"""These are parts of the program, not of the state. They are compared by identity."""
 
 _GENERATOR, _RANDOM_STATE, _RANDOM = GeneratorStandIn(), RandomStateStandIn(), RandomStandIn()
 STAND_INS: dict[type, StandIn] = {
@@ -52,6 +52,7 @@ SOURCES_OF_RANDOMNESS = (
     *(np.random.Generator, np.random.RandomState, np.random.BitGenerator, np.random.SeedSequence),
     random.Random,
 )
+"""The base classes of all that can draw. Only the exact types in STAND_INS can be listed."""
 
 REPLACED_ATTRIBUTES: dict[str, Any] = {
     # Gymnasium makes this generator when it is first used, for example by `action_space.sample()`.
@@ -90,7 +91,7 @@ def is_for_display(value: object) -> bool:
 
 @cached_by_type
 def is_display_type(kind: type) -> bool:
-    """Say whether a type is the one of a pygame window, image, font or clock."""
+    """Say whether a type is pygame's class for a window, an image, a font or a clock."""
     is_from_pygame = str(kind.__module__).partition(".")[0] == "pygame"
     return is_from_pygame and kind.__name__ in ("Surface", "Clock", "Font")
 

@@ -8,8 +8,8 @@ from typing import Any
 from shield.models.simulator.copying.watch import Watch
 
 _CHECKS_UNTIL_STABLE = 32
-"""A part that has passed this many checks is *stable*. With a smaller number, the stable parts'
-watches would be joined more often, and that takes as long as about five checks."""
+"""A part that was unchanged in this many checks is *stable*. All stable parts share one watch. A
+smaller number would rebuild that watch more often, which takes as long as about five checks."""
 
 
 @dataclass(slots=True)
@@ -21,7 +21,7 @@ class LivePart:
     objects: list[Any]
     """The mutable objects."""
     owned: dict[int, Any]
-    """By `id`, those objects and the ones that back them. No other part may have any of these."""
+    """By `id`, those objects and their `Freezer.backing`. No other part may have any of these."""
     watch: Watch | None
     """A part without a watch always counts as changed."""
     first_check: int

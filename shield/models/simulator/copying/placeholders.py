@@ -1,4 +1,4 @@
-"""Objects that take the place of an attribute in a copy, where the real value must not be."""
+"""Objects that a copy holds in place of a value that it cannot have, or must not use."""
 
 from __future__ import annotations
 
@@ -17,7 +17,7 @@ _USES_OF_A_VALUE = (
 class Sink:
     """Takes the place of something in `ignore` that cannot be copied, such as an open log file.
 
-    Calls of its methods do nothing, so a copy does not write to the real file. To use one of their
+    Calls of its methods do nothing, so a copy does not write to the real file. Using one of their
     results is refused, because the shield does not know what the real result would be.
     """
 

@@ -57,7 +57,7 @@ class Snapshot(NamedTuple):
     names: tuple[str, ...]
     """In alphabetical order."""
     entries: tuple[Any, ...]
-    """For each name, the Part that holds it. A small immutable value has its recipe here."""
+    """For each attribute, its recipe if the value is small and immutable, and else its Part."""
 
     def by_name(self) -> dict[str, Any]:
         """Return the entry of each attribute."""
@@ -117,5 +117,5 @@ class Store:
         return state
 
     def forget_states(self) -> None:
-        """Make all later states differ from all earlier ones."""
+        """Forget the existing states, so that even an equal snapshot gets a new State."""
         self._states = WeakValueDictionary()

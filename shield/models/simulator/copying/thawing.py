@@ -1,7 +1,7 @@
 """Builds new values from the recipes that `freezing.py` makes.
 
-Each method here undoes the freezer's method of the same name. Both meet the mutable objects in the
-same order, so the objects get the same numbers.
+A recipe such as `("list", items)` is built by the method with that name, here `_list`. The freezer
+and the thawer meet the mutable objects in the same order, so the objects get the same numbers.
 """
 
 from __future__ import annotations
@@ -52,7 +52,7 @@ class Thawer:
         return value
 
     def _build(self, build: Callable[..., Any], ingredients: Iterable[Recipe]) -> Any:
-        """Build an object from values that must exist first. It takes its number before them."""
+        """Build an object from its ingredients. As in the freezer, it is numbered before them."""
         number = len(self.objects)
         self.objects.append(None)
         self.objects[number] = build(*self.thaw(ingredients))

@@ -27,8 +27,8 @@ _LARGEST_INLINE_BYTES = 400
 """A larger immutable value becomes a Part. A Part takes longer to make, but is hashed only once."""
 
 _CHANGES_UNTIL_UNWATCHED = 4
-"""An attribute that was different this many times in a row gets no Watch. To make one takes about
-as long as to freeze the attribute, and is wasted if the attribute changes again at once."""
+"""An attribute that was different this many times in a row gets no Watch. Making one takes about
+as long as freezing the attribute, and is wasted if the attribute changes again at once."""
 
 _UNKNOWN = object()
 
@@ -85,8 +85,7 @@ class Tracker:
         if list(attributes) != self._all_names or self._added_for_display:
             self._update_names(attributes)
         values = list(map(attributes.__getitem__, self._names))
-        # These are the positions whose attribute was assigned another object.
-        replaced = set(compress(count(), map(is_not, values, self._values)))
+        replaced = _differing_positions(values, self._values)
         self._values = values
         stale = self._live_parts.remove_changed(replaced)
         while stale:
@@ -111,7 +110,11 @@ class Tracker:
             self._start_over(sorted_names)
 
     def _freeze(self, positions: list[int]) -> list[int]:
-        """Freeze attributes, with all others that share an object with them. Return them all."""
+        """Freeze some attributes, together with all others that share an object with them.
+
+        Returns:
+            The positions of all attributes that were frozen.
+        """
         first = positions[0]
         values = [self._values[position] for position in positions]
         freezer = Freezer(self._surroundings, self._lenient)
@@ -166,7 +169,7 @@ class Tracker:
             self._start_over(snapshot.names)
             self._all_names = []
         # Only the positions whose entry differs from the copy's present one need a new value.
-        stale = set(compress(count(), map(is_not, snapshot.entries, self._entries)))
+        stale = _differing_positions(snapshot.entries, self._entries)
         if not stale:
             return
         self._live_parts.remove_at(stale)
@@ -176,8 +179,8 @@ class Tracker:
             thawer = Thawer(env, constants)
             if type(entry) is Part:
                 positions = list(map(self._names.index, entry.names))
-                for position, value in zip(positions, thawer.thaw(entry.recipes), strict=True):
-                    attributes[self._names[position]] = self._values[position] = value
+                for index, value in zip(positions, thawer.thaw(entry.recipes), strict=True):
+                    attributes[self._names[index]] = self._values[index] = value
                 self._remember(entry, positions, thawer.objects, _owned_by(thawer))
                 stale.difference_update(positions)
             else:
@@ -193,8 +196,13 @@ class Tracker:
         return {self._names[position]: cost for position, cost in self._live_parts.costs().items()}
 
 
+def _differing_positions(first: Sequence[Any], second: Sequence[Any]) -> set[int]:
+    """Return the positions at which two sequences do not hold the very same object."""
+    return set(compress(count(), map(is_not, first, second)))
+
+
 def _owned_by(finished: Freezer | Thawer) -> dict[int, Any]:
-    """Return, by `id`, the objects that were frozen or thawed, and the ones that back them."""
+    """Return, by `id`, the objects that were frozen or thawed, and those that hold their data."""
     return {id(value): value for value in finished.objects} | finished.backing
 
 

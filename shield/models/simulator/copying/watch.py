@@ -2,7 +2,7 @@
 
 A watch notes which objects each list, dict or instance refers to. If each still refers to the very
 same objects, and each array has the same bytes, then nothing has changed. This check runs no Python
-code for each object, so it is many times faster than to freeze the objects again.
+code for each object, so it is many times faster than freezing the objects again.
 """
 
 from __future__ import annotations
@@ -17,7 +17,7 @@ from typing import Any
 import numpy as np
 
 _BYTES_PER_REFERENCE = 200
-"""To compare this many bytes of an array takes about as long as to compare one reference."""
+"""Comparing this many bytes of an array takes about as long as comparing one reference."""
 
 _bytes_of = np.ndarray.tobytes
 
@@ -31,7 +31,7 @@ class Watch:
 
     def __init__(self, objects: Iterable[Any]) -> None:
         self._arrays: list[Any] = []
-        self._holders: list[Any] = []
+        self._holders: list[Any] = []  # the objects whose references are compared
         self._collections: list[Any] = []
         self._dicts: list[Any] = []
         for value in objects:
@@ -47,7 +47,7 @@ class Watch:
         if issubclass(kind, np.ndarray):
             self._arrays.append(value)
             if value.dtype.hasobject:
-                # The bytes are addresses. They stay valid as long as the objects are kept.
+                # The bytes are addresses. A copy keeps the items alive, so no address is reused.
                 self._holders.append(value.copy())
         else:
             self._holders.append(value)
@@ -64,8 +64,9 @@ class Watch:
     def _current_outline(self) -> list[Any]:
         """Return what the flat list of references does not show.
 
-        It would not show an item that moves to the next collection, so the lengths are noted. It
-        leaves out the keys of a dict if they are strings. And arrays hold bytes, not references.
+        - The collections' lengths, since `[a, b], [c]` has the same references as `[a], [b, c]`.
+        - The dicts' keys, which `get_referents` leaves out if they are strings.
+        - The arrays' shapes and bytes.
         """
         outline = [*map(len, self._collections), *chain.from_iterable(self._dicts)]
         for array in self._arrays:

@@ -47,17 +47,17 @@ class _Stop(BaseException):
 class _Run:
     """One call of the function. It follows its script, and then takes each first option."""
 
-    def __init__(self, script: list[_Choice], ways_left: int) -> None:
+    def __init__(self, script: list[_Choice], ways_until_limit: int) -> None:
         self.choices = script
         self.choices_made = 0
         self.probability = 1.0
-        self.ways_left = ways_left
+        self.ways_until_limit = ways_until_limit
         self.refusal: str | None = None
 
     def choose(self, option_count: int) -> int:
         if self.choices_made == len(self.choices):
-            self.ways_left -= option_count - 1
-            if self.ways_left < 0:
+            self.ways_until_limit -= option_count - 1
+            if self.ways_until_limit < 0:
                 refuse_too_many_ways()
             self.choices.append(_Choice(0, option_count))
         choice = self.choices[self.choices_made]
@@ -80,7 +80,7 @@ def every_way(function: Callable[[], Result]) -> list[tuple[float, Result]]:
         UnusableModel: The function called `refuse`, or it has more than MAX_WAYS ways.
     """
     results = []
-    ways_left = MAX_WAYS - 1
+    ways_until_limit = MAX_WAYS - 1
     # Each entry stands for a script: an earlier run's choices up to a position, and a new choice
     # there. The oldest entry goes first, because a short script reveals the most further ways. So
     # a step with too many ways is refused after few runs.
@@ -88,10 +88,10 @@ def every_way(function: Callable[[], Result]) -> list[tuple[float, Result]]:
     script: list[_Choice] = []
     while True:
         script_length = len(script)
-        run = _Run(script, ways_left)
+        run = _Run(script, ways_until_limit)
         result = _perform(run, function)
         results.append((max(run.probability, SMALLEST_PROBABILITY), result))
-        ways_left = run.ways_left
+        ways_until_limit = run.ways_until_limit
         for position in range(script_length, len(run.choices)):
             option_count = run.choices[position].option_count
             for option in range(1, option_count):
@@ -103,7 +103,7 @@ def every_way(function: Callable[[], Result]) -> list[tuple[float, Result]]:
 
 
 def _perform(run: _Run, function: Callable[[], Result]) -> Result:
-    """Call the function for one run. A refusal stands whatever the function did afterwards."""
+    """Call the function for one run. Raise its refusal, even if the function caught that."""
     previous_run = _current_run.get()
     try:
         _current_run.set(run)
@@ -175,7 +175,7 @@ def is_running() -> bool:
 
 
 def was_refused() -> bool:
-    """Say whether the current run goes on only because the environment caught its refusal."""
+    """Say whether the current run was refused. It can still go on after a bare `except:`."""
     run = _current_run.get()
     return run is not None and run.refusal is not None
 

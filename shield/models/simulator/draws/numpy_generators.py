@@ -149,7 +149,7 @@ def _as_type_of(example: Any, values: Any) -> Any:
 
 
 def _fill_like(example: Any, draw: Callable[[Any, Any], Any], first: Any, second: Any) -> Any:
-    """Make one draw for each element of the example. Two parameters are broadcast to its shape."""
+    """Call `draw(first, second)` for each element of the example, with numpy's broadcasting."""
     if not isinstance(example, np.ndarray):
         return type(example)(draw(first, second))
     return _as_type_of(example, [draw(*pair) for pair in _broadcast(example, first, second)])

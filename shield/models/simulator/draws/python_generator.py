@@ -60,7 +60,7 @@ class RandomStandIn(StandIn):
         self, population: Any, weights: Any = None, *, cum_weights: Any = None, k: int = 1
     ) -> list[Any]:
         if isinstance(weights, Iterator):
-            weights = list(weights)  # they are read twice
+            weights = list(weights)  # The spare generator would use up the iterator.
         example: list[Any] = self.spare.choices(population, weights, cum_weights=cum_weights, k=k)
         if was_refused():
             return example
@@ -75,7 +75,7 @@ class RandomStandIn(StandIn):
 
     def sample(self, population: Any, k: int, *, counts: Any = None) -> list[Any]:
         if isinstance(counts, Iterator):
-            counts = list(counts)  # they are read twice
+            counts = list(counts)  # The spare generator would use up the iterator.
         example: list[Any] = self.spare.sample(population, k, counts=counts)
         if was_refused():
             return example

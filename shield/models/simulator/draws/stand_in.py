@@ -29,7 +29,7 @@ class StandIn:
 
     @property
     def spare(self) -> Any:
-        """The generator that checks a draw's arguments. Every draw gets it through here."""
+        """The real generator that checks a draw's arguments. Asking for it counts as a draw."""
         self.was_used = True
         return self.shared_spare
 

@@ -56,8 +56,8 @@ class Interval:
                 self.low = threshold
         if self.low == self.high or math.isinf(threshold):
             return bool(comparison(self.low, threshold))
-        # The whole interval is now on one side of the threshold. Its middle could round to the
-        # threshold itself, so infinity serves as a number on that side.
+        # The whole interval is now on one side of the threshold. So any number on that side gives
+        # the answer. Infinity is used, because the interval's middle could round to the threshold.
         return bool(comparison(math.inf if threshold <= self.low else -math.inf, threshold))
 
     def compare_with_each(self, comparison: Comparison, thresholds: NDArray[Any]) -> list[bool]:
@@ -121,7 +121,7 @@ class Uniform:
         return type(example)(answers[0])
 
     def _thresholds_before_rounding(self, comparison: Comparison, thresholds: NDArray[Any]) -> Any:
-        """Return the values at which a comparison with short floats changes its answer.
+        """Return the values at which a comparison with float32 or float16 changes its answer.
 
         numpy first rounds a Python float to the type of the other side. So `u < np.float32(1)` is
         false for all `u` above the middle between 1 and the next smaller float32.

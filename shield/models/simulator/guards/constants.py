@@ -76,17 +76,22 @@ class Constants:
         self._names = names
         self._surroundings = surroundings
         freezer, self._recipes = self._freeze_real()
-        # Read-only containers have other types, so a check by freezing would see a change.
-        is_large = freezer.size > _LARGEST_CHECKED_BYTES and freezer.can_be_watched
-        thawer = _ReadOnlyThawer(None) if is_large else Thawer(None)
+        # Constants that cannot be watched are checked by freezing them again. That would take the
+        # types of the read-only containers for a change, so such constants stay writeable.
+        make_read_only = freezer.size > _LARGEST_CHECKED_BYTES and freezer.can_be_watched
+        thawer = _ReadOnlyThawer(None) if make_read_only else Thawer(None)
         self.values = dict(zip(names, thawer.thaw(self._recipes), strict=True))
         self.objects = thawer.objects
         read_only: list[Any] = []
         writeable: list[Any] = []
         for value in self.objects:
-            if is_large and type(value) is np.ndarray:
+            if make_read_only and type(value) is np.ndarray:
                 value.flags.writeable = False
-            is_read_only = is_large and type(value) in (_ReadOnlyList, _ReadOnlyDict, np.ndarray)
+            is_read_only = make_read_only and type(value) in (
+                _ReadOnlyList,
+                _ReadOnlyDict,
+                np.ndarray,
+            )
             (read_only if is_read_only else writeable).append(value)
         self._can_be_watched = freezer.can_be_watched
         self._writeable_watch = Watch(writeable)

@@ -36,8 +36,8 @@ class GlobalState:
 
     Attributes:
         generators: Each random generator inside a variable, with the variable's description.
-        contents: The recipe of all variables. Unlike `has_changed`, it shows no difference if a
-            variable is given an equal value, or if a space is seeded.
+        contents: The recipe of all variables. It stays equal if a variable is given an equal value,
+            or if a Gymnasium space is seeded, although `has_changed` reports both.
 
     Raises:
         UnusableModel: A variable holds the real environment.
@@ -67,7 +67,7 @@ class GlobalState:
         try:
             return Freezer(Surroundings(env), lenient=True).freeze([*self._values, *objects])
         except CannotCopy:
-            return Identity(self)
+            return Identity(self)  # This equals no other contents, so every change counts.
 
     def recipes(self) -> dict[int, Recipe]:
         """Return, by `id`, the recipe with which a state refers to each shared object."""

@@ -1,7 +1,7 @@
 """Notices randomness that does not come from a generator among the environment's attributes.
 
 A stand-in cannot replace such a source. One call of `step` would show one of its outcomes, and the
-shield would take that outcome for certain. There are two kinds:
+shield would treat that outcome as certain. There are two kinds:
 
 - A global generator, such as the one behind `np.random.rand()`. A draw changes its state.
 - The operating system, which seeds each new generator, as in `np.random.default_rng()`.

@@ -4,7 +4,8 @@ The search reads code and runs none. It starts with the name `step`. It looks up
 each known class and module. A function that it finds adds the names that its code mentions, and the
 global variables that it uses. This goes on until nothing new is found.
 
-The search stays out of libraries: installed packages from which the environment has no class.
+The search stays out of libraries. An installed package counts as a library unless it defines the
+class of the environment or of an object in its attributes, or a base of such a class.
 """
 
 from __future__ import annotations
@@ -50,8 +51,8 @@ class Reachable:
 
     Args:
         env: The real environment.
-        code: What the environment's attributes hold: classes, modules, functions, and for a lambda
-            its code with its global variables.
+        code: What the environment's attributes hold: classes, modules and functions. A lambda or an
+            inner function is given as the pair of its code and its module's global variables.
 
     Attributes:
         variables: The variables that hold data.
@@ -73,7 +74,7 @@ class Reachable:
         self._env = env
         self._modules: list[types.ModuleType] = []
         self._names = {"step"}
-        self._iterator: str | None = None
+        self._iterator_variable: str | None = None
         self._seen: set[Any] = set()
         self._to_visit: deque[tuple[Any, str]] = deque()
 
@@ -89,10 +90,11 @@ class Reachable:
             while self._to_visit:
                 self._visit(*self._to_visit.popleft())
             self._look_up_names()
-        if self._iterator and not self._names.isdisjoint(("next", "__next__", "send")):
+        may_advance_iterator = not self._names.isdisjoint(("next", "__next__", "send"))
+        if self._iterator_variable and may_advance_iterator:
             raise UnusableModel(
-                f"{self._iterator} holds an iterator, which copies would share with the real "
-                "environment. Keep its position in an attribute of the instance"
+                f"{self._iterator_variable} holds an iterator, which copies would share with the "
+                "real environment. Keep its position in an attribute of the instance"
             )
 
     def _is_library(self, module_name: str) -> bool:
@@ -114,7 +116,8 @@ class Reachable:
                 if is_never_called or name == "render":  # copies do not render
                     is_used = False
                 elif name.startswith("__") and name.endswith("__"):
-                    is_used = isinstance(member, types.FunctionType)  # Python calls it unnamed
+                    # Code calls a method such as `__eq__` without mentioning its name.
+                    is_used = isinstance(member, types.FunctionType)
                 else:
                     is_used = uses_any_name or name in self._names
                 if is_used:
@@ -183,9 +186,9 @@ class Reachable:
             return [item for item in get_referents(value) if type(item) is not types.ModuleType]
         if issubclass(kind, _CACHED_FUNCTION_TYPES):
             # A cache may grow, so it is not guarded. But it may hold a generator.
-            near = get_referents(value)
-            near += [item for held in near if type(held) is dict for item in held.values()]
-            cached = [item for item in near if issubclass(type(item), kinds.SOURCES_OF_RANDOMNESS)]
+            held = get_referents(value)
+            held += [item for cache in held if type(cache) is dict for item in cache.values()]
+            cached = [item for item in held if issubclass(type(item), kinds.SOURCES_OF_RANDOMNESS)]
             return [getattr(value, "__wrapped__", None), getattr(value, "func", None), *cached]
         if issubclass(kind, weakref.ref):
             return [value()]
@@ -207,7 +210,7 @@ class Reachable:
             own_dict = vars(value) if kind.__dictoffset__ else None
             return [*attributes, *(item for item in get_referents(value) if item is not own_dict)]
         if issubclass(kind, Iterator) and not issubclass(kind, io.IOBase):
-            self._iterator = description
+            self._iterator_variable = description
         return ()
 
     def _function_contents(self, function: Any) -> Iterator[Any]:
@@ -244,6 +247,7 @@ def _package_of(module_name: str) -> str:
 
 def _is_gymnasium_core(module_name: str) -> bool:
     """Say whether a module is Gymnasium's, and holds none of the environments that come with it."""
+    # gymnasium.envs.toy_text.taxi holds an environment, and gymnasium.envs.registration does not.
     holds_environments = module_name.startswith("gymnasium.envs.") and module_name.count(".") > 2
     return _package_of(module_name) == "gymnasium" and not holds_environments
 

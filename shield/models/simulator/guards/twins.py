@@ -36,8 +36,9 @@ def refuse_twins(generators: Iterable[tuple[str, Any]]) -> None:
 def _seed_of(generator: Any) -> Hashable:
     """Return a value that two generators share if they were given the same seed.
 
-    Only numpy's Generator remembers its seed. For the other kinds this is their internal table of
-    numbers, so their twins are found only while both have made about as many draws.
+    Only numpy's Generator remembers its seed. For the other kinds, the value is their internal
+    table of numbers, which is renewed every few hundred draws. So two of them with the same seed
+    are noticed only while they have made about the same number of draws.
     """
     kind = type(generator)
     if kind is np.random.Generator and generator.bit_generator.seed_seq is not None:
