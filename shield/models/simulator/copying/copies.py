@@ -96,11 +96,9 @@ class TrackedEnvironment:
 
     def generators(self) -> dict[tuple[str, int], Any]:
         """Return each generator by its place: its attribute, and its index among those in there."""
-        by_name = self.tracker.generators | self._ignored_tracker.generators
-        by_name["np_random"] = [vars(self.env).get("_np_random")]
         return {
             (name, number): generator
-            for name, generators in by_name.items()
+            for name, generators in self._generators_by_name().items()
             for number, generator in enumerate(generators)
         }
 
@@ -108,7 +106,17 @@ class TrackedEnvironment:
         """Return the places of the stand-ins in a copy that a step has drawn from."""
         if not (self.tracker.generators or self._ignored_tracker.generators):
             return []  # With np_random alone, there is nothing to tell apart.
-        return [place for place, stand_in in self.generators().items() if stand_in.was_used]
+        return [
+            (name, number)
+            for name, stand_ins in self._generators_by_name().items()
+            for number, stand_in in enumerate(stand_ins)
+            if stand_in.was_used
+        ]
+
+    def _generators_by_name(self) -> dict[str, list[Any]]:
+        by_name = self.tracker.generators | self._ignored_tracker.generators
+        by_name["np_random"] = [vars(self.env).get("_np_random")]
+        return by_name
 
     def write(self, state: State, constants: Sequence[Any]) -> None:
         """Put a copy into a state. If the copy has made a step, `read` must be called first."""

@@ -131,8 +131,9 @@ class Freezer:
                 recipes = self._all(values)
         except RecursionError:
             raise CannotCopy("objects that are nested too deeply") from None
-        for key in self.backing.keys() & self._numbers.keys():
-            if not isinstance(self.backing[key], np.ndarray):  # `_view` handles an array's owner.
+        for key, backing in self.backing.items():
+            # `_view` handles an array that backs another.
+            if key in self._numbers and not isinstance(backing, np.ndarray):
                 self._cannot_copy("both an object and its __dict__ or its buffer")
         self.size += _BYTES_PER_OBJECT * len(self.objects)
         return recipes
@@ -297,12 +298,13 @@ class Freezer:
         attributes = {}
         if kind.__dictoffset__:
             attributes = self.backing[id(vars(value))] = vars(value)
-        if not REPLACED_ATTRIBUTES.keys().isdisjoint(attributes):
+        if not REPLACED_ATTRIBUTES.keys().isdisjoint(attributes.keys()):
             attributes = kinds.with_replacements(attributes)
-        slots = _filled_slots(value) if kinds.slots_of(kind) else {}
         contents = self._all(attributes.values())
-        if slots:
-            contents += self._all(slots.values())
+        if not kinds.slots_of(kind):
+            return ("object", kind, tuple(attributes), (), contents)
+        slots = _filled_slots(value)
+        contents += self._all(slots.values())
         return ("object", kind, tuple(attributes), tuple(slots), contents)
 
     def _function(self, function: types.FunctionType) -> Recipe:

@@ -41,10 +41,14 @@ class Thawer:
 
     def thaw(self, recipes: Iterable[Recipe]) -> list[Any]:
         """Return a new value for each recipe."""
-        values = list(recipes)
-        for position, recipe in enumerate(values):
-            if type(recipe) is tuple:  # Any other recipe is its own value.
-                values[position] = _METHODS[recipe[0]](self, *recipe[1:])
+        values = []
+        for recipe in recipes:
+            if type(recipe) is not tuple:
+                values.append(recipe)  # Such a recipe is its own value.
+            elif recipe[0] == "immutable":
+                values.append(recipe[2])  # This is so common that a method would cost much time.
+            else:
+                values.append(_METHODS[recipe[0]](self, *recipe[1:]))
         return values
 
     def _numbered(self, value: Any) -> Any:
@@ -76,9 +80,6 @@ class Thawer:
 
     def _sink(self) -> Sink:
         return Sink()
-
-    def _immutable(self, _kind: type, value: Any) -> Any:
-        return value
 
     def _float(self, value: float | str) -> float:
         return float(value)
@@ -214,7 +215,7 @@ def _empty_with_strides(
 
 
 _TAGS = (
-    *("again", "constant", "env", "same", "sink", "immutable", "float", "numpy_scalar", "tuple"),
+    *("again", "constant", "env", "same", "sink", "float", "numpy_scalar", "tuple"),
     *("list", "dict", "set", "frozenset", "array", "view", "object", "function", "cell"),
     *("array_subclass", "attribute", "method", "reduced", "generator"),
 )

@@ -76,7 +76,7 @@ class GlobalState:
 
     def has_changed(self) -> bool:
         """Say whether a variable was assigned, or something inside one was changed."""
-        if not all(map(is_, map(call, self._lookups), self._values)):
+        if self._lookups and not all(map(is_, map(call, self._lookups), self._values)):
             return True
         if list(map(len, self._class_namespaces)) != self._class_sizes:
             if self._new_class_attributes():

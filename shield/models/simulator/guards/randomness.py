@@ -18,6 +18,7 @@ from typing import Any
 
 import numpy as np
 
+from shield.models.simulator.copying.kinds import cached_by_type
 from shield.models.simulator.draws.branching import is_running, refuse, was_refused
 
 _BUILT_IN_GENERATORS = (
@@ -84,8 +85,13 @@ def _fingerprint_of(generator: Any) -> Any:
 
 
 def _bytes_of(value: Any) -> Any:
-    body_type: Any = ctypes.c_char * (type(value).__basicsize__ - _HEADER_BYTES)
-    return body_type.from_address(id(value) + _HEADER_BYTES).raw
+    return _body_type(type(value)).from_address(id(value) + _HEADER_BYTES).raw
+
+
+@cached_by_type
+def _body_type(kind: type) -> Any:
+    """Return the C array type that covers an object of a class, without its header."""
+    return ctypes.c_char * (kind.__basicsize__ - _HEADER_BYTES)
 
 
 def _state_of(generator: Any) -> Any:
