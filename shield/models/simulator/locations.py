@@ -15,6 +15,7 @@ import numpy as np
 _THIS_PACKAGE = os.path.dirname(__file__) + os.sep
 _NUMPY = os.path.dirname(np.__file__) + os.sep
 _STANDARD_LIBRARY = sysconfig.get_path("stdlib") + os.sep
+_GYMNASIUM_SPACES = os.path.join("", "gymnasium", "spaces", "")
 
 
 def is_installed_package(filename: str) -> bool:
@@ -41,6 +42,14 @@ def calling_line() -> str:
     return _first_environment_line(traceback.walk_stack(inspect.currentframe()))
 
 
+def is_inside_space_method(name: str) -> bool:
+    """Say whether a method of a Gymnasium space, such as "Box.sample", is running now."""
+    return any(
+        frame.f_code.co_qualname == name and _GYMNASIUM_SPACES in frame.f_code.co_filename
+        for frame, _ in traceback.walk_stack(inspect.currentframe())
+    )
+
+
 def raising_line(error: BaseException) -> str:
     """Describe the innermost line of the environment's code that an exception passed through."""
     return _first_environment_line(reversed(list(traceback.walk_tb(error.__traceback__))))
@@ -48,6 +57,8 @@ def raising_line(error: BaseException) -> str:
 
 def _first_environment_line(frames: Iterable[tuple[FrameType, int]]) -> str:
     for frame, number in frames:
-        if is_environment_code(frame.f_code.co_filename):
-            return describe_line(frame.f_code.co_filename, number)
+        filename = frame.f_code.co_filename
+        # The user cannot change a space's code, so the line that has called the space is named.
+        if is_environment_code(filename) and _GYMNASIUM_SPACES not in filename:
+            return describe_line(filename, number)
     return "an unknown line"

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, MutableSequence
-from typing import Any
+from typing import Any, NoReturn
 
 import numpy as np
 
@@ -21,6 +21,18 @@ from shield.models.simulator.draws.uniform import Interval, Uniform
 
 class _NumpyStandIn(StandIn):
     """The draws that both of numpy's generators have."""
+
+    @property
+    def capsule(self) -> NoReturn:
+        """Refuse `default_rng(stand_in)`, which begins by looking for this attribute.
+
+        numpy checks the argument's type in C, so it would not accept a stand-in as a generator.
+        """
+        refuse(
+            "step passes a random generator to np.random.default_rng(), where the shield cannot "
+            "follow it. Draw from the generator itself: in place of "
+            "`np.random.default_rng(self.np_random)`, write `self.np_random`"
+        )
 
     @listed_draw
     def uniform(self, example: Any, low: Any = 0.0, high: Any = 1.0, size: Any = None) -> Uniform:

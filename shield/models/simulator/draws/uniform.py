@@ -19,6 +19,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from shield.models.simulator.draws.branching import choose_by_weight, choose_first_of_two, refuse
+from shield.models.simulator.locations import is_inside_space_method
 
 Comparison = Callable[[Any, Any], Any]
 
@@ -181,6 +182,12 @@ class Uniform:
 
     def refuse_use(self, *_arguments: Any, **_options: Any) -> NoReturn:
         """Refuse the environment, because it needs the value of the number."""
+        if is_inside_space_method("MultiDiscrete.sample"):
+            refuse(
+                "MultiDiscrete.sample() rounds continuous random numbers, so its outcomes cannot "
+                "be listed. In place of `space.sample()`, write "
+                "`space.start + self.np_random.integers(space.nvec)`"
+            )
         refuse(
             f"the result of {self._call}() is used as a number, so its outcomes cannot be listed. "
             f"Only compare it with a fixed number or array, as in `{self._call}() < 0.1`, or draw "

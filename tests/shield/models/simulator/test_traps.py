@@ -64,6 +64,41 @@ def test_a_sample_of_the_environments_own_space_is_listed():
     play(env, dynamics, [0] * 5)
 
 
+@pytest.mark.parametrize("nested", [False, True])
+def test_a_sample_of_a_multi_discrete_space_is_refused_at_the_users_line(nested):
+    space = gymnasium.spaces.MultiDiscrete([2, 3])
+    wind = gymnasium.spaces.Tuple([space]) if nested else space
+    message = refusal(world(lambda env: env.wind.sample(), wind=wind))
+    assert "write `space.start + self.np_random.integers(space.nvec)`" in message
+    assert f"(at {__file__}, line" in message
+
+
+def test_the_advised_replacement_for_a_multi_discrete_sample_is_listed():
+    def move(env):
+        env.x = tuple(env.wind.start + env.np_random.integers(env.wind.nvec))
+
+    env = world(move, wind=gymnasium.spaces.MultiDiscrete([2, 3], start=[5, -1]))
+    expected = {(first, second): 1 / 6 for first in (5, 6) for second in (-1, 0, 1)}
+    assert distribution(started(env)) == pytest.approx(expected)
+
+
+@pytest.mark.parametrize("make", [np.random.default_rng, np.random.RandomState])
+def test_a_generator_that_is_passed_to_default_rng_is_refused_with_a_remedy(make):
+    message = refusal(world(lambda env: np.random.default_rng(env.rng).integers(2), rng=make(0)))
+    assert "`np.random.default_rng(self.np_random)`, write `self.np_random`" in message
+    assert f"(at {__file__}, line" in message
+
+
+def test_default_rng_of_np_random_is_refused_even_if_step_catches_errors():
+    def move(env):
+        try:
+            env.x = np.random.default_rng(env.np_random).integers(2)
+        except Exception:
+            env.x = 0
+
+    assert "Draw from the generator itself" in refusal(world(move))
+
+
 def global_states():
     numpy_state = np.random.get_state()
     return (
