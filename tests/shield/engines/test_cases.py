@@ -6,6 +6,7 @@ import stormpy
 from shield.engines.storm import prism_program
 from shield.limits import ENGINE_LIMIT
 from shield.submdp.unfolding import unfold
+from tests import oracle
 from tests.support import CASES, scenario_of_case
 
 each_case = pytest.mark.parametrize("case", CASES, ids=[case["name"] for case in CASES])
@@ -25,14 +26,9 @@ def test_verdict(case, shield):
     assert list(verdict.allowed) == expected["allowed"]
 
 
-@each_case
-def test_the_saved_program_alone_gives_the_risks_with_exploration_checks_on(case, tmp_path):
-    scenario, path = scenario_of_case(case), tmp_path / "case.prism"
-    path.write_text(
-        prism_program.render(
-            unfold(scenario.situation, scenario.settings.horizon, ENGINE_LIMIT["storm"])
-        )
-    )
+def risks_in_fractions(mdp, path):
+    """Save the model's program, and solve that file with nothing but Storm."""
+    path.write_text(prism_program.render(mdp))
     program = stormpy.parse_prism_program(path, simplify=False)
     crash = stormpy.parse_property(prism_program.PROPERTY, program)
     options = stormpy.BuilderOptions([crash])
@@ -43,4 +39,17 @@ def test_the_saved_program_alone_gives_the_risks_with_exploration_checks_on(case
     result = stormpy.model_checking(built, crash)
     choices = built.states[built.initial_states[0]].actions
     risks = [float(result.get_value(next(iter(each.transitions)).column)) for each in choices]
-    assert risks == pytest.approx(list(case["expected"]["risk"].values()), rel=1e-12, abs=0)
+    return dict(zip(mdp.decision.tasks, risks, strict=True))
+
+
+@each_case
+def test_the_saved_program_alone_gives_the_risks_with_exploration_checks_on(case, tmp_path):
+    """Fractions are slow, so a large case is shortened. tests.long.exact_cases shortens none."""
+    scenario, expected = scenario_of_case(case), case["expected"]["risk"]
+    mdp = unfold(scenario.situation, scenario.settings.horizon, ENGINE_LIMIT["storm"])
+    while mdp.states > 4000 and mdp.horizon > 1:
+        mdp = unfold(scenario.situation, mdp.horizon - 1, ENGINE_LIMIT["storm"])
+    if mdp.horizon < scenario.settings.horizon:
+        expected = oracle.risks(scenario.situation, mdp.horizon)
+    risks = risks_in_fractions(mdp, tmp_path / "case.prism")
+    assert risks == pytest.approx(expected, rel=1e-12, abs=0)

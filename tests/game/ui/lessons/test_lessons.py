@@ -2,10 +2,12 @@
 
 import re
 from fractions import Fraction
+from functools import partial
 
 import pytest
 
 from game.formats.lessons import built_in_lessons, load_lesson
+from game.learning.contest import Contest
 from game.rules import situation_of
 from game.ui.drawing.lesson_view import facts_of
 from game.ui.lessons.prepared_steps import prepare_steps
@@ -243,27 +245,28 @@ def test_each_step_shows_a_few_lines_and_the_board_agrees_with_them(read):
     assert "the answer is 1/6, and after DOWN it is 0." in scenes[7].caption
 
 
-def test_a_shield_alone_teaches_no_caution_and_an_informed_one_does(drive):
-    reader = drive(lesson("learning", "numpy")())
+def sides_after_the_next_test(reader):
+    """Go two steps on in lesson 7, and check that the caption has the crashes that are shown."""
 
     def is_over(scene):
         assert scene.status == "finished" or scene.message.endswith(". \u2026")
         return scene.status == "finished"
 
-    def after(keys):
-        reader.type(keys)
-        # The workers are polite, so on a busy machine 1,200 games take a while.
-        scene = reader.until(is_over, patience=600)
-        counts = [f"{side.crashes_alone} crashes" for side in scene.sides]
-        assert sorted(re.findall(r"\d+ crashes", scene.message)) == sorted(counts)
-        return scene.sides
+    reader.type("  ")
+    scene = reader.until(is_over, patience=600)
+    counts = [str(side.crashes_alone) for side in scene.sides]
+    assert sorted(re.findall(r"(\d+) crash", scene.message)) == sorted(counts)
+    return scene.sides
 
-    shielded, unshielded = after("  ")
-    informed, _ = after("  ")
-    assert max(shielded.crashes, informed.crashes) < 10 < 80 < unshielded.crashes
-    assert shielded.crashes_alone > 100 > 25 > max(unshielded.crashes_alone, informed.crashes_alone)
-    rival = [each.weights[-1].value for each in (shielded, unshielded, informed)]
-    assert rival[0] > 0 > max(rival[1:])
+
+def test_the_learners_captions_count_the_crashes_that_are_shown(drive, monkeypatch):
+    """The lesson is shortened here. tests.long.learning_lesson checks its claims at full length."""
+    short_contest = partial(Contest, episodes=20, trials=10)
+    monkeypatch.setattr("game.ui.screens.lesson_screen.Contest", short_contest)
+    reader = drive(lesson("learning", "numpy")())
+    shielded, unshielded = sides_after_the_next_test(reader)
+    informed, _ = sides_after_the_next_test(reader)
+    assert max(shielded.crashes, informed.crashes) < unshielded.crashes
 
 
 def test_every_way_in_every_step_can_be_tried():
