@@ -178,7 +178,7 @@ PARTS = PAGE_PARTS | {"whole-model": partial(bench.run_whole_model, PLAN)}
 
 def write_into_manual(title, text):
     marker = f"<!-- table: {title} -->\n"
-    marker_and_table = re.compile(re.escape(marker) + r"\n?(\|.*\n)*")
+    marker_and_table = re.compile(re.escape(marker) + r"(\n(\|.*\n)+)?")
     for page in DOCS.glob("*.md"):
         old = page.read_text(encoding="utf-8")
         if marker in old:
