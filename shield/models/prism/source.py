@@ -15,7 +15,6 @@ from __future__ import annotations
 import math
 import re
 from collections.abc import Iterable, Mapping
-from contextlib import suppress
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -118,8 +117,10 @@ def state_of(given: object, variables: tuple[Variable, ...]) -> State:
     """
     # This is the fast path: a learning agent's loop gives a dict of all variables at every step.
     if type(given) is dict and len(given) == len(variables):
-        with suppress(KeyError):
+        try:
             return tuple([variable.admit(given[variable.name]) for variable in variables])
+        except KeyError:
+            pass  # A name is misspelt, which the code below reports.
     values = _as_mapping("the state", given)
     names = [variable.name for variable in variables]
     for name in values:

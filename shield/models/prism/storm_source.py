@@ -13,7 +13,7 @@ from collections.abc import Callable
 from functools import partial
 from typing import TypeVar
 
-from shield.errors import EngineFailure
+from shield.errors import EngineFailure, InvalidInput
 from shield.models.explored_mdp import ExploredMDP, Neighbourhood
 from shield.models.prism.ball import add_ball
 from shield.models.prism.source import PrismInput, Variable, number_type, state_of, state_text
@@ -91,8 +91,12 @@ class StormSource:
 
     def checked_state(self, state: object) -> bytes:
         """Check `{variable: value}`, and return the packed values."""
-        with errors_about(self._path):
+        try:
             return struct.pack(self._packing, *state_of(state, self._variables))
+        except InvalidInput:
+            # Training comes here at every step, so `errors_about` is entered only for an error.
+            with errors_about(self._path):
+                raise
 
     def describe(self, state: bytes) -> str:
         """Return a text such as `x=1, y=2`."""
