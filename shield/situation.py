@@ -15,7 +15,6 @@ function of the paper's MDP. `Situation.step` draws one of those outcomes at ran
 
 from __future__ import annotations
 
-import warnings
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Literal, NamedTuple, Protocol
@@ -26,6 +25,7 @@ from shield.behaviour import UNIFORM, Behaviour, as_behaviour, behaviour_warning
 from shield.errors import InvalidInput
 from shield.limits import MAX_ADVERSARIES
 from shield.values import as_float, in_order, one_of, shown, whole
+from shield.warning import warn_user
 
 Collision = Literal["head-on", "body", "itself"]
 
@@ -286,7 +286,7 @@ def check_and_warn(situation: Situation) -> None:
     """Check a situation that was given to a public method, and warn that method's caller."""
     require_situation(situation)
     for warning in behaviour_warnings(situation.arena, situation.behaviours):
-        warnings.warn(warning, stacklevel=3)
+        warn_user(warning)
 
 
 class RandomSource(Protocol):
