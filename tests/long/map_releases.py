@@ -1,9 +1,10 @@
 """Check that today's map reader reads rightly every map that some release read rightly.
 
-The maps are generated, so their right reading is known. Each release is taken from the git history
-and run in a process of its own. The check fails if a map is lost, and prints the first few.
+Each seed generates two maps, an ordinary one and a tiny one, so their right reading is known. Each
+release is taken from the git history and run in a process of its own. The check fails if a map is
+lost, and prints the first few.
 
-    python -m tests.long.map_releases [NUMBER_OF_MAPS [FIRST_SEED]]
+    python -m tests.long.map_releases [NUMBER_OF_SEEDS [FIRST_SEED]]
 """
 
 import json
@@ -13,7 +14,7 @@ import tempfile
 from collections import Counter
 from pathlib import Path
 
-from tests.game.formats.generated_maps import generated_map, is_the_same_map
+from tests.game.formats.generated_maps import generated_map, is_the_same_map, tiny_map
 
 ROOT = Path(__file__).parents[2]
 RELEASES = "3a770a0", "7703e48", "408152f"
@@ -77,7 +78,7 @@ def outcome(rows, file):
 
 def main(count=50_000, first_seed=0):
     seeds = range(first_seed, first_seed + count)
-    files = [generated_map(seed) for seed in seeds]
+    files = [make(seed) for seed in seeds for make in (generated_map, tiny_map)]
     outcomes = {}
     for version in *RELEASES, TODAY:
         readings = zip(readings_by(version, files), files, strict=True)
@@ -86,7 +87,7 @@ def main(count=50_000, first_seed=0):
     lost = set()
     print(f"{'version':8} {'right':>8} {'refused':>8} {'wrong':>8} {'lost since':>11}")
     for version, each in outcomes.items():
-        losses = {n for n in range(count) if each[n] == "right" != outcomes[TODAY][n]}
+        losses = {n for n in range(len(files)) if each[n] == "right" != outcomes[TODAY][n]}
         lost |= losses
         tally = Counter(each)
         print(
@@ -94,7 +95,7 @@ def main(count=50_000, first_seed=0):
             f"{len(losses):11,}"
         )
     for n in sorted(lost)[:5]:
-        print(f"\nseed {seeds[n]} is {outcomes[TODAY][n]} today: {files[n].recipe}")
+        print(f"\nseed {seeds[n // 2]} is {outcomes[TODAY][n]} today: {files[n].recipe}")
         print(files[n].text)
     sys.exit(f"{len(lost)} maps are lost" if lost else 0)
 

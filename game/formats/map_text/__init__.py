@@ -3,7 +3,8 @@
 A map is either a *drawing*, which has a character for each tile, or a *table*, which has a number
 for each tile. `read_map` applies the following rules. Each rule names its module.
 
-1. A Moving AI header (`height 7`, `width 9`) is taken off the top. (`moving_ai`)
+1. Two formats show themselves at once. A Moving AI header (`height 7`, `width 9`) is taken off the
+   top (`moving_ai`). A file with nothing but Berkeley's rows goes on at rule 5 (`berkeley`).
 2. The map is a table if most of its lines are numbers. A table is read by `table`, and then only
    rule 8 applies to it. A drawing may use digits too, so this rule first asks rule 3 about those.
 3. The *legend* of a drawing says which characters are wall. It is the first of these that exists:
@@ -35,8 +36,8 @@ from __future__ import annotations
 
 import re
 
-from game.formats.map_text import blank_lines, border, drawing, moving_ai, table
-from game.formats.map_text.legend import MOVING_AI, Legend, legend_of_format
+from game.formats.map_text import berkeley, blank_lines, border, drawing, moving_ai, table
+from game.formats.map_text.legend import BERKELEY, MOVING_AI, Legend, legend_of_format
 from game.formats.map_text.lines import Line, Reading, filled, note_skipped
 
 
@@ -59,6 +60,11 @@ def read_map(
     """
     if not filled(lines):  # A scenario's rows may be nothing but spaces, which are floor.
         return Reading([line.with_text("." * len(line.text)) for line in lines])
+
+    if not named_walls and berkeley.has_only_rows(lines):
+        reading = drawing.read_rows(lines, BERKELEY, notices)
+        blank_lines.require_one_map(reading.rows, notices)
+        return reading
 
     header, lines = moving_ai.split_off_header(lines)
     body = filled(lines)[: header.height]  # Without a height, these are all non-blank lines.

@@ -20,6 +20,11 @@ def read(lines: list[Line], legend: Legend, notices: list[str]) -> Reading:
     lines = alignment.without_separators(drawn)
     if legend is BERKELEY:
         _refuse_numbered_or_quoted_rows(lines)
+    return read_rows(lines, legend, notices, doubtful)
+
+
+def read_rows(lines: list[Line], legend: Legend, notices: list[str], doubtful: str = "") -> Reading:
+    """Read lines that have no titles and no separators. See `Legend.translate` for `doubtful`."""
     if legend.finds_rare_marks:
         legend = _with_rare_marks(legend, lines)
     translated = legend.translate([(line, line.text) for line in lines], notices, doubtful)

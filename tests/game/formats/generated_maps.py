@@ -304,6 +304,32 @@ def generated_map(seed):
     return MapFile(text, suffix, walls, grid, ", ".join(recipe))
 
 
+def tiny_map(seed):
+    """Make a file of a few short rows, with no title. Its marks may outnumber its plain floor."""
+    rng = random.Random(seed)
+    while True:
+        width = rng.randint(2, 7)
+        grid = random_grid(rng, width, rng.randint(2, 6), rng.choice([0.15, 0.3, 0.45]))
+        grid = [row[: rng.randint(1, width)] if rng.random() < 0.4 else row for row in grid]
+        if "#" in "".join(grid) and _has_room_for_robots(grid):
+            break
+    if rng.random() < 1 / 3:
+        wall, marks, suffix = "#", rng.choice(["", "", "SG"]), ".txt"
+    else:
+        marks = rng.choice(["", "P", "PGG", "PGGoooo", "P1234", "1234", "PQ-"])
+        wall, suffix = "%", rng.choice([".lay", ".txt"])
+    lines = map("".join, spelled(rng, grid, wall, ".", marks))
+    return MapFile("\n".join(lines) + "\n", suffix, None, grid, f"tiny_map({seed})")
+
+
+def _has_room_for_robots(grid):
+    try:
+        Arena(grid, robots=True)
+    except InvalidInput:
+        return False
+    return True
+
+
 def is_the_same_map(rows, grid):
     """Whether a reading gives the same game as the grid. Floor that is cut off plays no part."""
     floor = _floor_of(rows)

@@ -4,7 +4,7 @@ import pytest
 
 from game.formats.maps import load_map, map_of_rows
 from shield import InvalidInput
-from tests.game.formats.generated_maps import generated_map, is_the_same_map
+from tests.game.formats.generated_maps import generated_map, is_the_same_map, tiny_map
 
 
 def read(file, folder):
@@ -25,6 +25,12 @@ def test_a_walled_map_is_read_rightly_or_refused_and_most_are_read(tmp_path):
         else:
             assert is_the_same_map(rows, file.grid), file.text
     assert refused < len(files) / 10
+
+
+def test_a_tiny_berkeley_map_keeps_rows_that_look_like_titles_or_numbers(tmp_path):
+    for file in map(tiny_map, range(300)):
+        if "%" in file.text:
+            assert is_the_same_map(read(file, tmp_path).rows, file.grid), file.text
 
 
 ONCE_LOST = {
@@ -59,6 +65,16 @@ def test_maps_that_a_release_read_stay_readable(kind, tmp_path):
         ("P-./.%/.Q", None, ".../.#/.."),
         (".Q-/.%%../.P...", None, ".../.##../....."),
         ("1%/.%%.3/...../%24%.", None, ".#/.##../...../#..#."),
+        ("43/.%./...", None, "../.#./..."),
+        ("31%/2%%", None, "..#/.##"),
+        ("%%2/%.%%./%P", None, "##./#.##./#."),
+        ("-/%/P/%Q./%.%", None, "./#/./#../#.#"),
+        ("31/%%%/2%%/%%%", None, "../###/.##/###"),
+        ("43/%%%%%/%.P.%/%%%%%", None, "#####/#...#/#####"),
+        ("%1/%%%%%/%.P.%/%%%%%", None, "#####/#...#/#####"),
+        ("3 4/..../.%%./....", None, "..../.##./...."),
+        ("12//..../.%%./....", None, "..../.##./...."),
+        ("..../.%%./..../(3)", None, "..../.##./...."),
         ("My maze/3, ,2/ , , / , , /1,1,1", "1", ".../.../.../###"),
         ("v1.2/%%%%%/%.P.%/%%%%%/.----.", None, "#####/#...#/#####"),
         ("11111/1 g 1/1 1 1/1ag 1/11111", "1", "#####/#...#/#.#.#/#...#/#####"),
