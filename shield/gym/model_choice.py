@@ -118,8 +118,9 @@ def _simulator(
 ) -> ChosenModel:
     if given.state is not None:
         raise InvalidInput("a Simulator's state is the whole environment, so leave out state=")
-    dynamics = SimulatedDynamics(given.model, env.unwrapped, action_numbers)
-    product = Product(dynamics, Rules(given.unsafe, given.unsafe_step, given.memory, strict))
+    rules = Rules(given.unsafe, given.unsafe_step, given.memory, strict)
+    dynamics = SimulatedDynamics(given.model, env.unwrapped, action_numbers, rules.functions)
+    product = Product(dynamics, rules)
     reader = FunctionReader(env.unwrapped, partial(_simulated_state, dynamics))
     return _from_product(product, reader)._replace(described_env=env.unwrapped, simulator=dynamics)
 

@@ -92,6 +92,7 @@ class Rules:
         reads_steps: Whether anything needs a Step: `unsafe_step` or the memory.
         has_memory: Whether there is a memory.
         first_memory: The memory at the start of an episode.
+        functions: All the functions that the user has given.
     """
 
     def __init__(
@@ -117,6 +118,8 @@ class Rules:
         self._strict, self._has_warned = strict, False
         self.has_memory = memory is not None
         self.reads_steps = unsafe_step is not None or self.has_memory
+        given = unsafe, unsafe_step, self._update_memory
+        self.functions = tuple(function for function in given if function is not None)
 
     def judge(self, step: Step) -> tuple[bool, Hashable]:
         """Return whether a step is unsafe, and the memory after it."""

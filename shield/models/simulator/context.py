@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import Any
 
 from shield.models.simulator.copying.copies import TrackedEnvironment, blank_copy, fill
@@ -18,12 +19,14 @@ from shield.models.simulator.stepping import Stepper
 class Context:
     """The constant attributes and global variables of an environment, as they were at one time.
 
-    These values are not part of a state, but `step` may read them. So the listed transitions are
-    valid only while the values are unchanged. When they change, the dynamics make a new context.
+    These values are not part of a state, but `step` and the rules may read them. So what the shield
+    has explored is valid only while the values are unchanged. When they change, the dynamics make a
+    new context.
 
     Args:
         env: The real environment.
         simulator: The user's description of its attributes.
+        rules: The user's functions that are given copies of the environment.
         store: The store for states.
         known_code: The classes and functions that have been met among the real attributes. Their
             code is searched for global variables. Reading the real state adds to this dict. See
@@ -37,14 +40,19 @@ class Context:
     """
 
     def __init__(
-        self, env: Any, simulator: Simulator, store: Store, known_code: dict[Any, Any]
+        self,
+        env: Any,
+        simulator: Simulator,
+        rules: Sequence[Any],
+        store: Store,
+        known_code: dict[Any, Any],
     ) -> None:
         self._env = env
         self._simulator = simulator
         self._store = store
         self._known_code = known_code
         self._searched_code_count = len(known_code)
-        self.global_state = GlobalState(env, known_code.values())
+        self.global_state = GlobalState(env, known_code.values(), rules)
         self._global_recipes = self.global_state.recipes()
         self.constants = Constants(
             simulator.constant, Surroundings(env, self._global_recipes, known_code)

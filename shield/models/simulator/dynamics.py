@@ -24,11 +24,20 @@ class SimulatedDynamics:
         simulator: The user's description of the environment's attributes.
         env: The unwrapped environment. This class only reads it.
         actions: For each action's name, the number that `env.step` takes.
+        rules: The user's functions that will be given copies of the environment. The variables that
+            they read are guarded in the same way as those that `step` reads.
     """
 
-    def __init__(self, simulator: Simulator, env: Any, actions: Mapping[Hashable, int]) -> None:
+    def __init__(
+        self,
+        simulator: Simulator,
+        env: Any,
+        actions: Mapping[Hashable, int],
+        rules: Sequence[Any] = (),
+    ) -> None:
         self._simulator = simulator
         self._env = env
+        self._rules = rules
         self._action_numbers = dict(actions)
         self._action_names = tuple(actions)
         self._store = Store()
@@ -40,7 +49,7 @@ class SimulatedDynamics:
 
     def __reduce__(self) -> tuple[Any, ...]:
         """Copy or pickle only the arguments, since all else depends on the objects' identities."""
-        return SimulatedDynamics, (self._simulator, self._env, self._action_numbers)
+        return SimulatedDynamics, (self._simulator, self._env, self._action_numbers, self._rules)
 
     @property
     def stored_bytes(self) -> int:
@@ -126,7 +135,8 @@ class SimulatedDynamics:
         if new_context.global_state.contents != context.global_state.contents:
             raise UnusableModel(
                 f"{context.global_state.describe_change()} has changed during an episode, and step "
-                "may depend on it. Change it only before a reset, or make it an attribute"
+                "or a rule may depend on it. Change it only before a reset, or make it an "
+                "attribute of the environment. A rule must not change anything"
             )
         return new_context
 
@@ -138,7 +148,9 @@ class SimulatedDynamics:
         """
         self._context, self._transitions_are_outdated = None, True
         while True:
-            context = Context(self._env, self._simulator, self._store, self._known_code)
+            context = Context(
+                self._env, self._simulator, self._rules, self._store, self._known_code
+            )
             if context.covers_all_code():
                 self._context = context
                 return context

@@ -1,13 +1,14 @@
-"""Notices and undoes changes to the class attributes and global variables that `step` can reach.
+"""Notices and undoes changes to the class attributes and global variables that the model uses.
 
-The real environment and its copies share these variables, so a step may only read them.
+These are the variables that `step` or a rule can reach. The real environment and its copies share
+them, so they may change only between episodes.
 """
 
 from __future__ import annotations
 
 import types
 from collections import deque
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from functools import partial
 from operator import call, is_
@@ -33,6 +34,7 @@ class GlobalState:
     Args:
         env: The real environment.
         code: The classes and functions that the environment's attributes hold. See Reachable.
+        rules: The user's functions that are given copies of the environment.
 
     Attributes:
         generators: Each random generator inside a variable, with the variable's description.
@@ -43,8 +45,8 @@ class GlobalState:
         UnusableModel: A variable holds the real environment.
     """
 
-    def __init__(self, env: Any, code: Iterable[Any]) -> None:
-        found = Reachable(env, code)
+    def __init__(self, env: Any, code: Iterable[Any], rules: Sequence[Any]) -> None:
+        found = Reachable(env, code, rules)
         self.generators = found.generators
         self._found = found
         self._lookups = [

@@ -1,11 +1,11 @@
-"""Finds the class attributes and global variables that an environment's `step` can reach.
+"""Finds the class attributes and global variables that `step` or the user's rules can reach.
 
-The search reads code and runs none. It starts with the name `step`. It looks up each known name in
-each known class and module. A function that it finds adds the names that its code mentions, and the
-global variables that it uses. This goes on until nothing new is found.
+The search reads code and runs none. It starts with the name `step`, and with the rules. It looks up
+each known name in each known class and module. A function that it finds adds the names that its
+code mentions, and the global variables that it uses. This goes on until nothing new is found.
 
-The search stays out of libraries. An installed package counts as a library unless it defines the
-class of the environment or of an object in its attributes, or a base of such a class.
+The search stays out of libraries. An installed package counts as a library unless it defines a
+rule, the class of the environment or of an object in its attributes, or a base of such a class.
 """
 
 from __future__ import annotations
@@ -18,7 +18,7 @@ import threading
 import types
 import weakref
 from collections import deque
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextvars import ContextVar
 from gc import get_referents
 from typing import Any, NamedTuple
@@ -53,6 +53,7 @@ class Reachable:
         env: The real environment.
         code: What the environment's attributes hold: classes, modules and functions. A lambda or an
             inner function is given as the pair of its code and its module's global variables.
+        rules: The user's functions that are given copies of the environment.
 
     Attributes:
         variables: The variables that hold data.
@@ -65,7 +66,7 @@ class Reachable:
         UnusableModel: A variable holds the real environment, or an iterator that may be advanced.
     """
 
-    def __init__(self, env: Any, code: Iterable[Any]) -> None:
+    def __init__(self, env: Any, code: Iterable[Any], rules: Sequence[Any]) -> None:
         self.variables: list[Variable] = []
         self.classes: list[type] = []
         self.objects: list[tuple[Any, str]] = []
@@ -81,6 +82,8 @@ class Reachable:
         code = [type(env), *code]
         bases = [base for kind in code if isinstance(kind, type) for base in kind.__mro__]
         self._own_packages = {_package_of(base.__module__) for base in bases}
+        self._own_packages |= {_package_of(_module_of(rule)) for rule in rules}
+        self._to_visit.extend((rule, "the object that is given as a rule") for rule in rules)
         for item in code:
             if isinstance(item, tuple):
                 self._read_code(*item)
@@ -160,8 +163,9 @@ class Reachable:
         self._seen.add(id(value))
         if value is self._env:
             raise UnusableModel(
-                f"{description} holds the environment itself, so a copy's step would use the real "
-                "environment. Let the code reach the environment through `self`"
+                f"{description} holds the environment itself, so the real environment could be "
+                "used in place of a copy. Let step reach the environment only through `self`, and "
+                "a rule only through its argument"
             )
         if issubclass(kind, kinds.SOURCES_OF_RANDOMNESS):
             self.generators.append((value, description))
@@ -243,6 +247,13 @@ _CODE_TYPES = (type, types.ModuleType, types.FunctionType, property, staticmetho
 
 def _package_of(module_name: str) -> str:
     return str(module_name).partition(".")[0]
+
+
+def _module_of(function: Any) -> str:
+    """Return the name of the module that defines a function, or another object that is called."""
+    if isinstance(function, functools.partial):
+        return _module_of(function.func)
+    return str(getattr(function, "__module__", ""))
 
 
 def _is_gymnasium_core(module_name: str) -> bool:

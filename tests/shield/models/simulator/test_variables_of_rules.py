@@ -1,0 +1,96 @@
+"""Variables outside the state that only a rule reads. `step` never mentions them."""
+
+import functools
+
+import pytest
+
+from shield import InvalidInput
+from shield.gym import ShieldWrapper, Simulator
+from tests.shield.models.simulator.support import World
+
+
+class Tile:
+    """Has no `__eq__`, so a copy of a tile would not equal the original."""
+
+
+GRASS, LAVA = Tile(), Tile()
+
+
+class Fork(World):
+    """Action 0 leads to x = 1, and action 1 to x = 2, where the lava is."""
+
+    def start(self):
+        self.tiles = [GRASS, GRASS, LAVA]
+
+    def move(self, action):
+        self.x = 1 + action
+
+    def is_burning(self):
+        return self.tiles[self.x] == LAVA
+
+
+def stands_on(tile, env):
+    return env.tiles[env.x] is tile
+
+
+class StandsOnLava:
+    def __call__(self, env):
+        return stands_on(LAVA, env)
+
+
+def shielded(env, **rules):
+    return ShieldWrapper(env, Simulator(), horizon=1, **rules)
+
+
+def risks(env):
+    return list(env.reset(seed=0)[1]["risks"])
+
+
+@pytest.mark.parametrize(
+    "rules",
+    [
+        {"unsafe": Fork.is_burning},
+        {"unsafe": lambda env: env.is_burning()},
+        {"unsafe": lambda env: env.tiles[env.x] is LAVA},
+        {"unsafe": functools.partial(stands_on, LAVA)},
+        {"unsafe": StandsOnLava()},
+        {"unsafe_step": lambda step: step.after.is_burning()},
+        {
+            "memory": (False, lambda step: step.after.is_burning()),
+            "unsafe_step": lambda step: step.memory,
+        },
+    ],
+)
+def test_a_rule_recognises_a_global_object_in_a_copy(rules):
+    env = shielded(Fork(), **rules)
+    env.shield.horizon = 2  # The rule with a memory fires one step later.
+    assert risks(env) == [0, 1]
+
+
+def test_a_class_attribute_that_a_reset_refills_is_followed():
+    class Moving(Fork):
+        lava = [1]  # noqa: RUF012
+
+        def start(self):
+            self.lava[0] = 3 - self.lava[0]
+
+    env = shielded(Moving(), unsafe=lambda env: env.x in env.lava)
+    assert [risks(env), risks(env), risks(env)] == [[0, 1], [1, 0], [0, 1]]
+
+
+def test_a_variable_of_a_rule_may_change_between_episodes_only():
+    lava = 2
+    env = shielded(Fork(), unsafe=lambda env: env.x == lava)
+    assert risks(env) == [0, 1]
+    lava = 1
+    assert risks(env) == [1, 0]
+    lava = 2
+    with pytest.raises(InvalidInput, match=r"'lava' .* has changed during an episode"):
+        env.step(1)
+    assert env.unwrapped.x == 0
+
+
+def test_a_rule_that_reads_the_real_environment_is_refused():
+    env = shielded(Fork(), unsafe=lambda _: env.unwrapped.is_burning())
+    with pytest.raises(InvalidInput, match="a rule only through its argument"):
+        env.reset()
