@@ -197,6 +197,8 @@ class Freezer:
             return self._unsupported(value)
         if isinstance(value, np.inexact | np.datetime64 | np.timedelta64):
             return ("numpy_scalar", value.dtype, value.tobytes())  # since NaN != NaN
+        if not isinstance(value, np.generic | np.dtype):  # The class may have the user's methods.
+            self._surroundings.code[type(value)] = type(value)
         if isinstance(value, enum.Enum):
             return self._uncopied(value)
         return ("immutable", type(value), value)

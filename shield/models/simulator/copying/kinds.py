@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import array
 import datetime
 import enum
 import functools
@@ -35,6 +36,9 @@ IMMUTABLE_TYPES = (
 
 UNCOPIED_TYPES = (type, types.ModuleType, types.CodeType, np.ufunc, logging.Logger)
 """These are parts of the program, not of the state. They are compared by identity."""
+
+BUFFER_TYPES = (bytearray, array.array)
+"""Objects of these types are mutable, and hold nothing but bytes."""
 
 _GENERATOR, _RANDOM_STATE, _RANDOM = GeneratorStandIn(), RandomStateStandIn(), RandomStandIn()
 STAND_INS: dict[type, StandIn] = {
@@ -137,9 +141,9 @@ def is_importable(value: Any) -> bool:
     return found is value
 
 
-def memory_owner(array: np.ndarray[Any, Any]) -> Any:
+def memory_owner(view: np.ndarray[Any, Any]) -> Any:
     """Return the object whose memory an array uses: the array itself, unless it is a view."""
-    owner: Any = array
+    owner: Any = view
     while True:
         base = owner.obj if isinstance(owner, memoryview) else getattr(owner, "base", None)
         if base is None or isinstance(base, bytes):

@@ -10,8 +10,9 @@ import types
 from collections import deque
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
+from copy import copy
 from functools import partial
-from operator import call, is_
+from operator import call, is_, setitem
 from typing import Any
 
 import numpy as np
@@ -23,7 +24,7 @@ from shield.models.simulator.copying.freezing import (
     Recipe,
     Surroundings,
 )
-from shield.models.simulator.copying.kinds import slots_of
+from shield.models.simulator.copying.kinds import BUFFER_TYPES, slots_of
 from shield.models.simulator.copying.watch import Watch
 from shield.models.simulator.guards.reachable import MISSING, Reachable, Variable
 
@@ -66,14 +67,15 @@ class GlobalState:
 
     def _freeze(self, env: Any) -> Recipe:
         objects = [value for value, _ in self._found.objects]
+        values = [*self._values, *objects, *self._found.unchanging]
         try:
-            return Freezer(Surroundings(env), lenient=True).freeze([*self._values, *objects])
+            return Freezer(Surroundings(env), lenient=True).freeze(values)
         except CannotCopy:
             return Identity(self)  # This equals no other contents, so every change counts.
 
     def recipes(self) -> dict[int, Recipe]:
         """Return, by `id`, the recipe with which a state refers to each shared object."""
-        shared = [value for value, _ in self._found.objects] + self._found.functions
+        shared = [value for value, _ in self._found.objects] + self._found.unchanging
         return {id(value): ("same", Identity(value)) for value in shared}
 
     def has_changed(self) -> bool:
@@ -136,6 +138,8 @@ def _backup(value: Any) -> Callable[[], None]:
     if isinstance(value, np.ndarray):
         elements = value.copy()
         return lambda: np.copyto(value, elements)
+    if isinstance(value, BUFFER_TYPES):
+        return partial(setitem, value, slice(None), copy(value))
 
     collections = [value] if isinstance(value, list | dict | set | deque) else []
     if type(value).__dictoffset__:

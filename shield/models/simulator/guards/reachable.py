@@ -11,7 +11,9 @@ rule, the class of the environment or of an object in its attributes, or a base 
 from __future__ import annotations
 
 import dis
+import enum
 import functools
+import inspect
 import io
 import sys
 import threading
@@ -56,14 +58,16 @@ class Reachable:
         rules: The user's functions that are given copies of the environment.
 
     Attributes:
-        variables: The variables that hold data.
+        variables: The variables that were found. They may hold data, or code such as a method.
         classes: The classes that were searched.
         objects: Each mutable object inside a variable, with the variable's description.
         generators: Each random generator inside a variable, with the variable's description.
-        functions: The functions that were found.
+        unchanging: The functions and named tuples. They cannot change, but code may compare them
+            with `is`, so a copy must hold the very same ones.
 
     Raises:
-        UnusableModel: A variable holds the real environment, or an iterator that may be advanced.
+        UnusableModel: A variable holds the real environment, an iterator that may be advanced, or a
+            method that caches its results.
     """
 
     def __init__(self, env: Any, code: Iterable[Any], rules: Sequence[Any]) -> None:
@@ -71,7 +75,7 @@ class Reachable:
         self.classes: list[type] = []
         self.objects: list[tuple[Any, str]] = []
         self.generators: list[tuple[Any, str]] = []
-        self.functions: list[Any] = []
+        self.unchanging: list[Any] = []
         self._env = env
         self._modules: list[types.ModuleType] = []
         self._names = {"step"}
@@ -124,6 +128,7 @@ class Reachable:
                 else:
                     is_used = uses_any_name or name in self._names
                 if is_used:
+                    _refuse_cached_method(kind, name, member)
                     self._add(Variable(kind, name, f"the class attribute {kind.__name__}.{name}"))
         for module in self._modules:
             for name in self._names & vars(module).keys():
@@ -139,8 +144,7 @@ class Reachable:
             return
         self._seen.add(key)
         value = variable.namespace().get(variable.name, MISSING)
-        if not issubclass(type(value), _CODE_TYPES):
-            self.variables.append(variable)
+        self.variables.append(variable)
         self._to_visit.append((value, variable.description))
 
     def _read_code(self, code: types.CodeType, module_globals: dict[str, Any]) -> None:
@@ -177,9 +181,11 @@ class Reachable:
         """Note a value in the list where it belongs, and return the values that it holds."""
         kind = type(value)
         if issubclass(kind, type):
-            if not self._is_library(value.__module__):
-                self.classes.append(value)
-            return list(value.__bases__)
+            if self._is_library(value.__module__):
+                return list(value.__bases__)
+            self.classes.append(value)
+            members = value.__members__.values() if isinstance(value, enum.EnumType) else ()
+            return [*value.__bases__, *members]
         if issubclass(kind, types.ModuleType):
             if not self._is_library(value.__name__):
                 self._modules.append(value)
@@ -187,8 +193,10 @@ class Reachable:
         if kind is types.FunctionType:
             return self._function_contents(value)
         if issubclass(kind, _WRAPPER_TYPES):
+            if issubclass(kind, tuple) and kind is not tuple:
+                self.unchanging.append(value)
             return [item for item in get_referents(value) if type(item) is not types.ModuleType]
-        if issubclass(kind, _CACHED_FUNCTION_TYPES):
+        if issubclass(kind, (_CACHED_FUNCTION, functools.cached_property)):
             # A cache may grow, so it is not guarded. But it may hold a generator.
             held = get_referents(value)
             held += [item for cache in held if type(cache) is dict for item in cache.values()]
@@ -203,6 +211,12 @@ class Reachable:
         if issubclass(kind, np.ndarray):
             self.objects.append((value, description))
             return list(value.flat) if value.dtype == object else ()
+        if issubclass(kind, kinds.BUFFER_TYPES):
+            self.objects.append((value, description))
+            return ()
+        # A member of an Enum may have attributes. Those of a Flag are caches that Python fills.
+        if issubclass(kind, enum.Enum) and not issubclass(kind, enum.Flag):
+            return [kind, vars(value)]
         if issubclass(kind, kinds.IMMUTABLE_TYPES + kinds.UNCOPIED_TYPES):
             return [kind]
         if hasattr(kind, "unwrapped") and value.unwrapped is self._env:  # one of its wrappers
@@ -218,7 +232,7 @@ class Reachable:
         return ()
 
     def _function_contents(self, function: Any) -> Iterator[Any]:
-        self.functions.append(function)
+        self.unchanging.append(function)
         yield getattr(function, "__wrapped__", None)
         yield getattr(function, "registry", None)  # the variants of a `functools.singledispatch`
         if self._is_library(str(function.__globals__.get("__name__"))):
@@ -236,13 +250,25 @@ class Reachable:
                 self._to_visit.append((cell, description))
 
 
-_CACHED_FUNCTION_TYPES = (type(functools.cache(len)), functools.cached_property)
+_CACHED_FUNCTION = type(functools.cache(len))
 _WRAPPER_TYPES = (
     *(tuple, frozenset, property, staticmethod, classmethod, functools.partial),
     *(types.MethodType, types.BuiltinMethodType, types.MappingProxyType),
 )
 """Objects of these types never change, but they hold others."""
-_CODE_TYPES = (type, types.ModuleType, types.FunctionType, property, staticmethod, classmethod)
+
+
+def _refuse_cached_method(kind: type, name: str, member: Any) -> None:
+    """Refuse a method whose cache would return, in one state, what it has worked out in another."""
+    method = member.fget if isinstance(member, property) else member
+    # The cache finds its results by the object's hash. That is sound if the hash covers the data.
+    is_hashed_by_identity = inspect.getattr_static(kind, "__hash__") is vars(object)["__hash__"]
+    if type(method) is _CACHED_FUNCTION and is_hashed_by_identity:
+        raise UnusableModel(
+            f"the method {kind.__name__}.{name} has a cache from functools, which is no part of "
+            "the state, so a copy could be given a result from another state. Keep the results in "
+            "an attribute, or cache a function that takes all it needs as arguments, without self"
+        )
 
 
 def _package_of(module_name: str) -> str:
