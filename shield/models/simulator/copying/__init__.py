@@ -8,5 +8,6 @@ A step usually changes few attributes. So `tracker.py` freezes and thaws only th
 `watch.py` tells it quickly which they are. `live_parts.py` holds a tracker's watches.
 
 `copies.py` puts these together to read and write a whole environment. `kinds.py` says how each type
-is copied, and `placeholders.py` has the objects that replace what a copy must not hold.
+is copied, and `memory.py` how arrays overlap. `placeholders.py` has the objects that replace what a
+copy must not hold.
 """

@@ -24,7 +24,7 @@ from typing import Any
 
 import numpy as np
 
-from shield.models.simulator.copying import kinds
+from shield.models.simulator.copying import kinds, memory
 from shield.models.simulator.copying.kinds import OWN_RECIPE_TYPES, REPLACED_ATTRIBUTES
 from shield.models.simulator.copying.placeholders import Sink, Unusable
 from shield.models.simulator.draws.uniform import Uniform
@@ -103,8 +103,9 @@ class Freezer:
     def __init__(self, surroundings: Surroundings, lenient: bool = False) -> None:
         self._surroundings = surroundings
         self._lenient = lenient
-        self._owners_with_views: set[int] = set()
-        """The `id` of each object whose memory is used by more than one of the arrays."""
+        self._has_met_shared_memory = False
+        self._blocks: dict[int, memory.Block] = {}
+        """The memory that several of the arrays use, by the `id` of its owner."""
         self._start()
 
     def _start(self) -> None:
@@ -125,14 +126,15 @@ class Freezer:
         """
         try:
             recipes = self._all(values)
-            if self._owners_with_views:
-                # The first pass has found arrays that share memory. The second makes them views.
+            if self._has_met_shared_memory:
+                # The first pass has found all arrays. The second notes where each lies in memory.
+                self._blocks = memory.shared_blocks(self.objects)
                 self._start()
                 recipes = self._all(values)
         except RecursionError:
             raise CannotCopy("objects that are nested too deeply") from None
         for key, backing in self.backing.items():
-            # `_view` handles an array that backs another.
+            # `_array` handles an array that backs another.
             if key in self._numbers and not isinstance(backing, np.ndarray):
                 self._cannot_copy("both an object and its __dict__ or its buffer")
         self.size += _BYTES_PER_OBJECT * len(self.objects)
@@ -254,44 +256,30 @@ class Freezer:
         return repr(Freezer(self._surroundings, self._lenient).freeze([member]))
 
     def _array(self, array: np.ndarray[Any, Any]) -> Recipe:
-        owner = kinds.memory_owner(array)
-        if id(owner) in self.backing:
-            self._owners_with_views.add(id(owner))
-        if (
-            id(owner) in self._surroundings.shared
-            or id(owner) in self._surroundings.constant_memory
-        ):
-            # The copy of the array is read-only, because a write would change a constant or global.
-            return self._array_by_value(array, writeable=False)
-        self.backing[id(owner)] = owner
-        if array is not owner and id(owner) in self._owners_with_views:
-            return self._view(array, owner)
-        return self._array_by_value(array, array.flags.writeable)
-
-    def _array_by_value(self, array: np.ndarray[Any, Any], writeable: bool) -> Recipe:
+        owner, writeable, place = memory.owner_of(array), array.flags.writeable, None
+        surroundings = self._surroundings
+        if id(owner) in surroundings.shared or id(owner) in surroundings.constant_memory:
+            writeable = False  # A write to the real array would change a constant or a global.
+        else:
+            self._has_met_shared_memory |= id(owner) in self.backing
+            self.backing[id(owner)] = owner
+            if id(owner) in self._blocks and array.size:
+                place = self._blocks[id(owner)].place_of(array)
         if array.dtype.hasobject and array.dtype != object:
             return self._cannot_copy(f"an array of type {array.dtype}")
+        if array.dtype.hasobject and (place or not array.flags.forc):
+            return self._cannot_copy("a slice of an array of objects")
         # The layout in memory decides whether `ravel` and `reshape` return a view or a copy.
         strides = None if array.flags.c_contiguous else array.strides
-        if array.dtype.hasobject and not array.flags.forc:
-            return self._cannot_copy("a slice of an array of objects")
         self._number(array)
         self.size += array.nbytes
         content = self._all(array.flat) if array.dtype.hasobject else array.tobytes()
-        return ("array", array.dtype, array.shape, strides, writeable, content)
+        return ("array", array.dtype, array.shape, strides, place, writeable, content)
 
     def _array_subclass(self, array: np.ndarray[Any, Any]) -> Recipe:
         """Freeze a masked array or the like, as an ordinary array and some attributes."""
         (elements,) = self._number_and_freeze(array, [np.ndarray.view(array, np.ndarray)])
         return ("array_subclass", type(array), elements, self._one(getattr(array, "__dict__", {})))
-
-    def _view(self, view: np.ndarray[Any, Any], owner: Any) -> Recipe:
-        is_simple = type(owner) is np.ndarray and owner.flags.c_contiguous
-        if not is_simple or view.dtype.hasobject:
-            return self._cannot_copy("arrays that share their memory in an unusual layout")
-        (owner_recipe,) = self._number_and_freeze(view, [owner])
-        offset = view.ctypes.data - owner.ctypes.data
-        return ("view", owner_recipe, view.dtype, view.shape, offset, view.strides)
 
     def _plain_object(self, value: Any) -> Recipe:
         kind = type(value)

@@ -139,13 +139,3 @@ def is_importable(value: Any) -> bool:
     except Exception:  # An object's own `__getattr__` may raise anything.
         return False
     return found is value
-
-
-def memory_owner(view: np.ndarray[Any, Any]) -> Any:
-    """Return the object whose memory an array uses: the array itself, unless it is a view."""
-    owner: Any = view
-    while True:
-        base = owner.obj if isinstance(owner, memoryview) else getattr(owner, "base", None)
-        if base is None or isinstance(base, bytes):
-            return owner
-        owner = base

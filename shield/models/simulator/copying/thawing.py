@@ -12,6 +12,7 @@ from typing import Any, ClassVar
 
 import numpy as np
 
+from shield.models.simulator.copying import memory
 from shield.models.simulator.copying.freezing import Identity, Recipe
 from shield.models.simulator.copying.placeholders import Sink
 
@@ -38,6 +39,7 @@ class Thawer:
         self.objects: list[Any] = []
         self.backing: dict[int, Any] = {}
         self.generators: list[Any] = []
+        self._blocks: dict[int, Any] = {}
 
     def thaw(self, recipes: Iterable[Recipe]) -> list[Any]:
         """Return a new value for each recipe."""
@@ -113,6 +115,7 @@ class Thawer:
         dtype: np.dtype[Any],
         shape: tuple[int, ...],
         strides: tuple[int, ...] | None,
+        place: memory.Place | None,
         writeable: bool,
         content: Recipe,
     ) -> Any:
@@ -120,15 +123,27 @@ class Thawer:
             array = self._numbered(np.empty(shape, dtype, order="F" if strides else "C"))
             for index, item in zip(np.ndindex(shape), self.thaw(content), strict=True):
                 array[index] = item
-        elif strides:
-            array = self._numbered(_empty_with_strides(dtype, shape, strides))
+        elif place:
+            if place.block_number not in self._blocks:
+                self._blocks[place.block_number] = self._new_memory(place.block_bytes)
+            block = self._blocks[place.block_number]
+            array = self._numbered(np.ndarray(shape, dtype, block, place.offset, strides))
             array[...] = np.ndarray(shape, dtype, content)
-            self.backing[id(array.base)] = array.base
+        elif strides:
+            start, end = memory.span(shape, strides, dtype.itemsize)
+            block = self._new_memory(end - start)
+            array = self._numbered(np.ndarray(shape, dtype, block, -start, strides))
+            array[...] = np.ndarray(shape, dtype, content)
         else:
             array = self._numbered(np.ndarray(shape, dtype, content).copy())
         if not writeable:
             array.flags.writeable = False
         return array
+
+    def _new_memory(self, size: int) -> Any:
+        block = np.empty(size, np.uint8)
+        self.backing[id(block)] = block
+        return block
 
     def _array_subclass(self, kind: Any, elements: Recipe, attributes: Recipe) -> Any:
         array = self._build(lambda ordinary: ordinary.view(kind), [elements])
@@ -136,13 +151,6 @@ class Thawer:
         if kind.__dictoffset__:
             array.__dict__ = held
         return array
-
-    def _view(
-        self, owner: Recipe, dtype: np.dtype[Any], shape: Any, offset: int, strides: Any
-    ) -> Any:
-        return self._build(
-            lambda memory: np.ndarray(shape, dtype, memory, offset, strides), [owner]
-        )
 
     def _object(
         self, kind: type, names: tuple[str, ...], slots: tuple[Any, ...], contents: Recipe
@@ -204,19 +212,9 @@ class Thawer:
         return value
 
 
-def _empty_with_strides(
-    dtype: np.dtype[Any], shape: tuple[int, ...], strides: tuple[int, ...]
-) -> Any:
-    """Return an array that has new memory, and a given number of bytes between its elements."""
-    extents = [(length - 1) * stride for length, stride in zip(shape, strides, strict=True)]
-    memory = np.empty(sum(map(abs, extents)) + dtype.itemsize, np.uint8)
-    first_element = sum(-extent for extent in extents if extent < 0)
-    return np.ndarray(shape, dtype, memory, first_element, strides)
-
-
 _TAGS = (
     *("again", "constant", "env", "same", "sink", "float", "numpy_scalar", "tuple"),
-    *("list", "dict", "set", "frozenset", "array", "view", "object", "function", "cell"),
+    *("list", "dict", "set", "frozenset", "array", "object", "function", "cell"),
     *("array_subclass", "attribute", "method", "reduced", "generator"),
 )
 _METHODS: dict[str, Callable[..., Any]] = {tag: getattr(Thawer, f"_{tag}") for tag in _TAGS}

@@ -43,6 +43,31 @@ def test_ravel_gives_a_view_in_a_copy_exactly_if_it_does_in_the_real_array(make)
 
 
 @pytest.mark.parametrize(
+    "make",
+    [
+        lambda: np.arange(9).reshape(3, 3),
+        lambda: np.arange(9).reshape(3, 3).T,
+        lambda: np.arange(25).reshape(5, 5)[1:-1, 1:-1],
+        lambda: np.arange(9).reshape(3, 3)[::-1],
+    ],
+)
+def test_a_view_that_a_step_takes_of_a_view_overlaps_it_in_a_copy_too(make):
+    def move(env):
+        if env.x:
+            env.window += 100
+        env.window = env.grid[env.x : env.x + 2, ::-1]
+        env.x += 1
+
+    alone = SimpleNamespace(x=0, grid=make())
+    move(alone), move(alone), move(alone)
+    env = world(move, grid=make())
+    dynamics = started(env)
+    listed = distribution(dynamics, lambda env: str(env.grid.tolist()), steps=3)
+    assert listed == {str(alone.grid.tolist()): 1}
+    play(env, dynamics, [0, 0, 0, 0])
+
+
+@pytest.mark.parametrize(
     ("owner", "alias", "what"),
     [
         (World(), lambda env: vars(env.owner), "its __dict__"),
