@@ -59,7 +59,7 @@ def fill(copy: Any, snapshot: Snapshot, constants: Sequence[Any]) -> None:
     )
     for name, entry in zip(snapshot.names, snapshot.entries, strict=True):
         if type(entry) is Part and name == entry.names[0]:
-            values = Thawer(copy, constants).thaw(entry.recipes)
+            values = Thawer(copy, constants).thaw_attributes(entry.names, entry.recipes)
             attributes.update(zip(entry.names, values, strict=True))
 
 

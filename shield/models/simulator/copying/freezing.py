@@ -16,7 +16,7 @@ import copyreg
 import enum
 import types
 import weakref
-from collections import deque
+from collections import defaultdict, deque
 from collections.abc import Callable, Container, Iterable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
@@ -24,6 +24,7 @@ from typing import Any
 
 import numpy as np
 
+from shield.errors import UnusableModel
 from shield.models.simulator.copying import kinds, memory
 from shield.models.simulator.copying.kinds import OWN_RECIPE_TYPES, REPLACED_ATTRIBUTES
 from shield.models.simulator.copying.placeholders import Sink, Unusable
@@ -46,6 +47,16 @@ class CannotCopy(Exception):
     def __init__(self, what: str, remedy: str | None = None) -> None:
         super().__init__(what)
         self.remedy = remedy
+
+    def refusal(self, name: str) -> UnusableModel:
+        """Return the error for the user, given the attribute that holds the value."""
+        remedy = self.remedy or (
+            f"If it has no effect on what is unsafe or on other attributes, use "
+            f"Simulator(ignore=[{name!r}]). Otherwise give the shield a model as a function"
+        )
+        return UnusableModel(
+            f"the attribute {name!r} cannot be copied, because it holds {self}. {remedy}"
+        )
 
 
 class Identity:
@@ -250,6 +261,24 @@ class Freezer:
         members = sorted(value, key=self._sort_key)
         return ("set" if type(value) is set else "frozenset", self._all(members))
 
+    def _container(self, value: Any) -> Recipe:
+        """Freeze a deque, a defaultdict or the like, without calling any method of a subclass."""
+        kind, base = type(value), kinds.container_base(type(value))
+        self._surroundings.code[kind] = kind
+        self._number(value)
+        arguments: tuple[Any, ...] = ()
+        if base is deque:
+            arguments = ((), value.maxlen)
+        elif base is defaultdict:
+            arguments = (value.default_factory,)
+        items = base.items(value) if issubclass(base, dict) else base.__iter__(value)
+        items = sorted(items, key=self._sort_key) if base is set else items
+        attributes = {}
+        if kind.__dictoffset__:
+            attributes = self.backing[id(vars(value))] = vars(value)
+        contents = self._all([arguments, tuple(items), tuple(attributes.items())])
+        return ("container", kind, contents)
+
     def _sort_key(self, member: Any) -> str:
         if type(member) in OWN_RECIPE_TYPES:
             return repr(member)
@@ -328,7 +357,7 @@ class Freezer:
         return ("method", function, self._one(owner))
 
     def _reduced(self, value: Any) -> Recipe:
-        """Freeze any other object, such as a deque, by the steps in which pickle rebuilds it."""
+        """Freeze any other object, such as a bytearray, in the way that pickle rebuilds it."""
         if kinds.is_importable(value):
             return self._uncopied(value)
         reducer: Any = copyreg.dispatch_table.get(type(value))
@@ -341,8 +370,7 @@ class Freezer:
             return self._unsupported(value)
         build, arguments, state, items, pairs = (*reduction, None, None, None)[:5]
         self._surroundings.code[type(value)] = type(value)
-        if not isinstance(value, list | dict | set | deque):
-            self.can_be_watched = False
+        self.can_be_watched = False
         ingredients = self._number_and_freeze(value, [build, arguments])
         contents = self._all([state, tuple(items or ()), tuple(pairs or ())])
         return ("reduced", ingredients, contents)
@@ -391,6 +419,8 @@ class Freezer:
         if hasattr(kind, "__del__") or issubclass(kind, np.memmap):
             # Deleting the copy could close a file or a connection that the real one still uses.
             return Freezer._unsupported
+        if kinds.container_base(kind):
+            return Freezer._container
         return Freezer._plain_object if kinds.is_plain_class(kind) else Freezer._reduced
 
 

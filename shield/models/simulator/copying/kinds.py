@@ -13,6 +13,7 @@ import re
 import struct
 import sys
 import types
+from collections import OrderedDict, defaultdict, deque
 from collections.abc import Callable
 from decimal import Decimal
 from fractions import Fraction
@@ -66,6 +67,8 @@ REPLACED_ATTRIBUTES: dict[str, Any] = {
 }
 """Gymnasium's attributes that are no part of the state, and their values in every copy."""
 
+_CONTAINERS = (list, deque, set, dict, defaultdict, OrderedDict)
+
 _POINTER_BYTES = struct.calcsize("P")
 
 Answer = TypeVar("Answer")
@@ -104,6 +107,19 @@ def is_display_type(kind: type) -> bool:
 def is_plain_class(kind: type) -> bool:
     """Say whether an object of a class consists of its attributes, with no data hidden in C."""
     return all(_is_written_in_python(base) for base in kind.__mro__[:-1])
+
+
+@cached_by_type
+def container_base(kind: type) -> Any:
+    """Return the standard container that a class is, or that it extends by attributes alone.
+
+    The result is None for any other class.
+    """
+    base = next((base for base in kind.__mro__ if base in _CONTAINERS), None)
+    if base is None or slots_of(kind):
+        return None
+    additions = set(kind.__mro__) - set(base.__mro__)
+    return base if all(map(_is_written_in_python, additions)) else None
 
 
 def _is_written_in_python(kind: type) -> bool:

@@ -12,8 +12,8 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from shield.models.simulator.copying import memory
-from shield.models.simulator.copying.freezing import Identity, Recipe
+from shield.models.simulator.copying import kinds, memory
+from shield.models.simulator.copying.freezing import CannotCopy, Identity, Recipe
 from shield.models.simulator.copying.placeholders import Sink
 
 
@@ -40,6 +40,33 @@ class Thawer:
         self.backing: dict[int, Any] = {}
         self.generators: list[Any] = []
         self._blocks: dict[int, Any] = {}
+        self._hash_tables: list[tuple[Any, int]] = []
+        """Each dict and set that was built, with the number of keys that were put into it."""
+        self._has_met_an_object_again = False
+
+    def thaw_attributes(self, names: Sequence[str], recipes: Iterable[Recipe]) -> list[Any]:
+        """Return a new value for each attribute, and make sure that the values work.
+
+        Raises:
+            UnusableModel: A value could not be built faithfully.
+        """
+        try:
+            values = self.thaw(recipes)
+            # In a cycle, an object can become a key before it has the attributes that it hashes.
+            if self._has_met_an_object_again and not self._finds_every_key():
+                raise ValueError("a key of a dict or a set refers back to that dict or set")
+        except Exception as error:
+            raise CannotCopy(
+                f"an object that the shield cannot rebuild ({type(error).__name__}: {error})",
+                "Keep its data in ordinary lists, tuples and dicts, with numbers or names as keys",
+            ).refusal(names[0]) from error
+        return values
+
+    def _finds_every_key(self) -> bool:
+        return all(
+            len(table) == count and all(map(table.__contains__, table))
+            for table, count in self._hash_tables
+        )
 
     def thaw(self, recipes: Iterable[Recipe]) -> list[Any]:
         """Return a new value for each recipe."""
@@ -65,12 +92,14 @@ class Thawer:
         return self.objects[number]
 
     def _again(self, number: int) -> Any:
+        self._has_met_an_object_again = True
         return self.objects[number]
 
     def _constant(self, number: int) -> Any:
         return self._constants[number]
 
     def _env(self) -> Any:
+        self._has_met_an_object_again = True
         return self._copy
 
     def _same(self, identity: Identity) -> Any:
@@ -100,15 +129,38 @@ class Thawer:
     def _dict(self, keys: Recipe, items: Recipe) -> Any:
         value = self._numbered(self.dict_type())
         dict.update(value, zip(self.thaw(keys), self.thaw(items)))  # noqa: B905
+        self._hash_tables.append((value, len(keys)))
         return value
 
     def _set(self, members: Recipe) -> Any:
         value = self._numbered(set())
         value.update(self.thaw(members))
+        self._hash_tables.append((value, len(members)))
         return value
 
     def _frozenset(self, members: Recipe) -> Any:
-        return frozenset(self.thaw(members))
+        value = frozenset(self.thaw(members))
+        self._hash_tables.append((value, len(members)))
+        return value
+
+    def _container(self, kind: type, contents: Recipe) -> Any:
+        base = kinds.container_base(kind)
+        value = self._numbered(base.__new__(kind))
+        arguments, items, attributes = self.thaw(contents)
+        base.__init__(value, *arguments)
+        if kind.__dictoffset__:
+            vars(value).update(attributes)
+            self.backing[id(vars(value))] = vars(value)
+        if issubclass(base, dict):
+            for key, item in items:
+                base.__setitem__(value, key, item)
+        elif base is set:
+            base.update(value, items)
+        else:
+            base.extend(value, items)
+        if issubclass(base, dict | set):
+            self._hash_tables.append((value, len(items)))
+        return value
 
     def _array(
         self,
@@ -215,7 +267,7 @@ class Thawer:
 _TAGS = (
     *("again", "constant", "env", "same", "sink", "float", "numpy_scalar", "tuple"),
     *("list", "dict", "set", "frozenset", "array", "object", "function", "cell"),
-    *("array_subclass", "attribute", "method", "reduced", "generator"),
+    *("container", "array_subclass", "attribute", "method", "reduced", "generator"),
 )
 _METHODS: dict[str, Callable[..., Any]] = {tag: getattr(Thawer, f"_{tag}") for tag in _TAGS}
 """The method for each tag. A recipe's tag is its first item, and the other items are arguments."""

@@ -11,7 +11,6 @@ from itertools import compress, count
 from operator import is_not
 from typing import Any
 
-from shield.errors import UnusableModel
 from shield.models.simulator.copying.freezing import (
     SCALAR_RECIPES,
     CannotCopy,
@@ -121,7 +120,7 @@ class Tracker:
         try:
             recipes = freezer.freeze([None if is_for_display(value) else value for value in values])
         except CannotCopy as error:
-            raise _refusal_to_copy(self._names[first], error) from None
+            raise error.refusal(self._names[first]) from None
         if freezer.generators:
             self.generators[self._names[first]] = freezer.generators
         # A small immutable value needs no Part. Its recipe is the entry.
@@ -179,7 +178,8 @@ class Tracker:
             thawer = Thawer(env, constants)
             if type(entry) is Part:
                 positions = list(map(self._names.index, entry.names))
-                for index, value in zip(positions, thawer.thaw(entry.recipes), strict=True):
+                values = thawer.thaw_attributes(entry.names, entry.recipes)
+                for index, value in zip(positions, values, strict=True):
                     attributes[self._names[index]] = self._values[index] = value
                 self._remember(entry, positions, thawer.objects, _owned_by(thawer))
                 stale.difference_update(positions)
@@ -204,13 +204,3 @@ def _differing_positions(first: Sequence[Any], second: Sequence[Any]) -> set[int
 def _owned_by(finished: Freezer | Thawer) -> dict[int, Any]:
     """Return, by `id`, the objects that were frozen or thawed, and those that hold their data."""
     return {id(value): value for value in finished.objects} | finished.backing
-
-
-def _refusal_to_copy(name: str, error: CannotCopy) -> UnusableModel:
-    remedy = error.remedy or (
-        f"If it has no effect on what is unsafe or on other attributes, use "
-        f"Simulator(ignore=[{name!r}]). Otherwise give the shield a model as a function"
-    )
-    return UnusableModel(
-        f"the attribute {name!r} cannot be copied, because it holds {error}. {remedy}"
-    )

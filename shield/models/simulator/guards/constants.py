@@ -80,7 +80,7 @@ class Constants:
         # types of the read-only containers for a change, so such constants stay writeable.
         make_read_only = freezer.size > _LARGEST_CHECKED_BYTES and freezer.can_be_watched
         thawer = _ReadOnlyThawer(None) if make_read_only else Thawer(None)
-        self.values = dict(zip(names, thawer.thaw(self._recipes), strict=True))
+        self.values = dict(zip(names, thawer.thaw_attributes(names, self._recipes), strict=True))
         self.objects = thawer.objects
         read_only: list[Any] = []
         writeable: list[Any] = []

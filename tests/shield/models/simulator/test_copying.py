@@ -16,7 +16,7 @@ import numpy as np
 import pytest
 
 from shield.errors import UnusableModel
-from tests.shield.models.simulator.support import World, distribution, play, started, world
+from tests.shield.models.simulator.support import World, distribution, play, refusal, started, world
 
 Pair = namedtuple("Pair", "left right")
 Colour = enum.Enum("Colour", "RED GREEN")
@@ -265,3 +265,74 @@ def chain_of(length):
 def test_what_cannot_be_copied_is_refused_by_name(make, what):
     with pytest.raises(UnusableModel, match=f"'value' cannot be copied, because it holds {what}"):
         started(holding([make()]))
+
+
+class Tally(Counter):
+    pass
+
+
+class Trail(deque):
+    def __init__(self, length):
+        super().__init__([1, 2], maxlen=length)
+
+
+class Costs(defaultdict):
+    def __init__(self, cost):
+        super().__init__(lambda: cost)
+
+
+class Doubling(list):
+    def append(self, item):
+        super().append(2 * item)
+
+
+class Visited(set):
+    def __init__(self, first, second):
+        super().__init__([first, second])
+
+
+@pytest.mark.parametrize(
+    ("make", "read", "expected"),
+    [
+        (lambda: Tally("aab"), lambda held: held["a"], 2),
+        (lambda: Trail(2), lambda held: held.append(5) or held[0], 2),
+        (lambda: Costs(7), lambda held: held["new"], 7),
+        (lambda: Doubling([3]), sum, 3),
+        (lambda: Visited(4, 5), sum, 9),
+    ],
+)
+def test_a_subclass_of_a_container_keeps_its_items_and_its_attributes(make, read, expected):
+    held = make()
+    held.bonus = 100
+    env = world(lambda env: setattr(env, "x", read(env.held) + env.held.bonus), held=held)
+    dynamics = started(env)
+    assert distribution(dynamics) == {100 + expected: 1}
+    play(env, dynamics, [0, 0])
+
+
+class Room:
+    def __init__(self, number):
+        self.number, self.doors = number, {}
+
+    def __hash__(self):
+        return self.number
+
+
+class RoomWithDefault(Room):
+    number = 0
+
+
+@pytest.mark.parametrize("kind", [Room, RoomWithDefault])
+def test_a_key_that_would_be_hashed_before_it_is_complete_is_refused(kind):
+    hall, cellar = kind(1), kind(2)
+    hall.doors[cellar] = cellar.doors[hall] = "open"
+    message = refusal(world(lambda env: None, room=hall))
+    assert "'room' cannot be copied, because it holds an object that the shield cannot" in message
+
+
+def test_an_object_whose_constructor_fails_in_a_copy_is_refused():
+    class Couple(tuple):
+        def __new__(cls, first, second):
+            return super().__new__(cls, (first, second))
+
+    assert "'pair' cannot be copied" in refusal(world(lambda env: None, pair=Couple(1, 2)))
