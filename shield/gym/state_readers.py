@@ -9,6 +9,7 @@ from __future__ import annotations
 import copy
 import operator
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any, Protocol
 
 import numpy as np
@@ -91,7 +92,10 @@ class FunctionReader:
         state = self._function(self._env, observation)
         # The first observation is always used again, and the user may edit it in place before then.
         # Later ones seldom are, so they are not worth a copy.
-        self._observation = copy.deepcopy(observation) if is_start else observation
+        self._observation = observation
+        if is_start:
+            with suppress(Exception):  # An observation may be of a type that cannot be copied.
+                self._observation = copy.deepcopy(observation)
         self._attribute_values = None if is_start else list(vars(self._env).values())
         return state
 

@@ -6,19 +6,11 @@ from collections import Counter
 from collections.abc import Callable
 from typing import Any
 
-import numpy as np
-
 from shield.errors import UnusableModel
 from shield.models.environment.dynamics import Transition
 from shield.models.simulator.copying.copies import TrackedEnvironment
-from shield.models.simulator.copying.freezing import (
-    SCALAR_RECIPES,
-    CannotCopy,
-    Freezer,
-    Surroundings,
-)
+from shield.models.simulator.copying.results import copy_of_result
 from shield.models.simulator.copying.states import State
-from shield.models.simulator.copying.thawing import Thawer
 from shield.models.simulator.draws.branching import NOT_REPEATABLE, every_way
 from shield.models.simulator.draws.uniform import Uniform
 from shield.models.simulator.guards.constants import Constants
@@ -130,7 +122,9 @@ class Stepper:
             )
         self.places_drawn_from.update(self._copy.places_drawn_from())
         after = self._copy.read()
-        return after, _detached(reward), bool(terminated), _detached(observation), _detached(info)
+        shared = self._global_state.recipes
+        reward, observation, info = copy_of_result((reward, observation, info), shared)
+        return after, reward, bool(terminated), observation, info
 
     def _line_that_changes_globals(self, state: State, action: int) -> str:
         self._copy = self._make_copy()
@@ -154,24 +148,6 @@ def _require_same_ways(first: list[_Way], second: list[_Way]) -> None:
 
     if destinations(first) != destinations(second):
         raise UnusableModel(NOT_REPEATABLE)
-
-
-def _detached(value: Any) -> Any:
-    """Copy something that a step has returned, because the next step could change it in place."""
-    kind = type(value)
-    if kind in SCALAR_RECIPES:
-        return value
-    if kind is np.ndarray and not value.dtype.hasobject:
-        return value.copy()
-    if kind is dict:
-        return {key: _detached(item) for key, item in value.items()}
-    if kind is list or kind is tuple:
-        return kind(map(_detached, value))
-    try:
-        recipes = Freezer(Surroundings(env=None)).freeze([value])
-        return Thawer(env=None).thaw(recipes)[0]
-    except CannotCopy:
-        return value  # An observation may be of any type.
 
 
 def _refusal_of_globals(drawn_from: str | None, changed: str | None, line: str) -> UnusableModel:

@@ -9,5 +9,5 @@ A step usually changes few attributes. So `tracker.py` freezes and thaws only th
 
 `copies.py` puts these together to read and write a whole environment. `kinds.py` says how each type
 is copied, and `memory.py` how arrays overlap. `placeholders.py` has the objects that replace what a
-copy must not hold.
+copy must not hold. `results.py` copies what a step returns.
 """

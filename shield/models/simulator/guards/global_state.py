@@ -39,6 +39,7 @@ class GlobalState:
 
     Attributes:
         generators: Each random generator inside a variable, with the variable's description.
+        recipes: By `id`, the recipe with which a state refers to each shared object.
         contents: The recipe of all variables. It stays equal if a variable is given an equal value,
             or if a Gymnasium space is seeded, although `has_changed` reports both.
 
@@ -62,7 +63,8 @@ class GlobalState:
         self._backups = [
             (Watch([value]), _backup(value), description) for value, description in found.objects
         ]
-
+        shared = [value for value, _ in found.objects] + found.unchanging
+        self.recipes: dict[int, Recipe] = {id(value): ("same", Identity(value)) for value in shared}
         self.contents = self._freeze(env)
 
     def _freeze(self, env: Any) -> Recipe:
@@ -72,11 +74,6 @@ class GlobalState:
             return Freezer(Surroundings(env), lenient=True).freeze(values)
         except CannotCopy:
             return Identity(self)  # This equals no other contents, so every change counts.
-
-    def recipes(self) -> dict[int, Recipe]:
-        """Return, by `id`, the recipe with which a state refers to each shared object."""
-        shared = [value for value, _ in self._found.objects] + self._found.unchanging
-        return {id(value): ("same", Identity(value)) for value in shared}
 
     def has_changed(self) -> bool:
         """Say whether a variable was assigned, or something inside one was changed."""

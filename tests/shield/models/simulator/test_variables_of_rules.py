@@ -1,6 +1,7 @@
 """Variables outside the state that only a rule reads. `step` never mentions them."""
 
 import functools
+from types import MappingProxyType
 
 import pytest
 
@@ -93,4 +94,28 @@ def test_a_variable_of_a_rule_may_change_between_episodes_only():
 def test_a_rule_that_reads_the_real_environment_is_refused():
     env = shielded(Fork(), unsafe=lambda _: env.unwrapped.is_burning())
     with pytest.raises(InvalidInput, match="a rule only through its argument"):
+        env.reset()
+
+
+class Reporting(Fork):
+    """Returns its tile, and a live view of the places that it has visited."""
+
+    def reset(self, *, seed=None, options=None):
+        self.visited = {}
+        return MappingProxyType({}), super().reset(seed=seed)[1]
+
+    def step(self, action):
+        self.move(action)
+        self.visited[self.x] = True
+        return 0, 0.0, False, False, {"tile": self.tiles[self.x], "seen": self.visited.keys()}
+
+
+def test_a_global_object_in_the_info_is_the_same_object():
+    env = shielded(Reporting(), unsafe_step=lambda step: step.info["tile"] is LAVA)
+    assert risks(env) == [0, 1]
+
+
+def test_a_result_that_cannot_be_copied_is_refused_if_a_rule_uses_it():
+    env = shielded(Reporting(), unsafe_step=lambda step: 2 in step.info["seen"])
+    with pytest.raises(InvalidInput, match="a rule uses a dict_keys that step has returned"):
         env.reset()
