@@ -78,7 +78,7 @@ class Context:
         """Raise UnusableModel if steps have drawn from two generators that have the same seed."""
         places = self.stepper.places_drawn_from
         if len(places) > 1:
-            real = self.real.generators()
+            real = self.real.generators() | self.constants.real_generators
             refuse_twins((place[0], real[place]) for place in sorted(places) if place in real)
 
     def copy_in(self, state: State) -> Any:

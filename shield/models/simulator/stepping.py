@@ -120,7 +120,9 @@ class Stepper:
                 f"the reward of {type(env).__name__}.step is a continuous random number, so its "
                 "outcomes cannot be listed. Draw it from a list of values with choice()"
             )
-        self.places_drawn_from.update(self._copy.places_drawn_from())
+        self.places_drawn_from.update(
+            self._copy.places_drawn_from(), self._constants.places_drawn_from()
+        )
         after = self._copy.read()
         shared = self._global_state.recipes
         reward, observation, info = copy_of_result((reward, observation, info), shared)

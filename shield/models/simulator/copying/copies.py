@@ -104,8 +104,6 @@ class TrackedEnvironment:
 
     def places_drawn_from(self) -> list[tuple[str, int]]:
         """Return the places of the stand-ins in a copy that a step has drawn from."""
-        if not (self.tracker.generators or self._ignored_tracker.generators):
-            return []  # With np_random alone, there is nothing to tell apart.
         return [
             (name, number)
             for name, stand_ins in self._generators_by_name().items()

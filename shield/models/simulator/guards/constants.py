@@ -67,6 +67,8 @@ class Constants:
         values: The private duplicate of each attribute, by name.
         objects: The mutable objects inside the duplicates. A state refers to them by number.
         real_memory: By `id`, the objects in which the real attributes keep their data.
+        real_generators: The random generators inside the real attributes, by their places. See
+            `Stepper.places_drawn_from`.
 
     Raises:
         UnusableModel: An attribute cannot be copied, or it refers to the environment.
@@ -82,6 +84,7 @@ class Constants:
         thawer = _ReadOnlyThawer(None) if make_read_only else Thawer(None)
         self.values = dict(zip(names, thawer.thaw_attributes(names, self._recipes), strict=True))
         self.objects = thawer.objects
+        self._stand_ins = self._by_place(thawer.generators)
         read_only: list[Any] = []
         writeable: list[Any] = []
         for value in self.objects:
@@ -115,8 +118,18 @@ class Constants:
             )
         self._real_objects = freezer.objects
         self.real_memory = freezer.backing
+        self.real_generators = self._by_place(freezer.generators)
         self._real_watch = Watch(freezer.objects) if freezer.can_be_watched else None
         return freezer, recipes
+
+    def _by_place(self, generators: list[Any]) -> dict[tuple[str, int], Any]:
+        # The constants are frozen together, so it is not known which of them holds a generator.
+        name = " or ".join(self._names)
+        return {(name, number): generator for number, generator in enumerate(generators)}
+
+    def places_drawn_from(self) -> list[tuple[str, int]]:
+        """Return the places of the generators in the constants that a step has drawn from."""
+        return [place for place, stand_in in self._stand_ins.items() if stand_in.was_used]
 
     def describe(self) -> str:
         """Name the attributes, for a message."""

@@ -123,6 +123,14 @@ def test_two_generators_with_one_seed_are_refused(make):
         assert distribution(started(TwoDice(make_dice))) == {0: 0.25, 1: 0.5, 2: 0.25}
 
 
+@pytest.mark.parametrize("constant", [["second"], ["first", "second"]])
+def test_a_twin_in_a_constant_attribute_is_refused(constant):
+    env = TwoDice(lambda env: (random.Random(1), random.Random(1)))
+    assert "the same seed" in refusal(env, constant=constant)
+    env = TwoDice(lambda env: (env.np_random, np.random.default_rng(0)))
+    assert "the same seed" in refusal(env, constant=["second"])
+
+
 def test_a_twin_that_comes_with_a_later_seed_is_refused():
     env = TwoDice(lambda env: (env.np_random, np.random.default_rng(1)))
     dynamics = started(env, seed=0)
