@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+import difflib
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import cached_property
 
-from shield.errors import InvalidInput
+from shield.errors import InvalidInput, UnusableModel
 from shield.values import shown
 
 
@@ -41,6 +43,28 @@ class Simulator:
         for name in self.ignore:
             if name in self.constant:
                 raise InvalidInput(f"{name!r} is in both ignore and constant; choose one of them")
+
+
+def require_named_attributes(simulator: Simulator, env: object) -> None:
+    """Raise UnusableModel if `ignore` or `constant` names an attribute that `env` does not have."""
+    attributes, env_class = vars(env), type(env)
+    for name in (*simulator.ignore, *simulator.constant):
+        if name in attributes:
+            continue
+        # A class can give the first value of an attribute that step later sets on the instance.
+        in_class = getattr(env_class, name, None)
+        is_default = hasattr(env_class, name) and not hasattr(in_class, "__get__")
+        if is_default or isinstance(in_class, cached_property):
+            if name in simulator.ignore:
+                continue
+            advice = f". Let reset give it a value, as in `self.{name} = self.{name}`"
+        else:
+            similar = difflib.get_close_matches(name, attributes, n=1)
+            advice = f"; did you mean {similar[0]!r}?" if similar else ""
+        raise UnusableModel(
+            "ignore and constant must name attributes of the unwrapped environment, and this "
+            f"{env_class.__name__} has no attribute {name!r} of its own{advice}"
+        )
 
 
 def _attribute_names(argument: str, given: object) -> tuple[str, ...]:

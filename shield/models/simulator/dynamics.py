@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import difflib
 from collections.abc import Hashable, Mapping, Sequence
 from typing import Any
 
@@ -11,7 +10,7 @@ from shield.models.environment.dynamics import Transition
 from shield.models.simulator import messages
 from shield.models.simulator.context import Context
 from shield.models.simulator.copying.states import State, Store
-from shield.models.simulator.description import Simulator
+from shield.models.simulator.description import Simulator, require_named_attributes
 from shield.models.simulator.hints import Hints
 
 
@@ -110,7 +109,7 @@ class SimulatedDynamics:
         Raises:
             UnusableModel: The environment lacks a named attribute, or it cannot be copied.
         """
-        self._check_names()
+        require_named_attributes(self._simulator, self._env)
         context, self._context = self._context, None
         if context is not None:
             self._check_constants(context)
@@ -154,21 +153,6 @@ class SimulatedDynamics:
             if context.covers_all_code():
                 self._context = context
                 return context
-
-    def _check_names(self) -> None:
-        attributes = vars(self._env)
-        for name in (*self._simulator.ignore, *self._simulator.constant):
-            # A class can give the first value of an attribute that step then sets on the instance.
-            default = getattr(type(self._env), name, None)
-            has_default = hasattr(type(self._env), name) and not hasattr(default, "__get__")
-            if name not in attributes and not (has_default and name in self._simulator.ignore):
-                similar = difflib.get_close_matches(name, attributes, n=1)
-                suggestion = f"; did you mean {similar[0]!r}?" if similar else ""
-                raise UnusableModel(
-                    f"ignore and constant must name attributes of the unwrapped environment, and "
-                    f"this {type(self._env).__name__} has no attribute {name!r} of its own"
-                    f"{suggestion}"
-                )
 
     def _check_constants(self, context: Context) -> None:
         """Make the slow check of the constants, if a copy has made a step since the last one."""

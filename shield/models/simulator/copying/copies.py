@@ -20,7 +20,8 @@ def _do_nothing(*_arguments: Any, **_options: Any) -> None:
     """Take the place of `render` and `close`, which would use the real environment's window."""
 
 
-_IN_EVERY_COPY = {**kinds.REPLACED_ATTRIBUTES, "render": _do_nothing, "close": _do_nothing}
+_REPLACED_METHODS = ("render", "close")
+_IN_EVERY_COPY = {**kinds.REPLACED_ATTRIBUTES, **dict.fromkeys(_REPLACED_METHODS, _do_nothing)}
 _NO_ATTRIBUTES = Snapshot((), ())
 
 
@@ -28,13 +29,20 @@ def blank_copy(env: Any, constants: Mapping[str, Any]) -> Any:
     """Return an object of the environment's class that has only the attributes all copies share.
 
     Raises:
-        UnusableModel: Objects of the class hold data that is not in their `__dict__`.
+        UnusableModel: Objects of the class hold data that is not in their `__dict__`, or deleting
+            one could harm the real environment.
     """
     env_class = type(env)
     if not kinds.is_plain_class(env_class) or kinds.slots_of(env_class):
         raise UnusableModel(
             f"a {env_class.__name__} cannot be copied, because it keeps data in __slots__ or in "
             "code written in C. Give the shield a model as a function"
+        )
+    if not _finalizer_only_closes(env_class):
+        raise UnusableModel(
+            f"{env_class.__name__}.__del__ would run for each copy, and could release something "
+            "that the real environment still uses. Move its work into close(), which __del__ may "
+            "call"
         )
     copy: Any = object.__new__(env_class)
     vars(copy).update(constants)
@@ -48,6 +56,13 @@ def blank_copy(env: Any, constants: Mapping[str, Any]) -> Any:
         )
     vars(copy)["_np_random"] = type(kinds.STAND_INS[kind])()
     return copy
+
+
+def _finalizer_only_closes(env_class: type) -> bool:
+    """Say whether a class has no `__del__`, or one that does nothing but call `close`."""
+    finalizer = getattr(env_class, "__del__", _do_nothing)
+    code = getattr(finalizer, "__code__", None)
+    return code is not None and set(code.co_names) <= {"close", "Exception", "hasattr"}
 
 
 def fill(copy: Any, snapshot: Snapshot, constants: Sequence[Any]) -> None:
@@ -85,6 +100,13 @@ class TrackedEnvironment:
 
     def read(self) -> State:
         """Return the state that the environment is in."""
+        attributes = vars(self.env)
+        for name in _REPLACED_METHODS:
+            if not callable(attributes.get(name, _do_nothing)):
+                raise UnusableModel(
+                    f"the attribute {name!r} hides Gymnasium's method {name}(), which the shield "
+                    "must turn off in its copies. Give the attribute another name"
+                )
         snapshot = self.tracker.read()
         state = self._store.find_state(snapshot)
         # Only a new state needs the ignored attributes. Otherwise `write` reads them, if it must.

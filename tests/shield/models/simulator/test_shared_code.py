@@ -137,3 +137,48 @@ def test_a_write_to_a_global_buffer_is_refused_and_undone(make):
 
     assert "step changes the variable 'visits'" in refusal(world(move))
     assert list(visits) == [0]
+
+
+def test_a_cached_property_may_be_ignored_and_can_be_made_constant():
+    class Lazy(World):
+        @functools.cached_property
+        def strides(self):
+            return [3]
+
+        def move(self, action):
+            self.x += self.strides[0]
+
+    class Eager(Lazy):
+        def start(self):
+            self.strides = self.strides
+
+    assert distribution(started(Lazy(), ignore=["strides"])) == {3: 1}
+    assert "`self.strides = self.strides`" in refusal(Lazy(), constant=["strides"])
+    assert distribution(started(Eager(), constant=["strides"])) == {3: 1}
+
+
+@pytest.mark.parametrize("name", ["render", "close"])
+def test_data_under_the_name_of_a_method_that_copies_lack_is_refused(name):
+    message = f"the attribute {name!r} hides Gymnasium's method"
+    assert message in refusal(world(lambda env: None, **{name: False}))
+    assert message in refusal(world(lambda env: setattr(env, name, False)))
+
+
+def test_a_finalizer_is_refused_unless_it_only_calls_close():
+    released = []
+
+    class Closing(World):
+        def close(self):
+            released.append("by close")
+
+        def __del__(self):
+            self.close()
+
+    class Releasing(World):
+        def __del__(self):
+            released.append("by __del__")
+
+    closing, releasing = Closing(), Releasing()
+    assert distribution(started(closing)) == {0: 1}
+    assert "Releasing.__del__ would run for each copy" in refusal(releasing)
+    assert released == []
