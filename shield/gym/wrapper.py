@@ -259,6 +259,12 @@ class ShieldWrapper(gymnasium.Wrapper[Any, Any, Any, Any], gymnasium.utils.Recor
         self.shield.close()
         super().close()
 
+    def __setstate__(self, attributes: dict[str, Any]) -> None:
+        """Restore a wrapper that was pickled or deep-copied."""
+        vars(self).update(attributes)
+        if self._simulator:  # Its states refer to the original, so the episode cannot go on.
+            self._leave_episode()
+
     def _leave_episode(self) -> None:
         self._guidance, self._in_episode = self._idle, False
 

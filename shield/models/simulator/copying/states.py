@@ -24,8 +24,9 @@ class _Stored:
     def __del__(self) -> None:
         self._store.size -= self._size
 
-    def __deepcopy__(self, _memo: Any) -> Any:
-        return self
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Let a wrapper be pickled without its states. It forgets them at its next reset."""
+        return object, ()
 
 
 class Part(_Stored):

@@ -1,6 +1,7 @@
 """A Simulator through the wrapper: horizons, budgets, rules, hints and vector environments."""
 
 import copy
+import pickle
 import random
 import warnings
 
@@ -227,6 +228,18 @@ def test_a_duplicate_of_a_shielded_environment_is_shielded_by_itself(duplicate):
     twin.reset(seed=1)
     assert [twin.step(1)[4]["executed_action"] for _ in range(9)] == [3] * 9
     assert env.unwrapped.s == 0
+
+
+@pytest.mark.parametrize("duplicate", [copy.deepcopy, lambda env: pickle.loads(pickle.dumps(env))])
+@pytest.mark.parametrize("settings", [{"horizon": 3}, {"budget": 1, "timed": True, "steps": 3}])
+def test_a_duplicate_that_is_made_during_an_episode_must_be_reset(duplicate, settings):
+    env = ShieldWrapper(Ledge(), Simulator(), unsafe=fell, **settings)
+    env.reset(seed=0)
+    twin = duplicate(env)
+    with pytest.raises(gymnasium.error.ResetNeeded):
+        twin.step(0)
+    assert twin.reset(seed=0)[1]["risks"] == pytest.approx(Ledge.RISKS_WITHIN_3)
+    assert twin.step(0)[0] == env.step(0)[0]
 
 
 def test_a_wrapper_inside_the_shield_may_change_rewards_but_not_actions():
