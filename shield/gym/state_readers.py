@@ -39,17 +39,26 @@ class StateReader(Protocol):
 class TableStateReader:
     """The default for a table: the attribute `s` if there is one, or else the observation.
 
-    Gymnasium's own tables keep their state in `s`, whatever a wrapper makes of the observation.
+    Gymnasium's own tables keep their state in `s`, whatever a wrapper makes of the observation. If
+    the table is kept on a wrapper, its owner usually has no `s`, and the observation is read as for
+    a model function.
     """
 
     def __init__(self, table_owner: Any) -> None:
         self._owner = table_owner
+        self._observations = ObservationReader(table_owner.unwrapped)
 
     def read(self, observation: Any, is_start: bool) -> Any:
-        return getattr(self._owner, "s", observation)
+        try:
+            return self._owner.s
+        except AttributeError:
+            return self._observations.read(observation, is_start)
 
     def read_again(self) -> Any:
-        return getattr(self._owner, "s", UNCHANGED)
+        try:
+            return self._owner.s
+        except AttributeError:
+            return self._observations.read_again()
 
 
 class ObservationReader:
@@ -76,10 +85,13 @@ class ObservationReader:
 class FunctionReader:
     """Calls a function of the environment and the observation: the user's, or a Simulator's.
 
-    That function may be slow, so it is not simply called twice for each step. It is called again
-    before an episode's first step, which is when users set up a start of their own. Later it is
-    called again only if an attribute of the environment has been assigned to. An edit in place in
-    the middle of an episode, as in `env.position[0] = 3`, therefore shows only after the next step.
+    That function may be slow, so `read_again` calls it in two cases only:
+
+    - before an episode's first step, which is when users set up a start of their own;
+    - if an attribute of the environment has been assigned to since the last step.
+
+    So an edit in place in the middle of an episode, as in `env.position[0] = 3`, is noticed only
+    after the next step.
     """
 
     def __init__(self, env: Any, function: StateFunction) -> None:
@@ -90,8 +102,8 @@ class FunctionReader:
 
     def read(self, observation: Any, is_start: bool) -> Any:
         state = self._function(self._env, observation)
-        # The first observation is always used again, and the user may edit it in place before then.
-        # Later ones seldom are, so they are not worth a copy.
+        # `read_again` needs the observation, and the user may edit it in place before then. Only
+        # the first observation is copied, because `read_again` seldom needs a later one.
         self._observation = observation
         if is_start:
             with suppress(Exception):  # An observation may be of a type that cannot be copied.

@@ -177,12 +177,15 @@ def test_unpacking_a_step_does_not_hide_a_missing_reward():
 
 def firm_lake_read_by(reader, **arguments):
     inner = gymnasium.make("FrozenLake-v1", is_slippery=False)
+    if reader == "table on a wrapper":
+        inner = gymnasium.Wrapper(inner)
+        inner.P = inner.unwrapped.P
     model = as_function(inner) if reader == "observation" else None
     state = (lambda env, _: env.s) if reader == "function" else None
     return ShieldWrapper(inner, model, unsafe=HOLES.__contains__, state=state, **arguments)
 
 
-READERS = "table", "observation", "function"
+READERS = "table", "table on a wrapper", "observation", "function"
 
 
 @pytest.mark.parametrize("arguments", [{}, {"budget": 0}])
