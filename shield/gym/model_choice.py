@@ -102,7 +102,7 @@ def _table(env: Env, given: ModelArguments, limits: SizeLimits, strict: bool) ->
     for wrapper in filter(inner_wrappers.changes_actions, between):
         _warn_of_changed_actions(wrapper, "the table P")
     table_states = dynamics.states()
-    if table_states and product.has_no_danger(table_states):
+    if table_states and product.is_certainly_safe(table_states):
         warn_user(
             "no step of the table P leads to an unsafe state, so nothing will be blocked; "
             "if the danger is a step, as on CliffWalking, name it with unsafe_step"

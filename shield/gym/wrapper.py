@@ -303,7 +303,7 @@ class ShieldWrapper(gymnasium.Wrapper[Any, Any, Any, Any], gymnasium.utils.Recor
             follower.refresh()
             self._begin_episode(state)
         else:
-            follower.jump_to(state)
+            follower.follow_change_between_steps(state)
             self._guidance = self._judge(is_last_state=False)
             self._in_episode = self._changed_between_steps = True
         return self._changed_between_steps

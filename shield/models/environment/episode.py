@@ -115,7 +115,7 @@ class EpisodeFollower:
         """Return a short text about the current state, for an error message."""
         return (self._product or self._shield.source).describe(self._state)
 
-    def jump_to(self, env_state: Any) -> None:
+    def follow_change_between_steps(self, env_state: Any) -> None:
         """Report that the state or the transition table `P` was changed between steps, and go on.
 
         With a budget the report raises an error, so no episode goes on without its run.

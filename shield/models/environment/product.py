@@ -131,7 +131,7 @@ class Product:
         safe_successors = [each for each in successors if not stands_for_unsafe_step(each)]
         return FollowedStep((safe_successors or successors)[0], next_state)
 
-    def has_no_danger(self, env_states: Iterable[Hashable]) -> bool:
+    def is_certainly_safe(self, env_states: Iterable[Hashable]) -> bool:
         """Say whether it is certain that no step from these states can become unsafe.
 
         This serves a warning. The result is False if it cannot be worked out simply.
