@@ -95,7 +95,8 @@ def _table(env: Env, given: ModelArguments, limits: SizeLimits, strict: bool) ->
             "this environment has no table P, so the shield needs a model: pass a Simulator(), "
             "a function or a PrismModel"
         )
-    # This leaves room for the states of the explored MDP, and for those of one older MDP.
+    # The dynamics keep a copy of each row that the shield reads. When the explored MDP is full, the
+    # shield starts a second one, so twice the limit on states leaves room for the rows of both.
     dynamics = TableDynamics(owner, max_rows=2 * max(limits.states, DEFAULT_MAX_STATES))
     product = Product(dynamics, Rules(given.unsafe, given.unsafe_step, given.memory, strict))
     between = inner_wrappers.wrappers_around(owner, env)

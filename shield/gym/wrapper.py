@@ -67,8 +67,8 @@ class ShieldWrapper(gymnasium.Wrapper[Any, Any, Any, Any], gymnasium.utils.Recor
         actions: The model's name for each of the environment's actions, in order. By default the
             names are the actions' numbers.
         budget: The largest acceptable probability that an episode is ever unsafe.
-        pace: The share of the spare budget that one step may spend. The spare budget is what the
-            budget has above the risk of the safest action.
+        pace: The share of the spare budget that one step may spend. The spare budget is the
+            current budget minus the risk of the safest action.
         timed: By default the shield tries to keep the budget for ever, and keeps it for `steps`
             steps only if it cannot. If `timed` is true, it always keeps it for `steps` steps only.
         steps: The length of an episode. By default it comes from a TimeLimit inside the shield.
@@ -84,7 +84,8 @@ class ShieldWrapper(gymnasium.Wrapper[Any, Any, Any, Any], gymnasium.utils.Recor
 
     Attributes:
         shield: The ModelShield that does the work. Its `horizon`, `delta` and `threshold` may be
-            changed at any time.
+            changed at any time. The current mask stays, and the next state is judged by the new
+            values.
 
     Raises:
         InvalidInput: An argument is not valid, or the environment has no table and no model.
@@ -160,7 +161,8 @@ class ShieldWrapper(gymnasium.Wrapper[Any, Any, Any, Any], gymnasium.utils.Recor
         )
         self._guidance: _Guidance = self._idle
         self._in_episode = False
-        # `action_masks` may be the one to notice such a change, and the next `info` must report it.
+        # Whether the state or the table was changed since the last step. This is remembered because
+        # `action_masks` may notice the change first, and the next `info` must still report it.
         self._changed_between_steps = False
 
     def reset(self, *, seed: int | None = None, options: Info | None = None) -> tuple[Any, Info]:
@@ -232,7 +234,8 @@ class ShieldWrapper(gymnasium.Wrapper[Any, Any, Any, Any], gymnasium.utils.Recor
             if not terminated:
                 self._guidance = self._judge(is_last_state=truncated)
         except ShieldError as error:
-            # A model need not know the state in which an episode ends, unless it must be right.
+            # Many models leave out the state in which an episode ends. No action follows that
+            # state, so an error about it is only a warning, unless the wrapper is strict.
             if self._strict or not (terminated or truncated):
                 self._add_simulator_advice(error)
                 raise
@@ -309,6 +312,7 @@ class ShieldWrapper(gymnasium.Wrapper[Any, Any, Any, Any], gymnasium.utils.Recor
         return self._changed_between_steps
 
     def _checked(self, given_state: Any) -> Hashable:
+        """Validate a state that the reader has given, and put it into the form the model stores."""
         try:
             return self._check_state(given_state)
         except InvalidInput as error:
@@ -324,7 +328,8 @@ class ShieldWrapper(gymnasium.Wrapper[Any, Any, Any, Any], gymnasium.utils.Recor
         self, number: int, name: Hashable, state: Hashable, step: RecordedStep
     ) -> bool:
         """Follow a step that has passed through other wrappers. False means a wrong model."""
-        interference = step.interference(number, name)
+        # A table may know an action by its name. A Simulator gives the environment the number.
+        interference = step.interference(number, number if self._simulator else name)
         if interference and self._simulator:
             raise InvalidInput(f"a Simulator describes the bare environment, but {interference}")
         # The rules are about the environment that the model describes, so they get its reward.

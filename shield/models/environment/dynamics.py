@@ -47,8 +47,10 @@ class Dynamics(Protocol):
         """Find the transitions of the model that match a real step.
 
         `seen` holds what the real step has returned; its probability means nothing. The result has
-        several items if the step does not show which of them has happened. If the model has no
-        such step, the result is empty, or else it leads to a state that the action cannot reach.
+        several items if the step does not show which of them has happened.
+
+        A table returns no item for a step that it does not have. A function and a Simulator always
+        return one. The caller must therefore check that the action can lead to that item's state.
         """
         ...
 

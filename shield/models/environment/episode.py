@@ -79,9 +79,10 @@ class EpisodeFollower:
         self.run: RunState | None = None
 
     def refresh(self) -> None:
-        """Drop the run, and forget what has been explored if it is outdated or too large.
+        """End the current run, and make the shield forget what it has explored if necessary.
 
-        It is outdated if the dynamics have changed. The size is that of a Simulator's states.
+        That is necessary if the dynamics have changed, or if a Simulator's stored states take too
+        much memory.
         """
         self.run = None
         has_changed = self._product is not None and self._product.dynamics.refresh()
@@ -116,9 +117,11 @@ class EpisodeFollower:
         return (self._product or self._shield.source).describe(self._state)
 
     def follow_change_between_steps(self, env_state: Any) -> None:
-        """Report that the state or the transition table `P` was changed between steps, and go on.
+        """React to a change of the state, or of the transition table `P`, between two steps.
 
-        With a budget the report raises an error, so no episode goes on without its run.
+        Such a change means that the model is wrong. With `strict`, and so always with a budget,
+        this method raises InvalidInput. Otherwise it warns, and the episode goes on from the given
+        state.
         """
         if env_state == self.env_state:
             change = f"its table was edited in the middle of an episode, at {self.describe_state()}"
@@ -159,7 +162,7 @@ class EpisodeFollower:
         known = self._known_steps.get((self._state, action, env_state, terminated))
         successor, next_state = known or self._step_of_the_model(action, env_state, result)
 
-        # What does the explored model say about this successor? None means that it has none such.
+        # `unsafe_in_model` is None if the action cannot lead to this successor in the model.
         next_run = None
         if self.run:
             next_run, unsafe_in_model = self.run.after(action, successor) or (None, None)
@@ -204,10 +207,10 @@ class EpisodeFollower:
     def _run_for_the_rest(self) -> RunState:
         """Start a new run for the rest of an episode whose promise is over.
 
-        A promise is over once the run has reached a state with the bound 1. That is an unsafe
-        state, a state that is certain to lead to one, or a state that could not be explored. The
-        agent is still shielded afterwards. It gets the full budget again, or the least budget that
-        can be promised if that is more.
+        A promise is over once the run's budget has risen to 1, which would allow every action. This
+        happens in an unsafe state, in a state that is certain to lead to one, and in a state that
+        could not be explored. The new run keeps the agent shielded. It gets the budget that the
+        user has asked for or, if that cannot be promised, the least budget that can.
         """
         assert self._settings
         steps = self._settings.steps

@@ -125,16 +125,18 @@ class Product:
         next_state = _without_end(successors[0])
         if not candidates or any(_without_end(each) != next_state for each in successors[1:]):
             return FollowedStep(NO_SUCCESSOR, next_state)
-        # The step has happened, so all that depends on this choice is the budget from here on.
-        # After a safe step, the run goes on with what is left of its budget. After an unsafe step,
-        # a new run starts with a full one. So if both match, the cautious choice is the safe one.
+        # The matching transitions may differ in whether the rules call them unsafe. The step has
+        # already happened, so the choice among them affects only the budget from here on. An unsafe
+        # step would start a new run with a full budget. A safe step grants no new budget, so it is
+        # the cautious choice.
         safe_successors = [each for each in successors if not stands_for_unsafe_step(each)]
         return FollowedStep((safe_successors or successors)[0], next_state)
 
     def is_certainly_safe(self, env_states: Iterable[Hashable]) -> bool:
         """Say whether it is certain that no step from these states can become unsafe.
 
-        This serves a warning. The result is False if it cannot be worked out simply.
+        The wrapper then warns that its rules block nothing. The result is False if the rules have a
+        memory, because the answer would then depend on the past.
         """
         if self.rules.has_memory:
             return False

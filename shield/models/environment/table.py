@@ -48,8 +48,9 @@ class TableDynamics:
     def identify(self, state: Hashable, action: Any, seen: Transition) -> Sequence[Transition]:
         """Return the outcomes that lead to the state that was seen.
 
-        An outcome that the table marks as done fits only if the episode has really terminated, as
-        the shield has counted no risk after it. An episode that ends early does no such harm.
+        The shield counts no risk after an outcome that the table marks as done. So such an outcome
+        fits only if the episode has really terminated. The opposite case is accepted: if an episode
+        terminates where the table goes on, the shield has only overstated the risk.
 
         The reward only serves to tell outcomes apart, because an environment may add something to
         the rewards of its table.
