@@ -137,18 +137,21 @@ class ExploredMDP:
         return int(self._row_starts[self._row_count])
 
     @property
-    def is_over_limit(self) -> bool:
-        """Whether this MDP is too large to keep, so that the explorer must forget it."""
+    def must_be_forgotten(self) -> bool:
+        """Whether this MDP is too large to keep between questions."""
         too_many_states = len(self) > self.limits.states
         matrix_is_too_large = self.transitions * _BYTES_PER_TRANSITION > MAX_KEPT_BYTES
         return too_many_states or matrix_is_too_large or self.memory.is_over_limit(len(self))
 
     @property
-    def is_full(self) -> bool:
-        """Whether this MDP must not grow ahead of need. It may still be small enough to keep."""
+    def may_grow(self) -> bool:
+        """Whether states may be explored before an answer needs them.
+
+        If not, the MDP is called *full*. A full MDP may still be small enough to keep.
+        """
         limits = self.limits
         at_limit = len(self) >= limits.states or self.transitions >= limits.transitions
-        return at_limit or self.is_over_limit
+        return not at_limit and not self.must_be_forgotten
 
     @property
     def has_frontier(self) -> bool:

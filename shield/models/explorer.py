@@ -106,9 +106,9 @@ class Explorer:
     def forget_if_over_limit(self) -> None:
         """Forget the explored MDP if it holds more than a shield may keep between questions."""
         # Too many transitions rule out lookups, but the MDP is kept while they fit into memory.
-        if self.mdp.is_over_limit or self.mdp.transitions > self.limits.transitions:
+        if self.mdp.must_be_forgotten or self.mdp.transitions > self.limits.transitions:
             self._lookups_are_possible = False
-        if self.mdp.is_over_limit:
+        if self.mdp.must_be_forgotten:
             self._forget()
 
     def _forget(self) -> None:
@@ -198,13 +198,13 @@ class Explorer:
             bounds = found.bounds
             # Room that was spent on other starts, or on a longer promise, can be won back.
             made_for_this_run = bounds.explored_only_from(state) and bounds.steps == steps
-            forgetting_could_help = bounds.is_full and not made_for_this_run
+            forgetting_could_help = not bounds.may_explore_more and not made_for_this_run
             if not forgetting_could_help or not needs_tighter(found.q_bounds):
                 return found
         self._forget()
         return self._tighten(self._new_bounds(steps), state, steps, needs_tighter, at_start=True)
 
-    def try_bounds_without_an_end(
+    def try_infinite_horizon_bounds(
         self, state: Hashable, needs_tighter: NeedsTighterBounds
     ) -> FoundBounds | None:
         """Do as `bounds_at_start`, for a caller who can fall back on a timed promise.
@@ -226,7 +226,7 @@ class Explorer:
         needs_tighter: NeedsTighterBounds,
     ) -> FoundBounds:
         """Explore around a run's current state, for as long as that could allow more actions."""
-        if not _has_room_for(bounds, state):
+        if not _may_expand(bounds, state):
             # This is a frontier state, so the run's budget has become 1 or its steps are over.
             # No promise rests on the old bounds any more.
             bounds = RiskBounds(self._replacement_for(bounds.mdp), bounds.steps)
@@ -240,7 +240,7 @@ class Explorer:
         # Timed bounds also serve for a shorter promise, but not for a longer one.
         if bounds is None or (bounds.steps or 0) < (steps or 0):
             bounds = self._new_bounds(steps)
-        if not _has_room_for(bounds, state):
+        if not _may_expand(bounds, state):
             return None
         return self._tighten(bounds, state, steps, needs_tighter, at_start=True)
 
@@ -268,9 +268,9 @@ class Explorer:
                 self._grow(bounds.mdp, state, _SMALL_GROWTH)
             number = self.expand(bounds.mdp, state)
             q_bounds = bounds.q_bounds(number, steps_left)
-            while needs_tighter(q_bounds) and (number, at_start) not in bounds.explored_enough:
+            while needs_tighter(q_bounds) and (number, at_start) not in bounds.given_up:
                 if not self._tighten_once(bounds, number, at_start):
-                    bounds.explored_enough.add((number, at_start))
+                    bounds.given_up.add((number, at_start))
                 q_bounds = bounds.q_bounds(number, steps_left)
         return FoundBounds(bounds, q_bounds)
 
@@ -279,9 +279,9 @@ class Explorer:
         mdp = bounds.mdp
         # 1. Use the states that have been explored since the bounds were computed.
         if not bounds.is_up_to_date(number):
-            return self._solve(bounds, number, thoroughly=bounds.is_full)
+            return self._solve(bounds, number, thoroughly=not bounds.may_explore_more)
         # 2. Explore more states.
-        if not bounds.is_full:
+        if bounds.may_explore_more:
             if not at_start and not self._growing_could_help_a_run(mdp, number):
                 return False
             factor = _LARGE_GROWTH if at_start and bounds.steps is None else _SMALL_GROWTH
@@ -330,7 +330,7 @@ class Explorer:
 
     def _grow(self, mdp: ExploredMDP, state: Hashable, factor: float) -> bool:
         """Make the MDP about `factor` times as large, and say whether any state was expanded."""
-        if mdp.is_full:
+        if not mdp.may_grow:
             return False
         expanded_before = mdp.expanded_count
         wanted = min(max(int(factor * len(mdp)), self.source.smallest_batch), self.limits.states)
@@ -347,6 +347,6 @@ def exploring_progress(states: Sized) -> AbstractContextManager[None]:
     return progress_line(lambda: f"shield: exploring the model, {len(states):,} states")
 
 
-def _has_room_for(bounds: RiskBounds, state: Hashable) -> bool:
+def _may_expand(bounds: RiskBounds, state: Hashable) -> bool:
     """Say whether the state is expanded already, or the MDP may still grow to expand it."""
-    return not bounds.is_full or bounds.mdp.is_expanded(state)
+    return bounds.may_explore_more or bounds.mdp.is_expanded(state)

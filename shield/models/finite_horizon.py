@@ -115,7 +115,7 @@ class ValueIterationSolver:
     def _look_up(self, state: Hashable, horizon: int) -> tuple[dict[Any, float], StateCount] | None:
         """Answer from a table, or return None if no table covers the state."""
         mdp, table = self._mdp, self._tables.get(horizon)
-        if table is None or not mdp.is_expanded(state) or not _fits(mdp, horizon):
+        if table is None or not mdp.is_expanded(state) or not _may_answer_by_lookup(mdp, horizon):
             return None
         risk = _risks(mdp, mdp.numbers[state], table)
         if math.isnan(sum(risk.values())):
@@ -127,7 +127,7 @@ class ValueIterationSolver:
         explorer, mdp = self._explorer, self._mdp
         try:
             with exploring_progress(mdp):
-                if explorer.grow_for_lookups(state) and _fits(mdp, horizon):
+                if explorer.grow_for_lookups(state) and _may_answer_by_lookup(mdp, horizon):
                     self._make_table(horizon)
                     looked_up = self._look_up(state, horizon)
                     if looked_up:
@@ -148,9 +148,11 @@ class ValueIterationSolver:
             return mdp.neighbourhood(state, horizon).state_count
 
 
-def _fits(mdp: ExploredMDP, horizon: int) -> bool:
-    """Say whether the MDP is within the limits. If not, a lookup could answer a question that a
-    new shield would refuse as too large."""
+def _may_answer_by_lookup(mdp: ExploredMDP, horizon: int) -> bool:
+    """Say whether the whole MDP is within the limits for one verdict.
+
+    If it is not, a lookup could answer a question that a new shield would refuse as too large.
+    """
     return not mdp.limits.exceeded_by(len(mdp), mdp.transitions, horizon)
 
 

@@ -56,7 +56,7 @@ class CheckedBounds(NamedTuple):
 
     upper: Floats
     """An upper bound on the value of each state."""
-    is_exact: bool
+    is_tight: bool
     """Whether the best policy was found, and the bounds are within 0.1% of its values."""
 
 
@@ -88,9 +88,9 @@ def policy_iteration(mdp: SparseMDP, upper: Floats, unknown: Bools) -> CheckedBo
         better_policy = _improved(mdp, policy, states, values)
         if np.array_equal(better_policy, policy):
             bounds_are_close = np.allclose(upper, values, rtol=1e-3, atol=0)
-            return CheckedBounds(upper, is_exact=checked is not None and bounds_are_close)
+            return CheckedBounds(upper, is_tight=checked is not None and bounds_are_close)
         policy = better_policy
-    return CheckedBounds(upper, is_exact=False)
+    return CheckedBounds(upper, is_tight=False)
 
 
 class _Advantages(NamedTuple):

@@ -35,11 +35,12 @@ def make_promise(
     """
     budget, steps, pace, timed = terms
     can_be_timed = steps is not None and steps <= MAX_MODEL_HORIZON
+    has_timed_fallback = can_be_timed and not timed
     least = 1.0  # The least budget that could be promised, of either kind.
     with explorer.lock():
         explorer.source.require_open()
-        if can_be_timed and not timed:
-            found = explorer.try_bounds_without_an_end(start, partial(_is_undecided, budget))
+        if has_timed_fallback:
+            found = explorer.try_infinite_horizon_bounds(start, partial(_is_undecided, budget))
             if found is not None:
                 least = min(least, found.q_bounds.least_upper)
                 if can_promise(found.q_bounds.least_upper, budget):
@@ -122,7 +123,7 @@ def _refusal(
 def _why_bounds_are_loose(bounds: RiskBounds, start_number: int) -> str:
     """Say why the true risk may be lower than the least budget that the shield could promise."""
     mdp = bounds.mdp
-    if bounds.table_is_full:
+    if not bounds.table_may_grow:
         return (
             "a timed promise stores a bound for each state and each step, and the limit of "
             f"{MAX_TIMED_BOUNDS:,} bounds leaves room for "
@@ -135,7 +136,7 @@ def _why_bounds_are_loose(bounds: RiskBounds, start_number: int) -> str:
         )
     if mdp.memory.is_over_limit(len(mdp)):
         return "the memory is full, and the states that could not be explored count as unsafe"
-    if mdp.is_full:
+    if not mdp.may_grow:
         return "a larger max_states may help, as the states that were not explored count as unsafe"
     return "the states in which the model fails count as unsafe"
 

@@ -122,7 +122,7 @@ class RiskBounds:
         mdp: The explored MDP. The bounds keep it alive, even if the explorer has forgotten it.
         steps: The largest number of steps that the bounds cover, or None for an infinite horizon.
         cache: The QBounds made since the bounds last changed, by state and steps left.
-        explored_enough: The explorer's note of where it has tried in vain to tighten these bounds.
+        given_up: The explorer's note of where it has tried in vain to tighten these bounds.
             Each item is a state's number, and whether a run was starting there; the explorer tries
             harder at a start. The note is cleared whenever the bounds change.
         model_error: The explorer's note of an error of the model in a frontier state, if any.
@@ -131,7 +131,7 @@ class RiskBounds:
     def __init__(self, mdp: ExploredMDP, steps: int | None) -> None:
         self.mdp, self.steps = mdp, steps
         self.cache: dict[tuple[Hashable, int | None], QBounds] = {}
-        self.explored_enough: set[tuple[int, bool]] = set()
+        self.given_up: set[tuple[int, bool]] = set()
         self.model_error: Exception | None = None
         self._began_empty = len(mdp) == 0
         # These tables have a column for each state. Row `k` has the bounds for `k` steps, and the
@@ -144,14 +144,14 @@ class RiskBounds:
         self._solved_thoroughly = np.zeros(0, np.bool_)
 
     @property
-    def table_is_full(self) -> bool:
-        """Whether one bound for each state and each step exceeds the limit on their number."""
-        return self.steps is not None and len(self.mdp) * self.steps > MAX_TIMED_BOUNDS
+    def table_may_grow(self) -> bool:
+        """Whether one bound for each state and each step is within the limit on their number."""
+        return self.steps is None or len(self.mdp) * self.steps <= MAX_TIMED_BOUNDS
 
     @property
-    def is_full(self) -> bool:
-        """Whether the MDP should not grow any more for the sake of these bounds."""
-        return self.mdp.is_full or self.table_is_full
+    def may_explore_more(self) -> bool:
+        """Whether more states may be explored to tighten these bounds."""
+        return self.mdp.may_grow and self.table_may_grow
 
     def explored_only_from(self, state: Hashable) -> bool:
         """Say whether the MDP was begun for these bounds, and with this state as its first."""
@@ -202,7 +202,7 @@ class RiskBounds:
         self._lower = _with_rows(self._lower, row_count)
         self._upper = _with_rows(self._upper, row_count)
         self.cache.clear()
-        self.explored_enough.clear()
+        self.given_up.clear()
         self._lower[:, numbers] = _with_rows(lower, row_count)
         self._upper[:, numbers] = _with_rows(upper, row_count)
         self._solved_thoroughly[numbers] = thoroughly or self.steps is not None
@@ -244,11 +244,11 @@ def _infinite_horizon_bounds(
     """Return tighter lower and upper bounds than the old ones, each as a table of one row."""
     surely_safe = prob0e(mdp)
     upper = after_backups(value_iteration(mdp, old_upper * ~surely_safe), _QUICK_BACKUPS)
-    is_exact = False
+    is_tight = False
     if thoroughly:
-        upper, is_exact = _tightest_upper_bounds(mdp, upper, surely_safe)
+        upper, is_tight = _tightest_upper_bounds(mdp, upper, surely_safe)
 
-    if is_exact and not mdp.frontier.any():
+    if is_tight and not mdp.frontier.any():
         lower = upper
     else:
         lower = np.maximum(old_lower, mdp.unsafe)
@@ -263,10 +263,10 @@ def _tightest_upper_bounds(mdp: SparseMDP, upper: Floats, surely_safe: Bools) ->
     # iteration from below meets it.
     from_below = after_backups(value_iteration(mdp, surely_unsafe.astype(float)), _QUICK_BACKUPS)
     if np.allclose(upper, from_below, rtol=1e-13, atol=0):
-        return CheckedBounds(upper, is_exact=True)
+        return CheckedBounds(upper, is_tight=True)
 
     result = policy_iteration(mdp, upper, unknown=~surely_safe & ~surely_unsafe)
-    if result.is_exact:
+    if result.is_tight:
         return result
     backups = _MAX_FALLBACK_WORK // (mdp.matrix.nnz + _FIXED_COST_OF_A_BACKUP)
     return CheckedBounds(after_backups(value_iteration(mdp, result.upper), backups), False)

@@ -50,7 +50,7 @@ def test_policy_iteration_gives_tight_bounds_and_never_too_low_ones(max_lu_opera
         mdp = mdp_of([*states, [[(1, size)]]], [True])
         upper = np.array([1.0] * size + [0, 1])
         bounds = policy_iteration(mdp, upper, unknown=np.arange(size + 2) < size)
-        assert bounds.is_exact
+        assert bounds.is_tight
         for bound, value in zip(bounds.upper, least, strict=False):
             assert value <= Fraction(bound) <= value * (1 + Fraction(1, 10**5))
 
@@ -59,4 +59,4 @@ def test_policy_iteration_keeps_the_old_bounds_where_floats_cannot_tell():
     """The circle is left with probability 2e-20, which vanishes beside 1."""
     mdp = mdp_of([[[(1, 1), (1e-20, 2), (1e-20, 3)]], [[(1, 0)]], [[(1, 2)]]], [True])
     bounds = policy_iteration(mdp, np.array([1.0, 1, 0, 1]), np.array([True, True, False, False]))
-    assert (bounds.upper.tolist(), bounds.is_exact) == ([1, 1, 0, 1], False)
+    assert (bounds.upper.tolist(), bounds.is_tight) == ([1, 1, 0, 1], False)
