@@ -72,17 +72,21 @@ class QBounds:
     def __init__(
         self, mdp: ExploredMDP, number: int, lower: Floats, upper: Floats, steps: int | None
     ) -> None:
-        """`lower` and `upper` hold the bound of every state, for the time after this step."""
+        """`lower` and `upper` hold the bound of every state, for the time after this step.
+
+        Their last entries stand for all states whose numbers are beyond their end.
+        """
         probabilities, successors, row_starts = mdp.outcomes(number)
         # This is a copy. The budget's proof needs the very bounds that the Q-values were made of.
-        self._successor_bounds = upper[successors]
+        self._successor_bounds = upper.take(successors, mode="clip")
         actions = mdp.actions[number]
         if mdp.is_unsafe(number):
             q_lower = q_upper = [1.0] * len(row_starts)
         elif not actions:
             q_lower = q_upper = [0.0]  # The run has ended safely.
         else:
-            q_lower = q_values_of_one_state(probabilities, lower[successors], row_starts)
+            successor_lower = lower.take(successors, mode="clip")
+            q_lower = q_values_of_one_state(probabilities, successor_lower, row_starts)
             q_upper = q_values_of_one_state(probabilities, self._successor_bounds, row_starts)
 
         self.number = number
@@ -134,10 +138,13 @@ class RiskBounds:
         self.given_up: set[tuple[int, bool]] = set()
         self.model_error: Exception | None = None
         self._began_empty = len(mdp) == 0
-        # These tables have a column for each state. Row `k` has the bounds for `k` steps, and the
-        # last row also serves for more steps. For an infinite horizon there is only one row.
-        self._lower = np.zeros((1, 0))
-        self._upper = np.ones((1, 0))
+        # In these tables, row `k` has the bounds for `k` steps. A table has fewer rows than `steps`
+        # if value iteration has reached a fixed point, as all further rows would equal the last.
+        # For an infinite horizon there is only one row.
+        # Column `n` is for the state with the number `n`. The last column always holds the bounds
+        # 0 and 1, and stands for all later states. So the MDP can grow while the tables do not.
+        self._lower = np.zeros((1, 1))
+        self._upper = np.ones((1, 1))
         # For each state: the number of expanded states, `mdp.expanded_count`, when its bounds were
         # computed, and whether those bounds are the tightest that an MDP of that size can give.
         self._solved_at_size = np.zeros(0, np.intp)
@@ -161,7 +168,6 @@ class RiskBounds:
         """Return the current bounds on the Q-values of an expanded state."""
         key = self.mdp.states[number], steps_left
         if key not in self.cache:
-            self._add_new_states()
             # A Q-value is made of the successors' bounds, and the successors have one step less.
             last_row = len(self._upper) - 1
             row = last_row if steps_left is None else min(steps_left - 1, last_row)
@@ -173,7 +179,8 @@ class RiskBounds:
 
     def is_up_to_date(self, number: int) -> bool:
         """Say whether a state's bounds take every expanded state into account."""
-        self._add_new_states()
+        if number >= len(self._solved_at_size):
+            return False
         return bool(self._solved_at_size[number] == self.mdp.expanded_count)
 
     def is_solved_thoroughly(self, number: int) -> bool:
