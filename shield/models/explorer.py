@@ -196,10 +196,12 @@ class Explorer:
         found = self._bounds_without_forgetting(state, steps, needs_tighter)
         if found is not None:
             bounds = found.bounds
-            # Room that was spent on other starts, or on a longer promise, can be won back.
-            made_for_this_run = bounds.explored_only_from(state) and bounds.steps == steps
-            forgetting_could_help = not bounds.may_explore_more and not made_for_this_run
-            if not forgetting_could_help or not needs_tighter(found.q_bounds):
+            if bounds.may_explore_more or not needs_tighter(found.q_bounds):
+                return found
+            # A limit has stopped the search. If all room has gone to this very start and length,
+            # a new search would stop at the same place. Otherwise, forgetting frees the room that
+            # verdicts, other starts or the rows of a longer promise have taken.
+            if bounds.explored_only_from(state) and bounds.steps == steps:
                 return found
         self._forget()
         return self._tighten(self._new_bounds(steps), state, steps, needs_tighter, at_start=True)
@@ -265,7 +267,7 @@ class Explorer:
         with exploring_progress(bounds.mdp):
             # Growing expands a batch at once. `expand` covers a full MDP, and raises model errors.
             if not bounds.mdp.is_expanded(state):
-                self._grow(bounds.mdp, state, _SMALL_GROWTH)
+                self._grow_for_bounds(bounds, state, _SMALL_GROWTH)
             number = self.expand(bounds.mdp, state)
             q_bounds = bounds.q_bounds(number, steps_left)
             while needs_tighter(q_bounds) and (number, at_start) not in bounds.given_up:
@@ -285,7 +287,7 @@ class Explorer:
             if not at_start and not self._growing_could_help_a_run(mdp, number):
                 return False
             factor = _LARGE_GROWTH if at_start and bounds.steps is None else _SMALL_GROWTH
-            if self._grow(mdp, mdp.states[number], factor):
+            if self._grow_for_bounds(bounds, mdp.states[number], factor):
                 return self._solve(bounds, number, thoroughly=False)
         # 3. The MDP cannot grow, so get the tightest bounds that it can give.
         if bounds.is_solved_thoroughly(number):
@@ -327,6 +329,13 @@ class Explorer:
             warn_user(f"{error}; a run counts that state as unsafe")
 
     # Growing, for lookups and for a budget.
+
+    def _grow_for_bounds(self, bounds: RiskBounds, state: Hashable, factor: float) -> bool:
+        """Do as `_grow`, and note in the bounds from which state their MDP has grown."""
+        expanded_before = bounds.mdp.expanded_count
+        has_grown = self._grow(bounds.mdp, state, factor)
+        bounds.expanded_from[state] += bounds.mdp.expanded_count - expanded_before
+        return has_grown
 
     def _grow(self, mdp: ExploredMDP, state: Hashable, factor: float) -> bool:
         """Make the MDP about `factor` times as large, and say whether any state was expanded."""

@@ -13,6 +13,7 @@ bounds only tells the explorer whether exploring more could change anything.
 from __future__ import annotations
 
 from bisect import bisect_right
+from collections import Counter
 from collections.abc import Hashable, Iterable
 from itertools import islice
 from typing import Any, NamedTuple
@@ -130,6 +131,8 @@ class RiskBounds:
             Each item is a state's number, and whether a run was starting there; the explorer tries
             harder at a start. The note is cleared whenever the bounds change.
         model_error: The explorer's note of an error of the model in a frontier state, if any.
+        expanded_from: The explorer's note of how many states it has expanded for these bounds, by
+            the state at which the search began.
     """
 
     def __init__(self, mdp: ExploredMDP, steps: int | None) -> None:
@@ -137,7 +140,7 @@ class RiskBounds:
         self.cache: dict[tuple[Hashable, int | None], QBounds] = {}
         self.given_up: set[tuple[int, bool]] = set()
         self.model_error: Exception | None = None
-        self._began_empty = len(mdp) == 0
+        self.expanded_from: Counter[Hashable] = Counter()
         # In these tables, row `k` has the bounds for `k` steps. A table has fewer rows than `steps`
         # if value iteration has reached a fixed point, as all further rows would equal the last.
         # For an infinite horizon there is only one row.
@@ -161,8 +164,8 @@ class RiskBounds:
         return self.mdp.may_grow and self.table_may_grow
 
     def explored_only_from(self, state: Hashable) -> bool:
-        """Say whether the MDP was begun for these bounds, and with this state as its first."""
-        return self._began_empty and self.mdp.numbers.get(state) == 0
+        """Say whether the whole MDP was explored for these bounds, and from this one state."""
+        return self.expanded_from[state] == self.mdp.expanded_count
 
     def q_bounds(self, number: int, steps_left: int | None) -> QBounds:
         """Return the current bounds on the Q-values of an expanded state."""
