@@ -259,6 +259,19 @@ class ExploredMDP:
         layers = [step.new_states for step in self._breadth_first_search(start)]
         return np.concatenate([np.array([start]), *layers])
 
+    def submodel_below(self, numbers: Ints, limit: int) -> Submodel:
+        """Do as `submodel`, but leave out every state whose number is `limit` or more.
+
+        A state with such a successor loses its rows, as if it had not been expanded yet.
+        """
+        if len(self) <= limit:
+            return self.submodel(numbers)
+        numbers = numbers[numbers < limit]
+        keeps_rows = np.array(
+            [n in self.actions and max(self.successors(n)) < limit for n in numbers.tolist()], bool
+        )
+        return self.submodel(numbers[keeps_rows], leaves=numbers[~keeps_rows])
+
     def submodel(self, numbers: Ints, leaves: Ints | None = None) -> Submodel:
         """Cut out the states with these numbers, in the form that the algorithms take.
 

@@ -27,7 +27,6 @@ from typing import NamedTuple
 from shield.errors import InvalidInput, ModelTooLarge, UnusableModel
 from shield.models.explored_mdp import ExploredMDP, Neighbourhood
 from shield.models.limits import (
-    MAX_TIMED_BOUNDS,
     MEMORY_LIMIT_TEXT,
     MemoryMeter,
     SizeLimits,
@@ -295,9 +294,12 @@ class Explorer:
         return self._solve(bounds, number, thoroughly=True)
 
     def _solve(self, bounds: RiskBounds, number: int, thoroughly: bool) -> bool:
-        """Compute the bounds anew. False means that their table would be too large to store."""
-        # Growth stops once the table exceeds its limit. The growth that got it there is still used.
-        if len(bounds.mdp) * (bounds.steps or 0) > _SMALL_GROWTH * MAX_TIMED_BOUNDS:
+        """Compute the bounds anew, and return True, unless the MDP is too large for their table."""
+        # A table that is too small for the MDP holds the states that were met first. Solving those
+        # is worth it only if they are the ones nearest to this state. That happens when a single
+        # batch of exploring is more than a long timed promise has room for.
+        mdp = bounds.mdp
+        if len(mdp) > bounds.max_table_states and not bounds.explored_only_from(mdp.states[number]):
             return False
         self._warn_of_model_error(bounds)
         bounds.solve_from(number, thoroughly)

@@ -12,6 +12,7 @@ bounds only tells the explorer whether exploring more could change anything.
 
 from __future__ import annotations
 
+import sys
 from bisect import bisect_right
 from collections import Counter
 from collections.abc import Hashable, Iterable
@@ -43,6 +44,10 @@ _MAX_FALLBACK_WORK = 10**9
 
 _FIXED_COST_OF_A_BACKUP = 4000
 """Even on a tiny MDP, a backup takes as long as following this many transitions does."""
+
+_TABLE_OVERSHOOT = 1.5
+"""Exploring stops only after a timed table has passed MAX_TIMED_BOUNDS. The table may be this many
+times as large, so that the explorer's last small step of growth is not wasted."""
 
 _MAX_CACHED_STATES = 100_000
 
@@ -159,6 +164,13 @@ class RiskBounds:
         return self.steps is None or len(self.mdp) * self.steps <= MAX_TIMED_BOUNDS
 
     @property
+    def max_table_states(self) -> int:
+        """The number of states that the tables can hold. Later states keep the bounds 0 and 1."""
+        if self.steps is None:
+            return sys.maxsize
+        return int(_TABLE_OVERSHOOT * MAX_TIMED_BOUNDS / self.steps)
+
+    @property
     def may_explore_more(self) -> bool:
         """Whether more states may be explored to tighten these bounds."""
         return self.mdp.may_grow and self.table_may_grow
@@ -198,7 +210,8 @@ class RiskBounds:
         suffice. Finite-horizon bounds are always as tight as the explored states allow.
         """
         self._add_new_states()
-        part, numbers = self.mdp.submodel(self.mdp.reachable_from(start))
+        reachable = self.mdp.reachable_from(start)
+        part, numbers = self.mdp.submodel_below(reachable, self.max_table_states)
         # Without a frontier no growth will follow, so this is the last chance for tight bounds.
         thoroughly = thoroughly or not part.frontier.any()
         if self.steps is None:
@@ -215,18 +228,27 @@ class RiskBounds:
         self.given_up.clear()
         self._lower[:, numbers] = _with_rows(lower, row_count)
         self._upper[:, numbers] = _with_rows(upper, row_count)
-        self._solved_thoroughly[numbers] = thoroughly or self.steps is not None
-        self._solved_at_size[numbers] = self.mdp.expanded_count
+        self._solved_thoroughly[reachable] = thoroughly or self.steps is not None
+        self._solved_at_size[reachable] = self.mdp.expanded_count
 
     def _add_new_states(self) -> None:
         """Give each state that the MDP has gained an entry in the arrays, with bounds 0 and 1."""
         if len(self._solved_at_size) < len(self.mdp):
             # A quarter more than is needed keeps a growing MDP from copying them at every solve.
-            padding = 0, len(self.mdp) + len(self.mdp) // 4 - len(self._solved_at_size)
-            self._lower = np.pad(self._lower, ((0, 0), padding), constant_values=0)
-            self._upper = np.pad(self._upper, ((0, 0), padding), constant_values=1)
+            state_count = len(self.mdp) + len(self.mdp) // 4
+            column_count = min(state_count, self.max_table_states) + 1
+            self._lower = _with_columns(self._lower, column_count)
+            self._upper = _with_columns(self._upper, column_count)
+            padding = 0, state_count - len(self._solved_at_size)
             self._solved_thoroughly = np.pad(self._solved_thoroughly, padding)
             self._solved_at_size = np.pad(self._solved_at_size, padding)
+
+
+def _with_columns(table: Floats, count: int) -> Floats:
+    """Repeat the last column of a table until it has at least this many columns."""
+    if table.shape[1] >= count:
+        return table
+    return np.pad(table, ((0, 0), (0, count - table.shape[1])), mode="edge")
 
 
 def _with_rows(table: Floats, count: int) -> Floats:

@@ -185,7 +185,7 @@ def test_no_promise_says_what_would_help(model, steps, least, message):
 
 def test_the_advice_for_too_many_steps_works(monkeypatch):
     """The model has 400 states, so 20,000 bounds leave room for 50 steps."""
-    for module in "risk_bounds", "explorer", "promise":
+    for module in "risk_bounds", "promise":
         monkeypatch.setattr(f"shield.models.{module}.MAX_TIMED_BOUNDS", 20_000)
 
     def ring(x):

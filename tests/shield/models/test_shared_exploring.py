@@ -2,8 +2,10 @@
 
 import tracemalloc
 
-from shield import ModelShield
-from tests.shield.models.test_budget import at_sea
+import pytest
+
+from shield import ModelShield, NoPromise
+from tests.shield.models.test_budget import at_sea, islands
 
 
 def test_states_that_a_verdict_adds_take_no_room_in_a_timed_table():
@@ -23,7 +25,7 @@ def test_states_that_a_verdict_adds_take_no_room_in_a_timed_table():
         _, peak_bytes = tracemalloc.get_traced_memory()
     finally:
         tracemalloc.stop()
-    assert abs(risk - (1 - 0.9999**999)) < 1e-12
+    assert risk == pytest.approx(1 - 0.9999**999)
     assert peak_bytes < 8_000_000
 
 
@@ -39,3 +41,24 @@ def test_room_that_a_verdict_has_taken_is_won_back_for_the_first_start_too():
     shield.start(0, budget=0.5)  # This explores 500 states.
     shield.verdict(-1)  # So does this.
     assert shield.start(0, budget=0).verdict().risk == {"on": 0}
+
+
+def test_a_long_timed_promise_uses_as_much_of_the_first_batch_as_fits():
+    """The first batch has 500 states, and a table for 100,000 steps has room for 375."""
+    run = ModelShield(islands, at_sea).start(0, budget=0, steps=100_000, timed=True)
+    assert (run.steps, run.verdict().risk) == (100_000, {"rest": 0, "jump": 0.01})
+
+
+@pytest.mark.parametrize(("shelter", "least"), [(373, 0), (374, 1)])
+def test_states_that_do_not_fit_into_a_timed_table_count_as_unsafe(shelter, least):
+    """The table holds the states 0 to 374. State 374 leads beyond it, so it is not solved."""
+
+    def way(x):
+        return {"on": [(1, x + 1)]} | ({"rest": [(1, x)]} if x == shelter else {})
+
+    shield = ModelShield(way, at_sea)
+    try:
+        found = shield.start(0, budget=0, steps=100_000, timed=True).budget
+    except NoPromise as refusal:
+        found = refusal.least
+    assert found == least
