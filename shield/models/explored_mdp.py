@@ -13,6 +13,7 @@ new ExploredMDP.
 from __future__ import annotations
 
 from collections.abc import Hashable, Iterator, Sequence
+from itertools import islice
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -253,6 +254,14 @@ class ExploredMDP:
         steps = min(horizon, MAX_STATES_TIMES_HORIZON // states)
         exceeded_limit = self.limits.exceeded_by(states, transitions, horizon)
         return Neighbourhood(layers, steps, transitions, exceeded_limit=exceeded_limit)
+
+    def frontier_within(self, start: int, steps: int | None) -> Iterator[int]:
+        """Yield the frontier states that are fewer than `steps` steps from a state, nearest first.
+
+        With None, they may be any number of steps away.
+        """
+        for step in islice(self._breadth_first_search(start), steps):
+            yield from step.unexpanded.tolist()
 
     def reachable_from(self, start: int) -> Ints:
         """Return the numbers of all states that can be reached from a state, itself first."""

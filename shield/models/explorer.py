@@ -233,6 +233,27 @@ class Explorer:
             bounds = RiskBounds(self._replacement_for(bounds.mdp), bounds.steps)
         return self._tighten(bounds, state, steps_left, needs_tighter, at_start=False)
 
+    def nearest_model_error(
+        self, mdp: ExploredMDP, number: int, steps: int | None
+    ) -> InvalidInput | ModelTooLarge | None:
+        """Return the error of the nearest faulty state that a run of `steps` steps could act in.
+
+        The run begins in the state with this number. If `steps` is None, it has no end.
+        """
+        if not mdp.faulty:
+            return None
+        faulty = next((n for n in mdp.frontier_within(number, steps) if n in mdp.faulty), None)
+        if faulty is None:
+            return None
+        # The MDP stores only where the model has failed. Expanding there raises the error again.
+        try:
+            self.expand(mdp, mdp.states[faulty])
+        except UnusableModel:
+            raise
+        except (InvalidInput, ModelTooLarge) as error:
+            return error
+        return None
+
     def _bounds_without_forgetting(
         self, state: Hashable, steps: int | None, needs_tighter: NeedsTighterBounds
     ) -> FoundBounds | None:
@@ -301,7 +322,7 @@ class Explorer:
         mdp = bounds.mdp
         if len(mdp) > bounds.max_table_states and not bounds.explored_only_from(mdp.states[number]):
             return False
-        self._warn_of_model_error(bounds)
+        self._warn_of_model_error(bounds, number)
         bounds.solve_from(number, thoroughly)
         return True
 
@@ -315,19 +336,13 @@ class Explorer:
             return True  # The search was cut short, so the frontier may well be near.
         return any(each not in mdp.faulty for each in near.unexpanded)
 
-    def _warn_of_model_error(self, bounds: RiskBounds) -> None:
-        """Warn, once, that the model has failed in a state, which therefore counts as unsafe."""
-        mdp = bounds.mdp
-        on_frontier = [n for n in mdp.faulty if n not in mdp.actions and not mdp.is_unsafe(n)]
-        if bounds.model_error or not on_frontier:
+    def _warn_of_model_error(self, bounds: RiskBounds, number: int) -> None:
+        """Warn, once, if a state can reach one in which the model fails, which counts as unsafe."""
+        if bounds.has_warned:
             return
-        # The MDP stores only where the model has failed. Expanding there raises the error again.
-        try:
-            self.expand(mdp, mdp.states[min(on_frontier)])
-        except UnusableModel:
-            raise
-        except (InvalidInput, ModelTooLarge) as error:
-            bounds.model_error = error
+        error = self.nearest_model_error(bounds.mdp, number, steps=None)
+        if error:
+            bounds.has_warned = True
             warn_user(f"{error}; a run counts that state as unsafe")
 
     # Growing, for lookups and for a budget.

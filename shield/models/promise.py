@@ -52,9 +52,11 @@ def make_promise(
         if can_promise(q_bounds.least_upper, budget):
             return RunState(explorer, bounds, start, budget, length, pace)
 
-        if bounds.model_error and can_promise(q_bounds.least_lower, budget):
-            # Without the state in which the model fails, the budget might have been kept.
-            raise bounds.model_error.with_traceback(None)
+        if can_promise(q_bounds.least_lower, budget):
+            # If the run can reach a state in which the model fails, that may be the only obstacle.
+            model_error = explorer.nearest_model_error(bounds.mdp, q_bounds.number, length)
+            if model_error:
+                raise model_error
         least = min(least, q_bounds.least_upper)
         refusal = _refusal(budget, least, steps, bounds, q_bounds)
         message = f"{explorer.source.message_prefix}from the start {describe_start()}, {refusal}"

@@ -135,7 +135,8 @@ class RiskBounds:
         given_up: The explorer's note of where it has tried in vain to tighten these bounds.
             Each item is a state's number, and whether a run was starting there; the explorer tries
             harder at a start. The note is cleared whenever the bounds change.
-        model_error: The explorer's note of an error of the model in a frontier state, if any.
+        has_warned: Whether the explorer has warned that these bounds count a faulty state as
+            unsafe.
         expanded_from: The explorer's note of how many states it has expanded for these bounds, by
             the state at which the search began.
     """
@@ -144,7 +145,7 @@ class RiskBounds:
         self.mdp, self.steps = mdp, steps
         self.cache: dict[tuple[Hashable, int | None], QBounds] = {}
         self.given_up: set[tuple[int, bool]] = set()
-        self.model_error: Exception | None = None
+        self.has_warned = False
         self.expanded_from: Counter[Hashable] = Counter()
         # In these tables, row `k` has the bounds for `k` steps. A table has fewer rows than `steps`
         # if value iteration has reached a fixed point, as all further rows would equal the last.

@@ -48,3 +48,9 @@ def test_states_that_reuse_freed_memory_are_still_counted(monkeypatch):
     assert meter.is_over_limit(1000)
     later = meter.after_forgetting(1000).after_forgetting(501)
     assert [later.is_over_limit(states) for states in (499, 501)] == [False, True]
+
+
+def test_the_frontier_counts_only_where_a_step_is_left_to_take_from_it():
+    """The frontier state c, with the number 3, is two steps from a."""
+    found = [list(explored().frontier_within(2, steps)) for steps in (2, 3, None)]
+    assert found == [[], [3], [3]]

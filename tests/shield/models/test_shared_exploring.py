@@ -4,8 +4,8 @@ import tracemalloc
 
 import pytest
 
-from shield import ModelShield, NoPromise
-from tests.shield.models.test_budget import at_sea, islands
+from shield import InvalidInput, ModelShield, NoPromise
+from tests.shield.models.test_budget import at_sea, islands, rarely_left
 
 
 def test_states_that_a_verdict_adds_take_no_room_in_a_timed_table():
@@ -62,3 +62,21 @@ def test_states_that_do_not_fit_into_a_timed_table_count_as_unsafe(shelter, leas
     except NoPromise as refusal:
         found = refusal.least
     assert found == least
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_fault_that_the_start_cannot_reach_does_not_replace_the_refusal():
+    circle = rarely_left(1e-20, circle=2)
+    shield = ModelShield(lambda x: None if x == "broken" else circle(x), at_sea)
+    with pytest.raises(InvalidInput, match="not None for 'broken'"):
+        shield.verdict("broken")
+    with pytest.raises(NoPromise, match="too rare for floating-point numbers"):
+        shield.start(0, budget=0.05)
+
+
+@pytest.mark.filterwarnings("ignore:.*counts that state as unsafe")
+def test_each_start_is_told_of_its_own_fault():
+    shield = ModelShield({0: {"on": [(1, 1)]}, 2: {"on": [(1, 3)]}}.__getitem__, at_sea)
+    for start in 0, 2:
+        with pytest.raises(InvalidInput, match=f"KeyError for {start + 1}"):
+            shield.start(start, budget=0.5)
