@@ -331,10 +331,7 @@ class Explorer:
         """Say whether the MDP is small, or a state that can still be expanded is near."""
         if len(mdp) <= _SMALL_MDP_STATES:
             return True
-        near = mdp.neighbourhood(mdp.states[number], _NEAR_STEPS)
-        if near.exceeded_limit:
-            return True  # The search was cut short, so the frontier may well be near.
-        return any(each not in mdp.faulty for each in near.unexpanded)
+        return any(each not in mdp.faulty for each in mdp.frontier_within(number, _NEAR_STEPS))
 
     def _warn_of_model_error(self, bounds: RiskBounds, number: int) -> None:
         """Warn, once, if a state can reach one in which the model fails, which counts as unsafe."""

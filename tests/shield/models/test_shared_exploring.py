@@ -80,3 +80,14 @@ def test_each_start_is_told_of_its_own_fault():
     for start in 0, 2:
         with pytest.raises(InvalidInput, match=f"KeyError for {start + 1}"):
             shield.start(start, budget=0.5)
+
+
+@pytest.mark.filterwarnings("ignore:.*counts that state as unsafe")
+def test_a_near_fault_does_not_stop_a_run_from_exploring_behind_it(monkeypatch):
+    """The start explores until it has met 1, 2 and the fault. The way on ends safely at 5."""
+    monkeypatch.setattr("shield.models.function.FunctionSource.smallest_batch", 4)
+    monkeypatch.setattr("shield.models.explorer._SMALL_MDP_STATES", 0)
+    moves = {x: {"on": [(1, x + 1)]} for x in range(5)} | {5: {}}
+    moves[0] = {"rest": [(1, 0)], "stray": [(1, "broken")], "on": [(1, 1)]}
+    run = ModelShield(moves.__getitem__, at_sea).start(0, budget=0)
+    assert run.verdict().risk == {"rest": 0, "stray": 1, "on": 0}
