@@ -92,6 +92,7 @@ class Explorer:
         self._last_verdicts_transitions = 0
         self._infinite_horizon_bounds: RiskBounds | None = None
         self._timed_bounds: RiskBounds | None = None
+        self._a_run_has_fallen_back = False
 
     def __reduce__(self) -> tuple[object, ...]:
         return Explorer, (self.source, self.limits)
@@ -208,16 +209,19 @@ class Explorer:
     def try_infinite_horizon_bounds(
         self, state: Hashable, needs_tighter: NeedsTighterBounds
     ) -> FoundBounds | None:
-        """Do as `bounds_at_start`, for a caller who can fall back on a timed promise.
+        """Do as `bounds_at_start` for an infinite horizon, if a timed promise is the fallback.
 
-        If an earlier run has had to fall back, the explorer forgets nothing for this search. In a
-        huge model it would otherwise fill the memory again at every start, and in vain. The result
-        is then None if there is no room left for this start.
+        Once a run has had to fall back, the explorer forgets nothing for this search. In a huge
+        model it would otherwise fill the memory again at every start, and in vain. The result is
+        then None if there is no room left for this start.
         """
-        a_run_has_fallen_back = self._timed_bounds is not None
-        if a_run_has_fallen_back:
+        if self._a_run_has_fallen_back:
             return self._bounds_without_forgetting(state, None, needs_tighter)
         return self.bounds_at_start(state, None, needs_tighter)
+
+    def note_fallback(self) -> None:
+        """Note that `try_infinite_horizon_bounds` has not led to a promise."""
+        self._a_run_has_fallen_back = True
 
     def bounds_during_run(
         self,

@@ -45,6 +45,7 @@ def make_promise(
                 least = min(least, found.q_bounds.least_upper)
                 if can_promise(found.q_bounds.least_upper, budget):
                     return RunState(explorer, found.bounds, start, budget, None, pace)
+            explorer.note_fallback()
 
         length = steps if can_be_timed else None
         needs_tighter = partial(_is_undecided_or_least_is_unknown, budget)

@@ -91,3 +91,10 @@ def test_a_near_fault_does_not_stop_a_run_from_exploring_behind_it(monkeypatch):
     moves[0] = {"rest": [(1, 0)], "stray": [(1, "broken")], "on": [(1, 1)]}
     run = ModelShield(moves.__getitem__, at_sea).start(0, budget=0)
     assert run.verdict().risk == {"rest": 0, "stray": 1, "on": 0}
+
+
+def test_a_promise_that_was_asked_to_be_timed_does_not_make_later_ones_timed():
+    """The first start fills the memory. One may rest for ever on island 100."""
+    shield = ModelShield(islands, at_sea, max_states=5)
+    shield.start(0, budget=0, steps=3, timed=True)
+    assert shield.start(100, budget=0, steps=3).steps is None
