@@ -218,8 +218,10 @@ class ExploredMDP:
     def find_outcome(self, number: int, action: Hashable, successor: Hashable) -> int | None:
         """Return the position in `outcomes(number)` at which the action leads to the successor.
 
-        The result is None if the action cannot lead there.
+        The result is None if the action cannot lead there, or if the state has no such action.
         """
+        if action not in self.actions[number]:
+            return None
         first_row = self._first_row[number]
         row = first_row + self.actions[number].index(action)
         first, end = self._row_starts[row], self._row_starts[row + 1]

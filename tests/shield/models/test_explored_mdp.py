@@ -19,6 +19,7 @@ def test_an_outcome_is_found_by_action_and_successor():
     mdp = explored()
     found = [mdp.find_outcome(2, "go", state) for state in ("b", "pit", "a", "unknown")]
     assert found == [1, 2, None, None]
+    assert mdp.find_outcome(2, "fly", "b") is None
     assert mdp.outcomes(2).probabilities.tolist() == [1, 0.75, 0.25]
 
 
