@@ -36,7 +36,7 @@ def q_values(mdp: SparseMDP, values: Floats) -> Floats:
 
 
 def q_values_of_one_state(probabilities: Floats, values: Floats, row_starts: Ints) -> list[float]:
-    """Return what `q_values` would, for the few rows of a single state.
+    """Return the Q-values of a single state's actions. They equal `q_values` up to rounding.
 
     `values` holds the value of each outcome's successor, in the order of `probabilities`. The
     outcomes of row `r` begin at position `row_starts[r]`. This function is used on many training

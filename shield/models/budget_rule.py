@@ -1,6 +1,6 @@
 """The rule that keeps a risk budget. docs/promises.md has an example, and the proof in full.
 
-    b          the budget that is left
+    b          the budget for the rest of the run
     bound(t)   an upper bound on the risk of the state t
     Q          an action's risk: the expected value of bound(t) over its successors t
     m          the least Q among the actions of the current state
@@ -14,6 +14,9 @@ A run starts only if `m <= b`. The proof then makes four claims, which the comme
 4. Once the run has been unsafe, its budget is 1 for ever.
 
 By 3 and 4, the probability that the run is ever unsafe is at most its first budget.
+
+Claim 3 is only about the average. The budget can rise in a step that leads to a risky state, and
+the other outcomes of that action then get less.
 """
 
 from __future__ import annotations

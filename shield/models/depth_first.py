@@ -89,7 +89,10 @@ class DepthFirstSolver:
         """Say whether the successor is unsafe, or return None if the action cannot lead there."""
         number = self._numbers.get(state)
         outcomes = None if number is None else self._nodes[number].outcomes.get(action)
-        if outcomes is None:  # The state is unsafe, so the search has not tried its actions.
+        if outcomes is None:
+            # The verdict for a state has usually stored the outcomes of all its actions. They are
+            # missing if the state is unsafe, as the search tries no action there, or if the solver
+            # has forgotten the state since.
             with self._turns.mine():
                 self._begin_question()
                 outcomes = self._outcomes(self._node_of(state), action)

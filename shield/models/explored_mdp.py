@@ -77,7 +77,8 @@ class Neighbourhood(NamedTuple):
     layers: list[Ints]
     """The states that are first reached after 0, 1, 2, ... steps."""
     steps: int
-    """The largest horizon, up to the one asked for, whose future is explored and fits."""
+    """For how many steps the search could go on. That is the horizon that was asked for, unless
+    the frontier or a limit came first. A verdict with `steps` as its horizon needs no exploring."""
     transitions: int
     unexpanded: Sequence[int] = ()
     """The states that would have to be expanded to go one step further. A start that has not even

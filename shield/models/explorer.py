@@ -14,7 +14,7 @@ explorer offers them to new runs.
 
 The constants below never change the risks within a horizon, and a promise holds for any of their
 values. They affect the time that the shield takes, and how much a budget can allow.
-tests/long/heuristics.py measures what each of them saves, and docs/development.md has the results.
+tests/long/heuristics.py measures what most of them save, and docs/development.md has the results.
 """
 
 from __future__ import annotations
@@ -42,6 +42,10 @@ from shield.warning import warn_user
 _GROWTH_FOR_LOOKUPS = 4
 """Before the MDP is solved as a whole, it is made this many times as large. Without that growth,
 training keeps coming near the frontier, where no lookup is possible."""
+
+_ROOM_TO_SPARE = 2
+"""The MDP grows for lookups only if the limit on transitions has room for this many times
+_GROWTH_FOR_LOOKUPS futures like the last verdict's. This is a rough margin, not a measured one."""
 
 _LARGE_GROWTH = 3
 """The factor by which the MDP grows while a promise without an end is looked for. Such a promise
@@ -157,10 +161,11 @@ class Explorer:
         if not self._lookups_are_possible or self._work_since_growing <= self.mdp.transitions:
             return False
         self._work_since_growing = 0
-        # A lookup needs a state's whole future. Growing is of no use unless the limit has room for
-        # several futures: here, for twice as many as one step of growth would bring.
-        room_needed = 2 * _GROWTH_FOR_LOOKUPS * self._last_verdicts_transitions
-        if self.mdp.has_frontier and room_needed <= self.limits.transitions:
+        # A lookup needs a state's whole future. If a few futures reach the limit on transitions,
+        # then a table could answer for few states, and growing would be wasted.
+        grown_future = _GROWTH_FOR_LOOKUPS * self._last_verdicts_transitions
+        has_room = _ROOM_TO_SPARE * grown_future <= self.limits.transitions
+        if self.mdp.has_frontier and has_room:
             self._grow(self.mdp, state, _GROWTH_FOR_LOOKUPS)
         return True
 
@@ -232,8 +237,9 @@ class Explorer:
     ) -> FoundBounds:
         """Explore around a run's current state, for as long as that could allow more actions."""
         if not _may_expand(bounds, state):
-            # This is a frontier state, so the run's budget has become 1 or its steps are over.
-            # No promise rests on the old bounds any more.
+            # There is no room to expand the state, so the run goes on with an empty MDP and new
+            # bounds. That is safe, because the run no longer promises anything. Either its steps
+            # are over, or its budget has become 1, which is the bound of an unexpanded state.
             bounds = RiskBounds(self._replacement_for(bounds.mdp), bounds.steps)
         return self._tighten(bounds, state, steps_left, needs_tighter, at_start=False)
 
@@ -289,9 +295,10 @@ class Explorer:
     ) -> FoundBounds:
         """Solve and grow in turns, until the state's bounds will do or nothing more can be done."""
         with exploring_progress(bounds.mdp):
-            # Growing expands a batch at once. `expand` covers a full MDP, and raises model errors.
             if not bounds.mdp.is_expanded(state):
                 self._grow_for_bounds(bounds, state, _SMALL_GROWTH)
+            # Growing has usually expanded the state. It has not if the MDP is full, or if the model
+            # fails there. `expand` then expands this one state, or raises the model's error.
             number = self.expand(bounds.mdp, state)
             q_bounds = bounds.q_bounds(number, steps_left)
             while needs_tighter(q_bounds) and (number, at_start) not in bounds.given_up:
@@ -301,7 +308,11 @@ class Explorer:
         return FoundBounds(bounds, q_bounds)
 
     def _tighten_once(self, bounds: RiskBounds, number: int, at_start: bool) -> bool:
-        """Do the cheapest thing that could tighten a state's bounds. False means there is none."""
+        """Do the cheapest thing that could tighten a state's bounds, or return False to give up.
+
+        The explorer gives up if nothing could tighten them. During a run it also gives up if the
+        MDP could grow, but only far from the state.
+        """
         mdp = bounds.mdp
         # 1. Use the states that have been explored since the bounds were computed.
         if not bounds.is_up_to_date(number):
@@ -375,5 +386,5 @@ def exploring_progress(states: Sized) -> AbstractContextManager[None]:
 
 
 def _may_expand(bounds: RiskBounds, state: Hashable) -> bool:
-    """Say whether the state is expanded already, or the MDP may still grow to expand it."""
+    """Say whether the state is expanded already, or there is still room to expand it."""
     return bounds.may_explore_more or bounds.mdp.is_expanded(state)

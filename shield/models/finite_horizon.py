@@ -37,8 +37,14 @@ class Answer(NamedTuple):
 
     decision: Decision
     states: StateCount
-    """The number of states within the horizon. After a lookup this is a function that counts
-    them, because counting costs far more than the lookup, and few callers want the number."""
+    """A number of states, or a function that counts them.
+
+    Value iteration gives the number of states within the horizon. After a lookup it gives the
+    function, because counting costs far more than the lookup, and few callers want the number.
+
+    The depth-first search skips states, so it does not know how many lie within the horizon. It
+    gives the number that it remembered when it found this answer, from earlier questions too.
+    """
 
 
 class HorizonSolver(Protocol):
@@ -69,6 +75,7 @@ class ValueIterationSolver:
 
     def answer(self, state: Hashable, settings: Settings) -> Answer:
         """Return the risks of a state's actions, and the actions that the settings allow."""
+        # A cached answer needs no model, so it is given even after the source has been closed.
         answer = self._answers.get((state, settings))
         if answer is not None:
             return answer
@@ -157,7 +164,9 @@ def _may_answer_by_lookup(mdp: ExploredMDP, horizon: int) -> bool:
 
 
 def _solve_one_state(mdp: ExploredMDP, near: Neighbourhood, horizon: int) -> dict[Any, float]:
-    # The run stops in the states that are `horizon` steps away, so they need no rows.
+    """Return the risks of the actions of the state at the centre of a neighbourhood."""
+    # The states that are `horizon` steps away become leaves. The centre reaches them with no step
+    # left, when a safe state has the risk 0. So `frontier_value` cannot affect the centre's risks.
     last_layer = near.layers[horizon] if len(near.layers) > horizon else None
     future = mdp.submodel(np.concatenate(near.layers[:horizon]), leaves=last_layer)
     values = _values(mdp, future, horizon - 1, frontier_value=0.0)

@@ -29,6 +29,8 @@ MAX_KEPT_BYTES = MAX_BYTES // 2
 """If the explored states take more than this between two calls, they are forgotten."""
 
 MEMORY_LIMIT_TEXT = f"{MAX_BYTES / 2**30} GB of memory, or what the system gives"
+"""Names the limit after a MemoryError. The error comes from our own check of MAX_BYTES, or earlier
+from the operating system if it has less memory to give, and the two are not told apart."""
 
 SUM_TOLERANCE = 1e-6
 """How far the probabilities of an action may be from summing to 1."""
@@ -46,6 +48,9 @@ class SizeLimits(NamedTuple):
     def from_max_states(cls, max_states: object) -> SizeLimits:
         """Check the user's argument, and derive the limit on transitions from it."""
         states = whole("max_states", max_states, 1, 10**8)
+        # A larger `max_states` raises the limit on transitions, but a smaller one does not lower
+        # it. A model of 100 states may well have 10,000 transitions, and `max_states=100` should
+        # not refuse it.
         return cls(states, _TRANSITIONS_PER_STATE * max(states, DEFAULT_MAX_STATES))
 
     def exceeded_by(self, states: int, transitions: int, horizon: int) -> str | None:

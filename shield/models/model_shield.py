@@ -90,7 +90,8 @@ class ModelShield:
             InvalidInput: The state or a setting is not valid, or the model fails within the
                 horizon.
             ModelTooLarge: The states within the horizon exceed a limit.
-            EngineFailure: Storm is missing or has failed, or the shield has been closed.
+            EngineFailure: Storm is missing or has failed, or the shield of a PrismModel has been
+                closed. A closed shield may still repeat a verdict that it has given before.
         """
         started = time.perf_counter()
         settings = self._settings()
@@ -129,7 +130,8 @@ class ModelShield:
             InvalidInput: An argument is not valid, `timed` is true without `steps`, or the model
                 fails in a state that the promise depends on.
             ModelTooLarge: A single state that the promise depends on has too many outcomes.
-            EngineFailure: Storm is missing or has failed, or the shield has been closed.
+            EngineFailure: Storm is missing or has failed, or the shield of a PrismModel has been
+                closed.
         """
         budget, pace = checked_probability("budget", budget), checked_probability("pace", pace)
         steps, timed = checked_steps(steps), flag("timed", timed)

@@ -57,7 +57,7 @@ class CheckedBounds(NamedTuple):
     upper: Floats
     """An upper bound on the value of each state."""
     is_tight: bool
-    """Whether the best policy was found, and the bounds are within 0.1% of its values."""
+    """Whether the best policy was found, and the bounds are at most 0.1% above its values."""
 
 
 def policy_iteration(mdp: SparseMDP, upper: Floats, unknown: Bools) -> CheckedBounds:

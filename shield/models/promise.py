@@ -81,7 +81,11 @@ def _is_undecided(budget: float, q_bounds: QBounds) -> bool:
 
 
 def _is_undecided_or_least_is_unknown(budget: float, q_bounds: QBounds) -> bool:
-    """Say whether to go on exploring, if a refusal should also tell which budget would do."""
+    """Say whether to go on exploring in the last attempt at a promise.
+
+    If that attempt fails, the refusal names the least budget that could be promised. So knowing
+    that the budget is too small is no reason to stop: the bounds must also be close together.
+    """
     if can_promise(q_bounds.least_upper, budget):
         return False
     return _is_undecided(budget, q_bounds) or is_loose(q_bounds.least_lower, q_bounds.least_upper)

@@ -3,11 +3,16 @@
 The upper bounds count the frontier as unsafe, so they hold however the unexplored part turns out.
 They are the `bound(t)` of docs/promises.md, and the proof there needs one property of them: a safe
 state's least Q-value is never above its upper bound. That is true at first, when all upper bounds
-are 1. It stays true because bounds only fall, so Q-values only fall too. And a bound falls only to
-the state's least Q-value, or to a value that `prob0e` or `policy_iteration` has checked for this.
+are 1. Bounds only fall, so Q-values only fall too, and the property can break only in a state
+whose own bound falls. That happens in three ways, and each keeps the property:
 
-The lower bounds count the frontier as safe. No promise depends on them. The gap between the two
-bounds only tells the explorer whether exploring more could change anything.
+- Value iteration lowers a bound to the state's least Q-value.
+- `prob0e` gives the bound 0 to a state with an action whose successors all get the bound 0.
+- `policy_iteration` returns lower values only after it has tested the property on them.
+
+The lower bounds count the frontier as safe. No promise depends on them. They tell the explorer
+whether exploring more could change anything, and they tell promise.py how to explain a refusal.
+Where no frontier can be reached, an infinite-horizon lower bound may be up to 0.1% above the risk.
 """
 
 from __future__ import annotations
@@ -132,7 +137,7 @@ class RiskBounds:
         mdp: The explored MDP. The bounds keep it alive, even if the explorer has forgotten it.
         steps: The largest number of steps that the bounds cover, or None for an infinite horizon.
         cache: The QBounds made since the bounds last changed, by state and steps left.
-        given_up: The explorer's note of where it has tried in vain to tighten these bounds.
+        given_up: The states in which the explorer has given up on tightening these bounds.
             Each item is a state's number, and whether a run was starting there; the explorer tries
             harder at a start. The note is cleared whenever the bounds change.
         has_warned: Whether the explorer has warned that these bounds count a faulty state as
@@ -276,12 +281,15 @@ def _infinite_horizon_bounds(
 ) -> tuple[Floats, Floats]:
     """Return tighter lower and upper bounds than the old ones, each as a table of one row."""
     surely_safe = prob0e(mdp)
-    upper = after_backups(value_iteration(mdp, old_upper * ~surely_safe), _QUICK_BACKUPS)
+    upper = np.where(surely_safe, 0.0, old_upper)
+    upper = after_backups(value_iteration(mdp, upper), _QUICK_BACKUPS)
     is_tight = False
     if thoroughly:
         upper, is_tight = _tightest_upper_bounds(mdp, upper, surely_safe)
 
     if is_tight and not mdp.frontier.any():
+        # Nothing could tighten these bounds further, and equal bounds tell the explorer so. They
+        # may be 0.1% above the true risks, which is harmless as no promise rests on a lower bound.
         lower = upper
     else:
         lower = np.maximum(old_lower, mdp.unsafe)
@@ -290,7 +298,7 @@ def _infinite_horizon_bounds(
 
 
 def _tightest_upper_bounds(mdp: SparseMDP, upper: Floats, surely_safe: Bools) -> CheckedBounds:
-    """Bring the upper bounds down to the exact values, with the frontier counted as unsafe."""
+    """Lower the upper bounds as far as possible, with the frontier counted as unsafe."""
     surely_unsafe = prob1a(mdp, havens=surely_safe)
     # Value iteration from above can stall far from the values. It has converged only if value
     # iteration from below meets it.

@@ -1,4 +1,4 @@
-"""A run under a budget: where it is, how much of the budget is left, and what it may do next.
+"""A run under a budget: where it is, what its budget is now, and what it may do next.
 
 budget_rule.py has the formulas, and risk_bounds.py the bounds that go into them. `RunState` puts
 the two together. `Run` is its public face, which checks what callers pass.
@@ -29,7 +29,7 @@ class RunState:
 
     Attributes:
         explorer: The explorer of the model.
-        budget: What is left of the budget.
+        budget: The budget for the rest of the run. A step may raise it or lower it.
         steps: For how many more steps the promise holds, or None if it has no end.
     """
 
@@ -99,10 +99,10 @@ class RunState:
         return self._decided
 
     def _could_allow_more(self, q_bounds: QBounds) -> bool:
-        """Say whether tighter bounds could allow an action that is blocked now.
+        """Say whether tighter bounds could allow a blocked action, or lower a reported risk of 1.
 
-        With a budget of 1 nothing may be blocked. An upper bound of 1 is then tightened all the
-        same, because the reported risks would otherwise make a harmless action look fatal.
+        The second case matters only if the risk limit is 1, so that every action is allowed
+        already. Without it, the verdict would make a harmless action look fatal.
         """
         limit = risk_limit(q_bounds.least_upper, self.budget, self._pace)
         return any(
@@ -125,7 +125,11 @@ class Run:
 
     @property
     def budget(self) -> float:
-        """What is left of the budget. It is 1 once the run has been unsafe."""
+        """The budget for the rest of the run. It is 1 once the run has been unsafe.
+
+        A step keeps the budget the same only on average. After an unlucky outcome the budget may
+        rise, even above the first one, as it must cover the risk that can no longer be avoided.
+        """
         return self._now.budget
 
     @property
@@ -139,13 +143,15 @@ class Run:
         Returns:
             A verdict whose risks are upper bounds for the rest of the run. Its `horizon` is the
             number of steps left, or 0 if the promise has no end. After the last step of a timed
-            promise, the verdict looks one step ahead and promises nothing. Its `states` counts
-            every state that the shield has explored, for this run or for others.
+            promise, the verdict looks one step ahead, with the `horizon` 1, and promises nothing.
+            Its `states` counts all states that the shield remembers for this run, including those
+            that it first explored for verdicts or for other runs.
 
         Raises:
             InvalidInput: The model fails in the current state.
             ModelTooLarge: The current state alone has too many outcomes.
-            EngineFailure: Storm is missing or has failed.
+            EngineFailure: More states must be explored, but Storm is missing or has failed, or the
+                shield of a PrismModel has been closed.
         """
         started = time.perf_counter()
         return verdict_of(self._now.decision(), self._now.known_states(), started)
@@ -166,10 +172,11 @@ class Run:
         """
         action = hashable(plain(action), "an action")
         seen = self._now.explorer.source.checked_state(state)
-        # If this run is from the shield inside a ShieldWrapper, the model stores a state as `Ended`
-        # where the episode terminates or the step is unsafe. The caller gives the plain state. If
-        # several forms fit, the first is taken, so that an unclear step never counts as unsafe and
-        # never gets the budget 1 that would end the promise.
+        # The model of a ShieldWrapper marks a successor by wrapping it in `Ended`, if the step to
+        # it terminates the episode or is unsafe. The caller gives the bare state, so all three
+        # forms are tried. One action may reach the same state by a safe and by an unsafe step. The
+        # safe form is then the cautious choice, and so comes first: the unsafe form would raise
+        # the budget to 1, and a budget of 1 no longer limits the run's risk.
         for successor in seen, Ended(seen, by_unsafe_step=False), Ended(seen, by_unsafe_step=True):
             step = self._now.after(action, successor)
             if step is not None:

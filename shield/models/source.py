@@ -41,9 +41,9 @@ class StateSource(Protocol):
         The source stops early, without an error, once these states exceed a limit of the MDP.
 
         Returns:
-            How many transitions the source has built that it will have to build again for the next
-            state. The explorer counts this as work that exploring ahead could save. Storm starts
-            from nothing each time, but a function is asked about each state only once.
+            The work that exploring ahead could have saved, as a number of transitions. Storm
+            cannot reuse what it has built, so that source returns all transitions that this call
+            has built. A function is asked about each state only once, so that source returns 0.
 
         Raises:
             InvalidInput: The model fails in one of these states.

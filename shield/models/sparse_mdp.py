@@ -34,7 +34,8 @@ class SparseMDP:
 
     Attributes:
         matrix: The probabilities, in compressed sparse row (CSR) form. A row may list the same
-            column twice. The two probabilities then add up.
+            column twice. The two probabilities then add up. No 0 is stored, as the sources
+            leave out every outcome of probability 0.
         first_row: State `s` owns the rows from `first_row[s]` up to, but not including,
             `first_row[s + 1]`. Leaves have no entry. Every other state has at least one row.
         unsafe: Whether each state is unsafe. Only leaves can be.
@@ -65,7 +66,7 @@ class SparseMDP:
 
     @cached_property
     def least_probability(self) -> float:
-        """The smallest probability in the matrix that is not 0."""
+        """The smallest probability that the matrix stores."""
         return float(self.matrix.data.min(initial=1.0))
 
 

@@ -38,7 +38,8 @@ class ModelVerdict:
         risk: The risk of each action, from 0 to 1. It is empty if the state has no action.
         allowed: The actions that may be taken. It is empty only if the state has no action.
         horizon: How many steps the risks cover. For a run whose promise has no end, it is 0.
-        states: The number of states within the horizon. For a run, all that are explored.
+        states: The number of states within the horizon. For a run, and with a Simulator, it is the
+            number of all states that the shield remembered when it computed the verdict.
         seconds: How long this verdict took.
     """
 
