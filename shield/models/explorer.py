@@ -200,14 +200,14 @@ class Explorer:
         """
         found = self._bounds_without_forgetting(state, steps, needs_tighter)
         if found is not None:
-            bounds = found.bounds
-            if bounds.may_explore_more or not needs_tighter(found.q_bounds):
+            if found.bounds.may_explore_more or not needs_tighter(found.q_bounds):
                 return found
             # A limit has stopped the search. If all room has gone to this very start and length,
             # a new search would stop at the same place. Otherwise, forgetting frees the room that
             # verdicts, other starts or the rows of a longer promise have taken.
-            if bounds.explored_only_from(state) and bounds.steps == steps:
+            if found.bounds.explored_only_from(state) and found.bounds.steps == steps:
                 return found
+        del found  # The old and the new tables together could exceed the memory for one call.
         self._forget()
         return self._tighten(self._new_bounds(steps), state, steps, needs_tighter, at_start=True)
 

@@ -98,3 +98,24 @@ def test_a_promise_that_was_asked_to_be_timed_does_not_make_later_ones_timed():
     shield = ModelShield(islands, at_sea, max_states=5)
     shield.start(0, budget=0, steps=3, timed=True)
     assert shield.start(100, budget=0, steps=3).steps is None
+
+
+def test_a_start_that_forgets_frees_its_first_tables(monkeypatch):
+    """After a verdict, the refused start searches twice. The second search needs no more memory."""
+    monkeypatch.setattr("shield.models.risk_bounds.MAX_TIMED_BOUNDS", 70_000)
+
+    def peak_bytes_of_a_start(shield):
+        tracemalloc.start()
+        try:
+            with pytest.raises(NoPromise):
+                shield.start(0, budget=0, steps=200, timed=True)
+            return tracemalloc.get_traced_memory()[1]
+        finally:
+            tracemalloc.stop()
+
+    def slope(x):
+        return {"on": [(0.999, x + 3), (0.001, "sea")], "back": [(0.99, x - 1), (0.01, "sea")]}
+
+    new, used = ModelShield(slope, at_sea), ModelShield(slope, at_sea, horizon=1)
+    used.verdict(0)
+    assert peak_bytes_of_a_start(used) < 1.2 * peak_bytes_of_a_start(new)
