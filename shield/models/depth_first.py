@@ -95,7 +95,10 @@ class DepthFirstSolver:
             # has forgotten the state since.
             with self._turns.mine():
                 self._begin_question()
-                outcomes = self._outcomes(self._node_of(state), action)
+                node = self._node_of(state)
+                if action not in self._actions(node):
+                    return None
+                outcomes = self._outcomes(node, action)
         successor_number = self._numbers.get(successor)
         for _, number in outcomes:
             if number == successor_number:

@@ -94,6 +94,7 @@ def test_a_real_step_is_looked_up_among_the_outcomes():
     assert solver.look_up_step("", "a", "a") is False
     assert solver.look_up_step("", "c", "c") is True
     assert solver.look_up_step("", "a", "c") is None
+    assert solver.look_up_step("", "fly", "a") is None
 
 
 def test_a_pickled_solver_gives_the_same_risks():
