@@ -15,26 +15,32 @@ from tests.shield.models.test_function import never, tree
 from tests.shield.models.test_programs import in_process
 
 
-def worst(run, state, moves, unsafe, depth, as_state=int):
-    """The worst allowed agent's risk over all histories. Each last budget counts as spent."""
-    if state in unsafe:
-        assert run.budget == 1
-        return 1
-    if not moves[state] or run.steps == 0:
-        return 0
-    if not depth:
-        return run.budget
-    verdict, steps = run.verdict(), run.steps or 30
-    assert verdict.allowed
-    for action, risk in defined_risks(moves, unsafe)(state, steps).items():
-        assert verdict.risk[action] >= risk - 1e-12
-    return max(
-        sum(
-            p * worst(run.after(action, as_state(after)), after, moves, unsafe, depth - 1, as_state)
-            for after, p in merged(moves[state][action]).items()
+def worst_agent(moves, unsafe, as_state=int):
+    """Return the function `worst` for one model. Its calls share the costly exact risks."""
+    exact_risks = defined_risks(moves, unsafe)
+
+    def worst(run, state, depth):
+        """The worst allowed agent's risk over all histories. Each last budget counts as spent."""
+        if state in unsafe:
+            assert run.budget == 1
+            return 1
+        if not moves[state] or run.steps == 0:
+            return 0
+        if not depth:
+            return run.budget
+        verdict, steps = run.verdict(), run.steps or 30
+        assert verdict.allowed
+        for action, risk in exact_risks(state, steps).items():
+            assert verdict.risk[action] >= risk - 1e-12
+        return max(
+            sum(
+                p * worst(run.after(action, as_state(after)), after, depth - 1)
+                for after, p in merged(moves[state][action]).items()
+            )
+            for action in verdict.allowed
         )
-        for action in verdict.allowed
-    )
+
+    return worst
 
 
 def merged(outcomes):
@@ -62,9 +68,10 @@ def test_the_worst_allowed_agent_stays_within_the_budget(max_states, smallest_ba
     for _ in range(12):
         moves, unsafe = random_model(rng)
         shield = ModelShield(moves.__getitem__, unsafe.__contains__, max_states=max_states)
+        worst = worst_agent(moves, unsafe)
         for state in set(range(STATES)) - unsafe:
             if (run := runs_of(shield, state, rng)).budget < 1:
-                assert worst(run, state, moves, unsafe, 3) <= run.budget + 1e-12
+                assert worst(run, state, 3) <= run.budget + 1e-12
                 risky += run.budget > 0
     assert risky > 3
 
@@ -75,10 +82,10 @@ def test_a_prism_model_keeps_its_budget_too():
     with in_process(as_prism(models)) as model:
         shield = ModelShield(model, "bad")
         for m, (moves, unsafe) in enumerate(models):
+            worst = worst_agent(moves, unsafe, lambda s, m=m: {"m": m, "s": s})
             for s in set(range(STATES)) - unsafe:
                 run = runs_of(shield, {"m": m, "s": s}, rng)
-                risk = worst(run, s, moves, unsafe, 3, lambda s, m=m: {"m": m, "s": s})
-                assert risk <= run.budget + 1e-12
+                assert worst(run, s, 3) <= run.budget + 1e-12
 
 
 def islands(x):
