@@ -4,7 +4,7 @@ Storm parses the program and builds its states, and it runs only in a worker pro
 
 In the user's process:
 
-- model.py is the public class, and source.py reads the user's file.
+- model.py is the public class, and user_input.py reads the user's file.
 - storm_source.py asks the worker for states, through worker_calls.py.
 - ball.py adds the states that come back to the explored MDP.
 
@@ -13,6 +13,9 @@ In the worker:
 - program.py parses the program. dialect.py, respelling.py and expansion.py first rewrite what
   Storm would refuse or compute wrongly, and limit the size of the result.
 - unsafe.py reads the user's condition of what is unsafe.
-- soundness.py and arithmetic.py find the states in which the program makes no sense.
+- faults.py and arithmetic.py find the faulty states, such as one with an update out of range.
 - building.py has Storm build the states.
+
+A program takes three forms, and each has its own name in the code: `prism_input` is the user's text
+and constants, `storm_program` is Storm's object, and `program` is our `Program` around that object.
 """

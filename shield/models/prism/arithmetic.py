@@ -12,7 +12,7 @@ from the ranges of the variables, it computes a range for each part of the expre
     With x in 0..3,  mod(3, x)  may be undefined.
 
 Only in the last case does it build a *check*: a condition on the state that is true exactly where
-the expression is defined. `soundness.py` and `unsafe.py` have Storm evaluate the checks.
+the expression is defined. `faults.py` and `unsafe.py` have Storm evaluate the checks.
 
 The expressions here are Storm's objects, parsed from respelled text (see `respelling.py`). So a mod
 arrives as `a - b*floor(a/b)`, and a quotient is wrapped in powers of 1.

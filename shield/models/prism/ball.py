@@ -32,9 +32,8 @@ class Ball(NamedTuple):
     states: NDArray[Any]
     """One row for each state, with the value of each of the program's variables."""
     unsafe: Bools
-    unsound: Bools
-    """The states in which the program makes no sense, for example by an update out of range. The
-    explored MDP calls them faulty, as it does the states in which a model function raises."""
+    faulty: Bools
+    """Whether each state is faulty (see faults.py), for example by an update out of range."""
     matrix: StormMatrix
     expanded: Ints
     """The states whose rows are real. Storm gives every other state a loop as a placeholder."""
@@ -48,7 +47,7 @@ def add_ball(mdp: ExploredMDP, ball: Ball) -> None:
     unmet = [in_ball for in_ball, state in enumerate(states) if state not in mdp.numbers]
     mdp.add_states([states[in_ball] for in_ball in unmet], ball.unsafe[unmet].tobytes())
     number_in_mdp = np.array([mdp.numbers[state] for state in states])
-    mdp.faulty.update(number_in_mdp[ball.unsound].tolist())
+    mdp.faulty.update(number_in_mdp[ball.faulty].tolist())
 
     expanded_numbers = number_in_mdp[ball.expanded].tolist()
     # These are positions in `ball.expanded` and `ball.actions`.

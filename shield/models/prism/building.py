@@ -27,10 +27,10 @@ from shield.models.explored_mdp import Actions
 from shield.models.limits import MAX_BYTES
 from shield.models.prism.arithmetic import negated
 from shield.models.prism.ball import Ball, StormMatrix
+from shield.models.prism.faults import FaultFinder
 from shield.models.prism.program import Program, parsed_program, storm_errors
-from shield.models.prism.soundness import Soundness
-from shield.models.prism.source import PrismInput, State, number_type
 from shield.models.prism.unsafe import unsafe_expression
+from shield.models.prism.user_input import PrismInput, State, number_type
 from shield.models.sparse_mdp import Bools, Ints
 
 Origins = NDArray[np.uint32]
@@ -41,7 +41,7 @@ class BallBuilder:
     """Builds balls of one program, for one condition of what is unsafe."""
 
     def __init__(self, program: Program, unsafe: Any) -> None:
-        self._program, self._soundness = program, Soundness(program)
+        self._program, self._faults = program, FaultFinder(program)
         # Storm labels the unsafe states with the text of their condition. The condition could be a
         # user's variable called `unexplored`, which is also the name of one of Storm's own labels.
         # Joining the condition with `true` changes its text, and so keeps the two labels apart.
@@ -62,34 +62,33 @@ class BallBuilder:
             unsafe_elsewhere = Expression.And(self._unsafe, negated(self._program.is_at(centre)))
             model = self._build(centre, 2, unsafe_elsewhere)
             unsafe = _states_with(model, unsafe_elsewhere)
-        unsound = ~_states_with(model, self._soundness.condition)
+        faulty = ~_states_with(model, self._faults.no_fault)
         # Storm gives each state that it has not expanded a loop, which would read as safe.
-        expanded = np.flatnonzero(~(unsafe | unsound | _unexplored_states(model)))
+        expanded = np.flatnonzero(~(unsafe | faulty | _unexplored_states(model)))
         unsafe[0] = centre_is_unsafe  # Only now, so that the centre is among the expanded states.
         matrix, origins = _exported_matrix(model)
         actions = self._actions(model, matrix, origins, expanded)
-        return Ball(
-            self._variable_values(model, centre), unsafe, unsound, matrix, expanded, actions
-        )
+        return Ball(self._variable_values(model, centre), unsafe, faulty, matrix, expanded, actions)
 
     def fault(self, state: State) -> InvalidInput:
-        """Return the error that says why the program makes no sense in an unsound state."""
-        return self._soundness.fault(state)
+        """Return the error that says why a state is faulty."""
+        return self._faults.fault(state)
 
     def _build(self, start: State, state_count: int, unsafe: Any) -> Any:
         """Return Storm's model of the states nearest to the start.
 
-        Storm is given the property `sound U unsafe`. That is decided in each state that is unsafe
-        or not sound, so Storm does not go on from such a state.
+        Storm is given the property `no_fault U unsafe`. That is decided in each state that is
+        unsafe or faulty, so Storm does not go on from such a state.
         """
         program = self._program
         # A property can only be parsed from text. So it is parsed with two stand-in variables,
         # which are then replaced by the real conditions.
-        sound_stand_in, unsafe_stand_in = program.stand_in("sound"), program.stand_in("unsafe")
-        text = f"Pmin=? [{sound_stand_in.name} U {unsafe_stand_in.name}]"
+        no_fault_stand_in = program.stand_in("no_fault")
+        unsafe_stand_in = program.stand_in("unsafe")
+        text = f"Pmin=? [{no_fault_stand_in.name} U {unsafe_stand_in.name}]"
         until = stormpy.parse_property(text, program.storm).get_raw_formula()
         until = until.substitute(
-            {sound_stand_in: self._soundness.condition, unsafe_stand_in: unsafe}
+            {no_fault_stand_in: self._faults.no_fault, unsafe_stand_in: unsafe}
         )
 
         options = stormpy.BuilderOptions([until], program.storm)
@@ -198,10 +197,10 @@ def _exported_matrix(model: Any) -> tuple[StormMatrix, Origins]:
 
 
 @lru_cache(1)
-def builder_of(source: PrismInput, unsafe: str) -> BallBuilder:
+def builder_of(prism_input: PrismInput, unsafe: str) -> BallBuilder:
     """Return the builder for a program. A worker serves one shield, so it keeps only one."""
     _cap_memory()
-    program = parsed_program(source)
+    program = parsed_program(prism_input)
     return BallBuilder(program, unsafe_expression(program, unsafe))
 
 

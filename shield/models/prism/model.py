@@ -8,8 +8,8 @@ from functools import partial
 
 from shield.errors import InvalidInput
 from shield.models.prism.dialect import model_type
-from shield.models.prism.source import PrismInput, constants_of, read_program
 from shield.models.prism.storm_source import StormSource
+from shield.models.prism.user_input import PrismInput, constants_of, read_program
 from shield.models.prism.worker_calls import call_that_parses, errors_about, read_variables
 from shield.models.source import StateSource
 from shield.values import shown
@@ -40,9 +40,9 @@ class PrismModel:
             raise InvalidInput(f"a PRISM model needs the path of a file, not {shown(path)}")
         self._path, worker = os.fsdecode(path), Worker()
         with errors_about(self._path):
-            self._program = PrismInput(read_program(self._path), constants_of(constants))
-            self._variables = call_that_parses(worker, partial(read_variables, self._program))
-        if model_type(self._program.text) == "pomdp":
+            self._prism_input = PrismInput(read_program(self._path), constants_of(constants))
+            self._variables = call_that_parses(worker, partial(read_variables, self._prism_input))
+        if model_type(self._prism_input.text) == "pomdp":
             notice = "this POMDP is read as an MDP, as the shield is given the whole state"
             warn_user(f"{self._path}: {notice}")
         # This list holds one worker or none. `pop` lets only one of several threads take it.
@@ -62,4 +62,4 @@ class PrismModel:
             worker = self._idle_workers.pop()
         except IndexError:
             worker = Worker()
-        return StormSource(self._path, self._program, self._variables, unsafe, worker)
+        return StormSource(self._path, self._prism_input, self._variables, unsafe, worker)

@@ -13,7 +13,7 @@ label synchronise: each of them runs one command with that label, in the same st
 such as `label "home" = x=0;`, is something else: it names a condition on the state.
 
 `Program` holds the result of parsing, with every constant and formula replaced by its definition.
-From it, `soundness.py` and `unsafe.py` make their conditions, and `building.py` builds states.
+From it, `faults.py` and `unsafe.py` make their conditions, and `building.py` builds states.
 Storm's objects have no type annotations, and so appear as `Any`. This runs in the worker process.
 """
 
@@ -42,7 +42,7 @@ from shield.models.prism.arithmetic import (
     taken_apart,
 )
 from shield.models.prism.dialect import Translation, advice_on
-from shield.models.prism.source import Constant, PrismInput, State, Variable, listed, unknown
+from shield.models.prism.user_input import Constant, PrismInput, State, Variable, listed, unknown
 
 _SYNTAX_ERROR = re.compile(r"Parsing error at (?P<line>\d+):\d+:(?P<cause>.*?)here:", re.DOTALL)
 _MAY_BE_UNDEFINED = re.compile(r"[*^/]|\d{9}|floor|ceil")
@@ -91,10 +91,12 @@ class Program:
         initial: The condition that is true in the initial states.
     """
 
-    def __init__(self, source: PrismInput) -> None:
+    def __init__(self, prism_input: PrismInput) -> None:
         """Parse a program, and raise InvalidInput if it or its constants are wrong."""
-        self.translation = Translation(source.text)
-        parsed = _with_constants(_parse(source.text, self.translation), dict(source.constants))
+        self.translation = Translation(prism_input.text)
+        parsed = _with_constants(
+            _parse(prism_input.text, self.translation), dict(prism_input.constants)
+        )
         definitions = _definitions(parsed)
         _refuse_undefined_constant_parts(parsed, definitions)
         self.definitions = {variable.name: value for variable, value in definitions.items()}
@@ -162,19 +164,19 @@ class Program:
 
 
 @lru_cache(1)
-def parsed_program(source: PrismInput) -> Program:
+def parsed_program(prism_input: PrismInput) -> Program:
     """Return the parsed program. A worker serves one model, so it parses the text only once."""
     # A generated expression may be thousands of operators deep, and we analyse it recursively.
     sys.setrecursionlimit(max(sys.getrecursionlimit(), 50_000))
-    return Program(source)
+    return Program(prism_input)
 
 
 @contextmanager
-def storm_errors(source: str = "") -> Iterator[None]:
+def storm_errors(user_text: str = "") -> Iterator[None]:
     """Turn Storm's complaints about a program into InvalidInput, with a tidied message.
 
     Args:
-        source: The program as the user wrote it. A syntax error quotes its line from this text,
+        user_text: The program as the user wrote it. A syntax error quotes its line from this text,
             because Storm's own message quotes the respelled line.
     """
     try:
@@ -184,7 +186,7 @@ def storm_errors(source: str = "") -> Iterator[None]:
         message = re.sub(r"^\w+Exception: | in (file )?'?/dev/fd/\d+'?", "", str(error))
         syntax_error = _SYNTAX_ERROR.search(message)
         if syntax_error:
-            number, lines = int(syntax_error["line"]), source.split("\n")
+            number, lines = int(syntax_error["line"]), user_text.split("\n")
             line = lines[number - 1] if number <= len(lines) else ""
             cause = advice_on(line) or syntax_error["cause"]
             message = f"syntax error in line {number}: {cause} in: {line}"
@@ -211,17 +213,17 @@ def _parse(text: str, translation: Translation) -> Any:
         return parse_text(translation.text + added_labels)
 
 
-def _with_constants(program: Any, given: dict[str, Constant]) -> Any:
+def _with_constants(storm_program: Any, given: dict[str, Constant]) -> Any:
     """Give the user's values to the constants that the file leaves open, as in `const int N;`.
 
     Raises:
         InvalidInput: An open constant has no fitting value, or a value is for any other name.
     """
-    needed = {constant.name: constant for constant in program.get_undefined_constants()}
+    needed = {constant.name: constant for constant in storm_program.get_undefined_constants()}
     for name in given:
         if name in needed:
             continue
-        if program.has_constant(name):
+        if storm_program.has_constant(name):
             raise InvalidInput(f"the constant {name} already has a value in the file")
         raise unknown("open constant", name, needed)
     missing = [name for name in needed if name not in given]
@@ -229,16 +231,16 @@ def _with_constants(program: Any, given: dict[str, Constant]) -> Any:
         noun = "constants" if len(missing) > 1 else "constant"
         raise InvalidInput(f"no value for the {noun} {listed(missing)}")
     values = {
-        constant.expression_variable: _literal_for(constant, given[name], program)
+        constant.expression_variable: _literal_for(constant, given[name], storm_program)
         for name, constant in needed.items()
     }
     with storm_errors():
-        return program.define_undefined_constants(values)
+        return storm_program.define_undefined_constants(values)
 
 
-def _literal_for(constant: Any, value: Constant, program: Any) -> Any:
+def _literal_for(constant: Any, value: Constant, storm_program: Any) -> Any:
     """Return the user's value as a literal of the constant's type, or raise InvalidInput."""
-    manager = program.expression_manager
+    manager = storm_program.expression_manager
     if constant.type.is_boolean:
         wanted = "true or false"
         if isinstance(value, bool):
@@ -259,28 +261,28 @@ def _literal_for(constant: Any, value: Constant, program: Any) -> Any:
     raise InvalidInput(f"the constant {constant.name} must be {wanted}, not {given}")
 
 
-def _definitions(program: Any) -> dict[Any, Any]:
+def _definitions(storm_program: Any) -> dict[Any, Any]:
     """Map Storm's variable for each constant and each formula to its written-out definition.
 
     Raises:
         InvalidInput: A constant is undefined in the sense of `arithmetic.py`, as 1/0 is.
     """
     definitions: dict[Any, Any] = {}
-    for constant in program.constants:
+    for constant in storm_program.constants:
         definition = constant.definition.substitute(definitions)
         require_defined_constants(definition)
         definitions[constant.expression_variable] = definition
     with storm_errors():
-        labels = program.substitute_formulas().labels
+        labels = storm_program.substitute_formulas().labels
     for label in labels:
         if label.name.startswith(_FORMULA_LABEL):
             name = label.name.removeprefix(_FORMULA_LABEL)
             definition = label.expression.get_operand(0).substitute(definitions)
-            definitions[program.expression_manager.get_variable(name)] = definition
+            definitions[storm_program.expression_manager.get_variable(name)] = definition
     return definitions
 
 
-def _refuse_undefined_constant_parts(program: Any, definitions: dict[Any, Any]) -> None:
+def _refuse_undefined_constant_parts(storm_program: Any, definitions: dict[Any, Any]) -> None:
     """Raise InvalidInput if a part without variables is undefined, as `pow(N, 64)` is for N=2.
 
     "Undefined" is meant as in `arithmetic.py`, and has nothing to do with open constants.
@@ -288,44 +290,44 @@ def _refuse_undefined_constant_parts(program: Any, definitions: dict[Any, Any]) 
     This must come before `_written_out`. There Storm computes such parts with 64-bit integers,
     which overflow silently and would leave a wrong number that looks harmless.
     """
-    for expression in _expressions(program):
+    for expression in _expressions(storm_program):
         written_out = expression.substitute(definitions)
         if _MAY_BE_UNDEFINED.search(str(written_out)):
             require_defined_constants(written_out)
 
 
-def _written_out(program: Any) -> Any:
+def _written_out(storm_program: Any) -> Any:
     """Replace the formulas and constants by their definitions, and gather the initial values.
 
     With its initial values in one `init ... endinit` condition, the program can later be started
     in any state by replacing that condition.
     """
     with storm_errors():
-        program = program.substitute_formulas().substitute_constants()
-        if program.has_initial_states_expression:
-            return program
-        return program.replace_variable_initialization_by_init_expression()
+        storm_program = storm_program.substitute_formulas().substitute_constants()
+        if storm_program.has_initial_states_expression:
+            return storm_program
+        return storm_program.replace_variable_initialization_by_init_expression()
 
 
 # The functions below read parts out of Storm's program.
 
 
-def _user_labels(program: Any) -> Iterator[tuple[str, Any]]:
+def _user_labels(storm_program: Any) -> Iterator[tuple[str, Any]]:
     """Yield the name and the condition of each state label that `_parse` did not add."""
-    for label in program.labels:
+    for label in storm_program.labels:
         if not label.name.startswith(_FORMULA_LABEL):
             yield label.name, label.expression
 
 
-def _expressions(program: Any) -> Iterator[Any]:
+def _expressions(storm_program: Any) -> Iterator[Any]:
     """Yield the expressions of the state labels, the variables' ranges and the commands."""
-    for _, condition in _user_labels(program):
+    for _, condition in _user_labels(storm_program):
         yield condition
-    for variable in _declarations(program):
+    for variable in _declarations(storm_program):
         if _has_range(variable):
             yield variable.lower_bound_expression
             yield variable.upper_bound_expression
-    for module in program.modules:
+    for module in storm_program.modules:
         for command in module.commands:
             yield command.guard_expression
             for update in command.updates:
@@ -333,18 +335,18 @@ def _expressions(program: Any) -> Iterator[Any]:
                 yield from update.get_as_variable_to_expression_map().values()
 
 
-def _variables(program: Any) -> Iterator[Variable]:
+def _variables(storm_program: Any) -> Iterator[Variable]:
     """Yield each variable with its range and its initial value."""
-    initial = dict(_stated_values(program.initial_states_expression))
-    for variable in _declarations(program):
+    initial = dict(_stated_values(storm_program.initial_states_expression))
+    for variable in _declarations(storm_program):
         yield Variable(variable.name, _bounds(variable), initial.get(variable.name))
 
 
-def _declarations(program: Any) -> Iterator[Any]:
+def _declarations(storm_program: Any) -> Iterator[Any]:
     """Yield Storm's object for each variable: first the global ones, then each module's."""
-    yield from program.global_integer_variables
-    yield from program.global_boolean_variables
-    for module in program.modules:
+    yield from storm_program.global_integer_variables
+    yield from storm_program.global_boolean_variables
+    for module in storm_program.modules:
         yield from module.integer_variables
         yield from module.boolean_variables
 

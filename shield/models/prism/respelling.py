@@ -36,12 +36,12 @@ MAX_NESTED_MODS = 8
 """Where mods are nested deeper than this, those by the same divisor are collapsed into one.
 
 A respelled mod has the text of its dividend twice. So eight nested mods make 256 copies, which take
-a fraction of a second to read. Collapsing (see `_Unreduced`) avoids the copies. But it makes the
+a fraction of a second to read. Collapsing (see `_WithoutMods`) avoids the copies. But it makes the
 dividend a larger number, which might exceed the 53 bits that a double holds exactly. So shallow
 nesting is left as it was written.
 """
-_MAX_UNREDUCED_LENGTH = 100_000
-"""The mods in a sum are not collapsed if its `_Unreduced` text has more characters than this.
+_MAX_LENGTH_WITHOUT_MODS = 100_000
+"""A sum's mods are not collapsed if its `_WithoutMods` text has more characters than this.
 
 With formulas like `f2 = mod(f1+f1, 7)` and `f3 = mod(f2+f2, 7)`, that text doubles at each formula.
 """
@@ -74,7 +74,7 @@ _TIGHTER_THAN_NEGATION = {"^", "%"}, {"*", "/"}, {"+", "-"}, {"<", "<=", ">", ">
 _LOOSER_THAN_NEGATION = {"&"}, {"|"}, {"<=>"}
 
 
-class _Unreduced(NamedTuple):
+class _WithoutMods(NamedTuple):
     """A sum in which each `mod(a, divisor)` is replaced by plain `a`, for one divisor.
 
     For `mod(x+1, 7) + 2` this is `(x+1) + 2`. Both have the same remainder when divided by 7.
@@ -92,8 +92,8 @@ class _Piece(NamedTuple):
     """A token or a respelled expression, with the blanks and line breaks in front of it."""
 
     text: str
-    unreduced: _Unreduced | None = None
-    """This is set if the piece is a mod, or a sum that has a mod among its terms."""
+    without_mods: _WithoutMods | None = None
+    """The piece without its mods. Only a mod has this, or a sum with a mod among its terms."""
 
     @property
     def word(self) -> str:
@@ -118,7 +118,7 @@ class Respeller:
         """Start with no formula known. `symbol_limit` is the program's `Expansion.limit`."""
         self._symbol_limit = symbol_limit
         self._max_length = _CHARACTERS_PER_SYMBOL * symbol_limit
-        self._unreduced_formulas: dict[str, _Unreduced] = {}
+        self._formulas_without_mods: dict[str, _WithoutMods] = {}
 
     def respell(self, text: str) -> str:
         """Respell an expression, or a statement without its semicolon.
@@ -133,8 +133,8 @@ class Respeller:
     def respell_formula(self, name: str, expression: str) -> str:
         """Respell a formula, and remember its mods so that a mod around a use can collapse them."""
         piece = self._respelled(expression)
-        if piece.unreduced:
-            self._unreduced_formulas[name] = piece.unreduced
+        if piece.without_mods:
+            self._formulas_without_mods[name] = piece.without_mods
         return piece.text
 
     def _respelled(self, text: str) -> _Piece:
@@ -152,7 +152,7 @@ class Respeller:
                 opening = outside.pop().text + bracket.text if is_call else bracket.text
                 outside.append(self._bracket(opening, self._merge_operators(inside), token))
             else:
-                stack[-1].append(_Piece(token, self._unreduced_formulas.get(word)))
+                stack[-1].append(_Piece(token, self._formulas_without_mods.get(word)))
         return _concatenated([piece for level in stack for piece in self._merge_operators(level)])
 
     def _bracket(self, opening: str, inside: list[_Piece], closing: str) -> _Piece:
@@ -169,10 +169,10 @@ class Respeller:
                 call = self._binary(first, "%" if function == "mod" else "^", _concatenated(rest))
                 return call._replace(text=breaks + call.text)
         content = _concatenated(inside)
-        unreduced = None if function else content.unreduced
-        if unreduced:
-            unreduced = unreduced._replace(text=f"({unreduced.text})")
-        return _Piece(opening + content.text + closing, unreduced)
+        without_mods = None if function else content.without_mods
+        if without_mods:
+            without_mods = without_mods._replace(text=f"({without_mods.text})")
+        return _Piece(opening + content.text + closing, without_mods)
 
     def _merge_operators(self, pieces: list[_Piece]) -> list[_Piece]:
         """Merge each operator with its operands, in pieces whose brackets are already merged."""
@@ -195,7 +195,7 @@ class Respeller:
         for piece in pieces:
             if merged[-1].word in operators and merged[-2].is_operand and piece.is_operand:
                 operator, left = merged.pop(), merged.pop()
-                right = _Piece(line_breaks(operator.text) + piece.text, piece.unreduced)
+                right = _Piece(line_breaks(operator.text) + piece.text, piece.without_mods)
                 piece = self._binary(left, operator.word, right)
             merged.append(piece)
         return merged[2:]
@@ -210,10 +210,10 @@ class Respeller:
             return _Piece(_quotient(left.text, right.text))
         if operator == "<=>":
             return _Piece(f" (({left.text})=({right.text}))")
-        unreduced = _unreduced_sum(left, operator, right) if operator in ("+", "-") else None
-        if unreduced and len(unreduced.text) > _MAX_UNREDUCED_LENGTH:
-            unreduced = None
-        return _Piece(f"{left.text} {operator}{right.text}", unreduced)
+        without_mods = _sum_without_mods(left, operator, right) if operator in ("+", "-") else None
+        if without_mods and len(without_mods.text) > _MAX_LENGTH_WITHOUT_MODS:
+            without_mods = None
+        return _Piece(f"{left.text} {operator}{right.text}", without_mods)
 
     def _within_limit(self, piece: _Piece) -> _Piece:
         """Return the piece unchanged, or raise InvalidInput if its text is too long."""
@@ -233,10 +233,10 @@ def on_one_line(text: str) -> str:
 
 
 def _concatenated(pieces: list[_Piece]) -> _Piece:
-    """Join the texts of pieces. If only one is not blank, the result keeps its `unreduced`."""
+    """Join the texts of pieces. If only one is not blank, its `without_mods` is kept."""
     not_blank = [piece for piece in pieces if piece.word]
-    unreduced = not_blank[0].unreduced if len(not_blank) == 1 else None
-    return _Piece("".join(piece.text for piece in pieces), unreduced)
+    without_mods = not_blank[0].without_mods if len(not_blank) == 1 else None
+    return _Piece("".join(piece.text for piece in pieces), without_mods)
 
 
 def _merge_prefixes(pieces: list[_Piece], *, every_negation: bool) -> list[_Piece]:
@@ -260,23 +260,23 @@ def _merge_prefixes(pieces: list[_Piece], *, every_negation: bool) -> list[_Piec
     return merged[2:]
 
 
-def _unreduced_sum(left: _Piece, operator: str, right: _Piece) -> _Unreduced | None:
+def _sum_without_mods(left: _Piece, operator: str, right: _Piece) -> _WithoutMods | None:
     """Leave the mods out of a sum or a difference. Return None if neither term has one."""
-    candidates = [term.unreduced for term in (left, right) if term.unreduced]
+    candidates = [term.without_mods for term in (left, right) if term.without_mods]
     if not candidates:
         return None
     # If the terms have different divisors, we follow the one that is nested more deeply.
     deepest = max(candidates, key=lambda candidate: candidate.nested_mods)
-    terms = [_unreduced_by(deepest.divisor, term).text for term in (left, right)]
+    terms = [_without_mods_by(deepest.divisor, term).text for term in (left, right)]
     return deepest._replace(text=f" {operator} ".join(terms))
 
 
-def _unreduced_by(divisor: str, piece: _Piece) -> _Unreduced:
+def _without_mods_by(divisor: str, piece: _Piece) -> _WithoutMods:
     """Return a piece without its mods by this divisor. If it has none, its text is unchanged."""
-    if piece.unreduced and piece.unreduced.divisor == divisor:
-        return piece.unreduced
-    nested_mods = piece.unreduced.nested_mods if piece.unreduced else 0
-    return _Unreduced(on_one_line(piece.text), divisor, nested_mods)
+    if piece.without_mods and piece.without_mods.divisor == divisor:
+        return piece.without_mods
+    nested_mods = piece.without_mods.nested_mods if piece.without_mods else 0
+    return _WithoutMods(on_one_line(piece.text), divisor, nested_mods)
 
 
 def _modulo(dividend: _Piece, divisor: str) -> _Piece:
@@ -285,13 +285,13 @@ def _modulo(dividend: _Piece, divisor: str) -> _Piece:
     PRISM allows no divisor below 1. So the quotient divides by `max(divisor, 0)`: a wrong divisor
     then gives a division by 0, which `arithmetic.py` notices.
     """
-    inner = _unreduced_by(" ".join(divisor.split()), dividend)
-    unreduced = _Unreduced(f"({inner.text})", inner.divisor, inner.nested_mods + 1)
+    inner = _without_mods_by(" ".join(divisor.split()), dividend)
+    without_mods = _WithoutMods(f"({inner.text})", inner.divisor, inner.nested_mods + 1)
     text = dividend.text
-    if unreduced.nested_mods > MAX_NESTED_MODS:
+    if without_mods.nested_mods > MAX_NESTED_MODS:
         text = inner.text + line_breaks(dividend.text)
     quotient = _quotient(f"({on_one_line(text)})", f"max({on_one_line(divisor)},0)")
-    return _Piece(f" (({text})-({divisor})*floor({quotient}))", unreduced)
+    return _Piece(f" (({text})-({divisor})*floor({quotient}))", without_mods)
 
 
 def _power(base: str, exponent: str) -> str:

@@ -16,7 +16,7 @@ from typing import TypeVar
 from shield.errors import EngineFailure, InvalidInput
 from shield.models.explored_mdp import ExploredMDP, Neighbourhood
 from shield.models.prism.ball import add_ball
-from shield.models.prism.source import PrismInput, Variable, number_type, state_of, state_text
+from shield.models.prism.user_input import PrismInput, Variable, number_type, state_of, state_text
 from shield.models.prism.worker_calls import (
     build_ball,
     call,
@@ -61,7 +61,7 @@ def _states_worth_one_build(command_count: int) -> int:
 
 
 class StormSource:
-    """The StateSource for a PrismModel. source.py in the folder above describes the methods.
+    """The StateSource for a PrismModel. shield/models/source.py describes the methods.
 
     A state is stored as the values of the program's variables, packed into bytes.
     """
@@ -69,12 +69,12 @@ class StormSource:
     def __init__(
         self,
         path: str,
-        program: PrismInput,
+        prism_input: PrismInput,
         variables: tuple[Variable, ...],
         unsafe: str,
         worker: Worker,
     ) -> None:
-        self._path, self._program, self._variables = path, program, variables
+        self._path, self._prism_input, self._variables = path, prism_input, variables
         self._unsafe, self._worker, self._is_closed = unsafe, worker, False
         self._packing = f"{len(variables)}{number_type(variables)}"
         # Only a boolean variable has no bounds.
@@ -85,9 +85,9 @@ class StormSource:
         self._last_layer_sizes: list[int] = []
 
         self.message_prefix = f"{path}: "
-        self.smallest_batch = _states_worth_one_build(command_count=program.text.count("->"))
+        self.smallest_batch = _states_worth_one_build(command_count=prism_input.text.count("->"))
         with errors_about(path):
-            call_that_parses(worker, partial(prepare_builder, program, unsafe))
+            call_that_parses(worker, partial(prepare_builder, prism_input, unsafe))
 
     def checked_state(self, state: object) -> bytes:
         """Check `{variable: value}`, and return the packed values."""
@@ -180,5 +180,5 @@ class StormSource:
         values = struct.unpack(self._packing, state)
         with errors_about(self._path):
             return call(
-                self._worker, partial(function, self._program, self._unsafe, values, *arguments)
+                self._worker, partial(function, self._prism_input, self._unsafe, values, *arguments)
             )

@@ -19,7 +19,7 @@ from stormpy.developer.storage import Expression
 from shield.errors import InvalidInput
 from shield.models.prism.arithmetic import analysis_of
 from shield.models.prism.program import Program
-from shield.models.prism.source import listed, unknown
+from shield.models.prism.user_input import listed, unknown
 from shield.values import shown
 
 # A quoted label or a name. It skips true, false, a function as in `max(`, and the e3 of `1e3`.

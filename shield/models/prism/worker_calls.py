@@ -13,7 +13,7 @@ from typing import TypeVar
 from shield.engines import storm_problem
 from shield.errors import EngineFailure, InvalidInput
 from shield.models.prism.ball import Ball
-from shield.models.prism.source import PrismInput, State, Variable
+from shield.models.prism.user_input import PrismInput, State, Variable
 from shield.worker.supervisor import Worker
 
 Result = TypeVar("Result")
@@ -64,31 +64,33 @@ def errors_about(path: str) -> Iterator[None]:
 # been replaced by a new one. A worker that has seen the program does not parse it again.
 
 
-def read_variables(program: PrismInput) -> tuple[Variable, ...]:
+def read_variables(prism_input: PrismInput) -> tuple[Variable, ...]:
     """Parse the program, and return its variables."""
     from shield.models.prism.program import parsed_program
 
-    return parsed_program(program).variables
+    return parsed_program(prism_input).variables
 
 
-def prepare_builder(program: PrismInput, unsafe: str) -> None:
+def prepare_builder(prism_input: PrismInput, unsafe: str) -> None:
     """Check the `unsafe` condition, and get Storm ready to build."""
     from shield.models.prism.building import builder_of
 
-    builder_of(program, unsafe)
+    builder_of(prism_input, unsafe)
 
 
-def build_ball(program: PrismInput, unsafe: str, centre: State, state_count: int) -> Ball | None:
+def build_ball(
+    prism_input: PrismInput, unsafe: str, centre: State, state_count: int
+) -> Ball | None:
     """Build the states around the centre. None means that they do not fit into the memory."""
     from shield.models.prism.building import builder_of
 
     with suppress(MemoryError):
-        return builder_of(program, unsafe).ball(centre, state_count)
+        return builder_of(prism_input, unsafe).ball(centre, state_count)
     return None
 
 
-def raise_fault(program: PrismInput, unsafe: str, state: State) -> None:
-    """Raise the error that says why the program makes no sense in this state."""
+def raise_fault(prism_input: PrismInput, unsafe: str, state: State) -> None:
+    """Raise the error that says why this state is faulty."""
     from shield.models.prism.building import builder_of
 
-    raise builder_of(program, unsafe).fault(state)
+    raise builder_of(prism_input, unsafe).fault(state)

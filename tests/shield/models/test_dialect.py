@@ -8,7 +8,7 @@ import pytest
 
 from shield import InvalidInput, ModelShield
 from shield.models.prism.dialect import Translation
-from shield.models.prism.source import MAX_COMMANDS, read_program
+from shield.models.prism.user_input import MAX_COMMANDS, read_program
 from tests.shield.models.test_programs import counter, risks
 
 LARGE = 2**40 + 2

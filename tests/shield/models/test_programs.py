@@ -9,7 +9,7 @@ from warnings import catch_warnings
 import pytest
 
 from shield import InvalidInput, ModelShield, ModelTooLarge, PrismModel
-from shield.models.prism.source import read_program
+from shield.models.prism.user_input import read_program
 from shield.worker.supervisor import InProcess
 from tests.shield.models.test_prism import CONSTANTS, CROSSING
 

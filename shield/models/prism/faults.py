@@ -1,16 +1,16 @@
 """Finds the states in which a PRISM program is faulty, so that they never count as safe.
 
-We call a state *sound* if every guard is defined there (see `arithmetic.py`), and every command
-that can run there meets these requirements:
+A state is *faulty* if a guard is undefined there (see `arithmetic.py`), or if a command that can
+run there breaks one of these requirements:
 
 - Each probability lies between 0 and 1, and together they sum to 1.
 - Each update that can happen gives its variables defined values within their ranges.
 
-For example, with `x : [0..3]` and the command `[] true -> (x'=x+1)`, the state x=3 is not sound.
+For example, with `x : [0..3]` and the command `[] true -> (x'=x+1)`, the state x=3 is faulty.
 
 By default Storm takes any numbers for probabilities, and wraps a value that leaves its range.
 Its own optional checks are too strict: they refuse 0.7 + 0.2 + 0.1, whose rounded sum is not 1.
-So we write soundness as one condition on the state, here `true => 0 <= x+1 & x+1 <= 3`.
+So we write "no fault" as one condition on the state, here `true => 0 <= x+1 & x+1 <= 3`.
 `building.py` tells Storm not to explore past a state in which that condition is false.
 
 This module runs in the worker process.
@@ -29,7 +29,7 @@ from shield.errors import InvalidInput
 from shield.models.limits import SUM_TOLERANCE
 from shield.models.prism.arithmetic import NO_VALUE_MESSAGE, analysis_of, balanced, narrowed
 from shield.models.prism.program import Command, Program
-from shield.models.prism.source import State, state_text
+from shield.models.prism.user_input import State, state_text
 
 
 class _Requirement(NamedTuple):
@@ -77,11 +77,11 @@ class _Requirement(NamedTuple):
         return self.complaint.format(f"{number:.12g}")
 
 
-class Soundness:
-    """The soundness condition of one program, and the explanation for a state that breaks it.
+class FaultFinder:
+    """Tells which states of one program are faulty, and why.
 
     Attributes:
-        condition: Storm's expression that is true exactly in the sound states.
+        no_fault: Storm's expression that is false exactly in the faulty states.
     """
 
     def __init__(self, program: Program) -> None:
@@ -98,10 +98,10 @@ class Soundness:
                 # A command with an action label runs only if the other modules can join it.
                 condition = Expression.Implies(program.enabled(label), condition)
             conditions.append(condition)
-        self.condition = program.all_of(conditions)
+        self.no_fault = program.all_of(conditions)
 
     def fault(self, state: State) -> InvalidInput:
-        """Return the error for a state that is not sound. It names the command and the cause."""
+        """Return the error for a faulty state. It names the command and the cause."""
         valuation = self._program.valuation(state)
         where = state_text(state, self._program.variables)
         for command in self._program.commands.values():
