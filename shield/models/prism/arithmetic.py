@@ -1,8 +1,9 @@
 """Finds the range of an expression, and the states in which Storm computes it correctly.
 
-Storm computes with doubles and never reports an arithmetic error. `mod(3, x)` at x=0 gives NaN (not
-a number), and a comparison with NaN is false. A whole number of more than 53 bits is rounded.
-Either could make an unsafe state look safe. We call such a value *undefined*.
+Storm computes with doubles and never reports an arithmetic error. At x=0, each of `mod(3, x)`,
+`x/x` and `log(x-1, 2)` gives NaN (not a number), and a comparison with NaN is false. A whole number
+of more than 53 bits is rounded. Either could make an unsafe state look safe. We call such a value
+*undefined*. An infinite quotient is defined, as it is in PRISM: `1/x > 0` is true at x=0.
 
 Testing every expression in every state would be slow. So `analysis_of` uses interval arithmetic:
 from the ranges of the variables, it computes a range for each part of the expression.
@@ -32,8 +33,8 @@ from shield.errors import InvalidInput
 EXACT_INTEGER_LIMIT = 2**53
 """The limit of exact arithmetic: a double holds every whole number up to this one exactly."""
 NO_VALUE_MESSAGE = (
-    "a value is out of range: a mod by less than 1, a root of a negative number, "
-    "or a whole number past 53 bits"
+    "a value is out of range: a mod by less than 1, a result that is no number (such as 0/0, or a "
+    "log or a root of a negative number), or a whole number past 53 bits"
 )
 """The message for an undefined value."""
 MAX_CHECK_SYMBOLS = 5_000_000
@@ -58,6 +59,8 @@ _EXTREME_AT_CORNERS: dict[str | None, Callable[[float, float], float]] = {
     "MAX": max,
 }
 """The operators that take their lowest and highest values at the ends of the operands' ranges."""
+_PASSING_NAN_ON = {"PLUS", "MINUS", "TIMES", "DIVIDE", "FLOOR", "CEIL", "OTHER"}
+"""The operators whose result is NaN if an operand is. "OTHER" is `log`."""
 _MIRRORED = {
     "EQUAL": "EQUAL",
     "NOT_EQUAL": "NOT_EQUAL",
@@ -85,6 +88,12 @@ class Analysis(NamedTuple):
     """About how many symbols the check has. It contains copies of parts of the expression."""
     is_constant: bool = False
     """Whether the expression has no variable."""
+    may_be_nan: bool = False
+    """Whether the expression may be NaN even where its check holds. A truth value never is.
+
+    Most operators pass a NaN on. So it is checked for only where it would get lost, as in a
+    comparison. A long sum then needs one check, and not one for each of its partial sums.
+    """
 
 
 def analysis_of(expression: Any, box: Box) -> Analysis:
@@ -119,7 +128,27 @@ def _analyse(expression: Any, box: Box) -> Analysis:
         return _connective(operator, list(_chained(operator, expression)), box)
     if operator == "IMPLIES":
         return _connective(operator, operands, box)
-    return _operation(expression, operator, [_analyse(each, box) for each in operands])
+    values = [_analyse(each, box) for each in operands]
+    if any(value.may_be_nan for value in values) and not _passes_nan_on(operator, values):
+        values = list(map(_checked_for_nan, operands, values))
+    return _operation(expression, operator, values)
+
+
+def _passes_nan_on(operator: str | None, operands: list[Analysis]) -> bool:
+    """Tell whether the result is NaN if an operand is. `max(1, NaN)` and `pow(NaN, 0)` are 1."""
+    if any(operand.interval == (0, 0) for operand in operands):
+        return False  # Storm's evaluator replaces `0*a` and `0/a` by 0, without computing a.
+    return operator in _PASSING_NAN_ON or _is_power_of_1(operator, operands)
+
+
+def _checked_for_nan(expression: Any, value: Analysis) -> Analysis:
+    """Return the analysis of an expression, with a check that also fails where it is NaN."""
+    if not value.may_be_nan:
+        return value
+    is_number = Expression.Eq(expression, expression)  # NaN does not equal itself.
+    defined = is_number if value.defined is None else Expression.And(value.defined, is_number)
+    check_size = value.check_size + 2 * value.size
+    return value._replace(defined=defined, check_size=check_size, may_be_nan=False)
 
 
 def _operation(expression: Any, operator: str | None, operands: list[Analysis]) -> Analysis:
@@ -144,10 +173,13 @@ def _operation(expression: Any, operator: str | None, operands: list[Analysis]) 
         interval = _UNKNOWN if math.isnan(number) else (number, number)
 
     own_checks = []
-    if _may_be_root_of_negative(operator, operands, interval):
-        own_checks.append(Expression.Eq(expression, expression))  # NaN does not equal itself.
+    may_be_nan = interval == _UNKNOWN and (is_constant or _may_give_nan(operator, operands))
+    if may_be_nan and operator == "DIVIDE" and operands[0].interval == (0, 0):
+        # Storm's evaluator replaces `0/a` by 0, so this 0/0 would not show as NaN.
+        own_checks.append(Expression.Neq(expression.get_operand(1), expression.manager.integer(0)))
     if _may_exceed_53_bits(expression, operator, operands, interval):
         # NaN fails these comparisons too, so they also find a mod by less than 1.
+        may_be_nan = False
         own_checks.append(
             Expression.Less(expression.manager.integer(-EXACT_INTEGER_LIMIT), expression)
         )
@@ -160,11 +192,11 @@ def _operation(expression: Any, operator: str | None, operands: list[Analysis]) 
             max(interval[0], 1 - EXACT_INTEGER_LIMIT),
             min(interval[1], EXACT_INTEGER_LIMIT - 1),
         )
-    if own_checks and is_constant:
+    if is_constant and (own_checks or may_be_nan):
         raise InvalidInput(f"{str(expression)[:80]}: {NO_VALUE_MESSAGE}")
     checks += own_checks
     check_size += len(own_checks) * size
-    return Analysis(interval, _all_of(checks), size, check_size, is_constant)
+    return Analysis(interval, _all_of(checks), size, check_size, is_constant, may_be_nan)
 
 
 def _interval(operator: str | None, operands: list[Interval]) -> Interval:
@@ -210,15 +242,20 @@ def _interval_of_power(base: Interval, exponent: Interval) -> Interval:
     return min(results), max(results)
 
 
-def _may_be_root_of_negative(
-    operator: str | None, operands: list[Analysis], interval: Interval
-) -> bool:
-    """Tell whether an expression may be like `pow(-4, 0.5)`, which is NaN."""
-    if operator != "POWER" or interval != _UNKNOWN:
-        return False
+def _may_give_nan(operator: str | None, operands: list[Analysis]) -> bool:
+    """Tell whether an operator may give NaN, if no interval is known for its result."""
+    if operator != "POWER":
+        # Every other operator is suspect, as in 0/0, log(-1, 2) and infinity minus infinity.
+        return operator not in ("MIN", "MAX")
     base, exponent = operands[0].interval, operands[1].interval
     exponent_is_whole = exponent[0] == exponent[1] and exponent[0] % 1 == 0
-    return base[0] < 0 and not exponent_is_whole
+    may_be_root_of_negative = base[0] < 0 and not exponent_is_whole
+    return may_be_root_of_negative or operands[0].may_be_nan
+
+
+def _is_power_of_1(operator: str | None, operands: list[Analysis]) -> bool:
+    """Tell whether an expression is `pow(a, 1)`, in which a quotient and its operands arrive."""
+    return operator == "POWER" and operands[1].interval == (1, 1)
 
 
 def _may_exceed_53_bits(
@@ -229,8 +266,7 @@ def _may_exceed_53_bits(
         return False
     # Storm gives a quotient of whole numbers the type int, although it is a fraction. The same
     # holds for the power of 1 in which a quotient is wrapped.
-    is_power_of_1 = operator == "POWER" and operands[1].interval == (1, 1)
-    is_quotient = operator == "DIVIDE" or is_power_of_1
+    is_quotient = operator == "DIVIDE" or _is_power_of_1(operator, operands)
     return not is_quotient and bool(expression.has_integer_type())
 
 
@@ -254,7 +290,8 @@ def _conditional(operands: list[Any], box: Box) -> Analysis:
     low = min(if_true.interval[0], if_false.interval[0])
     high = max(if_true.interval[1], if_false.interval[1])
     size = 1 + test.size + if_true.size + if_false.size
-    return Analysis((low, high), _all_of(checks), size, check_size)
+    may_be_nan = if_true.may_be_nan or if_false.may_be_nan
+    return Analysis((low, high), _all_of(checks), size, check_size, may_be_nan=may_be_nan)
 
 
 def _connective(operator: str, operands: list[Any], box: Box) -> Analysis:

@@ -39,7 +39,7 @@ class _Requirement(NamedTuple):
     """The expression: a probability, a sum of probabilities, or a variable's new value."""
     low: float
     high: float
-    """The range includes both ends. It does not apply to a truth value."""
+    """The range includes both ends, and never NaN. It does not apply to a truth value."""
     complaint: str
     """The message for a value outside the range, with {} in the place of the value."""
     probability: Any = None

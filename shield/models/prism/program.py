@@ -45,11 +45,12 @@ from shield.models.prism.dialect import Translation, advice_on
 from shield.models.prism.user_input import Constant, PrismInput, State, Variable, listed, unknown
 
 _SYNTAX_ERROR = re.compile(r"Parsing error at (?P<line>\d+):\d+:(?P<cause>.*?)here:", re.DOTALL)
-_MAY_BE_UNDEFINED = re.compile(r"[*^/]|\d{9}|floor|ceil")
-"""Without one of these in its text, an expression cannot divide by 0 or reach 53 bits.
+_MAY_BE_UNDEFINED = re.compile(r"[*^/]|\d{9}|floor|ceil|log")
+"""Matches the text of each expression that may have an undefined part without variables.
 
-Sums need no entry. A program has at most 10 million terms (see `MAX_SYMBOLS` in `expansion.py`),
-and that many numbers of 8 digits add up to less than 2**53.
+It saves time, because an expression that does not match need not be analysed. Such an expression
+can only add, subtract and compare numbers of at most 8 digits. To reach 53 bits, a sum of these
+needs 90 million terms, which is more than `MAX_SYMBOLS` in `expansion.py` allows.
 """
 _FORMULA_LABEL = "_shield_formula_"
 """The start of the name of each state label that `_parse` adds."""

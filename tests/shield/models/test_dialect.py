@@ -111,6 +111,10 @@ def test_a_step_onto_a_negative_multiple():
         (counter("[] mod(3,x)=0 & mod(2,x)=0 -> true;"), "mod by less than 1"),
         (counter("b : bool; [] true -> (b'=mod(3,x-2)=1);"), "mod by less than 1"),
         (counter("[] pow(x-1,0.5)>0 -> true;"), "root of a negative"),
+        (counter("[] x/x>0.5 -> true;"), "0/0, .* m.1, at x=0"),
+        (counter("b : bool; [] true -> (b'=log(x-1,2)>0);"), "a log .* m.1, at x=0"),
+        (counter("[] true -> min(1, x/x) : true;"), "0/0, .* m.1, at x=0"),
+        (counter("", 'label "l" = x>log(-1,2);'), "a log"),
     ],
 )
 def test_what_storm_would_get_wrong_is_refused(text, message):
@@ -128,6 +132,9 @@ def test_what_storm_would_get_wrong_is_refused(text, message):
         "(x=0 ? 0 : mod(3,x))<5",
         "x<(N<60 ? pow(2,N) : 9)",
         "1/x>0",
+        "log(x,2)<0",
+        "x=0 | x/x>0.5",
+        "(x=0 ? 1 : x/x)>0.5",
     ],
 )
 def test_a_part_that_is_not_needed_may_lack_a_value(guard):
@@ -137,6 +144,30 @@ def test_a_part_that_is_not_needed_may_lack_a_value(guard):
 def test_a_state_is_unsafe_if_unsafe_has_no_value_there():
     text = counter("[stay] true -> true; [on] x<3 -> (x'=x+1);")
     assert risks(text, "mod(3,1-x)=5", horizon=1) == {"stay": 0, "on": 1}
+
+
+@pytest.mark.parametrize(
+    "unsafe",
+    [
+        "x/x>2",
+        "K/x>2",
+        "K*log(x-0.5, 2)>2",
+        "max(1, x/x)>2",
+        "pow(x/x, 0.0)>2",
+        "(x<2 ? x/x : 0)>2",
+        "0.5*(x/x)+1>2",
+        "log(x-1, 2)>2",
+        "log(x+1, x+1)>2",
+        "0.5/x - 1.5/x>2",
+        "x*log(x, 2)>2",
+        "pow(10.0-9*x, 400) - pow(11.0-10*x, 400)>2",
+    ],
+)
+def test_a_state_is_unsafe_if_unsafe_compares_what_is_no_number(unsafe):
+    """The left side is NaN at x=0, or has a part that is. At x=1 it is a number below 2."""
+    commands = "[zero] true -> (x'=0); [one] true -> (x'=1);"
+    text = counter(commands, "const K=0;")
+    assert risks(text, unsafe, {"x": 1}, horizon=1) == {"zero": 1, "one": 0}
 
 
 STEP = "module m x : [0..2]; [on] x<2 -> 0.5 : (x'=x+1) + 0.5 : true; endmodule\n"

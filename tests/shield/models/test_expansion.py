@@ -175,6 +175,13 @@ def test_a_checked_value_is_not_checked_again_at_each_level(monkeypatch):
     assert risks(f"module m x : [0..3] init 2; [a] {largest}=1 -> true; endmodule") == {"a": 0}
 
 
+def test_a_sum_is_checked_for_nan_only_once(monkeypatch):
+    """The sum has under 500 symbols. A check of each partial sum would make about 20,000."""
+    monkeypatch.setattr("shield.models.prism.arithmetic.MAX_CHECK_SYMBOLS", 1000)
+    _, total = inline("@ + 0.5/x")
+    assert risks(f"module m x : [0..3] init 2; [a] {total}=12 -> true; endmodule") == {"a": 0}
+
+
 def test_a_longer_file_may_grow_larger():
     assert Expansion("x + 1").limit == 1_000_300
     assert Expansion("x " * 200_000).limit == 20_000_000
