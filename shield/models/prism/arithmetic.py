@@ -360,17 +360,25 @@ def narrowed(box: Box, condition: Any) -> Box:
 
 
 def _restricted(integers: Interval, relation: str, bound: float) -> Interval:
-    """Shrink an interval of whole numbers to those that stand in the relation to the bound."""
+    """Shrink an interval of whole numbers to those that stand in the relation to the bound.
+
+    The ends of the result are whole numbers again. If no number is left, the interval is returned
+    unchanged, because the rest of this module cannot compute with an empty one.
+    """
+    if not math.isfinite(bound):
+        return integers
     low, high = integers
     if relation == "NOT_EQUAL":
-        return (low + 1 if low == bound else low), (high - 1 if high == bound else high)
-    excludes_bound = relation in ("LESS", "GREATER") and bound.is_integer()
-    margin = 1 if excludes_bound else 0
-    if relation in ("EQUAL", "LESS", "LESS_OR_EQUAL"):
-        high = min(high, bound - margin)
-    if relation in ("EQUAL", "GREATER", "GREATER_OR_EQUAL"):
-        low = max(low, bound + margin)
-    return low, high
+        low, high = (low + 1 if low == bound else low), (high - 1 if high == bound else high)
+    if relation == "LESS":
+        high = min(high, math.ceil(bound) - 1)
+    if relation == "GREATER":
+        low = max(low, math.floor(bound) + 1)
+    if relation in ("EQUAL", "LESS_OR_EQUAL"):
+        high = min(high, math.floor(bound))
+    if relation in ("EQUAL", "GREATER_OR_EQUAL"):
+        low = max(low, math.ceil(bound))
+    return (low, high) if low <= high else integers
 
 
 # The functions below take Storm's expressions apart and put them together.
@@ -391,12 +399,12 @@ def taken_apart(expression: Any) -> tuple[str | None, list[Any]]:
 
 
 def conjuncts(condition: Any) -> Iterator[Any]:
-    """Yield a, b and c for the condition `a & b & c`. Any other condition yields itself."""
+    """Yield the parts of `a & b & c`, from right to left. Any other condition yields itself."""
     return _chained("AND", condition)
 
 
 def _chained(operator: str, expression: Any) -> Iterator[Any]:
-    """Yield the operands of a chain of one operator, however the chain is bracketed."""
+    """Yield the operands of a chain of one operator from right to left, however it is bracketed."""
     pending = [expression]
     while pending:
         part = pending.pop()

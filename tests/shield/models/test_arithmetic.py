@@ -3,6 +3,7 @@
 import random
 from itertools import product
 
+import pytest
 from stormpy.developer import storage
 
 from shield.models.prism.arithmetic import analysis_of, narrowed
@@ -43,3 +44,22 @@ def test_an_interval_holds_every_value_that_the_guard_admits():
             assert low <= min(results) <= max(results) <= high, f"{value} where {guard}"
             tight += (low, high) == (min(results), max(results))
     assert tight > 150
+
+
+@pytest.mark.parametrize(
+    ("guard", "interval"),
+    [
+        ("x!=2.5 & x>=2.5", (3, 5)),
+        ("x!=2.5 & x<=2.5", (0, 2)),
+        ("x>0.5 & x<3.5", (1, 3)),
+        ("x>1 & x<4", (2, 3)),
+        ("x!=0 & x!=5", (1, 4)),
+        ("x=2.5", (0, 5)),
+        ("x>log(0, 2)", (0, 5)),
+    ],
+)
+def test_a_guard_narrows_a_range_to_whole_numbers(guard, interval):
+    manager = storage.ExpressionManager()
+    parser = storage.ExpressionParser(manager)
+    parser.set_identifier_mapping({"x": manager.declare_integer_variable("x").get_expression()})
+    assert narrowed({"x": (0, 5)}, parser.parse_from_string(guard)) == {"x": interval}

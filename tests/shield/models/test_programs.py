@@ -115,6 +115,7 @@ def test_wrong_names_and_values(changes, message):
         (counter("[] true -> x/x : true;"), "probability"),
         (counter("[up] true -> (x'=x+1);"), r"x becomes 4, out of its range 0..3, .*up.* at x=3"),
         (counter("[] x<=3 & x!=1 -> (x'=x-1);"), "x becomes -1"),
+        (counter("[] x!=0.5 & x>=0.5 -> (x'=x-2); [] x=0 -> (x'=1);"), "x becomes -1"),
         (counter("[] true -> (x'=x>0 ? 1 : x-1);"), "x becomes -1"),
         (counter("[] true -> (x'=floor(1/x));"), "range"),
         (counter("[] true -> (x'=mod(1, x));"), "range"),
@@ -135,6 +136,7 @@ def test_a_broken_program_gives_no_verdict(text, message):
     [
         counter("[a] true -> (x'=x+1);", "module n y : bool; [a] x<3 -> true; endmodule"),
         counter("[a] true -> (3-x)/3 : (x'=x+1) + x/3 : true;"),
+        counter("[a] true -> true; [b] x>0 & x<1 -> (x'=floor(1/x));"),
         counter("[a] true -> 0 : (x'=9) + 0.3333333 : true + 0.6666666 : true;"),
         counter("[a] true -> true;", "module n=m [x=y] endmodule init x=2 & 1=y endinit"),
     ],
