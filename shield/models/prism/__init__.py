@@ -10,8 +10,8 @@ In the user's process:
 
 In the worker:
 
-- program.py parses the program. dialect.py, respelling.py and expansion.py first rewrite what
-  Storm would refuse or compute wrongly, and limit the size of the result.
+- program.py parses the program. First dialect.py, respelling.py and residues.py rewrite what Storm
+  would refuse or compute wrongly, and expansion.py limits the size of the result.
 - unsafe.py reads the user's condition of what is unsafe.
 - faults.py and arithmetic.py find the faulty states, such as one with an update out of range.
 - building.py has Storm build the states.

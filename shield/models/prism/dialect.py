@@ -1,13 +1,14 @@
 """Translates a program from the language of PRISM's manual into the dialect that Storm reads.
 
 Storm is our parser, but it is stricter than PRISM, and computes a few operators differently. So
-the text is prepared in four steps:
+the text is prepared in five steps:
 
 1. The model type moves to the front, where Storm wants it. A partially observable MDP (POMDP)
    becomes an MDP: its observations are removed, because the shield is given the whole state.
 2. The constants are sorted, as Storm wants each one defined before it is used.
 3. `respelling.py` replaces the expressions that Storm gets wrong by equivalent ones.
 4. The result is measured by `expansion.py`, and refused if it is too large for Storm.
+5. `residues.py` rewrites the probabilities that rounding could make negative.
 
 For example, `const A = B+1; const B = 2; nondeterministic ...` becomes
 `mdp const B = 2; const A = B+1; ...`.
@@ -24,7 +25,8 @@ from collections.abc import Mapping
 from graphlib import CycleError, TopologicalSorter
 
 from shield.errors import InvalidInput
-from shield.models.prism.expansion import FORMULA_WEIGHT, Expansion, too_large
+from shield.models.prism.expansion import BASE_SYMBOLS, FORMULA_WEIGHT, Expansion, too_large
+from shield.models.prism.residues import without_residues
 from shield.models.prism.respelling import Respeller, line_breaks, on_one_line
 
 _MDP_TYPES = "mdp", "nondeterministic", "pomdp"
@@ -78,7 +80,8 @@ class Translation:
         self._renamed_names = {
             name for renaming in renamings for name in re.findall(r"\w+", renaming["names"])
         }
-        self.text = "mdp " + "".join(self._respell_and_measure(_STATEMENT_END.split(text)))
+        statements = self._respell_and_measure(_STATEMENT_END.split(text))
+        self.text = "mdp " + "".join(self._without_residues(statements))
         # A text given to `expression` may use PRISM's two built-in labels, so they need a size.
         # Each is made of parts of the program, so the program's size is an upper bound.
         for label in '"deadlock"', '"init"':
@@ -128,6 +131,24 @@ class Translation:
         self._expansion.define(name, size)
         self._expansion.add(size * FORMULA_WEIGHT if is_formula else size)
         return definition["head"] + expression
+
+    def _without_residues(self, statements: list[str]) -> list[str]:
+        """Rewrite the probabilities that rounding could make negative, if that is affordable.
+
+        The rewriting copies each such probability twice. If the copies would take long to read, the
+        program stays as it is, and a state with a residue is faulty like any with a negative
+        probability. So the copies never make a program exceed its limit.
+        """
+        rewritten = [without_residues(statement) for statement in statements]
+        size_of = self._expansion.size_of
+        added_symbols = sum(
+            copies * (size_of(new) - size_of(old))
+            for copies, old, new in zip(
+                self._copies_of(statements), statements, rewritten, strict=True
+            )
+            if new != old
+        )
+        return rewritten if added_symbols <= BASE_SYMBOLS else statements
 
     def _copies_of(self, statements: list[str]) -> list[int]:
         """Return the number of copies that Storm makes of each statement, counting the original.

@@ -3,7 +3,8 @@
 A state is *faulty* if a guard is undefined there (see `arithmetic.py`), or if a command that can
 run there breaks one of these requirements:
 
-- Each probability lies between 0 and 1, and together they sum to 1.
+- Each probability lies between 0 and 1, and together they sum to 1. Both allow for rounding
+  (see `SUM_TOLERANCE` and `residues.py`).
 - Each update that can happen gives its variables defined values within their ranges.
 
 For example, with `x : [0..3]` and the command `[] true -> (x'=x+1)`, the state x=3 is faulty.

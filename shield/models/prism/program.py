@@ -42,6 +42,7 @@ from shield.models.prism.arithmetic import (
     taken_apart,
 )
 from shield.models.prism.dialect import Translation, advice_on
+from shield.models.prism.residues import with_original_probability
 from shield.models.prism.user_input import Constant, PrismInput, State, Variable, listed, unknown
 
 _SYNTAX_ERROR = re.compile(r"Parsing error at (?P<line>\d+):\d+:(?P<cause>.*?)here:", re.DOTALL)
@@ -185,6 +186,7 @@ def storm_errors(user_text: str = "") -> Iterator[None]:
     except RuntimeError as error:
         # Remove the name of the C++ exception, and that of the temporary file that Storm read.
         message = re.sub(r"^\w+Exception: | in (file )?'?/dev/fd/\d+'?", "", str(error))
+        message = with_original_probability(message)
         syntax_error = _SYNTAX_ERROR.search(message)
         if syntax_error:
             number, lines = int(syntax_error["line"]), user_text.split("\n")

@@ -94,7 +94,7 @@ def test_no_text_changes_the_property(unsafe):
         ({"WIDTH": -1}, "bound"),
         ({"WINDY": 1}, "WINDY must be true or false, not 1"),
         ({"SLIP": True}, "SLIP must be a number, not true"),
-        ({"SLIP": 1.25}, "negative probabilities in .*SLIP"),
+        ({"SLIP": 1.25}, r"negative probabilities in '\(1 - SLIP\)'"),
     ],
 )
 def test_wrong_names_and_values(changes, message):
@@ -112,7 +112,9 @@ def test_wrong_names_and_values(changes, message):
         (counter("[] true -> 0.5 : true + 0.4 : (x'=1);"), "sum to 0.9, not 1"),
         (counter("[] x<3 -> 1-x/4 : (x'=x+1);"), r"sum to 0.75, not 1, .* m.1, at x=1"),
         (counter("[] true -> x-0.5 : true + 0.75 : true + 0.75 : true;"), "probability is -0.5"),
-        (counter("[] true -> x/x : true;"), "probability"),
+        (counter("[] true -> x/x : true;"), "0/0, .* at x=0"),
+        (counter("[] true -> 1 : true + x-1e-14 : (x'=1);"), "probability is -1e-14"),
+        (counter("[] true -> 1\n-x : true + x : true;\n[] x=1 true;"), "syntax error in line 6"),
         (counter("[up] true -> (x'=x+1);"), r"x becomes 4, out of its range 0..3, .*up.* at x=3"),
         (counter("[] x<=3 & x!=1 -> (x'=x-1);"), "x becomes -1"),
         (counter("[] x!=0.5 & x>=0.5 -> (x'=x-2); [] x=0 -> (x'=1);"), "x becomes -1"),
@@ -187,6 +189,41 @@ def test_a_variable_named_like_storms_label_hides_no_cut_off_state():
 def test_a_tiny_risk_is_not_0():
     text = counter("[a] x=0 -> 1e-30 : (x'=1) + 1-1e-30 : (x'=2);")
     assert risks(text, "x=1") == pytest.approx({"a": 1e-30}, abs=0, rel=1e-9)
+
+
+TENTHS = "formula p = (9-x)/10; formula q = (x+1)/10;"
+"""At x=0, the expression 1-p-q is exactly 0, but is -2.8e-17 in floating-point numbers."""
+
+
+@pytest.mark.parametrize(
+    "definitions",
+    [
+        TENTHS,
+        "formula p = x=0 ? 0.9 : 0.5; formula q = x=0 ? 0.1 : 0.2;",
+        "const double p = 9/10; const double q = 1/10;",
+        "const double p = 0.9; const double q = 0.10000000000000002;",
+    ],
+)
+@pytest.mark.parametrize("rest", ["1-p-q : true", "x>0 ? 0 : 1-(p)-q : (x'=3)"])
+def test_a_probability_may_be_rounded_to_just_below_0(definitions, rest):
+    text = counter(f"[a] x=0 -> p : (x'=x+1) + {rest} + q : (x'=2);", definitions)
+    assert risks(text, "x=1", horizon=1) == {"a": 0.9}
+
+
+@pytest.mark.parametrize(
+    "tiny_risk",
+    ["1e-20 : (x'=3) + 1-p-q : (x'=3)", "1-p-q+1e-20 : (x'=3)"],
+    ids=["beside the residue", "within the residue"],
+)
+def test_a_negative_residue_cancels_no_risk(tiny_risk):
+    text = counter(f"[a] x=0 -> p : (x'=1) + q : (x'=2) + {tiny_risk};", TENTHS)
+    assert 1e-20 <= risks(text, "x=3", horizon=1)["a"] < 1e-15
+
+
+def test_a_residue_is_refused_if_rewriting_it_would_take_too_long(monkeypatch):
+    monkeypatch.setattr("shield.models.prism.dialect.BASE_SYMBOLS", 10)
+    with pytest.raises(InvalidInput, match=r"probability is -2\.7"):
+        risks(counter("[a] x=0 -> p : (x'=1) + q : (x'=2) + 1-p-q : true;", TENTHS))
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-be", "cp1252"])
