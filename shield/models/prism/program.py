@@ -19,6 +19,7 @@ Storm's objects have no type annotations, and so appear as `Any`. This runs in t
 
 from __future__ import annotations
 
+import math
 import re
 import sys
 from collections import defaultdict
@@ -323,10 +324,14 @@ def _user_labels(storm_program: Any) -> Iterator[tuple[str, Any]]:
 
 
 def _expressions(storm_program: Any) -> Iterator[Any]:
-    """Yield the expressions of the state labels, the variables' ranges and the commands."""
+    """Yield the expressions of the state labels, initial values, ranges and commands."""
     for _, condition in _user_labels(storm_program):
         yield condition
+    if storm_program.has_initial_states_expression:
+        yield storm_program.initial_states_expression
     for variable in _declarations(storm_program):
+        if not storm_program.has_initial_states_expression:
+            yield variable.initial_value_expression
         if _has_range(variable):
             yield variable.lower_bound_expression
             yield variable.upper_bound_expression
@@ -398,7 +403,10 @@ def _evaluate(expression: Any) -> int:
     """Return the value of an expression without variables, as a bool or an int."""
     if expression.has_boolean_type():
         return bool(expression.evaluate_as_bool())
-    return int(expression.evaluate_as_double())
+    number = expression.evaluate_as_double()
+    if math.isinf(number):
+        raise InvalidInput(f"the initial value {str(expression)[:80]} is infinite")
+    return int(number)
 
 
 def _literal(manager: Any, value: int) -> Any:

@@ -126,6 +126,7 @@ def test_wrong_names_and_values(changes, message):
             "x becomes 4",
         ),
         (counter("[] true -> true;", "init x<2 endinit"), "the state must give x"),
+        (counter("[] true -> true;", "init x=log(0,2) endinit"), "initial value .* is infinite"),
     ],
 )
 def test_a_broken_program_gives_no_verdict(text, message):
@@ -145,6 +146,22 @@ def test_a_broken_program_gives_no_verdict(text, message):
 )
 def test_what_cannot_happen_is_no_fault(text):
     assert risks(text) == {"a": 0}
+
+
+@pytest.mark.parametrize("value", ["pow(N,53)+1-pow(N,53)", "mod(3,N-2)", "floor(log(1-N,2))"])
+@pytest.mark.parametrize(
+    "text",
+    [
+        "module m x : [0..3] init @; endmodule",
+        "global x : int init @; module m b : bool; endmodule",
+        "module m b : bool init @=1; endmodule",
+        "module m x : [0..3]; endmodule init x=@ endinit",
+    ],
+)
+def test_an_initial_value_must_be_defined(text, value):
+    """The first value is 1, but 0 in floating-point numbers. The others are no numbers."""
+    with pytest.raises(InvalidInput, match="mod by less than 1"):
+        risks("const N=2; " + text.replace("@", value))
 
 
 def test_a_fault_counts_only_within_the_horizon():
