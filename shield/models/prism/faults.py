@@ -28,7 +28,13 @@ from stormpy.developer.storage import Expression
 
 from shield.errors import InvalidInput
 from shield.models.limits import SUM_TOLERANCE
-from shield.models.prism.arithmetic import NO_VALUE_MESSAGE, analysis_of, balanced, narrowed
+from shield.models.prism.arithmetic import (
+    EXACT_INTEGER_LIMIT,
+    NO_VALUE_MESSAGE,
+    analysis_of,
+    balanced,
+    narrowed,
+)
 from shield.models.prism.program import Command, Program
 from shield.models.prism.user_input import State, state_text
 
@@ -75,7 +81,9 @@ class _Requirement(NamedTuple):
         number = _number(self.expression, valuation)
         if self.low <= number <= self.high:
             return None
-        return self.complaint.format(f"{number:.12g}")
+        # Twelve digits hide rounding noise, as in 0.30000000000000004. Whole numbers have none.
+        is_exact_integer = number.is_integer() and abs(number) < EXACT_INTEGER_LIMIT
+        return self.complaint.format(int(number) if is_exact_integer else f"{number:.12g}")
 
 
 class FaultFinder:

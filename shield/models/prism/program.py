@@ -45,6 +45,7 @@ from shield.models.prism.arithmetic import (
 from shield.models.prism.dialect import Translation, advice_on
 from shield.models.prism.residues import with_original_probability
 from shield.models.prism.user_input import Constant, PrismInput, State, Variable, listed, unknown
+from shield.values import shown
 
 _SYNTAX_ERROR = re.compile(r"Parsing error at (?P<line>\d+):\d+:(?P<cause>.*?)here:", re.DOTALL)
 _MAY_BE_UNDEFINED = re.compile(r"[*^/]|\d{9}|floor|ceil|log")
@@ -261,7 +262,10 @@ def _literal_for(constant: Any, value: Constant, storm_program: Any) -> Any:
         wanted = "a number"
         if not isinstance(value, bool):
             return manager.rational(stormpy.Rational(str(value)))
-    given = str(value).lower() if isinstance(value, bool) else f"{float(value):g}"
+    if isinstance(value, bool):
+        given = str(value).lower()
+    else:
+        given = shown(int(value) if value.denominator == 1 else float(value))
     raise InvalidInput(f"the constant {constant.name} must be {wanted}, not {given}")
 
 
