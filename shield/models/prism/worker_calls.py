@@ -44,8 +44,9 @@ def call_that_parses(worker: Worker, function: Callable[[], Result]) -> Result:
             raise InvalidInput("the program is too large for Storm's memory") from None
         if isinstance(error, EngineFailure) and str(error).endswith("it died"):
             raise InvalidInput(
-                "Storm dies when it reads this program. One known cause is very deep nesting. "
-                "Another is renaming a module in which an integer variable has no range"
+                "Storm dies when it reads this program. Known causes are very deep nesting, a "
+                "division such as 1/0, and renaming a module in which an integer variable has no "
+                "range"
             ) from None
         raise
 
