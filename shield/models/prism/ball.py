@@ -36,9 +36,9 @@ class Ball(NamedTuple):
     """Whether each state is faulty (see faults.py), for example by an update out of range."""
     matrix: StormMatrix
     expanded: Ints
-    """The states whose rows are real. Storm gives every other state a loop as a placeholder."""
+    """The states whose successors Storm has built. Every other state has a placeholder loop."""
     actions: list[Actions]
-    """The action names of each of the expanded states."""
+    """The action names of each expanded state. A deadlock has no names, and one row with a loop."""
 
 
 def add_ball(mdp: ExploredMDP, ball: Ball) -> None:

@@ -14,7 +14,8 @@ For example, `const A = B+1; const B = 2; nondeterministic ...` becomes
 `mdp const B = 2; const A = B+1; ...`.
 
 Whatever is not recognised is passed on unchanged, for Storm to judge. Every line keeps its number,
-so Storm's errors point into the user's file. This module does not load Storm.
+so Storm's errors point into the user's file. The exception is constants that need sorting: then all
+constants move to line 1, and an error in one is reported there. This module does not load Storm.
 """
 
 from __future__ import annotations

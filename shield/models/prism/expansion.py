@@ -23,14 +23,16 @@ BASE_SYMBOLS = 1_000_000
 """The limit on the written-out size starts at this value, and grows with the file's length.
 
 A larger value admits more programs, and lets a short file keep the user waiting for longer. We
-measured about 10 seconds for reading a million symbols.
+measured about 5 seconds of CPU time for reading a million symbols in guards.
 """
 _EXTRA_PER_SYMBOL_IN_FILE = 100
 """Each symbol in the file raises the limit by this much, as many commands may share a formula."""
 MAX_SYMBOLS = 20_000_000
-"""No file gets a higher limit. Reading this many takes about as long as the worker's deadline.
+"""No file gets a higher limit. A lower value would refuse programs that can be read.
 
-A program just below this limit may still exceed the worker's limit on time or on memory.
+Just below this limit, we measured 10 seconds of CPU time and 160 MB if the symbols are in unused
+labels, and about 100 seconds and 540 MB if they are in guards. So on a slow or busy machine, such a
+program may still exceed the worker's deadline.
 """
 FORMULA_WEIGHT = 0.1
 """A formula's definition adds its size times this weight to the total. Each use adds its full size.

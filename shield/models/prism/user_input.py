@@ -141,10 +141,10 @@ def state_text(state: State, variables: tuple[Variable, ...]) -> str:
 
 
 def number_type(variables: tuple[Variable, ...]) -> str:
-    """Return the smallest integer type that can hold every variable, to store states compactly.
+    """Return an integer type that can hold every variable, to store states compactly.
 
-    The result is a letter that both numpy and `struct` understand: "b", "h", "i" or "q", for 1, 2,
-    4 or 8 bytes.
+    It is the smallest signed type that holds the absolute value of each bound. The result is a
+    letter that both numpy and `struct` understand: "b", "h", "i" or "q", for 1, 2, 4 or 8 bytes.
     """
     largest = max((abs(end) for each in variables for end in each.bounds or ()), default=1)
     return next(letter for letter in "bhiq" if largest <= np.iinfo(letter).max)
