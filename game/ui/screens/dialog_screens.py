@@ -1,4 +1,4 @@
-"""The small screens: help, the question before quitting, and waiting for something to open."""
+"""The small screens: help, a notice, the question before quitting, and waiting for a screen."""
 
 from __future__ import annotations
 
@@ -22,6 +22,12 @@ Opener = Callable[[], Screen]
 _MODIFIERS = range(pygame.KSCAN_LCTRL, pygame.KSCAN_RGUI + 1)
 
 
+def _is_key_or_click(event: Event) -> bool:
+    """Tell whether an event is a click, or a press of any key but a modifier such as Shift."""
+    pressed = event.type == pygame.KEYDOWN and getattr(event, "scancode", 0) not in _MODIFIERS
+    return pressed or is_click(event)
+
+
 class HelpScreen(Screen):
     """A page of help, which any key or a click closes."""
 
@@ -31,11 +37,26 @@ class HelpScreen(Screen):
         self._help = help_
 
     def handle(self, event: Event) -> None:
-        pressed = event.type == pygame.KEYDOWN and getattr(event, "scancode", 0) not in _MODIFIERS
-        self.left |= pressed or is_click(event)
+        self.left |= _is_key_or_click(event)
 
     def draw(self, surface: Surface) -> None:
         draw_help(surface, self._help)
+
+
+class NoticeScreen(Screen):
+    """A warning with a heading, which any key or a click closes."""
+
+    title = "notice"
+
+    def __init__(self, heading: str, words: str) -> None:
+        self.scene: Dialog = Dialog(heading, words, "Any key or a click closes this", ALERT)
+
+    def handle(self, event: Event) -> None:
+        self.left |= _is_key_or_click(event)
+
+    def draw(self, surface: Surface) -> None:
+        surface.fill(BACKGROUND)
+        draw_dialog(surface, self.scene)
 
 
 class QuitScreen(Screen):

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from game.formats.maps import BUILT_IN
-from game.formats.preferences import load_preferences, save_preferences
+from game.formats.preferences import Preferences
 from game.record import THRESHOLDS
 from game.setup import Options
 from game.ui.drawing.theme import LOOKS
@@ -80,6 +80,7 @@ class Choices:
     Attributes:
         in_view: The settings on the first page, apart from the mode.
         more: The settings on the page "More".
+        preferences: The file in which the settings are stored.
     """
 
     def __init__(self, engines: Sequence[EngineName]) -> None:
@@ -128,12 +129,9 @@ class Choices:
             self.first,
             self.second,
         )
-        self._remembered = load_preferences()
+        self.preferences = Preferences()
         for setting in *self.in_view, *self.more:
-            words = words_for(self._remembered.get(setting.name.lower()))
-            setting.value = next(
-                (v for v in setting.values if words_for(v) == words), setting.value
-            )
+            self._recall(setting)
         self._keep_looks_different(self.second, 1)
 
     def turn(self, setting: Setting, steps: int) -> None:
@@ -155,6 +153,20 @@ class Choices:
         if self.first.value == self.second.value:
             to_change.turn(steps)
 
+    def _recall(self, setting: Setting) -> None:
+        """Give a setting its stored value, if it has one that the start screen offers."""
+        name = setting.name.lower()
+        if name not in self.preferences.choices:
+            return
+        words = words_for(self.preferences.choices[name])
+        offered = {words_for(value): value for value in setting.values}
+        # This is no mistake in the file. The choice applies again once Storm is installed.
+        is_missing_storm = setting is self.engine and words == "storm"
+        if words in offered:
+            setting.value = offered[words]
+        elif not is_missing_storm:
+            self.preferences.reject(name)
+
     def _remember(self, *settings: Setting) -> None:
         """Store these settings in the settings file.
 
@@ -163,8 +175,8 @@ class Choices:
         """
         kept = [each for each in settings if each is not self.mode and len(each.values) > 1]
         if kept:
-            self._remembered |= {each.name.lower(): words_for(each.value) for each in kept}
-            save_preferences(self._remembered)
+            self.preferences.choices |= {each.name.lower(): words_for(each.value) for each in kept}
+            self.preferences.save()
 
     def take_first_game(self) -> bool:
         """Tell whether the next game is a person's very first, and note that it has been played.
@@ -176,10 +188,10 @@ class Choices:
             not (self.mode.changed or self.map.changed)
             and self.horizon.value >= self.horizon.default
         )
-        if not fits or self._remembered.get("played") is True:
+        if not fits or self.preferences.choices.get("played") is True:
             return False
-        self._remembered["played"] = True
-        save_preferences(self._remembered)
+        self.preferences.choices["played"] = True
+        self.preferences.save()
         return True
 
     def options(self) -> Options:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import sys
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
@@ -20,7 +21,7 @@ from game.ui.drawing.theme import Look
 from game.ui.input import keys
 from game.ui.playback.pointer import is_click
 from game.ui.screens import opening
-from game.ui.screens.dialog_screens import HelpScreen, LoadingScreen, QuitScreen
+from game.ui.screens.dialog_screens import HelpScreen, LoadingScreen, NoticeScreen, QuitScreen
 from game.ui.screens.game_help import BACK, HELP, game_help
 from game.ui.screens.lesson_list_screen import LessonListScreen
 from game.ui.screens.screen import Screen
@@ -70,7 +71,11 @@ class StartScreen(Screen):
                 self._run_command(clicked.command)
 
     def update(self, seconds: float) -> None:
-        """Start Storm while the user chooses, so that the next game has its colours at once."""
+        """Report a broken settings file, and start Storm, so that a game has its colours early."""
+        notice = self.choices.preferences.repair()
+        if notice:
+            print(notice, file=sys.stderr)  # The user can copy the file's path from there.
+            self.opens = NoticeScreen("Your settings file has a problem", notice)
         if self._storm is None and self.choices.engine.value == "storm":
             self._storm = start_worker("storm")
 
