@@ -21,6 +21,11 @@ from tests.support import DATA, wait_for
 ENGINES = "storm", "numpy"
 
 
+def test_the_modes_keep_their_order_and_have_names_that_differ():
+    names = [mode.name for mode in MODES]
+    assert names == ["Play", "Two players", "Watch", "Lessons", "AI training"]
+
+
 def test_choices_are_remembered_but_enter_still_plays():
     before = Choices(ENGINES)
     assert before.options().adversary == "careful"
