@@ -30,7 +30,7 @@ class Mode(NamedTuple):
 
 PLAY = Mode("Play", "against the computer", "person")
 LESSONS = Mode("Lessons", "how the shield works")
-LEARN = Mode("AI training", "two snakes learn to play", adversary="hungry")
+LEARN = Mode("AI training", "watch two snakes learn", adversary="hungry")
 MODES = (
     PLAY,
     Mode("Two players", "on one keyboard", "person", "person"),
