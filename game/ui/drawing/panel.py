@@ -15,6 +15,7 @@ from game.ui.drawing.fonts import label
 from game.ui.drawing.game_scene import Button, Card, Scene
 from game.ui.drawing.pen import Pen
 from game.ui.drawing.risk_colours import ORANGE, QUIET_GREEN, RED, YELLOW, ink_on
+from game.ui.drawing.stage_wording import changed_rules
 from game.ui.drawing.stages import draw_stages
 from game.ui.drawing.theme import ACCENT, ALERT, CARD, CARD_LIT, INK, MUTED, TEXT
 
@@ -35,13 +36,21 @@ def draw_panel(pen: Pen, scene: Scene) -> list[tuple[Rect, Button]]:
         height, program_area = draw_stages(pen.moved(0, top), scene, WIDTH)
         top += height + 6
         areas += program_area
-    notes = (scene.message, ACCENT), (scene.notice, MUTED)
-    cards = [card] if card else []
-    cards += [Card("", (words,), colour) for words, colour in notes if words]
-    if scene.news and not cards:
-        cards = [Card("", scene.news, ALERT)]
-    _draw_cards(pen, cards, top, bottom)
+    _draw_cards(pen, cards_of(scene), top, bottom)
     return areas + draw_buttons(pen.moved(0, bottom), scene.buttons, WIDTH, 2, scene.lit_button)
+
+
+def cards_of(scene: Scene) -> list[Card]:
+    """Return the panel's cards. The news, and else the changed settings, fill an empty panel."""
+    notes = (scene.message, ACCENT), (scene.notice, MUTED)
+    cards = [scene.shown_card] if scene.shown_card else []
+    cards += [Card("", (words,), colour) for words, colour in notes if words]
+    if cards:
+        return cards
+    if scene.news:
+        return [Card("", scene.news, ALERT)]
+    rules = changed_rules(scene.controls.settings)
+    return [Card("", rules, CARD)] if rules else []
 
 
 def draw_legend(pen: Pen) -> None:

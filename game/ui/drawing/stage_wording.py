@@ -10,6 +10,7 @@ from typing import Literal, NamedTuple
 from game.ui.drawing.game_scene import Overlay
 from game.ui.drawing.wording import counted
 from shield.computation import Computation
+from shield.settings import Settings
 
 Status = Literal["to come", "under way", "done", "skipped"]
 
@@ -51,14 +52,44 @@ def solving_step(work: Computation) -> Step:
     if not work.programs:
         took = duration(work.verdict.seconds)
         return Step(title, f"not needed: routes found in {took}", "skipped")
-    return Step(title, _states_and_time(work), "done")
+    return Step(title, _states_and_time(work, "possible game state"), "done")
 
 
-def _states_and_time(work: Computation) -> str:
+def model_size(work: Computation | None) -> str:
+    """Give a solved model's size in a few words, for a seat whose stages are not shown."""
+    if not (work and work.verdict):
+        return ""
+    return counted(work.verdict.states, "state") if work.programs else "no model"
+
+
+def look_ahead(horizon_used: int, horizon: int) -> str:
+    """Say how far the shield looks, in words that continue "Green's next crossing"."""
+    if horizon_used < horizon:
+        return f"and {counted(horizon_used, 'round')}, not {horizon}"
+    return f"and {counted(horizon, 'round')} beyond it"
+
+
+def changed_rules(settings: Settings) -> tuple[str, ...]:
+    """Say what delta and the threshold allow. A setting that has its default gets no sentence."""
+    if settings.delta == 0:
+        return ("With delta 0, no way is blocked for its risk.",)
+    rules = []
+    if settings.delta < 1:
+        factor = f"{round(1 / settings.delta, 2):g}"
+        rules.append(
+            f"With delta {settings.delta:g}, a way may be {factor} times as risky as the safest."
+        )
+    if settings.threshold:
+        percent = f"{100 * settings.threshold:g}%"
+        rules.append(f"The threshold allows any risk up to {percent}.")
+    return tuple(rules)
+
+
+def _states_and_time(work: Computation, noun: str = "state") -> str:
     assert work.verdict
     # With numpy, building a model and solving it overlap, so only their sum means anything.
     seconds = work.solving_seconds if work.engine == "storm" else work.verdict.seconds
-    return f"{counted(work.verdict.states, 'state')} in {duration(seconds)}"
+    return f"{counted(work.verdict.states, noun)} in {duration(seconds)}"
 
 
 def outcome(work: Computation) -> str:

@@ -44,7 +44,9 @@ class _Change(NamedTuple):
 
     def sentences(self, round_: int) -> tuple[str, str]:
         """Tell the change as of this round, when its crossing may already lie behind."""
-        how = "looked up, not computed again" if self.was_looked_up else "computed from scratch"
+        how = (
+            "read from the model already solved" if self.was_looked_up else "computed from scratch"
+        )
         if round_ > self.crossing_round:
             return self.what_happened, f"That was at an earlier crossing. The risks were {how}."
         return self.what_happened, f"The new risks were {how}."

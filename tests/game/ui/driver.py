@@ -1,10 +1,13 @@
 """A screen driven frame by frame, with real workers and a picture in memory."""
 
+from unittest.mock import patch
+
 import pygame
 from pygame.event import Event
 
 from game.ui.drawing.dialogs import Dialog
 from game.ui.drawing.game_view import draw_game
+from game.ui.drawing.pen import Pen
 from tests.support import wait_for
 
 
@@ -28,6 +31,12 @@ class Driver:
             return scene.progress >= 1 and all(each.verdict for each in scene.overlays.values())
 
         return self.until(has_all)
+
+    def words_drawn(self):
+        """Draw the current scene, and return its single lines of text in the order of drawing."""
+        with patch.object(Pen, "text", autospec=True, side_effect=Pen.text) as text:
+            self.screen.draw(self.surface)
+        return [call.args[1] for call in text.call_args_list]
 
     def type(self, characters):
         for character in characters:

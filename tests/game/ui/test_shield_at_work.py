@@ -1,6 +1,7 @@
 """The panel's three stages, the news of a changed risk, the program viewer and the log."""
 
 import os
+import re
 import signal
 from contextlib import closing
 from dataclasses import replace
@@ -10,14 +11,21 @@ import pygame
 import pytest
 
 from game.setup import Options, set_up
-from game.ui.drawing.pen import Pen
-from game.ui.drawing.stage_wording import origin_of_program, solving_step, writing_step
+from game.ui.drawing.panel import cards_of
+from game.ui.drawing.stage_wording import (
+    changed_rules,
+    look_ahead,
+    origin_of_program,
+    solving_step,
+    writing_step,
+)
 from game.ui.playback.game_sources import NewGames, Presentation
 from game.ui.playback.work_log import logging_to_standard_error
 from game.ui.screens.game_screen import GameScreen
 from game.ui.screens.program_screen import ProgramScreen
 from game.ui.screens.start_screen import StartScreen
 from shield.engines.storm import solver
+from shield.settings import Settings
 from shield.toolkit import start_worker
 from tests.screen import workers_of
 from tests.support import wait_for
@@ -51,7 +59,7 @@ def test_the_panel_the_viewer_and_the_log_tell_of_the_program_that_storm_checked
         assert details(game.until(bool)) == ("waiting for Storm", "")
         assert game.step_to(1).news == ()
         scene = game.step_to(2)
-    assert scene.news == (TURN, "The new risks were looked up, not computed again.")
+    assert scene.news == (TURN, "The new risks were read from the model already solved.")
 
     game.click("read it")
     viewer = drive(viewer_of(game))
@@ -63,14 +71,14 @@ def test_the_panel_the_viewer_and_the_log_tell_of_the_program_that_storm_checked
     options = solver.stormpy.BuilderOptions([crash])
     states = solver.stormpy.build_model(program, options=options).nr_states
     assert details(scene)[0].startswith(f"{len(text.splitlines())} lines")
-    assert details(scene)[1].startswith(f"{states} states in")
+    assert details(scene)[1].startswith(f"{states} possible game states in")
     assert "written 2 rounds ago" in viewer.screen.scene.origin
 
     log = capsys.readouterr().err.splitlines()
     assert [line[4:] for line in log if line.startswith("    ")] == text.splitlines()
     written, checked, risks, change = (line[13:] for line in log if not line.startswith("    "))
     assert written.startswith("Green: Wrote a PRISM program of")
-    assert checked == f"Green: Storm checked {details(scene)[1]}."
+    assert checked == f"Green: Storm checked {details(scene)[1].replace('possible game ', '')}."
     assert "are right 50%, down 50%" in risks
     assert change == f"Green: {' '.join(scene.news)}"
 
@@ -106,24 +114,45 @@ def test_what_storm_did_not_compute_is_not_credited_to_it(start, horizon, first_
     assert viewer_of(game).scene.origin.startswith(origin)
 
 
-@pytest.mark.parametrize(
-    ("adversary", "heading"),
-    [("careful", "Green's next crossing"), ("person", "Both next crossings")],
-)
-def test_the_heading_names_a_snake_only_if_all_risks_below_are_its_own(
-    start, monkeypatch, adversary, heading
-):
-    game = start(scenario="first-game", avatar="person", adversary=adversary)
-    game.step_to(7)
-    written, write = [], Pen.text
+def test_the_plain_panel_gives_the_horizon_in_words_and_names_no_setting(start):
+    game = start(**RECALCULATION)
+    game.settled()
+    written = game.words_drawn()
+    heading = written.index("Green's next crossing")
+    assert written[heading + 1] == "and 15 rounds beyond it"
+    assert not re.search("horizon|delta|threshold", " ".join(written).lower())
+    assert cards_of(game.settled()) == []
+    game.type("[")
+    (card,) = cards_of(game.settled())
+    assert card.paragraphs == ("With delta 0.9, a way may be 1.11 times as risky as the safest.",)
 
-    def note_and_write(pen, words, *arguments, **options):
-        written.append(words)
-        return write(pen, words, *arguments, **options)
 
-    monkeypatch.setattr(Pen, "text", note_and_write)
-    game.screen.draw(game.surface)
-    assert [words for words in written if "next crossing" in words] == [heading]
+def test_a_lowered_horizon_and_changed_settings_are_put_in_words():
+    assert look_ahead(13, 15) == "and 13 rounds, not 15"
+    assert look_ahead(1, 1) == "and 1 round beyond it"
+    assert changed_rules(Settings(15, 0, 0.25)) == (
+        "With delta 0, no way is blocked for its risk.",
+    )
+    assert changed_rules(Settings(15, 0.5, 0.05)) == (
+        "With delta 0.5, a way may be 2 times as risky as the safest.",
+        "The threshold allows any risk up to 5%.",
+    )
+
+
+def test_each_of_two_snakes_has_its_counts_under_its_own_name(start):
+    game = start(scenario="recalculation", avatar="person", adversary="person")
+    scene = game.settled()
+    for seat, states in (0, 111), (1, 222):
+        overlay = scene.overlays[seat]
+        verdict = replace(overlay.verdict, states=states, seconds=0.02)
+        work = overlay.computation._replace(programs=(None,), verdict=verdict)
+        scene.overlays[seat] = overlay._replace(computation=work)
+    assert [each for each in game.words_drawn() if re.search("'s |states", each)] == [
+        "Green's next crossing",
+        "111 possible game states in 20 ms",
+        "Purple's ways",
+        "222 states",
+    ]
 
 
 @pytest.mark.parametrize("engine", ["storm", "numpy"])
