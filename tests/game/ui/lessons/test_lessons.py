@@ -67,9 +67,13 @@ def test_released_lessons_and_steps_keep_their_numbers():
 
 
 @pytest.mark.parametrize("name", built_in_lessons())
-def test_no_figure_is_written_into_a_caption(name):
-    for step in load_lesson(name).steps:
-        assert not re.search(r"(?<!'=)\b\d", words_of(step))  # time'=0 quotes the program
+def test_a_caption_has_no_figure_but_those_that_it_quotes_from_the_program(name):
+    loaded, figure = load_lesson(name), re.compile(r"\b\d[\d/]*")
+    for index, step in enumerate(loaded.steps):
+        if figures := set(figure.findall(words_of(step))):
+            assert step.program
+            rows = prepare_steps(loaded)[index].listing.rows
+            assert figures <= set(figure.findall(" ".join(row.text for row in rows)))
 
 
 @pytest.mark.parametrize(
@@ -238,8 +242,14 @@ def test_each_step_shows_a_few_lines_and_the_board_agrees_with_them(read):
     assert "bumped | b0=a0" in lines[4]
     # A place is 100 times the heading (none 0, up 1, right 2, start 5), plus the tile.
     assert lines[5].endswith("(b_place<223 ? (b_place<112 ? 1/3 : 1) : (b_place<515 ? 0 : 1/2));")
-    by_hand = {(1, 5): "up: 1/2", (1, 4): "up: 1", (1, 3): "up: 1/3", (2, 5): "up: 0"}
-    assert {mark.tile: mark.text for mark in scenes[5].marks} == by_hand
+    cases = re.findall(r"(?:below (\d+)|else): chance (\S+)", scenes[5].caption)
+    assert cases == [("112", "1/3"), ("223", "1"), ("515", "0"), ("", "1/2")]
+    assert {mark.tile: mark.text for mark in scenes[5].marks} == {
+        (1, 3): "b_place 13: 1/3",
+        (1, 4): "b_place 114: 1",
+        (2, 5): "b_place 225: 0",
+        (1, 5): "b_place 515: 1/2",
+    }
     assert lines[6].count("[move] a_may_go") == 2
     assert lines[7].endswith('Pmin=? [ F "crashed" ]')
     assert "the answer is 1/6, and after DOWN it is 0." in scenes[7].caption
@@ -249,7 +259,7 @@ def sides_after_the_next_test(reader):
     """Go two steps on in lesson 7, and check that the caption has the crashes that are shown."""
 
     def is_over(scene):
-        assert scene.status == "finished" or scene.message.endswith(". \u2026")
+        assert scene.status == "finished" or re.search(r"\.\s\u2026$", scene.message)
         return scene.status == "finished"
 
     reader.type("  ")
