@@ -163,13 +163,15 @@ def test_a_replay_shows_its_toggles_and_its_result(start):
     assert reason.endswith(".")
 
 
-@pytest.mark.parametrize("size", [(1, 1), (40, 900), (2000, 30)])
-def test_a_window_of_any_size_can_be_drawn(start, size):
-    game, surface = start(scenario="gridworld"), pygame.Surface(size)
+def test_a_window_of_any_size_can_be_drawn(start):
+    game = start(scenario="gridworld")
     game.settled()
     game.type("\to")
-    assert draw_game(surface, game.until(lambda scene: scene.explanation and scene.whereabouts))[0]
-    StartScreen(["numpy"]).draw(surface)
+    scene = game.until(lambda scene: scene.explanation and scene.whereabouts)
+    for size in (1, 1), (40, 900), (2000, 30):
+        surface = pygame.Surface(size)
+        assert draw_game(surface, scene)[0], size
+        StartScreen(["numpy"]).draw(surface)
 
 
 def test_with_the_shield_off_the_risks_still_show_and_nothing_is_blocked(start):

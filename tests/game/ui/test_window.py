@@ -14,7 +14,9 @@ from game.formats.scenarios import load_scenario
 from tests.screen import RunningGame, all_dead, virtual_display
 from tests.support import ROOT, wait_for
 
-LESSON = "play", "--scenario", "recalculation", "--seed", 1, "--record", "."
+# At a high speed, a step is drawn in few frames.
+LESSON = "play", "--scenario", "recalculation", "--seed", 1, "--record", ".", "--speed", 60
+NUMPY = "--engine", "numpy"
 
 
 def test_steer_toggle_and_quit(display, tmp_path):
@@ -36,7 +38,7 @@ def test_steer_toggle_and_quit(display, tmp_path):
 
 
 def test_two_people_with_a_shield_each(display, tmp_path):
-    with RunningGame(display, [*LESSON, "--adversary", "person"], tmp_path) as game:
+    with RunningGame(display, [*LESSON, *NUMPY, "--adversary", "person"], tmp_path) as game:
         game.wait_for_title("paused, round 0")
         game.press("2", "Left", "s")
         game.step_to(1, 5)
@@ -90,32 +92,44 @@ def test_no_worker_outlives_the_game_not_even_a_frozen_one(ending, display, tmp_
     wait_for(lambda: all_dead(workers), "the workers to end")
 
 
-@pytest.mark.parametrize(("layout", "caps"), [("us", "WASD"), ("fr", "ZQSD"), ("ru", "ЦФЫВ")])
+def hinted_keys(screen):
+    """Return the letters that the hints show for steering, for a restart and for saving."""
+    hints = "import pygame; from game.ui.input import keys; pygame.display.init(); "
+    hints += "print(keys.steering_caps(), keys.cap('restart', 'save'))"
+    env = os.environ | {"DISPLAY": screen, "SDL_VIDEODRIVER": "x11"}
+    shown = subprocess.check_output([sys.executable, "-c", hints], env=env, cwd=ROOT, text=True)
+    return shown.split()[-3:]
+
+
+def test_the_hints_on_the_us_layout(display):
+    """The other tests of this file press their keys on this layout."""
+    assert hinted_keys(display) == ["WASD", "R", "P"]
+
+
+@pytest.mark.parametrize(("layout", "caps"), [("fr", "ZQSD"), ("ru", "ЦФЫВ")])
 def test_keys_go_by_position_on_any_layout(layout, caps, display, tmp_path):
-    s, o, p, period = 39, 32, 33, {"us": "60", "fr": "shift+59", "ru": "60"}[layout]
+    s, o, p, period = 39, 32, 33, {"fr": "shift+59", "ru": "60"}[layout]
     with virtual_display() as screen:
         subprocess.run(["setxkbmap", "-display", screen, layout], check=True)
-        with RunningGame(screen, LESSON, tmp_path) as game:
+        with RunningGame(screen, [*LESSON, *NUMPY], tmp_path) as game:
             game.wait_for_title("paused, round 0")
             game.press(10, s, o, o, p)
             for round_ in range(1, 6):
                 game.press(period)
                 game.wait_for_title(f"paused, round {round_}")
             game.quit()
-        hints = "import pygame; from game.ui.input import keys; pygame.display.init(); "
-        hints += "print(keys.steering_caps(), keys.cap('restart', 'save'))"
-        env = os.environ | {"DISPLAY": screen, "SDL_VIDEODRIVER": "x11"}
-        shown = subprocess.check_output([sys.executable, "-c", hints], env=env, cwd=ROOT, text=True)
+        shown = hinted_keys(screen)
     played = load_replay(tmp_path / "game-001.json").rounds[4]
     assert (played.moves[0], played.controls.shielded) == ("down", set())
     assert (tmp_path / "saved/moment-001.prism").exists()
-    assert shown.split()[-3:] == [caps, *("\u041a\u0417" if layout == "ru" else "RP")]
+    assert shown == [caps, *("\u041a\u0417" if layout == "ru" else "RP")]
 
 
 def test_two_quick_turns_on_the_keypad(display, tmp_path):
     moment = {"avatar": {"body": [[12, 5], [11, 5]]}, "adversaries": [{"body": [[3, 29], [2, 29]]}]}
     (tmp_path / "m.json").write_text(json.dumps(moment | {"map": "classic"}))
-    with RunningGame(display, ["play", "--scenario", "m.json", "--record", "."], tmp_path) as game:
+    arguments = "play", "--scenario", "m.json", "--record", ".", "--speed", 60, *NUMPY
+    with RunningGame(display, arguments, tmp_path) as game:
         game.wait_for_title("paused, round 0")
         game.press(80, 83)
         game.step_to(1, 6)
@@ -125,7 +139,7 @@ def test_two_quick_turns_on_the_keypad(display, tmp_path):
 
 
 def test_help_losing_focus_and_two_escapes(display, tmp_path):
-    with RunningGame(display, ["play", "--engine", "numpy", "--speed", 1], tmp_path) as game:
+    with RunningGame(display, ["play", *NUMPY, "--speed", 1], tmp_path) as game:
         game.wait_for_title("playing")
         for key in "F1", "question":
             game.press(key)

@@ -12,7 +12,9 @@ from shield import InvalidInput, Situation
 from tests.support import CASES, case_named, scenario_of_case
 
 
-def test_a_trees_crashes_add_up_to_the_exact_risk():
+def test_a_trees_crashes_add_up_to_the_exact_risk(monkeypatch):
+    # Nearly all trees that need more rounds than this are refused in the end, after a long search.
+    monkeypatch.setattr("game.ui.lessons.figures._MOST_ROUNDS_TO_EXPLORE", 2000)
     pen, forked = Pen(pygame.Surface((640, 360)), (0, 0)), 0
     for case in CASES[::4]:
         scenario = scenario_of_case(case)
