@@ -62,6 +62,14 @@ def recalculation():
         save(game, "recalculation")
 
 
+def why():
+    with playing(scenario="recalculation", avatar="person", adversary="careful") as game:
+        game.step_to(2)
+        game.type("\t")
+        game.until(lambda scene: scene.explanation and not scene.pulses)
+        save(game, "why")
+
+
 def two_shields():
     with playing(scenario="first-game", avatar="person", adversary="person") as game:
         game.step_to(7)
@@ -120,7 +128,7 @@ def main():
     with TemporaryDirectory() as folder:
         os.environ.update(XDG_CONFIG_HOME=folder, SDL_VIDEODRIVER="dummy")
         pygame.display.init()
-        for picture in start_screen, recalculation, two_shields, demo:
+        for picture in start_screen, recalculation, why, two_shields, demo:
             picture()
 
 
