@@ -10,6 +10,10 @@ export LD_LIBRARY_PATH := $(if $(LD_LIBRARY_PATH),$(LD_LIBRARY_PATH):)$(CURDIR)/
 run: install
 	$(BIN)/python main.py
 
+# The tests start hundreds of Python processes. Without these two settings, each could compile the
+# project again, and would start threads for numpy that use CPU time while they idle.
+test: export PYTHONDONTWRITEBYTECODE :=
+test: export OPENBLAS_NUM_THREADS := 1
 test: window-tools .venv/.installed-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .

@@ -1,5 +1,3 @@
-import os
-
 import pygame
 import pytest
 
@@ -7,17 +5,6 @@ from game.setup import Options, set_up
 from game.ui.playback.game_sources import NewGames, Presentation
 from game.ui.screens.game_screen import GameScreen
 from tests.game.ui.driver import Driver
-
-
-@pytest.fixture(autouse=True)
-def quick_subprocesses(monkeypatch, tmp_path_factory):
-    """Starting Python is most of what these tests cost, because every screen has its workers."""
-    # The game multiplies no matrices, and BLAS's idle threads use CPU time when numpy is imported.
-    monkeypatch.setenv("OPENBLAS_NUM_THREADS", "1")
-    if os.environ.get("PYTHONDONTWRITEBYTECODE"):
-        # Each process would compile the project again. They share a temporary cache instead.
-        monkeypatch.delenv("PYTHONDONTWRITEBYTECODE")
-        monkeypatch.setenv("PYTHONPYCACHEPREFIX", str(tmp_path_factory.getbasetemp() / "bytecode"))
 
 
 @pytest.fixture
