@@ -44,18 +44,20 @@ def _is_writing(text: str) -> bool:
 def _may_start_with_a_title(rows: list[Line]) -> bool:
     """Tell whether the first line is better read as a title, such as a size or a level's number.
 
-    That is so if it has a space between its characters, if a blank line follows it, or if it stands
-    outside a closed maze.
+    That is so if it has a space between its characters, if a blank line parts it from the next row,
+    or if it stands outside a closed maze. To ask about the last line, give the rows in reverse.
     """
     if len(rows) < 2 or set(rows[0].text) <= set(_TILES_THAT_MAY_REPEAT):
         return False
     first, second = rows[:2]
-    if " " in first.text.strip() or second.number > first.number + 1:
+    if " " in first.text.strip() or abs(second.number - first.number) > 1:
         return True
-    # A line like `%%2` is the maze's own top, unless a solid wall follows it.
-    could_be_the_top = "%" in first.text and set(second.text.strip()) != {"%"}
-    walled_rows = without_gaps(row for row in rows[1:] if "%" in row.text)
-    return not could_be_the_top and _is_closed_maze(walled_rows)
+    # A line with a wall in it, such as `%%2`, is the top of the maze. It can be a title only if the
+    # maze has a top without it, which is a second line like `%%%%%`.
+    maze_has_another_top = set(second.text.strip()) == {"%"}
+    if "%" in first.text and not maze_has_another_top:
+        return False
+    return _is_closed_maze(without_gaps(row for row in rows[1:] if "%" in row.text))
 
 
 def _is_closed_maze(rows: list[str]) -> bool:
