@@ -44,8 +44,9 @@ _GROWTH_FOR_LOOKUPS = 4
 training keeps coming near the frontier, where no lookup is possible."""
 
 _ROOM_TO_SPARE = 2
-"""The MDP grows for lookups only if the limit on transitions has room for this many times
-_GROWTH_FOR_LOOKUPS futures like the last verdict's. This is a rough margin, not a measured one."""
+"""The MDP grows for lookups only if the grown MDP is likely to fit the limit on transitions this
+many times. The estimate is _GROWTH_FOR_LOOKUPS times the transitions that the last verdict needed.
+This is a rough margin, not a measured one."""
 
 _LARGE_GROWTH = 3
 """The factor by which the MDP grows while a promise without an end is looked for. Such a promise
@@ -202,9 +203,9 @@ class Explorer:
         if found is not None:
             if found.bounds.may_explore_more or not needs_tighter(found.q_bounds):
                 return found
-            # A limit has stopped the search. If all room has gone to this very start and length,
-            # a new search would stop at the same place. Otherwise, forgetting frees the room that
-            # verdicts, other starts or the rows of a longer promise have taken.
+            # A size limit has stopped the search. If the MDP was explored only for this start and
+            # this number of steps, a new search would stop at the same place. Otherwise forgetting
+            # helps, because it frees the memory that other questions have used.
             if found.bounds.explored_only_from(state) and found.bounds.steps == steps:
                 return found
         del found  # The old and the new tables together could exceed the memory for one call.
@@ -214,11 +215,11 @@ class Explorer:
     def try_infinite_horizon_bounds(
         self, state: Hashable, needs_tighter: NeedsTighterBounds
     ) -> FoundBounds | None:
-        """Do as `bounds_at_start` for an infinite horizon, if a timed promise is the fallback.
+        """Look for infinite-horizon bounds, for a caller that can fall back on a timed promise.
 
-        Once a run has had to fall back, the explorer forgets nothing for this search. In a huge
-        model it would otherwise fill the memory again at every start, and in vain. The result is
-        then None if there is no room left for this start.
+        This works like `bounds_at_start` until some run has had to fall back. From then on, the
+        explorer forgets nothing for this search, and returns None if the MDP is too full for the
+        start. In a huge model it would otherwise fill the memory again at every start, in vain.
         """
         if self._a_run_has_fallen_back:
             return self._bounds_without_forgetting(state, None, needs_tighter)
@@ -237,9 +238,10 @@ class Explorer:
     ) -> FoundBounds:
         """Explore around a run's current state, for as long as that could allow more actions."""
         if not _may_expand(bounds, state):
-            # There is no room to expand the state, so the run goes on with an empty MDP and new
-            # bounds. That is safe, because the run no longer promises anything. Either its steps
-            # are over, or its budget has become 1, which is the bound of an unexpanded state.
+            # The state is on the frontier of a full MDP, so the run goes on with an empty MDP and
+            # new bounds. No promise depends on the old bounds any more. While a promise has steps
+            # left, a frontier state has the upper bound 1. So the rule in budget_rule.py has
+            # already counted this state as a failure, and has raised the run's budget to 1.
             bounds = RiskBounds(self._replacement_for(bounds.mdp), bounds.steps)
         return self._tighten(bounds, state, steps_left, needs_tighter, at_start=False)
 
@@ -330,10 +332,10 @@ class Explorer:
         return self._solve(bounds, number, thoroughly=True)
 
     def _solve(self, bounds: RiskBounds, number: int, thoroughly: bool) -> bool:
-        """Compute the bounds anew, and return True, unless the MDP is too large for their table."""
-        # A table that is too small for the MDP holds the states that were met first. Solving those
-        # is worth it only if they are the ones nearest to this state. That happens when a single
-        # batch of exploring is more than a long timed promise has room for.
+        """Compute the bounds anew and return True, or return False if that would not help."""
+        # A timed promise stores a bound for each state and each step. For many steps, its table can
+        # hold only the MDP's first states. Solving those helps only if they are the ones nearest to
+        # this state, which is so if the MDP was explored from this state alone.
         mdp = bounds.mdp
         if len(mdp) > bounds.max_table_states and not bounds.explored_only_from(mdp.states[number]):
             return False

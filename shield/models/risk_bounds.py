@@ -205,15 +205,17 @@ class RiskBounds:
         return bool(self._solved_at_size[number] == self.mdp.expanded_count)
 
     def is_solved_thoroughly(self, number: int) -> bool:
-        """Say whether only a larger MDP could tighten a state's bounds."""
+        """Say whether solving again would leave a state's bounds as they are."""
         return self.is_up_to_date(number) and bool(self._solved_thoroughly[number])
 
     def solve_from(self, start: int, thoroughly: bool) -> None:
         """Tighten the bounds of every state that can be reached from the start.
 
         Other states are left alone. Where each episode has a new map, they are most of the MDP.
+        States beyond the first `max_table_states` count as frontier.
+
         With `thoroughly`, infinite-horizon bounds get policy iteration if a few backups do not
-        suffice. Finite-horizon bounds are always as tight as the explored states allow.
+        suffice. Finite-horizon bounds are exact for the states that are solved.
         """
         self._add_new_states()
         reachable = self.mdp.reachable_from(start)

@@ -99,10 +99,10 @@ class RunState:
         return self._decided
 
     def _could_allow_more(self, q_bounds: QBounds) -> bool:
-        """Say whether tighter bounds could allow a blocked action, or lower a reported risk of 1.
+        """Say whether tighter bounds could allow an action that is blocked now.
 
-        The second case matters only if the risk limit is 1, so that every action is allowed
-        already. Without it, the verdict would make a harmless action look fatal.
+        If the risk limit is 1, every action is allowed already. An upper bound of 1 is then still
+        worth tightening, because the verdict would make a harmless action look fatal.
         """
         limit = risk_limit(q_bounds.least_upper, self.budget, self._pace)
         return any(
@@ -174,9 +174,9 @@ class Run:
         seen = self._now.explorer.source.checked_state(state)
         # The model of a ShieldWrapper marks a successor by wrapping it in `Ended`, if the step to
         # it terminates the episode or is unsafe. The caller gives the bare state, so all three
-        # forms are tried. One action may reach the same state by a safe and by an unsafe step. The
-        # safe form is then the cautious choice, and so comes first: the unsafe form would raise
-        # the budget to 1, and a budget of 1 no longer limits the run's risk.
+        # forms are tried. The unsafe form comes last, in case one action can reach the same state
+        # by a safe and by an unsafe step. Wrongly taking the step for unsafe would raise the budget
+        # to 1, which allows every action.
         for successor in seen, Ended(seen, by_unsafe_step=False), Ended(seen, by_unsafe_step=True):
             step = self._now.after(action, successor)
             if step is not None:

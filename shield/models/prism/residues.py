@@ -31,7 +31,10 @@ larger one would raise the sum of the probabilities, and so lower the share of e
 """
 
 _LANDMARK = re.compile(r"[()+]|(?P<colon>:(?=\s*(?:\(\s*\w+\s*'|true\s*(?:\+|\Z))))")
-"""Matches a bracket, a plus, or the colon between a probability and its update."""
+"""Matches a bracket, a plus, or the colon between a probability and its update.
+
+That colon is followed by `(x'` or by the empty update `true`. The colon of `a ? b : c` is not.
+"""
 _PLAIN_NUMBERS = re.compile(r"(?:[\d\s.*/()]|(?<=\d)[eE][-+]?)*")
 """Matches a text such as `0.5`, `1e-3` or `1/3`, whose value cannot be negative."""
 _QUOTED_BY_STORM = re.compile(r"'\(.* >= -1/\d+\)\) \? 1/\d+ : (?P<probability>.*)\)'")

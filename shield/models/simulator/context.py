@@ -54,7 +54,7 @@ class Context:
         self._searched_code_count = len(known_code)
         self.global_state = GlobalState(env, known_code.values(), rules)
         self.constants = Constants(
-            simulator.constant, Surroundings(env, self.global_state.recipes, known_code)
+            simulator.constant, Surroundings(env, self.global_state.references, known_code)
         )
         self.real = self._track_real()
         self.stepper = Stepper(self._track_new_copy, self.constants, self.global_state)
@@ -89,12 +89,12 @@ class Context:
         return copy
 
     def _track_real(self) -> TrackedEnvironment:
-        shared = self.global_state.recipes | self.constants.recipes_for_real()
+        shared = self.global_state.references | self.constants.recipes_for_real()
         surroundings = Surroundings(self._env, shared, self._known_code, self.constants.real_memory)
         return TrackedEnvironment(surroundings, self._simulator, self._store)
 
     def _track_new_copy(self) -> TrackedEnvironment:
-        shared = self.global_state.recipes | self.constants.recipes_for_copies()
+        shared = self.global_state.references | self.constants.recipes_for_copies()
         copy = blank_copy(self._env, self.constants.values)
         surroundings = Surroundings(copy, shared, is_copy=True)
         return TrackedEnvironment(surroundings, self._simulator, self._store)

@@ -57,7 +57,7 @@ def require_named_attributes(simulator: Simulator, env: object) -> None:
         if is_default or isinstance(in_class, cached_property):
             if name in simulator.ignore:
                 continue
-            advice = f". Let reset give it a value, as in `self.{name} = self.{name}`"
+            advice = f". It comes from the class, so store it in reset: `self.{name} = self.{name}`"
         else:
             similar = difflib.get_close_matches(name, attributes, n=1)
             advice = f"; did you mean {similar[0]!r}?" if similar else ""

@@ -124,7 +124,7 @@ class Stepper:
             self._copy.places_drawn_from(), self._constants.places_drawn_from()
         )
         after = self._copy.read()
-        shared = self._global_state.recipes
+        shared = self._global_state.references
         reward, observation, info = copy_of_result((reward, observation, info), shared)
         return after, reward, bool(terminated), observation, info
 

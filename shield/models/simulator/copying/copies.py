@@ -97,6 +97,7 @@ class TrackedEnvironment:
         self._ignored_tracker = Tracker(surroundings, ignored.__contains__, store, lenient=True)
         self._has_ignored = bool(ignored)
         self._ignored_are_read = True
+        """False if the ignored attributes may have changed since their tracker last saw them."""
 
     def read(self) -> State:
         """Return the state that the environment is in."""

@@ -126,12 +126,14 @@ def _is_written_in_python(kind: type) -> bool:
     members = vars(kind)
     is_made_at_run_time = bool(kind.__flags__ & 1 << 9)  # CPython's Py_TPFLAGS_HEAPTYPE
     has_constructor_in_c = isinstance(members.get("__new__"), types.BuiltinFunctionType)
-    # A `class` statement without a base always makes one of these two members.
-    has_attributes = "__dict__" in members or "__slots__" in members or kind.__base__ is not object
+    # A `class` statement without a base always makes one of these two members. C need not.
+    has_storage = "__dict__" in members or "__slots__" in members
+    may_be_class_statement = has_storage or kind.__base__ is not object
     # It adds at most a pointer for each slot, one for `__dict__` and one for weak references.
     added_bytes = kind.__basicsize__ - (kind.__base__ or object).__basicsize__
     has_data_in_c = added_bytes > _POINTER_BYTES * (len(members.get("__slots__", ())) + 2)
-    return is_made_at_run_time and has_attributes and not (has_constructor_in_c or has_data_in_c)
+    uses_c = has_constructor_in_c or has_data_in_c
+    return is_made_at_run_time and may_be_class_statement and not uses_c
 
 
 @cached_by_type

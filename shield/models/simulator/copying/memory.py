@@ -43,7 +43,7 @@ def owner_of(array: np.ndarray[Any, Any]) -> Any:
     owner: Any = array
     while True:
         base = owner.obj if isinstance(owner, memoryview) else getattr(owner, "base", None)
-        if base is None or isinstance(base, bytes):
+        if base is None or isinstance(base, bytes):  # Sharing `bytes` is harmless: none can write.
             return owner
         owner = base
 

@@ -29,7 +29,7 @@ def copy_of_result(value: Any, shared: Mapping[int, Recipe]) -> Any:
     A part that cannot be copied becomes a placeholder, which is an error only if a rule uses it.
 
     Args:
-        value: The observation, the reward or the `info`.
+        value: The observation, the reward or the `info`, or a tuple of them.
         shared: The global objects, which are not copied. See `Surroundings.shared`.
     """
     kind = type(value)

@@ -63,6 +63,7 @@ class Thawer:
         return values
 
     def _finds_every_key(self) -> bool:
+        """Say whether each key can be looked up. One whose hash has changed since cannot."""
         return all(
             len(table) == count and all(map(table.__contains__, table))
             for table, count in self._hash_tables

@@ -39,12 +39,12 @@ class GlobalState:
 
     Attributes:
         generators: Each random generator inside a variable, with the variable's description.
-        recipes: By `id`, the recipe with which a state refers to each shared object.
+        references: By `id`, the recipe with which a state refers to each shared object.
         contents: The recipe of all variables. It stays equal if a variable is given an equal value,
             or if a Gymnasium space is seeded, although `has_changed` reports both.
 
     Raises:
-        UnusableModel: A variable holds the real environment.
+        UnusableModel: A variable holds something that cannot be guarded. See Reachable.
     """
 
     def __init__(self, env: Any, code: Iterable[Any], rules: Sequence[Any]) -> None:
@@ -64,7 +64,7 @@ class GlobalState:
             (Watch([value]), _backup(value), description) for value, description in found.objects
         ]
         shared = [value for value, _ in found.objects] + found.unchanging
-        self.recipes: dict[int, Recipe] = {id(value): ("same", Identity(value)) for value in shared}
+        self.references: dict[int, Recipe] = {id(each): ("same", Identity(each)) for each in shared}
         self.contents = self._freeze(env)
 
     def _freeze(self, env: Any) -> Recipe:

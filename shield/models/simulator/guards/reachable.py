@@ -1,8 +1,9 @@
 """Finds the class attributes and global variables that `step` or the user's rules can reach.
 
-The search reads code and runs none. It starts with the name `step`, and with the rules. It looks up
-each known name in each known class and module. A function that it finds adds the names that its
-code mentions, and the global variables that it uses. This goes on until nothing new is found.
+The search reads the functions' bytecode, and does not call them. It starts with some names, such
+as `step`. It looks up each known name in each known class and module. A function that it finds adds
+the names that its code mentions, and the global variables that it uses. This goes on until nothing
+new is found.
 
 The search stays out of libraries. An installed package counts as a library unless it defines a
 rule, the class of the environment or of an object in its attributes, or a base of such a class.
@@ -119,8 +120,9 @@ class Reachable:
         uses_any_name = "getattr" in self._names
         for kind in self.classes:
             for name, member in list(vars(kind).items()):
-                is_never_called = name in ("__init__", "close") and kind in type(self._env).__mro__
-                if is_never_called or name == "render":  # copies do not render
+                # A copy is made without `__init__`, and its `close` and `render` do nothing.
+                is_of_the_environment = kind in type(self._env).__mro__
+                if name == "render" or (is_of_the_environment and name in ("__init__", "close")):
                     is_used = False
                 elif name.startswith("__") and name.endswith("__"):
                     # Code calls a method such as `__eq__` without mentioning its name.
