@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from typing import Any
 
 from shield.models.simulator.copying.copies import TrackedEnvironment, blank_copy, fill
@@ -12,6 +11,7 @@ from shield.models.simulator.copying.states import State, Store
 from shield.models.simulator.description import Simulator
 from shield.models.simulator.guards.constants import Constants
 from shield.models.simulator.guards.global_state import GlobalState
+from shield.models.simulator.guards.rule_variables import RuleVariables
 from shield.models.simulator.guards.twins import refuse_twins
 from shield.models.simulator.stepping import Stepper
 
@@ -26,7 +26,7 @@ class Context:
     Args:
         env: The real environment.
         simulator: The user's description of its attributes.
-        rules: The user's functions that are given copies of the environment.
+        rules: The variables that the user's rules read.
         store: The store for states.
         known_code: The classes and functions that have been met among the real attributes. Their
             code is searched for global variables. Reading the real state adds to this dict. See
@@ -43,7 +43,7 @@ class Context:
         self,
         env: Any,
         simulator: Simulator,
-        rules: Sequence[Any],
+        rules: RuleVariables,
         store: Store,
         known_code: dict[Any, Any],
     ) -> None:
@@ -51,7 +51,8 @@ class Context:
         self._simulator = simulator
         self._store = store
         self._known_code = known_code
-        self._searched_code_count = len(known_code)
+        self._rules = rules
+        self._searched_counts = len(known_code), len(rules.shared)
         self.global_state = GlobalState(env, known_code.values(), rules)
         self.constants = Constants(
             simulator.constant, Surroundings(env, self.global_state.references, known_code)
@@ -70,9 +71,16 @@ class Context:
         return self.covers_all_code()
 
     def covers_all_code(self) -> bool:
-        """Say whether each class and function among the real attributes has been searched."""
+        """Say whether the guards cover all that the real attributes hold and that has to be shared.
+
+        That is each class and function, and each object that a rule can reach by another way.
+        """
         self.real.read()  # This adds the code that it meets to `_known_code`.
-        return len(self._known_code) == self._searched_code_count
+        self._rules.note_shared(self._is_among_attributes, self._known_code)
+        return (len(self._known_code), len(self._rules.shared)) == self._searched_counts
+
+    def _is_among_attributes(self, value: Any) -> bool:
+        return self.real.tracker.holds(value) or self.constants.real_holds(value)
 
     def require_independent_generators(self) -> None:
         """Raise UnusableModel if steps have drawn from two generators that have the same seed."""

@@ -11,6 +11,7 @@ from shield.models.simulator import messages
 from shield.models.simulator.context import Context
 from shield.models.simulator.copying.states import State, Store
 from shield.models.simulator.description import Simulator, require_named_attributes
+from shield.models.simulator.guards.rule_variables import RuleVariables
 from shield.models.simulator.hints import Hints
 
 
@@ -23,8 +24,7 @@ class SimulatedDynamics:
         simulator: The user's description of the environment's attributes.
         env: The unwrapped environment. This class only reads it.
         actions: For each action's name, the number that `env.step` takes.
-        rules: The user's functions that will be given copies of the environment. The variables that
-            they read are guarded in the same way as those that `step` reads.
+        rules: The user's functions that will be given copies of the environment.
     """
 
     def __init__(
@@ -37,6 +37,7 @@ class SimulatedDynamics:
         self._simulator = simulator
         self._env = env
         self._rules = rules
+        self._rule_variables: RuleVariables | None = None
         self._action_numbers = dict(actions)
         self._action_names = tuple(actions)
         self._store = Store()
@@ -111,9 +112,11 @@ class SimulatedDynamics:
         """
         require_named_attributes(self._simulator, self._env)
         context, self._context = self._context, None
+        if self._rule_variables and self._rule_variables.has_changed():
+            self._rule_variables = None
         if context is not None:
             self._check_constants(context)
-            if context.survives_reset():
+            if self._rule_variables and context.survives_reset():
                 self._context = context
         self._current_context().require_independent_generators()  # The reset may have seeded them.
         are_outdated, self._transitions_are_outdated = self._transitions_are_outdated, False
@@ -135,7 +138,7 @@ class SimulatedDynamics:
             raise UnusableModel(
                 f"{context.global_state.describe_change()} has changed during an episode, and step "
                 "or a rule may depend on it. Change it only before a reset, or make it an "
-                "attribute of the environment. A rule must not change anything"
+                "attribute of the environment"
             )
         return new_context
 
@@ -146,10 +149,9 @@ class SimulatedDynamics:
         If it finds new code, another context is made.
         """
         self._context, self._transitions_are_outdated = None, True
+        rules = self._rule_variables = self._rule_variables or RuleVariables(self._env, self._rules)
         while True:
-            context = Context(
-                self._env, self._simulator, self._rules, self._store, self._known_code
-            )
+            context = Context(self._env, self._simulator, rules, self._store, self._known_code)
             if context.covers_all_code():
                 self._context = context
                 return context

@@ -38,9 +38,6 @@ IMMUTABLE_TYPES = (
 UNCOPIED_TYPES = (type, types.ModuleType, types.CodeType, np.ufunc, logging.Logger)
 """These are parts of the program, not of the state. They are compared by identity."""
 
-BUFFER_TYPES = (bytearray, array.array)
-"""Objects of these types are mutable, and hold nothing but bytes."""
-
 _GENERATOR, _RANDOM_STATE, _RANDOM = GeneratorStandIn(), RandomStateStandIn(), RandomStandIn()
 STAND_INS: dict[type, StandIn] = {
     np.random.Generator: _GENERATOR,
@@ -99,8 +96,18 @@ def is_for_display(value: object) -> bool:
 @cached_by_type
 def is_display_type(kind: type) -> bool:
     """Say whether a type is pygame's class for a window, an image, a font or a clock."""
-    is_from_pygame = str(kind.__module__).partition(".")[0] == "pygame"
-    return is_from_pygame and kind.__name__ in ("Surface", "Clock", "Font")
+    return _is_from_pygame(kind, "Surface", "Clock", "Font")
+
+
+@cached_by_type
+def is_number_sequence(kind: type) -> bool:
+    """Say whether a type keeps a row of numbers in C, which `value[:]` can read and write."""
+    is_geometry = _is_from_pygame(kind, "Rect", "FRect", "Vector2", "Vector3")
+    return is_geometry or issubclass(kind, bytearray | array.array)
+
+
+def _is_from_pygame(kind: type, *names: str) -> bool:
+    return str(kind.__module__).partition(".")[0] == "pygame" and kind.__name__ in names
 
 
 @cached_by_type

@@ -97,6 +97,11 @@ class LiveParts:
                 sharing |= part.positions
         return self.remove_at(sharing) if sharing else []
 
+    def holds(self, value: Any) -> bool:
+        """Say whether one of the parts has an object."""
+        key = id(value)
+        return key in self._stable_ids or any(key in part.owned for part in self._recent)
+
     def costs(self) -> dict[int, int]:
         """Return what it costs to check each part, by its first position. See `Watch.cost`."""
         parts = self._recent + self._stable

@@ -191,6 +191,10 @@ class Tracker:
                 name = entry.names[0] if type(entry) is Part else self._names[position]
                 self.generators[name] = thawer.generators
 
+    def holds(self, value: Any) -> bool:
+        """Say whether a mutable object was among the attributes at the last `read`."""
+        return self._live_parts.holds(value)
+
     def costs(self) -> dict[str, int]:
         """Return, by attribute, what it costs to check for a change. See `Watch.cost`."""
         return {self._names[position]: cost for position, cost in self._live_parts.costs().items()}

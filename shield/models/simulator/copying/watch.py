@@ -16,7 +16,7 @@ from typing import Any
 
 import numpy as np
 
-from shield.models.simulator.copying.kinds import BUFFER_TYPES
+from shield.models.simulator.copying.kinds import is_number_sequence
 
 _BYTES_PER_REFERENCE = 200
 """Comparing this many bytes of an array takes about as long as comparing one reference."""
@@ -33,7 +33,7 @@ class Watch:
 
     def __init__(self, objects: Iterable[Any]) -> None:
         self._arrays: list[Any] = []
-        self._buffers: list[Any] = []
+        self._number_sequences: list[Any] = []
         self._holders: list[Any] = []  # the objects whose references are compared
         self._collections: list[Any] = []
         self._dicts: list[Any] = []
@@ -58,8 +58,8 @@ class Watch:
                 self._collections.append(value)
                 if issubclass(kind, dict):
                     self._dicts.append(value)
-            elif issubclass(kind, BUFFER_TYPES):
-                self._buffers.append(value)
+            elif is_number_sequence(kind):
+                self._number_sequences.append(value)
         if kind.__dictoffset__:
             attributes = vars(value)
             self._holders.append(attributes)
@@ -71,13 +71,13 @@ class Watch:
 
         - The collections' lengths, since `[a, b], [c]` has the same references as `[a], [b, c]`.
         - The dicts' keys, which `get_referents` leaves out if they are strings.
-        - The arrays' shapes and bytes, and the bytes of each bytearray or the like.
+        - The arrays' shapes and bytes, and the numbers in each bytearray or the like.
         """
         outline = [*map(len, self._collections), *chain.from_iterable(self._dicts)]
         for array in self._arrays:
             outline += array.shape, _bytes_of(array)
-        if self._buffers:
-            outline += map(bytes, self._buffers)
+        if self._number_sequences:
+            outline += [numbers[:] for numbers in self._number_sequences]
         return outline
 
     def has_changed(self) -> bool:

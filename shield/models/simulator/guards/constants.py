@@ -116,7 +116,8 @@ class Constants:
                 f"{self.describe()} refers to the environment itself, so copies cannot share it. "
                 "Take it out of constant"
             )
-        self._real_objects = freezer.objects
+        self._real_references = _references_to(freezer.objects)
+        self._real_objects = freezer.objects  # This keeps them alive, so no `id` is reused.
         self.real_memory = freezer.backing
         self.real_generators = self._by_place(freezer.generators)
         self._real_watch = Watch(freezer.objects) if freezer.can_be_watched else None
@@ -139,7 +140,11 @@ class Constants:
 
     def recipes_for_real(self) -> dict[int, Recipe]:
         """Return, by `id`, the recipe that refers to each object inside the real attributes."""
-        return _references_to(self._real_objects)
+        return self._real_references
+
+    def real_holds(self, value: Any) -> bool:
+        """Say whether a mutable object is inside the real attributes."""
+        return id(value) in self._real_references
 
     def recipes_for_copies(self) -> dict[int, Recipe]:
         """Return, by `id`, the recipe that refers to each object inside the duplicates."""

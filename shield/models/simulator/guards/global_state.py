@@ -1,16 +1,15 @@
 """Notices and undoes changes to the class attributes and global variables that the model uses.
 
-These are the variables that `step` or a rule can reach. The real environment and its copies share
-them, so they may change only between episodes.
+These are the variables that `step` can reach, and those of the environment's methods that a rule
+calls. The real environment and its copies share them, so they may change only between episodes.
 """
 
 from __future__ import annotations
 
 import types
 from collections import deque
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable
 from contextlib import suppress
-from copy import copy
 from functools import partial
 from operator import call, is_, setitem
 from typing import Any
@@ -24,9 +23,10 @@ from shield.models.simulator.copying.freezing import (
     Recipe,
     Surroundings,
 )
-from shield.models.simulator.copying.kinds import BUFFER_TYPES, slots_of
+from shield.models.simulator.copying.kinds import is_number_sequence, slots_of
 from shield.models.simulator.copying.watch import Watch
 from shield.models.simulator.guards.reachable import MISSING, Reachable, Variable
+from shield.models.simulator.guards.rule_variables import RuleVariables
 
 
 class GlobalState:
@@ -35,7 +35,7 @@ class GlobalState:
     Args:
         env: The real environment.
         code: The classes and functions that the environment's attributes hold. See Reachable.
-        rules: The user's functions that are given copies of the environment.
+        rules: What the user's rules add to the search.
 
     Attributes:
         generators: Each random generator inside a variable, with the variable's description.
@@ -47,8 +47,8 @@ class GlobalState:
         UnusableModel: A variable holds something that cannot be guarded. See Reachable.
     """
 
-    def __init__(self, env: Any, code: Iterable[Any], rules: Sequence[Any]) -> None:
-        found = Reachable(env, code, rules)
+    def __init__(self, env: Any, code: Iterable[Any], rules: RuleVariables) -> None:
+        found = Reachable(env, [type(env), *code], {"step", *rules.names}, rules.shared)
         self.generators = found.generators
         self._found = found
         self._lookups = [
@@ -114,7 +114,7 @@ class GlobalState:
         return [
             (variable, old_value)
             for variable, old_value in old_values
-            if variable.namespace().get(variable.name, MISSING) is not old_value
+            if variable.value() is not old_value
         ]
 
 
@@ -135,8 +135,8 @@ def _backup(value: Any) -> Callable[[], None]:
     if isinstance(value, np.ndarray):
         elements = value.copy()
         return lambda: np.copyto(value, elements)
-    if isinstance(value, BUFFER_TYPES):
-        return partial(setitem, value, slice(None), copy(value))
+    if is_number_sequence(type(value)):
+        return partial(setitem, value, slice(None), value[:])
 
     collections = [value] if isinstance(value, list | dict | set | deque) else []
     if type(value).__dictoffset__:

@@ -1,12 +1,12 @@
-"""Finds the class attributes and global variables that `step` or the user's rules can reach.
+"""Finds the class attributes and global variables that an environment's `step` can reach.
 
 The search reads the functions' bytecode, and does not call them. It starts with some names, such
 as `step`. It looks up each known name in each known class and module. A function that it finds adds
 the names that its code mentions, and the global variables that it uses. This goes on until nothing
 new is found.
 
-The search stays out of libraries. An installed package counts as a library unless it defines a
-rule, the class of the environment or of an object in its attributes, or a base of such a class.
+The search stays out of libraries. An installed package counts as a library unless it defines the
+class of the environment or of an object in its attributes, or a base of such a class.
 """
 
 from __future__ import annotations
@@ -21,7 +21,7 @@ import threading
 import types
 import weakref
 from collections import deque
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping
 from contextvars import ContextVar
 from gc import get_referents
 from typing import Any, NamedTuple
@@ -34,6 +34,9 @@ from shield.models.simulator.locations import is_environment_code, is_installed_
 
 MISSING = object()
 """The value of a variable that does not exist."""
+
+Found = tuple[Any, str]
+"""An object, and the description of the variable in which it was found."""
 
 
 class Variable(NamedTuple):
@@ -48,17 +51,24 @@ class Variable(NamedTuple):
         """Return the mapping in which the variable can be looked up."""
         return vars(self.owner) if isinstance(self.owner, type) else self.owner
 
+    def value(self) -> Any:
+        """Return the variable's present value, or MISSING."""
+        return self.namespace().get(self.name, MISSING)
+
 
 class Reachable:
     """The result of the search.
 
     Args:
         env: The real environment.
-        code: What the environment's attributes hold: classes, modules and functions. A lambda or an
-            inner function is given as the pair of its code and its module's global variables.
-        rules: The user's functions that are given copies of the environment.
+        code: The classes, modules and functions to start from. A lambda or an inner function is
+            given as the pair of its code and its module's global variables.
+        names: The names to start from.
+        values: Other objects to start from.
+        packages: Further installed packages that do not count as libraries.
 
     Attributes:
+        names: The names that the search has started from or found.
         variables: The variables that were found. They may hold data, or code such as a method.
         classes: The classes that were searched.
         objects: Each mutable object inside a variable, with the variable's description.
@@ -71,24 +81,28 @@ class Reachable:
             method that caches its results.
     """
 
-    def __init__(self, env: Any, code: Iterable[Any], rules: Sequence[Any]) -> None:
+    def __init__(
+        self,
+        env: Any,
+        code: list[Any],
+        names: set[str],
+        values: Iterable[Found],
+        packages: Iterable[str] = (),
+    ) -> None:
         self.variables: list[Variable] = []
         self.classes: list[type] = []
-        self.objects: list[tuple[Any, str]] = []
-        self.generators: list[tuple[Any, str]] = []
+        self.objects: list[Found] = []
+        self.generators: list[Found] = []
         self.unchanging: list[Any] = []
         self._env = env
         self._modules: list[types.ModuleType] = []
-        self._names = {"step"}
+        self.names = set(names)
         self._iterator_variable: str | None = None
         self._seen: set[Any] = set()
-        self._to_visit: deque[tuple[Any, str]] = deque()
+        self._to_visit: deque[Found] = deque(values)
 
-        code = [type(env), *code]
         bases = [base for kind in code if isinstance(kind, type) for base in kind.__mro__]
-        self._own_packages = {_package_of(base.__module__) for base in bases}
-        self._own_packages |= {_package_of(_module_of(rule)) for rule in rules}
-        self._to_visit.extend((rule, "the object that is given as a rule") for rule in rules)
+        self._own_packages = {*packages, *(package_of(base.__module__) for base in bases)}
         for item in code:
             if isinstance(item, tuple):
                 self._read_code(*item)
@@ -98,7 +112,7 @@ class Reachable:
             while self._to_visit:
                 self._visit(*self._to_visit.popleft())
             self._look_up_names()
-        may_advance_iterator = not self._names.isdisjoint(("next", "__next__", "send"))
+        may_advance_iterator = not self.names.isdisjoint(("next", "__next__", "send"))
         if self._iterator_variable and may_advance_iterator:
             raise UnusableModel(
                 f"{self._iterator_variable} holds an iterator, which copies would share with the "
@@ -106,35 +120,40 @@ class Reachable:
             )
 
     def _is_library(self, module_name: str) -> bool:
-        if module_name == "builtins" or _package_of(module_name) in sys.builtin_module_names:
+        if module_name == "builtins" or package_of(module_name) in sys.builtin_module_names:
             return True
         if _is_gymnasium_core(module_name):
             return True
         filename = getattr(sys.modules.get(module_name), "__file__", None) or ""
         if not is_environment_code(filename):
             return True
-        return is_installed_package(filename) and _package_of(module_name) not in self._own_packages
+        return is_installed_package(filename) and package_of(module_name) not in self._own_packages
 
     def _look_up_names(self) -> None:
-        # With `getattr`, code can use a name that it does not mention.
-        uses_any_name = "getattr" in self._names
         for kind in self.classes:
             for name, member in list(vars(kind).items()):
-                # A copy is made without `__init__`, and its `close` and `render` do nothing.
-                is_of_the_environment = kind in type(self._env).__mro__
-                if name == "render" or (is_of_the_environment and name in ("__init__", "close")):
-                    is_used = False
-                elif name.startswith("__") and name.endswith("__"):
-                    # Code calls a method such as `__eq__` without mentioning its name.
-                    is_used = isinstance(member, types.FunctionType)
-                else:
-                    is_used = uses_any_name or name in self._names
-                if is_used:
-                    _refuse_cached_method(kind, name, member)
+                if self._may_be_used(kind, name, member):
                     self._add(Variable(kind, name, f"the class attribute {kind.__name__}.{name}"))
         for module in self._modules:
-            for name in self._names & vars(module).keys():
+            for name in self.names & vars(module).keys():
                 self._add_global(vars(module), name)
+
+    def _may_be_used(self, kind: type, name: str, member: Any) -> bool:
+        """Say whether a step may use a member of a class. Refuse it if it cannot be guarded."""
+        # A copy is made without `__init__`, and its `close` and `render` do nothing.
+        is_of_the_environment = kind in type(self._env).__mro__
+        if name == "render" or (is_of_the_environment and name in ("__init__", "close")):
+            return False
+        if name.startswith("__") and name.endswith("__"):
+            # Code calls a method such as `__eq__` without mentioning its name.
+            return isinstance(member, types.FunctionType)
+        if isinstance(kind, enum.EnumType) and name == "_value2member_map_":
+            return False  # Python keeps a cache of combined flags here.
+        # With `getattr`, code can use a name that it does not mention.
+        if name in self.names or "getattr" in self.names:
+            _refuse_cached_method(kind, name, member)
+            return True
+        return False
 
     def _add_global(self, module_globals: dict[str, Any], name: str) -> None:
         description = f"the global variable {name!r} of {module_globals.get('__name__')}"
@@ -145,15 +164,14 @@ class Reachable:
         if key in self._seen:
             return
         self._seen.add(key)
-        value = variable.namespace().get(variable.name, MISSING)
         self.variables.append(variable)
-        self._to_visit.append((value, variable.description))
+        self._to_visit.append((variable.value(), variable.description))
 
     def _read_code(self, code: types.CodeType, module_globals: dict[str, Any]) -> None:
         if self._is_library(str(module_globals.get("__name__"))):
             return
         names, global_names, imports = _names_in(code)
-        self._names |= names
+        self.names |= names
         for name in imports:
             # The import may be absolute, or relative to the function's package.
             for full_name in name, f"{module_globals.get('__package__')}.{name}".rstrip("."):
@@ -213,7 +231,7 @@ class Reachable:
         if issubclass(kind, np.ndarray):
             self.objects.append((value, description))
             return list(value.flat) if value.dtype == object else ()
-        if issubclass(kind, kinds.BUFFER_TYPES):
+        if kinds.is_number_sequence(kind):
             self.objects.append((value, description))
             return ()
         # A member of an Enum may have attributes. Those of a Flag are caches that Python fills.
@@ -221,7 +239,7 @@ class Reachable:
             return [kind, vars(value)]
         if issubclass(kind, kinds.IMMUTABLE_TYPES + kinds.UNCOPIED_TYPES):
             return [kind]
-        if hasattr(kind, "unwrapped") and value.unwrapped is self._env:  # one of its wrappers
+        if self._is_wrapper(value):
             return [self._env]
         is_container = issubclass(kind, (list, dict, set, deque, types.CellType))
         if is_container or kind is types.SimpleNamespace or kinds.is_plain_class(kind):
@@ -230,8 +248,15 @@ class Reachable:
             own_dict = vars(value) if kind.__dictoffset__ else None
             return [*attributes, *(item for item in get_referents(value) if item is not own_dict)]
         if issubclass(kind, Iterator) and not issubclass(kind, io.IOBase):
-            self._iterator_variable = description
+            self._note_iterator(description)
         return ()
+
+    def _is_wrapper(self, value: Any) -> bool:
+        """Say whether a value is one of the wrappers around the real environment."""
+        return hasattr(type(value), "unwrapped") and value.unwrapped is self._env
+
+    def _note_iterator(self, description: str) -> None:
+        self._iterator_variable = description
 
     def _function_contents(self, function: Any) -> Iterator[Any]:
         self.unchanging.append(function)
@@ -273,22 +298,15 @@ def _refuse_cached_method(kind: type, name: str, member: Any) -> None:
         )
 
 
-def _package_of(module_name: str) -> str:
+def package_of(module_name: str) -> str:
     return str(module_name).partition(".")[0]
-
-
-def _module_of(function: Any) -> str:
-    """Return the name of the module that defines a function, or another object that is called."""
-    if isinstance(function, functools.partial):
-        return _module_of(function.func)
-    return str(getattr(function, "__module__", ""))
 
 
 def _is_gymnasium_core(module_name: str) -> bool:
     """Say whether a module is Gymnasium's, and holds none of the environments that come with it."""
     # gymnasium.envs.toy_text.taxi holds an environment, and gymnasium.envs.registration does not.
     holds_environments = module_name.startswith("gymnasium.envs.") and module_name.count(".") > 2
-    return _package_of(module_name) == "gymnasium" and not holds_environments
+    return package_of(module_name) == "gymnasium" and not holds_environments
 
 
 class _Names(NamedTuple):

@@ -6,6 +6,7 @@ import functools
 from dataclasses import dataclass
 from typing import NamedTuple
 
+import pygame
 import pytest
 
 from shield.errors import UnusableModel
@@ -92,7 +93,10 @@ def test_flags_may_be_combined_in_a_step():
         LEFT = 1
         RIGHT = 2
 
-    env = world(lambda env: setattr(env, "x", (~env.side | Side.LEFT).value), side=Side.LEFT)
+    def move(env):
+        env.x = (~getattr(env, "side", None) | Side.LEFT).value
+
+    env = world(move, side=Side.LEFT)
     assert distribution(started(env)) == {3: 1}
 
 
@@ -128,15 +132,15 @@ def test_a_global_named_tuple_is_the_same_object_in_a_copy():
     assert distribution(started(env)) == {True: 1}
 
 
-@pytest.mark.parametrize("make", [bytearray, lambda values: array.array("i", values)])
+@pytest.mark.parametrize("make", [bytearray, functools.partial(array.array, "i"), pygame.Vector2])
 def test_a_write_to_a_global_buffer_is_refused_and_undone(make):
-    visits = make([0])
+    visits = make([0, 0])
 
     def move(env):
         visits[0] += 1
 
     assert "step changes the variable 'visits'" in refusal(world(move))
-    assert list(visits) == [0]
+    assert list(visits) == [0, 0]
 
 
 def test_a_cached_property_may_be_ignored_and_can_be_made_constant():

@@ -1,8 +1,13 @@
 """Variables outside the state that only a rule reads. `step` never mentions them."""
 
+import argparse
 import functools
-from types import MappingProxyType
+import itertools
+from collections import defaultdict
+from dataclasses import dataclass
+from types import MappingProxyType, SimpleNamespace
 
+import pygame
 import pytest
 
 from shield import InvalidInput
@@ -79,16 +84,78 @@ def test_a_class_attribute_that_a_reset_refills_is_followed():
     assert [risks(env), risks(env), risks(env)] == [[0, 1], [1, 0], [0, 1]]
 
 
-def test_a_variable_of_a_rule_may_change_between_episodes_only():
+def test_a_variable_of_a_rule_may_change_between_episodes():
     lava = 2
     env = shielded(Fork(), unsafe=lambda env: env.x == lava)
     assert risks(env) == [0, 1]
     lava = 1
     assert risks(env) == [1, 0]
-    lava = 2
-    with pytest.raises(InvalidInput, match=r"'lava' .* has changed during an episode"):
-        env.step(1)
-    assert env.unwrapped.x == 0
+
+
+class Trainer:
+    """Holds the environment, a rule, the rule's setting, and things that change all the time."""
+
+    def __init__(self, config):
+        self.config, self.episodes, self.questions = config, [], Questions()
+        self.env = shielded(Fork(), unsafe=self.is_unsafe)
+
+    def is_unsafe(self, env):
+        self.questions.note()
+        return env.x == self.config.lava
+
+    def play(self):
+        found = risks(self.env)
+        self.config.epsilon /= 2
+        self.episodes.append(self.env.step(0))
+        return found
+
+
+class Questions:
+    """Counts a rule's calls in a place where the shield does not look."""
+
+    def __init__(self):
+        self.note = itertools.count().__next__
+
+
+@dataclass
+class Config:
+    lava: int
+    epsilon: float
+
+
+@pytest.mark.parametrize("make_config", [Config, SimpleNamespace, argparse.Namespace])
+def test_only_the_fields_that_a_rule_mentions_make_the_shield_forget(make_config):
+    trainer = Trainer(make_config(lava=2, epsilon=1.0))
+    assert trainer.play() == [0, 1]
+    calls = trainer.questions.note()
+    assert trainer.play() == [0, 1]
+    assert trainer.questions.note() == calls + 1
+    trainer.config.lava = 1
+    assert trainer.play() == [1, 0]
+
+
+def test_a_rule_may_fill_a_cache_and_use_getattr():
+    class Rendered(Fork):
+        pictures = []  # noqa: RUF012
+
+    is_lava = defaultdict(bool, {2: True})
+    env = shielded(Rendered(), unsafe=lambda env: is_lava[getattr(env, "x", None)])
+    assert risks(env) == [0, 1]
+    Rendered.pictures.append("drawn by render")
+    assert env.step(1)[4]["executed_action"] == 0
+
+
+def test_a_global_object_in_a_constant_attribute_is_recognised():
+    env = ShieldWrapper(Fork(), Simulator(constant=["tiles"]), unsafe=StandsOnLava(), horizon=1)
+    assert risks(env) == [0, 1]
+
+
+def test_a_rule_follows_a_rectangle_that_is_moved_between_episodes():
+    lava = pygame.Rect(2, 0, 1, 1)
+    env = shielded(Fork(), unsafe=lambda env: lava.collidepoint(env.x, 0))
+    assert risks(env) == [0, 1]
+    lava.move_ip(-1, 0)
+    assert risks(env) == [1, 0]
 
 
 def test_a_rule_that_reads_the_real_environment_is_refused():
