@@ -125,8 +125,8 @@ class Stepper:
         )
         after = self._copy.read()
         shared = self._global_state.references
-        reward, observation, info = copy_of_result((reward, observation, info), shared)
-        return after, reward, bool(terminated), observation, info
+        observation, info = copy_of_result(observation, shared), copy_of_result(info, shared)
+        return after, copy_of_result(reward, shared), bool(terminated), observation, info
 
     def _line_that_changes_globals(self, state: State, action: int) -> str:
         self._copy = self._make_copy()

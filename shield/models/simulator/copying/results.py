@@ -6,7 +6,9 @@ environment's own arrays, which those further steps would change.
 
 from __future__ import annotations
 
+import inspect
 from collections.abc import Mapping
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -26,26 +28,52 @@ from shield.models.simulator.copying.thawing import Thawer
 def copy_of_result(value: Any, shared: Mapping[int, Recipe]) -> Any:
     """Return a copy of something that a step has returned.
 
-    A part that cannot be copied becomes a placeholder, which is an error only if a rule uses it.
+    What cannot be copied becomes a placeholder, which is an error only if a rule uses it. In a
+    dict, each entry becomes a copy or a placeholder by itself.
 
     Args:
-        value: The observation, the reward or the `info`, or a tuple of them.
+        value: The observation, the reward or the `info`.
         shared: The global objects, which are not copied. See `Surroundings.shared`.
     """
+    try:
+        return _copy(value, shared)
+    except CannotCopy as error:
+        return Unusable(
+            f"a rule uses {error} that step has returned, which the shield cannot copy. Let the "
+            "rule read step.after, or let step return numbers, names, lists or arrays"
+        )
+
+
+def _copy(value: Any, shared: Mapping[int, Recipe]) -> Any:
     kind = type(value)
     if kind in SCALAR_RECIPES or id(value) in shared:
         return value
     if kind is np.ndarray and not value.dtype.hasobject:
         return value.copy()
     if kind is dict:
-        return {key: copy_of_result(item, shared) for key, item in value.items()}
+        copy = {key: copy_of_result(item, shared) for key, item in value.items()}
+        return _DictWithPlaceholders(copy) if Unusable in map(type, copy.values()) else copy
     if kind is list or kind is tuple:
-        return kind([copy_of_result(item, shared) for item in value])
-    try:
-        recipes = Freezer(Surroundings(None, shared)).freeze([value])
-        return Thawer(env=None).thaw_attributes(["the result of step"], recipes)[0]
-    except (CannotCopy, UnusableModel):
-        return Unusable(
-            f"a rule uses a {kind.__name__} that step has returned, which the shield cannot copy. "
-            "Return a list, a dict or an array in its place, or let the rule read step.after"
-        )
+        return kind([_copy(item, shared) for item in value])
+    with suppress(CannotCopy, UnusableModel):
+        freezer = Freezer(Surroundings(None, shared))
+        recipes = freezer.freeze([value])
+        if not any(map(_equals_only_itself, freezer.objects)):
+            return Thawer(env=None).thaw_attributes(["the result of step"], recipes)[0]
+    raise CannotCopy(f"a {kind.__name__}")
+
+
+def _equals_only_itself(value: Any) -> bool:
+    """Say whether an object lacks `__eq__`. Its copy would not equal the one in `step.after`."""
+    return inspect.getattr_static(type(value), "__eq__") is vars(object)["__eq__"]
+
+
+class _DictWithPlaceholders(dict[Any, Any]):
+    """Refuses to hand out a placeholder, since a comparison with `is` would not count as a use."""
+
+    def __getitem__(self, key: Any) -> Any:
+        item = super().__getitem__(key)
+        return item.refuse_use() if type(item) is Unusable else item
+
+    def get(self, key: Any, default: Any = None) -> Any:
+        return self[key] if key in self else default  # noqa: SIM401 (this is `get`)

@@ -178,7 +178,8 @@ class Reporting(Fork):
 
 
 def test_a_global_object_in_the_info_is_the_same_object():
-    env = shielded(Reporting(), unsafe_step=lambda step: step.info["tile"] is LAVA)
+    burns = {GRASS: False, LAVA: True}
+    env = shielded(Reporting(), unsafe_step=lambda step: burns[step.info["tile"]])
     assert risks(env) == [0, 1]
 
 
@@ -186,3 +187,20 @@ def test_a_result_that_cannot_be_copied_is_refused_if_a_rule_uses_it():
     env = shielded(Reporting(), unsafe_step=lambda step: 2 in step.info["seen"])
     with pytest.raises(InvalidInput, match="a rule uses a dict_keys that step has returned"):
         env.reset()
+
+
+@pytest.mark.parametrize(
+    "rule",
+    [
+        lambda step: step.info["tile"] in step.after.tiles[2:],
+        lambda step: step.info["tile"] is step.after.tiles[2],
+        lambda step: step.info.get("tile") is step.after.tiles[2],
+    ],
+)
+def test_a_result_that_would_not_equal_its_twin_in_the_state_is_refused(rule):
+    class OwnTiles(Reporting):
+        def start(self):
+            self.tiles = [Tile(), Tile(), Tile()]
+
+    with pytest.raises(InvalidInput, match="a rule uses a Tile that step has returned"):
+        shielded(OwnTiles(), unsafe_step=rule).reset()
