@@ -214,8 +214,8 @@ def main(words):
     logging.disable(logging.WARNING)  # MinAtar says that it cannot render
     warnings.filterwarnings("ignore", ".*(precision lowered|cannot be promised)")
     print(
-        "| environment | shield | steps | unsafe episodes, bare | shielded "
-        "| steps a second, bare | shielded | share | share in the last quarter |"
+        "| environment | shield | steps | unsafe episodes, bare | unsafe episodes, shielded "
+        "| steps a second, bare | steps a second, shielded | share | share in the last quarter |"
     )
     print("|---" * 9 + "|")
     for row in ROWS:

@@ -20,8 +20,8 @@ class Context:
     """The constant attributes and global variables of an environment, as they were at one time.
 
     These values are not part of a state, but `step` and the rules may read them. So what the shield
-    has explored is valid only while the values are unchanged. When they change, the dynamics make a
-    new context.
+    has explored is valid only while the values are unchanged. When they change, `SimulatedDynamics`
+    makes a new context.
 
     Args:
         env: The real environment.
@@ -53,7 +53,7 @@ class Context:
         self._known_code = known_code
         self._rules = rules
         self._searched_counts = len(known_code), len(rules.shared)
-        self.global_state = GlobalState(env, known_code.values(), rules)
+        self.global_state = GlobalState(env, known_code.values(), rules.shared)
         self.constants = Constants(
             simulator.constant, Surroundings(env, self.global_state.references, known_code)
         )
@@ -71,9 +71,10 @@ class Context:
         return self.covers_all_code()
 
     def covers_all_code(self) -> bool:
-        """Say whether the guards cover all that the real attributes hold and that has to be shared.
+        """Say whether the search for global variables has started from all that it should have.
 
-        That is each class and function, and each object that a rule can reach by another way.
+        That is each class and function among the real attributes, and each object among them that
+        a rule can reach through a variable. Both collections only grow, so their sizes tell.
         """
         self.real.read()  # This adds the code that it meets to `_known_code`.
         self._rules.note_shared(self._is_among_attributes, self._known_code)
@@ -90,7 +91,7 @@ class Context:
             refuse_twins((place[0], real[place]) for place in sorted(places) if place in real)
 
     def copy_in(self, state: State) -> Any:
-        """Return a new copy of the environment in a state, without its ignored attributes."""
+        """Return a new copy of the environment in a state. Its ignored attributes are unusable."""
         copy = blank_copy(self._env, self.constants.values)
         fill(copy, state.snapshot, self.constants.objects)
         vars(copy).update({name: ignored_value(name) for name in state.ignored.names})

@@ -38,6 +38,7 @@ class SimulatedDynamics:
         self._env = env
         self._rules = rules
         self._rule_variables: RuleVariables | None = None
+        self._code_count_for_rules = 0
         self._action_numbers = dict(actions)
         self._action_names = tuple(actions)
         self._store = Store()
@@ -149,12 +150,19 @@ class SimulatedDynamics:
         If it finds new code, another context is made.
         """
         self._context, self._transitions_are_outdated = None, True
-        rules = self._rule_variables = self._rule_variables or RuleVariables(self._env, self._rules)
         while True:
+            rules = self._current_rule_variables()
             context = Context(self._env, self._simulator, rules, self._store, self._known_code)
             if context.covers_all_code():
                 self._context = context
                 return context
+
+    def _current_rule_variables(self) -> RuleVariables:
+        """Return the rules' variables. They are searched again if more code has become known."""
+        if self._rule_variables is None or self._code_count_for_rules != len(self._known_code):
+            self._rule_variables = RuleVariables(self._env, self._rules, self._known_code.values())
+            self._code_count_for_rules = len(self._known_code)
+        return self._rule_variables
 
     def _check_constants(self, context: Context) -> None:
         """Make the slow check of the constants, if a copy has made a step since the last one."""

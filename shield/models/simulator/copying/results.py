@@ -38,7 +38,7 @@ def copy_of_result(value: Any, shared: Mapping[int, Recipe]) -> Any:
     try:
         return _copy(value, shared)
     except CannotCopy as error:
-        return Unusable(
+        return _Uncopied(
             f"a rule uses {error} that step has returned, which the shield cannot copy. Let the "
             "rule read step.after, or let step return numbers, names, lists or arrays"
         )
@@ -52,7 +52,7 @@ def _copy(value: Any, shared: Mapping[int, Recipe]) -> Any:
         return value.copy()
     if kind is dict:
         copy = {key: copy_of_result(item, shared) for key, item in value.items()}
-        return _DictWithPlaceholders(copy) if Unusable in map(type, copy.values()) else copy
+        return _DictWithPlaceholders(copy) if _Uncopied in map(type, copy.values()) else copy
     if kind is list or kind is tuple:
         return kind([_copy(item, shared) for item in value])
     with suppress(CannotCopy, UnusableModel):
@@ -68,12 +68,27 @@ def _equals_only_itself(value: Any) -> bool:
     return inspect.getattr_static(type(value), "__eq__") is vars(object)["__eq__"]
 
 
+class _Uncopied(Unusable):
+    """Takes the place of a result that could not be copied."""
+
+    __class__ = property(Unusable.refuse_use)  # `isinstance` reads this attribute.
+
+
 class _DictWithPlaceholders(dict[Any, Any]):
-    """Refuses to hand out a placeholder, since a comparison with `is` would not count as a use."""
+    """A dict that raises the error as soon as a rule reads an entry that is a placeholder.
+
+    The placeholder itself cannot notice a comparison such as `info["tile"] is LAVA`.
+    """
 
     def __getitem__(self, key: Any) -> Any:
         item = super().__getitem__(key)
-        return item.refuse_use() if type(item) is Unusable else item
+        return item.refuse_use() if type(item) is _Uncopied else item
 
     def get(self, key: Any, default: Any = None) -> Any:
         return self[key] if key in self else default  # noqa: SIM401 (this is `get`)
+
+    def items(self) -> Any:
+        return [(key, self[key]) for key in self]
+
+    def values(self) -> Any:
+        return [self[key] for key in self]

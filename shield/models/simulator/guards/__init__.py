@@ -5,7 +5,7 @@ state. The guards undo the change, and the environment is refused.
 
 - `constants.py` guards the attributes that the user has declared constant.
 - `global_state.py` guards class attributes and global variables, which `reachable.py` finds.
-- `rule_variables.py` does a similar, lighter job for the variables that the user's rules read.
+- `rule_variables.py` watches the variables that the user's rules read, which `paths.py` finds.
 - `randomness.py` guards the random generators that are not among the environment's attributes.
 - `twins.py` refuses two generators with the same seed, whose draws are not independent.
 - `culprit.py` finds the line that made the change, for the message.

@@ -1,7 +1,6 @@
-"""Notices and undoes changes to the class attributes and global variables that the model uses.
+"""Notices and undoes changes to the class attributes and global variables that `step` can reach.
 
-These are the variables that `step` can reach, and those of the environment's methods that a rule
-calls. The real environment and its copies share them, so they may change only between episodes.
+The real environment and its copies share these variables, so they may change only between episodes.
 """
 
 from __future__ import annotations
@@ -25,8 +24,7 @@ from shield.models.simulator.copying.freezing import (
 )
 from shield.models.simulator.copying.kinds import is_number_sequence, slots_of
 from shield.models.simulator.copying.watch import Watch
-from shield.models.simulator.guards.reachable import MISSING, Reachable, Variable
-from shield.models.simulator.guards.rule_variables import RuleVariables
+from shield.models.simulator.guards.reachable import MISSING, Found, Reachable, Variable
 
 
 class GlobalState:
@@ -35,7 +33,7 @@ class GlobalState:
     Args:
         env: The real environment.
         code: The classes and functions that the environment's attributes hold. See Reachable.
-        rules: What the user's rules add to the search.
+        shared: Further objects that copies must share. See `RuleVariables.shared`.
 
     Attributes:
         generators: Each random generator inside a variable, with the variable's description.
@@ -47,8 +45,8 @@ class GlobalState:
         UnusableModel: A variable holds something that cannot be guarded. See Reachable.
     """
 
-    def __init__(self, env: Any, code: Iterable[Any], rules: RuleVariables) -> None:
-        found = Reachable(env, [type(env), *code], {"step", *rules.names}, rules.shared)
+    def __init__(self, env: Any, code: Iterable[Any], shared: Iterable[Found]) -> None:
+        found = Reachable(env, [type(env), *code], {"step"}, shared)
         self.generators = found.generators
         self._found = found
         self._lookups = [
@@ -63,8 +61,10 @@ class GlobalState:
         self._backups = [
             (Watch([value]), _backup(value), description) for value, description in found.objects
         ]
-        shared = [value for value, _ in found.objects] + found.unchanging
-        self.references: dict[int, Recipe] = {id(each): ("same", Identity(each)) for each in shared}
+        uncopied = [value for value, _ in found.objects] + found.unchanging
+        self.references: dict[int, Recipe] = {
+            id(each): ("same", Identity(each)) for each in uncopied
+        }
         self.contents = self._freeze(env)
 
     def _freeze(self, env: Any) -> Recipe:

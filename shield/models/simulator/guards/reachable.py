@@ -73,8 +73,8 @@ class Reachable:
         classes: The classes that were searched.
         objects: Each mutable object inside a variable, with the variable's description.
         generators: Each random generator inside a variable, with the variable's description.
-        unchanging: The functions and named tuples. They cannot change, but code may compare them
-            with `is`, so a copy must hold the very same ones.
+        unchanging: The functions and named tuples. They need no watching themselves, but code may
+            compare them with `is`, so a copy must hold the very same ones.
 
     Raises:
         UnusableModel: A variable holds the real environment, an iterator that may be advanced, or a
@@ -114,10 +114,13 @@ class Reachable:
             self._look_up_names()
         may_advance_iterator = not self.names.isdisjoint(("next", "__next__", "send"))
         if self._iterator_variable and may_advance_iterator:
-            raise UnusableModel(
+            self._refuse(
                 f"{self._iterator_variable} holds an iterator, which copies would share with the "
                 "real environment. Keep its position in an attribute of the instance"
             )
+
+    def _refuse(self, reason: str) -> None:
+        raise UnusableModel(reason)
 
     def _is_library(self, module_name: str) -> bool:
         if module_name == "builtins" or package_of(module_name) in sys.builtin_module_names:
@@ -132,28 +135,34 @@ class Reachable:
     def _look_up_names(self) -> None:
         for kind in self.classes:
             for name, member in list(vars(kind).items()):
-                if self._may_be_used(kind, name, member):
-                    self._add(Variable(kind, name, f"the class attribute {kind.__name__}.{name}"))
+                if not self._may_be_used(kind, name, member):
+                    continue
+                if _is_unsoundly_cached(kind, member):
+                    self._refuse(
+                        f"the method {kind.__name__}.{name} has a cache from functools, which is "
+                        "no part of the state, so a copy could be given a result from another "
+                        "state. Keep the results in an attribute, or cache a function that takes "
+                        "all it needs as arguments, without self"
+                    )
+                self._add(Variable(kind, name, f"the class attribute {kind.__name__}.{name}"))
         for module in self._modules:
             for name in self.names & vars(module).keys():
                 self._add_global(vars(module), name)
 
     def _may_be_used(self, kind: type, name: str, member: Any) -> bool:
-        """Say whether a step may use a member of a class. Refuse it if it cannot be guarded."""
-        # A copy is made without `__init__`, and its `close` and `render` do nothing.
+        """Say whether a step may use a member of a class."""
+        # A copy is made without `__init__`, and its `close` and `render` do nothing. Any other
+        # class's `render` is taken to serve the picture too, since such code often fills caches.
         is_of_the_environment = kind in type(self._env).__mro__
         if name == "render" or (is_of_the_environment and name in ("__init__", "close")):
             return False
         if name.startswith("__") and name.endswith("__"):
             # Code calls a method such as `__eq__` without mentioning its name.
-            return isinstance(member, types.FunctionType)
+            return isinstance(member, types.FunctionType | _CACHED_FUNCTION)
         if isinstance(kind, enum.EnumType) and name == "_value2member_map_":
             return False  # Python keeps a cache of combined flags here.
         # With `getattr`, code can use a name that it does not mention.
-        if name in self.names or "getattr" in self.names:
-            _refuse_cached_method(kind, name, member)
-            return True
-        return False
+        return name in self.names or "getattr" in self.names
 
     def _add_global(self, module_globals: dict[str, Any], name: str) -> None:
         description = f"the global variable {name!r} of {module_globals.get('__name__')}"
@@ -170,7 +179,7 @@ class Reachable:
     def _read_code(self, code: types.CodeType, module_globals: dict[str, Any]) -> None:
         if self._is_library(str(module_globals.get("__name__"))):
             return
-        names, global_names, imports = _names_in(code)
+        names, global_names, imports = names_in(code)
         self.names |= names
         for name in imports:
             # The import may be absolute, or relative to the function's package.
@@ -186,12 +195,11 @@ class Reachable:
             return
         self._seen.add(id(value))
         if value is self._env:
-            raise UnusableModel(
-                f"{description} holds the environment itself, so the real environment could be "
-                "used in place of a copy. Let step reach the environment only through `self`, and "
-                "a rule only through its argument"
+            self._refuse(
+                f"{description} holds the environment itself, so a copy's step would use the real "
+                "environment. Let the code reach the environment through `self`"
             )
-        if issubclass(kind, kinds.SOURCES_OF_RANDOMNESS):
+        elif issubclass(kind, kinds.SOURCES_OF_RANDOMNESS):
             self.generators.append((value, description))
         else:
             contents = self._contents(value, description)
@@ -239,7 +247,7 @@ class Reachable:
             return [kind, vars(value)]
         if issubclass(kind, kinds.IMMUTABLE_TYPES + kinds.UNCOPIED_TYPES):
             return [kind]
-        if self._is_wrapper(value):
+        if is_wrapper_of(self._env, value):
             return [self._env]
         is_container = issubclass(kind, (list, dict, set, deque, types.CellType))
         if is_container or kind is types.SimpleNamespace or kinds.is_plain_class(kind):
@@ -248,15 +256,8 @@ class Reachable:
             own_dict = vars(value) if kind.__dictoffset__ else None
             return [*attributes, *(item for item in get_referents(value) if item is not own_dict)]
         if issubclass(kind, Iterator) and not issubclass(kind, io.IOBase):
-            self._note_iterator(description)
+            self._iterator_variable = description
         return ()
-
-    def _is_wrapper(self, value: Any) -> bool:
-        """Say whether a value is one of the wrappers around the real environment."""
-        return hasattr(type(value), "unwrapped") and value.unwrapped is self._env
-
-    def _note_iterator(self, description: str) -> None:
-        self._iterator_variable = description
 
     def _function_contents(self, function: Any) -> Iterator[Any]:
         self.unchanging.append(function)
@@ -285,17 +286,17 @@ _WRAPPER_TYPES = (
 """Objects of these types never change, but they hold others."""
 
 
-def _refuse_cached_method(kind: type, name: str, member: Any) -> None:
-    """Refuse a method whose cache would return, in one state, what it has worked out in another."""
+def _is_unsoundly_cached(kind: type, member: Any) -> bool:
+    """Say whether a method's cache could return, in one state, a result from another state."""
     method = member.fget if isinstance(member, property) else member
     # The cache finds its results by the object's hash. That is sound if the hash covers the data.
     is_hashed_by_identity = inspect.getattr_static(kind, "__hash__") is vars(object)["__hash__"]
-    if type(method) is _CACHED_FUNCTION and is_hashed_by_identity:
-        raise UnusableModel(
-            f"the method {kind.__name__}.{name} has a cache from functools, which is no part of "
-            "the state, so a copy could be given a result from another state. Keep the results in "
-            "an attribute, or cache a function that takes all it needs as arguments, without self"
-        )
+    return type(method) is _CACHED_FUNCTION and is_hashed_by_identity
+
+
+def is_wrapper_of(env: Any, value: Any) -> bool:
+    """Say whether a value is one of the wrappers around an environment."""
+    return hasattr(type(value), "unwrapped") and value.unwrapped is env
 
 
 def package_of(module_name: str) -> str:
@@ -320,7 +321,7 @@ class _Names(NamedTuple):
 
 
 @functools.lru_cache(maxsize=4096)
-def _names_in(code: types.CodeType) -> _Names:
+def names_in(code: types.CodeType) -> _Names:
     found = _Names(set(code.co_names), set(), set())
     for instruction in dis.get_instructions(code):
         if instruction.opname.endswith("_GLOBAL"):
@@ -329,7 +330,7 @@ def _names_in(code: types.CodeType) -> _Names:
             found.imports.add(instruction.argval)
     for constant in code.co_consts:
         if isinstance(constant, types.CodeType):  # an inner function or a comprehension
-            inner = _names_in(constant)
+            inner = names_in(constant)
             found.mentioned.update(inner.mentioned)
             found.global_names.update(inner.global_names)
             found.imports.update(inner.imports)

@@ -4,28 +4,37 @@ Take the rule `lambda env: env.tile is LAVA or env.speed > config.limit`. It mat
 
 - The shield remembers the rule's answers, so it must forget them if `config.limit` changes.
 - `LAVA` must be the very same object in a copy of the environment, or the rule would never fire.
-- `tile` and `speed` may be properties, whose code reads further variables.
+- `tile` and `speed` may be properties of the environment, whose code reads further variables.
 
 A rule often lives inside a training program, where `config` also has fields that change all the
-time. So this search is narrower than the one for `step`. It follows only those attributes of an
-object that the code mentions. Its variables are checked only at a reset, and a change is no error.
+time. So the shield follows each path in the rule's code (see paths.py), here `config.limit` and
+`LAVA`. It watches all of the value at a path's end, but nothing beside the path. It checks for
+changes only at a reset, and a change is no error.
 """
 
 from __future__ import annotations
 
-import argparse
 import functools
+import inspect
 import types
 from collections.abc import Callable, Container, Iterable, Sequence
 from typing import Any
 
-from shield.models.simulator.copying import kinds
+from shield.errors import UnusableModel
 from shield.models.simulator.copying.watch import Watch
-from shield.models.simulator.guards.reachable import Found, Reachable, Variable, package_of
+from shield.models.simulator.guards.paths import Access, paths_in
+from shield.models.simulator.guards.reachable import (
+    MISSING,
+    Found,
+    Reachable,
+    is_wrapper_of,
+    names_in,
+    package_of,
+)
+from shield.models.simulator.locations import is_environment_code, is_installed_package
 
-_CALLED_WITHOUT_MENTION = ("__call__", "__contains__", "__getitem__", "__getattr__", "__iter__")
-_NAMESPACE_TYPES = (types.SimpleNamespace, argparse.Namespace)
-_WAYS_INTO_A_WRAPPER = ("unwrapped", "get_wrapper_attr")
+_Lookup = Callable[[], Any]
+"""Returns the present value of a variable, an attribute or a dict's entry."""
 
 
 class RuleVariables:
@@ -34,31 +43,35 @@ class RuleVariables:
     Args:
         env: The real environment.
         rules: The user's functions that are given copies of the environment.
+        code: The classes and functions among the environment's attributes. See Reachable.
 
     Attributes:
-        names: The names that the rules mention. They may be members of the environment's classes.
         shared: The objects that the rules can reach, and that the environment holds too.
 
     Raises:
         UnusableModel: A rule uses the real environment.
     """
 
-    def __init__(self, env: Any, rules: Sequence[Any]) -> None:
-        search = _RuleSearch(env, rules)
-        # The search for `step` would take these two names to mean that anything may be used.
-        self.names = search.names - {"getattr", "next"}
+    def __init__(self, env: Any, rules: Sequence[Any], code: Iterable[Any]) -> None:
+        paths = _PathFollower(env, rules)
+        # With the name `getattr`, the search would watch every attribute of every class. The names
+        # that a rule gives to `getattr` as literal strings are among the others.
+        names = paths.names - {"getattr"}
+        inside = _Inside(env, [type(env), *code], names, paths.ends, paths.packages)
         self.shared: list[Found] = []
-        self._unshared = search.instances
-        self._values = [(variable, variable.value()) for variable in search.variables]
-        self._watch = Watch(value for value, _ in search.objects)
+        unchanging = [(value, "a variable of a rule") for value in inside.unchanging]
+        self._unshared = inside.objects + unchanging
+        lookups = paths.lookups + [variable.value for variable in inside.variables]
+        self._values = [(look_up, look_up()) for look_up in lookups]
+        self._watch = Watch(value for value, _ in inside.objects)
 
     def has_changed(self) -> bool:
         """Say whether a variable has another value, or something inside one was changed."""
-        is_same = all(_is_same(variable.value(), old) for variable, old in self._values)
+        is_same = all(_is_same(look_up(), old) for look_up, old in self._values)
         return not is_same or self._watch.has_changed()
 
     def note_shared(self, holds: Callable[[Any], bool], met_classes: Container[type]) -> None:
-        """Add to `shared` each object that the environment has been found to hold.
+        """Add to `shared` each object of a class that the environment has been found to hold.
 
         Args:
             holds: Says whether a mutable object is among the environment's attributes.
@@ -66,62 +79,136 @@ class RuleVariables:
         """
         unshared: list[Found] = []
         for value, description in self._unshared:
-            # A state does not record which tuples it holds, so their class has to decide.
+            # `holds` knows no tuples, so a named tuple counts as held if any of its class is.
             is_held = type(value) in met_classes and (isinstance(value, tuple) or holds(value))
             (self.shared if is_held else unshared).append((value, description))
         self._unshared = unshared
 
 
-class _RuleSearch(Reachable):
-    """A search that starts from the rules.
+class _PathFollower:
+    """Follows the paths of the rules, and of the functions and methods that those paths lead to.
 
     Attributes:
-        instances: The objects of classes that a rule could compare by identity.
+        lookups: A function for each variable and each step of a path, which returns its value.
+        ends: The values at which the paths end. A rule may use anything inside them.
+        names: All the names that the code mentions.
+        packages: The packages that define the rules. They do not count as libraries.
     """
 
     def __init__(self, env: Any, rules: Sequence[Any]) -> None:
-        self.instances: list[Found] = []
-        self._namespaces: list[tuple[dict[str, Any], str]] = []
-        values = [(rule, "the object that is given as a rule") for rule in rules]
-        packages = {package_of(_module_of(rule)) for rule in rules}
-        super().__init__(env, [], set(), values, packages)
+        self.lookups: list[_Lookup] = []
+        self.ends: list[Found] = []
+        self.names: set[str] = set()
+        self.packages = {package_of(_module_of(rule)) for rule in rules}
+        self._env = env
+        self._read: set[tuple[int, int]] = set()
+        for rule in rules:
+            is_object = not isinstance(rule, types.FunctionType | types.MethodType)
+            accesses = [Access("__call__", is_key=False)] if is_object else []
+            self._follow(rule, accesses, "the object that is given as a rule")
 
-    def _may_be_used(self, kind: type, name: str, member: Any) -> bool:
-        return name in _CALLED_WITHOUT_MENTION or (name in self.names and name != "__init__")
+    def _follow(self, value: Any, accesses: Sequence[Access], description: str) -> None:
+        """Follow the rest of a path from a value, as far as that needs no code to be run."""
+        self._refuse_real_environment(value, accesses, description)
+        look_up = _lookup_for(value, accesses[0]) if accesses else None
+        if look_up:
+            self.lookups.append(look_up)
+            member = look_up()
+            if accesses[0].is_key or not _is_bound_on_access(value, accesses[0].name, member):
+                return self._follow(member, accesses[1:], description)
+            method = member.fget if isinstance(member, property) else member
+            if self._can_read(method):
+                return self._read_function(method, value)
+        if isinstance(value, types.MethodType) and self._can_read(value.__func__):
+            return self._read_function(value.__func__, value.__self__)
+        if not accesses and self._can_read(value):
+            return self._read_function(value, MISSING)
+        return self.ends.append((value, description))
 
-    def _note_iterator(self, description: str) -> None:
-        """Accept an iterator, since it does no harm to the real environment."""
+    def _can_read(self, function: Any) -> bool:
+        """Say whether a value is a function of the user's, whose paths show all that it uses."""
+        if type(function) is not types.FunctionType:
+            return False
+        code, package = function.__code__, package_of(str(function.__globals__.get("__name__")))
+        is_library = is_installed_package(code.co_filename) and package not in self.packages
+        # These two reach an object without loading a variable that holds it.
+        has_hidden_paths = "super" in code.co_names or bool(names_in(code).imports)
+        return is_environment_code(code.co_filename) and not is_library and not has_hidden_paths
 
-    def _read_code(self, code: types.CodeType, module_globals: dict[str, Any]) -> None:
-        super()._read_code(code, module_globals)
-        if "getattr" in code.co_names:  # as in `getattr(config, "limit", 3)`
+    def _read_function(self, function: Any, owner: Any) -> None:
+        """Follow the paths of a function. For a method, `owner` is the value of its `self`."""
+        if (id(function), id(owner)) in self._read:
+            return
+        self._read.add((id(function), id(owner)))
+        code, name = function.__code__, function.__qualname__
+        self.names |= names_in(code).mentioned
+        if "getattr" in code.co_names:  # as in `getattr(env, "lava", [])`
             self.names.update(each for each in code.co_consts if isinstance(each, str))
+        known: dict[str, _Lookup] = {
+            variable: functools.partial(_contents_of, cell)
+            for variable, cell in zip(code.co_freevars, function.__closure__ or (), strict=True)
+        }
+        defaults = [*(function.__defaults__ or ()), *(function.__kwdefaults__ or {}).values()]
+        for default in defaults:
+            self._follow(default, (), f"a default argument of {name}")
+        if owner is not MISSING and code.co_argcount:
+            known[code.co_varnames[0]] = lambda: owner
+        elif owner is not MISSING:  # A decorator's function takes `self` among its `*args`.
+            self._follow(owner, (), f"the object that {name} is called on")
+        for variable, is_global, accesses in paths_in(code):
+            look_up = known.get(variable)
+            if is_global:
+                look_up = functools.partial(function.__globals__.get, variable, MISSING)
+            if look_up:  # Any other variable is an argument or a local variable.
+                self.lookups.append(look_up)
+                self._follow(look_up(), accesses, f"the variable {variable!r} that {name} uses")
 
-    def _look_up_names(self) -> None:
-        super()._look_up_names()
-        for namespace, description in self._namespaces:
-            # `env` leads from a wrapper to the real environment, but a rule that mentions this
-            # common name is more likely to mean an attribute of its own argument.
-            for name in (self.names - {"env"}) & namespace.keys():
-                self._add(Variable(namespace, name, description))
+    def _refuse_real_environment(
+        self, value: Any, accesses: Sequence[Access], description: str
+    ) -> None:
+        opens_wrapper = bool(accesses) and accesses[0].name in ("unwrapped", "get_wrapper_attr")
+        if value is self._env or (opens_wrapper and is_wrapper_of(self._env, value)):
+            raise UnusableModel(
+                f"{description} leads to the real environment, but a rule is asked about future "
+                "states. Let the rule reach the environment only through its argument"
+            )
 
-    def _contents(self, value: Any, description: str) -> Iterable[Any]:
-        kind = type(value)
-        is_instance = kinds.is_plain_class(kind) and kind is not object
-        if is_instance or kind in _NAMESPACE_TYPES or hasattr(kind, "_fields"):
-            self.instances.append((value, description))
-        is_wrapper = self._is_wrapper(value)
-        # The code of a library's class is not read, so it is not known which attributes it uses.
-        is_readable = kind in _NAMESPACE_TYPES or not self._is_library(kind.__module__)
-        has_only_a_dict = kind is types.SimpleNamespace or (
-            is_instance and kind.__dictoffset__ and not kinds.slots_of(kind)
-        )
-        if is_wrapper:
-            self._namespaces.append((dict.fromkeys(_WAYS_INTO_A_WRAPPER, self._env), description))
-        elif not (is_readable and has_only_a_dict) or issubclass(kind, kinds.IMMUTABLE_TYPES):
-            return super()._contents(value, description)
-        self._namespaces.append((vars(value), description))
-        return [kind]
+
+class _Inside(Reachable):
+    """Finds what the ends of paths hold, and what the environment's methods that a rule calls use.
+
+    Unlike the search for `step`, this one refuses nothing.
+    """
+
+    def _refuse(self, reason: str) -> None:
+        pass
+
+
+def _lookup_for(value: Any, access: Access) -> _Lookup | None:
+    """Return the lookup for one step of a path, or None if the step would have to run code."""
+    if access.is_key:
+        return functools.partial(value.get, access.name, MISSING) if type(value) is dict else None
+    member = inspect.getattr_static(value, access.name, MISSING)
+    if isinstance(member, types.MemberDescriptorType):  # an attribute in `__slots__`
+        return functools.partial(getattr, value, access.name, MISSING)
+    if member is MISSING:
+        return None
+    return functools.partial(inspect.getattr_static, value, access.name, MISSING)
+
+
+def _is_bound_on_access(value: Any, name: str, member: Any) -> bool:
+    """Say whether an attribute is a property, a method or the like, which is given `self`."""
+    is_descriptor = hasattr(type(member), "__get__")
+    if isinstance(value, type):
+        return is_descriptor and type(member) is not types.FunctionType
+    return is_descriptor and member is inspect.getattr_static(type(value), name, MISSING)
+
+
+def _contents_of(cell: types.CellType) -> Any:
+    try:
+        return cell.cell_contents
+    except ValueError:  # The variable has no value yet.
+        return MISSING
 
 
 def _is_same(value: Any, old: Any) -> bool:

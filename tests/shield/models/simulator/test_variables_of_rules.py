@@ -7,6 +7,7 @@ from collections import defaultdict
 from dataclasses import dataclass
 from types import MappingProxyType, SimpleNamespace
 
+import gymnasium
 import pygame
 import pytest
 
@@ -123,7 +124,22 @@ class Config:
     epsilon: float
 
 
-@pytest.mark.parametrize("make_config", [Config, SimpleNamespace, argparse.Namespace])
+@dataclass(slots=True)
+class ConfigWithSlots:
+    lava: int
+    epsilon: float
+
+
+class ConfigWithDefault:
+    lava = 2
+
+    def __init__(self, lava, epsilon):
+        self.epsilon = epsilon
+
+
+@pytest.mark.parametrize(
+    "make_config", [Config, ConfigWithSlots, ConfigWithDefault, SimpleNamespace, argparse.Namespace]
+)
 def test_only_the_fields_that_a_rule_mentions_make_the_shield_forget(make_config):
     trainer = Trainer(make_config(lava=2, epsilon=1.0))
     assert trainer.play() == [0, 1]
@@ -132,6 +148,58 @@ def test_only_the_fields_that_a_rule_mentions_make_the_shield_forget(make_config
     assert trainer.questions.note() == calls + 1
     trainer.config.lava = 1
     assert trainer.play() == [1, 0]
+
+
+@dataclass
+class Place:
+    x: int
+
+    def __int__(self):
+        return self.x
+
+    @property
+    def column(self):
+        return self.x
+
+
+class Surveyed(Fork):
+    def is_at(self, place):
+        return self.x == place.x
+
+
+@pytest.mark.parametrize(
+    "make_rule",
+    [
+        lambda lava, config: lambda env: env.is_at(lava),
+        lambda lava, config: lambda env: Place(env.x) == lava,
+        lambda lava, config: lambda env: env.x == int(lava),
+        lambda lava, config: lambda env: env.x == lava.column,
+        lambda lava, config: lambda env: env.x == getattr(lava, "x", None),
+        lambda lava, config: lambda env: any(env.x == lava.x for _ in "once"),
+        lambda lava, config: lambda env, place=lava: env.x == place.x,
+        lambda lava, config: lambda env: env.x == config.env["lava"].x,
+        lambda lava, config: lambda env: env.x == config.env.get("lava").x,
+        lambda lava, config: functools.partial(Surveyed.is_at, place=lava),
+    ],
+)
+def test_a_change_is_followed_however_the_rule_uses_the_object(make_rule):
+    lava = Place(2)
+    config = SimpleNamespace(env={"lava": lava})
+    env = shielded(Surveyed(), unsafe=make_rule(lava, config))
+    assert risks(env) == [0, 1]
+    lava.x = 1
+    assert risks(env) == [1, 0]
+
+
+def test_a_rule_may_be_a_method_of_a_wrapper_and_unwrap_its_argument():
+    class Guarded(gymnasium.Wrapper):
+        lava = 2
+
+        def is_unsafe(self, env):
+            return env.unwrapped.x == self.lava
+
+    inner = Guarded(Fork())
+    assert risks(shielded(inner, unsafe=inner.is_unsafe)) == [0, 1]
 
 
 def test_a_rule_may_fill_a_cache_and_use_getattr():
@@ -160,7 +228,7 @@ def test_a_rule_follows_a_rectangle_that_is_moved_between_episodes():
 
 def test_a_rule_that_reads_the_real_environment_is_refused():
     env = shielded(Fork(), unsafe=lambda _: env.unwrapped.is_burning())
-    with pytest.raises(InvalidInput, match="a rule only through its argument"):
+    with pytest.raises(InvalidInput, match="only through its argument"):
         env.reset()
 
 
@@ -195,6 +263,8 @@ def test_a_result_that_cannot_be_copied_is_refused_if_a_rule_uses_it():
         lambda step: step.info["tile"] in step.after.tiles[2:],
         lambda step: step.info["tile"] is step.after.tiles[2],
         lambda step: step.info.get("tile") is step.after.tiles[2],
+        lambda step: any(each is step.after.tiles[2] for each in step.info.values()),
+        lambda step: isinstance({**step.info}["tile"], Tile),
     ],
 )
 def test_a_result_that_would_not_equal_its_twin_in_the_state_is_refused(rule):
