@@ -7,8 +7,8 @@ A *path* is a variable followed by attributes and literal keys. The function
 has the paths `env.speed`, `config.limits["road"]`, `env.tile` and `hazards`. It may do anything
 with the value at the end of a path. Of the values on the way, it uses only the part that is named.
 
-A path ends at any instruction that this module does not know. With a new version of Python, a path
-can therefore become shorter, which only makes the shield watch more.
+A path ends at any instruction that this module does not know. If a new version of Python reads an
+attribute in another way, the path becomes shorter, which only makes the shield watch more.
 """
 
 from __future__ import annotations
@@ -60,6 +60,7 @@ def _accesses_from(instructions: list[dis.Instruction], index: int) -> tuple[Acc
     accesses = []
     while index + 1 < len(instructions):
         first, second = instructions[index : index + 2]
+        # From Python 3.14 on, a subscript is a BINARY_OP with the operator "[]".
         is_subscript = second.opname == "BINARY_SUBSCR" or second.argrepr == "[]"
         if first.opname in ("LOAD_ATTR", "LOAD_METHOD"):
             accesses.append(Access(first.argval, is_key=False))

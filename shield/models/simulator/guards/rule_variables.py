@@ -54,10 +54,7 @@ class RuleVariables:
 
     def __init__(self, env: Any, rules: Sequence[Any], code: Iterable[Any]) -> None:
         paths = _PathFollower(env, rules)
-        # With the name `getattr`, the search would watch every attribute of every class. The names
-        # that a rule gives to `getattr` as literal strings are among the others.
-        names = paths.names - {"getattr"}
-        inside = _Inside(env, [type(env), *code], names, paths.ends, paths.packages)
+        inside = _Inside(env, [type(env), *code], paths.names, paths.ends, paths.packages)
         self.shared: list[Found] = []
         unchanging = [(value, "a variable of a rule") for value in inside.unchanging]
         self._unshared = inside.objects + unchanging
@@ -71,7 +68,7 @@ class RuleVariables:
         return not is_same or self._watch.has_changed()
 
     def note_shared(self, holds: Callable[[Any], bool], met_classes: Container[type]) -> None:
-        """Add to `shared` each object of a class that the environment has been found to hold.
+        """Add to `shared` each object that a rule can reach and that the environment now holds.
 
         Args:
             holds: Says whether a mutable object is among the environment's attributes.
@@ -79,7 +76,8 @@ class RuleVariables:
         """
         unshared: list[Found] = []
         for value, description in self._unshared:
-            # `holds` knows no tuples, so a named tuple counts as held if any of its class is.
+            # `holds` knows only mutable objects. A named tuple is shared as soon as the environment
+            # holds some tuple of the same class, which is harmless because it cannot change.
             is_held = type(value) in met_classes and (isinstance(value, tuple) or holds(value))
             (self.shared if is_held else unshared).append((value, description))
         self._unshared = unshared
@@ -113,25 +111,34 @@ class _PathFollower:
         look_up = _lookup_for(value, accesses[0]) if accesses else None
         if look_up:
             self.lookups.append(look_up)
-            member = look_up()
-            if accesses[0].is_key or not _is_bound_on_access(value, accesses[0].name, member):
-                return self._follow(member, accesses[1:], description)
-            method = member.fget if isinstance(member, property) else member
-            if self._can_read(method):
-                return self._read_function(method, value)
-        if isinstance(value, types.MethodType) and self._can_read(value.__func__):
-            return self._read_function(value.__func__, value.__self__)
-        if not accesses and self._can_read(value):
-            return self._read_function(value, MISSING)
-        return self.ends.append((value, description))
+            self._follow_member(value, look_up(), accesses, description)
+        elif isinstance(value, types.MethodType) and self._can_read(value.__func__):
+            self._read_function(value.__func__, value.__self__)
+        elif not accesses and self._can_read(value):
+            self._read_function(value, MISSING)
+        else:
+            self.ends.append((value, description))
+
+    def _follow_member(
+        self, owner: Any, member: Any, accesses: Sequence[Access], description: str
+    ) -> None:
+        """Go on from the attribute or entry that the first of the accesses has found in `owner`."""
+        is_data = accesses[0].is_key or not _is_bound_on_access(owner, accesses[0].name, member)
+        method = member.fget if isinstance(member, property) else member
+        if is_data:
+            self._follow(member, accesses[1:], description)
+        elif self._can_read(method):
+            self._read_function(method, owner)
+        else:  # A method that cannot be read may use any part of its object.
+            self.ends.append((owner, description))
 
     def _can_read(self, function: Any) -> bool:
-        """Say whether a value is a function of the user's, whose paths show all that it uses."""
+        """Say whether a value is a function of the user's, and one whose paths can be followed."""
         if type(function) is not types.FunctionType:
             return False
         code, package = function.__code__, package_of(str(function.__globals__.get("__name__")))
         is_library = is_installed_package(code.co_filename) and package not in self.packages
-        # These two reach an object without loading a variable that holds it.
+        # `super()` and `import` reach an object without loading a variable that holds it.
         has_hidden_paths = "super" in code.co_names or bool(names_in(code).imports)
         return is_environment_code(code.co_filename) and not is_library and not has_hidden_paths
 
@@ -142,8 +149,8 @@ class _PathFollower:
         self._read.add((id(function), id(owner)))
         code, name = function.__code__, function.__qualname__
         self.names |= names_in(code).mentioned
-        if "getattr" in code.co_names:  # as in `getattr(env, "lava", [])`
-            self.names.update(each for each in code.co_consts if isinstance(each, str))
+        if vars(function):
+            self.ends.append((vars(function), f"an attribute of {name}"))
         known: dict[str, _Lookup] = {
             variable: functools.partial(_contents_of, cell)
             for variable, cell in zip(code.co_freevars, function.__closure__ or (), strict=True)
@@ -199,7 +206,7 @@ def _lookup_for(value: Any, access: Access) -> _Lookup | None:
 def _is_bound_on_access(value: Any, name: str, member: Any) -> bool:
     """Say whether an attribute is a property, a method or the like, which is given `self`."""
     is_descriptor = hasattr(type(member), "__get__")
-    if isinstance(value, type):
+    if isinstance(value, type):  # `Class.method` is a plain function, but a classmethod is bound.
         return is_descriptor and type(member) is not types.FunctionType
     return is_descriptor and member is inspect.getattr_static(type(value), name, MISSING)
 

@@ -74,14 +74,21 @@ def test_a_rule_recognises_a_global_object_in_a_copy(rules):
     assert risks(env) == [0, 1]
 
 
-def test_a_class_attribute_that_a_reset_refills_is_followed():
+@pytest.mark.parametrize(
+    "rule",
+    [
+        lambda env: env.x in env.lava,
+        lambda env: any(env.x in getattr(env, name) for name in ["lava"]),
+    ],
+)
+def test_a_class_attribute_that_a_reset_refills_is_followed(rule):
     class Moving(Fork):
         lava = [1]  # noqa: RUF012
 
         def start(self):
             self.lava[0] = 3 - self.lava[0]
 
-    env = shielded(Moving(), unsafe=lambda env: env.x in env.lava)
+    env = shielded(Moving(), unsafe=rule)
     assert [risks(env), risks(env), risks(env)] == [[0, 1], [1, 0], [0, 1]]
 
 
