@@ -17,7 +17,7 @@ from collections import OrderedDict, defaultdict, deque
 from collections.abc import Callable
 from decimal import Decimal
 from fractions import Fraction
-from typing import Any, TypeVar
+from typing import Any, Generic, TypeVar
 
 import numpy as np
 
@@ -130,6 +130,8 @@ def container_base(kind: type) -> Any:
 
 
 def _is_written_in_python(kind: type) -> bool:
+    if kind is Generic:  # This base of `gymnasium.Env` holds no data, but is C from Python 3.12 on.
+        return True
     members = vars(kind)
     is_made_at_run_time = bool(kind.__flags__ & 1 << 9)  # CPython's Py_TPFLAGS_HEAPTYPE
     has_constructor_in_c = isinstance(members.get("__new__"), types.BuiltinFunctionType)
