@@ -37,10 +37,11 @@ class Watch:
         self._holders: list[Any] = []  # the objects whose references are compared
         self._collections: list[Any] = []
         self._dicts: list[Any] = []
+        self._value_views: list[Any] = []
         for value in objects:
             self._add(value)
         self._is_empty = not (self._holders or self._arrays)
-        self._references = get_referents(*self._holders)
+        self._references = self._current_references()
         self._outline = self._current_outline()
         array_bytes = sum([array.nbytes for array in self._arrays])
         self.cost = len(self._references) + array_bytes // _BYTES_PER_REFERENCE
@@ -58,6 +59,9 @@ class Watch:
                 self._collections.append(value)
                 if issubclass(kind, dict):
                     self._dicts.append(value)
+                    # In Python 3.13, the `__dict__` of an object may not report its values.
+                    if len(get_referents(value)) < len(value):
+                        self._value_views.append(dict.values(value))
             elif is_number_sequence(kind):
                 self._number_sequences.append(value)
         if kind.__dictoffset__:
@@ -65,6 +69,12 @@ class Watch:
             self._holders.append(attributes)
             self._collections.append(attributes)
             self._dicts.append(attributes)
+
+    def _current_references(self) -> list[Any]:
+        references = get_referents(*self._holders)
+        for values in self._value_views:
+            references += values
+        return references
 
     def _current_outline(self) -> list[Any]:
         """Return what the flat list of references does not show.
@@ -84,7 +94,7 @@ class Watch:
         """Say whether anything was changed, or replaced by another object, even an equal one."""
         if self._is_empty:
             return False
-        references = get_referents(*self._holders)
+        references = self._current_references()
         return (
             len(references) != len(self._references)
             or not all(map(is_, references, self._references))

@@ -253,6 +253,8 @@ class Reachable:
         if is_container or kind is types.SimpleNamespace or kinds.is_plain_class(kind):
             self.objects.append((value, description))
             attributes = list(vars(value).values()) if kind.__dictoffset__ else []
+            if issubclass(kind, dict):  # `get_referents` may miss the values. See watch.py.
+                attributes += dict.values(value)
             own_dict = vars(value) if kind.__dictoffset__ else None
             return [*attributes, *(item for item in get_referents(value) if item is not own_dict)]
         if issubclass(kind, Iterator) and not issubclass(kind, io.IOBase):

@@ -186,3 +186,16 @@ def test_a_finalizer_is_refused_unless_it_only_calls_close():
     assert distribution(started(closing)) == {0: 1}
     assert "Releasing.__del__ would run for each copy" in refusal(releasing)
     assert released == []
+
+
+def test_the_dict_of_an_object_is_guarded_without_that_object():
+    gait = Walking()
+    gait.stride, gait.bonus = 1, [0]
+    settings = vars(gait)
+    env = world(lambda env: setattr(env, "x", settings["stride"] + settings["bonus"][0]))
+    dynamics = started(env)
+    gait.stride = 2
+    assert has_changed_at_reset(env, dynamics)
+    gait.bonus[0] = 10
+    assert has_changed_at_reset(env, dynamics)
+    assert distribution(dynamics) == {12: 1}
