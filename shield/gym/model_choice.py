@@ -110,7 +110,7 @@ def _table(env: Env, given: ModelArguments, limits: SizeLimits, strict: bool) ->
         )
     if given.state is None and not hasattr(owner, "s"):
         _refuse_delayed_observations(between, strict)
-    reader = _users_reader(env, given) or TableStateReader(owner)
+    reader = _users_reader(env, given) or TableStateReader(owner, env.unwrapped)
     return _from_product(product, reader)._replace(described_env=owner, table=dynamics)
 
 

@@ -44,9 +44,9 @@ class TableStateReader:
     a model function.
     """
 
-    def __init__(self, table_owner: Any) -> None:
+    def __init__(self, table_owner: Any, unwrapped_env: Any) -> None:
         self._owner = table_owner
-        self._observations = ObservationReader(table_owner.unwrapped)
+        self._observations = ObservationReader(unwrapped_env)
 
     def read(self, observation: Any, is_start: bool) -> Any:
         try:

@@ -1,5 +1,7 @@
 """A budget is never void in silence: the wrapper follows a change, or it raises an error."""
 
+from types import SimpleNamespace
+
 import gymnasium
 import numpy as np
 import pytest
@@ -218,3 +220,17 @@ def test_a_jump_in_the_middle_of_an_episode_is_noticed_before_the_step(reader):
     with pytest.raises(InvalidInput, match="changed from 1 without a step"):
         env.step(LEFT)
     assert env.unwrapped.s == 6
+
+
+def test_a_table_is_read_from_an_adapter_whose_unwrapped_is_no_environment():
+    lake = gymnasium.make("FrozenLake-v1", is_slippery=False)
+
+    class Adapter(gymnasium.Wrapper):
+        unwrapped = SimpleNamespace(P=lake.unwrapped.P, step=lake.step)
+
+        def step(self, action):
+            return self.unwrapped.step(action)
+
+    env = ShieldWrapper(Adapter(lake), unsafe=HOLES.__contains__)
+    env.reset(seed=0)
+    assert env.step(RIGHT)[4]["action_mask"].tolist() == [1, 0, 1, 1]  # A hole is below tile 1.
