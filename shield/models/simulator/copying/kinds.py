@@ -145,6 +145,11 @@ def _is_written_in_python(kind: type) -> bool:
     return is_made_at_run_time and may_be_class_statement and not uses_c
 
 
+def keeps_default(kind: type, method_name: str) -> bool:
+    """Say whether a class has `object`'s own `__eq__` or `__hash__`, which go by identity."""
+    return getattr(kind, method_name) is getattr(object, method_name)
+
+
 @cached_by_type
 def slots_of(kind: type) -> tuple[Any, ...]:
     """Return the descriptors of the attributes that a class and its bases keep in `__slots__`."""

@@ -6,7 +6,6 @@ environment's own arrays, which those further steps would change.
 
 from __future__ import annotations
 
-import inspect
 from collections.abc import Mapping
 from contextlib import suppress
 from typing import Any
@@ -21,6 +20,7 @@ from shield.models.simulator.copying.freezing import (
     Recipe,
     Surroundings,
 )
+from shield.models.simulator.copying.kinds import keeps_default
 from shield.models.simulator.copying.placeholders import Unusable
 from shield.models.simulator.copying.thawing import Thawer
 
@@ -58,14 +58,10 @@ def _copy(value: Any, shared: Mapping[int, Recipe]) -> Any:
     with suppress(CannotCopy, UnusableModel):
         freezer = Freezer(Surroundings(None, shared))
         recipes = freezer.freeze([value])
-        if not any(map(_equals_only_itself, freezer.objects)):
+        # The copy of an object without `__eq__` would not equal the one in `step.after`.
+        if not any(keeps_default(type(each), "__eq__") for each in freezer.objects):
             return Thawer(env=None).thaw_attributes(["the result of step"], recipes)[0]
     raise CannotCopy(f"a {kind.__name__}")
-
-
-def _equals_only_itself(value: Any) -> bool:
-    """Say whether an object lacks `__eq__`. Its copy would not equal the one in `step.after`."""
-    return inspect.getattr_static(type(value), "__eq__") is vars(object)["__eq__"]
 
 
 class _Uncopied(Unusable):

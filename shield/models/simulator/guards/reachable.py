@@ -14,14 +14,13 @@ from __future__ import annotations
 import dis
 import enum
 import functools
-import inspect
 import io
 import sys
 import threading
 import types
 import weakref
 from collections import deque
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Container, Iterable, Iterator, Mapping
 from contextvars import ContextVar
 from gc import get_referents
 from typing import Any, NamedTuple
@@ -68,7 +67,6 @@ class Reachable:
         packages: Further installed packages that do not count as libraries.
 
     Attributes:
-        names: The names that the search has started from or found.
         variables: The variables that were found. They may hold data, or code such as a method.
         classes: The classes that were searched.
         objects: Each mutable object inside a variable, with the variable's description.
@@ -96,7 +94,7 @@ class Reachable:
         self.unchanging: list[Any] = []
         self._env = env
         self._modules: list[types.ModuleType] = []
-        self.names = set(names)
+        self._names = set(names)
         self._iterator_variable: str | None = None
         self._seen: set[Any] = set()
         self._to_visit: deque[Found] = deque(values)
@@ -112,7 +110,7 @@ class Reachable:
             while self._to_visit:
                 self._visit(*self._to_visit.popleft())
             self._look_up_names()
-        may_advance_iterator = not self.names.isdisjoint(("next", "__next__", "send"))
+        may_advance_iterator = not self._names.isdisjoint(("next", "__next__", "send"))
         if self._iterator_variable and may_advance_iterator:
             self._refuse(
                 f"{self._iterator_variable} holds an iterator, which copies would share with the "
@@ -121,16 +119,6 @@ class Reachable:
 
     def _refuse(self, reason: str) -> None:
         raise UnusableModel(reason)
-
-    def _is_library(self, module_name: str) -> bool:
-        if module_name == "builtins" or package_of(module_name) in sys.builtin_module_names:
-            return True
-        if _is_gymnasium_core(module_name):
-            return True
-        filename = getattr(sys.modules.get(module_name), "__file__", None) or ""
-        if not is_environment_code(filename):
-            return True
-        return is_installed_package(filename) and package_of(module_name) not in self._own_packages
 
     def _look_up_names(self) -> None:
         for kind in self.classes:
@@ -146,7 +134,7 @@ class Reachable:
                     )
                 self._add(Variable(kind, name, f"the class attribute {kind.__name__}.{name}"))
         for module in self._modules:
-            for name in self.names & vars(module).keys():
+            for name in self._names & vars(module).keys():
                 self._add_global(vars(module), name)
 
     def _may_be_used(self, kind: type, name: str, member: Any) -> bool:
@@ -162,7 +150,7 @@ class Reachable:
         if isinstance(kind, enum.EnumType) and name == "_value2member_map_":
             return False  # Python keeps a cache of combined flags here.
         # With `getattr`, code can use a name that it does not mention.
-        return name in self.names or "getattr" in self.names
+        return name in self._names or "getattr" in self._names
 
     def _add_global(self, module_globals: dict[str, Any], name: str) -> None:
         description = f"the global variable {name!r} of {module_globals.get('__name__')}"
@@ -177,10 +165,10 @@ class Reachable:
         self._to_visit.append((variable.value(), variable.description))
 
     def _read_code(self, code: types.CodeType, module_globals: dict[str, Any]) -> None:
-        if self._is_library(str(module_globals.get("__name__"))):
+        if is_library(str(module_globals.get("__name__")), self._own_packages):
             return
         names, global_names, imports = names_in(code)
-        self.names |= names
+        self._names |= names
         for name in imports:
             # The import may be absolute, or relative to the function's package.
             for full_name in name, f"{module_globals.get('__package__')}.{name}".rstrip("."):
@@ -209,13 +197,13 @@ class Reachable:
         """Note a value in the list where it belongs, and return the values that it holds."""
         kind = type(value)
         if issubclass(kind, type):
-            if self._is_library(value.__module__):
+            if is_library(value.__module__, self._own_packages):
                 return list(value.__bases__)
             self.classes.append(value)
             members = value.__members__.values() if isinstance(value, enum.EnumType) else ()
             return [*value.__bases__, *members]
         if issubclass(kind, types.ModuleType):
-            if not self._is_library(value.__name__):
+            if not is_library(value.__name__, self._own_packages):
                 self._modules.append(value)
             return ()
         if kind is types.FunctionType:
@@ -265,7 +253,7 @@ class Reachable:
         self.unchanging.append(function)
         yield getattr(function, "__wrapped__", None)
         yield getattr(function, "registry", None)  # the variants of a `functools.singledispatch`
-        if self._is_library(str(function.__globals__.get("__name__"))):
+        if is_library(str(function.__globals__.get("__name__")), self._own_packages):
             return
         self._read_code(function.__code__, function.__globals__)
         if vars(function):
@@ -292,8 +280,7 @@ def _is_unsoundly_cached(kind: type, member: Any) -> bool:
     """Say whether a method's cache could return, in one state, a result from another state."""
     method = member.fget if isinstance(member, property) else member
     # The cache finds its results by the object's hash. That is sound if the hash covers the data.
-    is_hashed_by_identity = inspect.getattr_static(kind, "__hash__") is vars(object)["__hash__"]
-    return type(method) is _CACHED_FUNCTION and is_hashed_by_identity
+    return type(method) is _CACHED_FUNCTION and kinds.keeps_default(kind, "__hash__")
 
 
 def is_wrapper_of(env: Any, value: Any) -> bool:
@@ -301,7 +288,20 @@ def is_wrapper_of(env: Any, value: Any) -> bool:
     return hasattr(type(value), "unwrapped") and value.unwrapped is env
 
 
+def is_library(module_name: str, own_packages: Container[str]) -> bool:
+    """Say whether a module is a library. An installed package is one unless it is the user's."""
+    if module_name == "builtins" or package_of(module_name) in sys.builtin_module_names:
+        return True
+    if _is_gymnasium_core(module_name):
+        return True
+    filename = getattr(sys.modules.get(module_name), "__file__", None) or ""
+    if not is_environment_code(filename):
+        return True
+    return is_installed_package(filename) and package_of(module_name) not in own_packages
+
+
 def package_of(module_name: str) -> str:
+    """Return the top-level package of a module, such as "minigrid" for "minigrid.core.grid"."""
     return str(module_name).partition(".")[0]
 
 

@@ -27,11 +27,12 @@ from shield.models.simulator.guards.reachable import (
     MISSING,
     Found,
     Reachable,
+    is_library,
     is_wrapper_of,
     names_in,
     package_of,
 )
-from shield.models.simulator.locations import is_environment_code, is_installed_package
+from shield.models.simulator.locations import is_environment_code
 
 _Lookup = Callable[[], Any]
 """Returns the present value of a variable, an attribute or a dict's entry."""
@@ -136,11 +137,11 @@ class _PathFollower:
         """Say whether a value is a function of the user's, and one whose paths can be followed."""
         if type(function) is not types.FunctionType:
             return False
-        code, package = function.__code__, package_of(str(function.__globals__.get("__name__")))
-        is_library = is_installed_package(code.co_filename) and package not in self.packages
+        code, module_name = function.__code__, str(function.__globals__.get("__name__"))
+        if is_library(module_name, self.packages) or not is_environment_code(code.co_filename):
+            return False
         # `super()` and `import` reach an object without loading a variable that holds it.
-        has_hidden_paths = "super" in code.co_names or bool(names_in(code).imports)
-        return is_environment_code(code.co_filename) and not is_library and not has_hidden_paths
+        return "super" not in code.co_names and not names_in(code).imports
 
     def _read_function(self, function: Any, owner: Any) -> None:
         """Follow the paths of a function. For a method, `owner` is the value of its `self`."""
