@@ -120,9 +120,11 @@ class Stepper:
                 f"the reward of {type(env).__name__}.step is a continuous random number, so its "
                 "outcomes cannot be listed. Draw it from a list of values with choice()"
             )
-        self.places_drawn_from.update(
-            self._copy.places_drawn_from(), self._constants.places_drawn_from()
-        )
+        # With np_random alone, no two generators can have the same seed.
+        if self._copy.has_generators_beside_np_random() or self._constants.real_generators:
+            self.places_drawn_from.update(
+                self._copy.places_drawn_from(), self._constants.places_drawn_from()
+            )
         after = self._copy.read()
         shared = self._global_state.references
         observation, info = copy_of_result(observation, shared), copy_of_result(info, shared)

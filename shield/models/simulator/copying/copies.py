@@ -58,6 +58,7 @@ def blank_copy(env: Any, constants: Mapping[str, Any]) -> Any:
     return copy
 
 
+@kinds.cached_by_type
 def _finalizer_only_closes(env_class: type) -> bool:
     """Say whether a class has no `__del__`, or one that does nothing but call `close`."""
     finalizer = getattr(env_class, "__del__", _do_nothing)
@@ -124,6 +125,10 @@ class TrackedEnvironment:
             for name, generators in self._generators_by_name().items()
             for number, generator in enumerate(generators)
         }
+
+    def has_generators_beside_np_random(self) -> bool:
+        """Say whether an attribute other than `np_random` holds a generator."""
+        return bool(self.tracker.generators or self._ignored_tracker.generators)
 
     def places_drawn_from(self) -> list[tuple[str, int]]:
         """Return the places of the stand-ins in a copy that a step has drawn from."""
