@@ -44,9 +44,9 @@ _GROWTH_FOR_LOOKUPS = 4
 training keeps coming near the frontier, where no lookup is possible."""
 
 _ROOM_TO_SPARE = 2
-"""The MDP grows for lookups only if the grown MDP is likely to fit the limit on transitions this
-many times. The estimate is _GROWTH_FOR_LOOKUPS times the transitions that the last verdict needed.
-This is a rough margin, not a measured one."""
+"""Growing for lookups is wasted if single verdicts are nearly as large as the whole MDP may be. So
+the MDP grows only if the last verdict's transitions, times _GROWTH_FOR_LOOKUPS and times this
+number, are within the limit on transitions. This is a rough margin, not a measured one."""
 
 _LARGE_GROWTH = 3
 """The factor by which the MDP grows while a promise without an end is looked for. Such a promise
@@ -241,7 +241,7 @@ class Explorer:
             # The state is on the frontier of a full MDP, so the run goes on with an empty MDP and
             # new bounds. No promise depends on the old bounds any more. While a promise has steps
             # left, a frontier state has the upper bound 1. So the rule in budget_rule.py has
-            # already counted this state as a failure, and has raised the run's budget to 1.
+            # already paid for this state as if failure were certain, whatever the run does next.
             bounds = RiskBounds(self._replacement_for(bounds.mdp), bounds.steps)
         return self._tighten(bounds, state, steps_left, needs_tighter, at_start=False)
 

@@ -77,8 +77,9 @@ class RuleVariables:
         """
         unshared: list[Found] = []
         for value, description in self._unshared:
-            # `holds` knows only mutable objects. A named tuple is shared as soon as the environment
-            # holds some tuple of the same class, which is harmless because it cannot change.
+            # `holds` cannot answer for a named tuple, such as `LAVA = Tile("lava")`. So if the
+            # environment holds any Tile, LAVA is shared in case it is among them. Sharing a tuple
+            # without need does no harm.
             is_held = type(value) in met_classes and (isinstance(value, tuple) or holds(value))
             (self.shared if is_held else unshared).append((value, description))
         self._unshared = unshared
